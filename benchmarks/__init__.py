@@ -1,0 +1,1 @@
+"""The measurements behind docs/benchmarks.md. Run `python -m benchmarks --help` in a clone."""

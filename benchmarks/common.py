@@ -1,0 +1,31 @@
+"""What every benchmark shares: its settings, a stopwatch and Markdown tables."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`data` holds the public data sets. `quick` shrinks a benchmark to a check that it runs."""
+
+    data: Path
+    output: Path
+    seeds: range
+    quick: bool
+
+
+def timed(action: Callable[[], T]) -> tuple[T, float]:
+    """What `action` returns, and the seconds it took."""
+    start = time.perf_counter()
+    return action(), time.perf_counter() - start
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table."""
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)

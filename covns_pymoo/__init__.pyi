@@ -1,0 +1,32 @@
+from .algorithms.covns import CoVNS as CoVNS
+from .algorithms.memetic import MemeticVNS as MemeticVNS
+from .algorithms.mfea import MFEA as MFEA
+from .algorithms.mfea2 import MFEA2 as MFEA2
+from .algorithms.presets import PVNS as PVNS
+from .algorithms.presets import SVNS as SVNS
+from .algorithms.presets import MemeticCoVNS as MemeticCoVNS
+from .algorithms.vns import VNS as VNS
+from .communities.detection import detect as detect
+from .communities.plots import plot_alluvial as plot_alluvial
+from .communities.plots import plot_convergence as plot_convergence
+from .communities.plots import plot_graph as plot_graph
+from .communities.plots import plot_transfer as plot_transfer
+from .communities.result import Communities as Communities
+from .errors import InputError as InputError
+from .experiments.experiment import run_experiment as run_experiment
+from .graphs.family import read_graphs as read_graphs
+from .graphs.graph import Graph as Graph
+from .operators.migration import Migration as Migration
+from .operators.transfer import Transfer as Transfer
+from .problems.community import CommunityDetection as CommunityDetection
+from .problems.multitask import MultiTask as MultiTask
+from .problems.qap import QAP as QAP
+from .problems.tsp import TSP as TSP
+from .registry import get_algorithm as get_algorithm
+from .registry import get_operator as get_operator
+from .registry import get_problem as get_problem
+from .registry import register_algorithm as register_algorithm
+from .registry import register_operator as register_operator
+from .registry import register_problem as register_problem
+
+__version__: str

@@ -1,0 +1,1 @@
+"""pymoo algorithms: the demes, and the loop that lets them evolve together."""

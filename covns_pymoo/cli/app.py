@@ -1,0 +1,41 @@
+"""The list of commands, and how the program ends. Commands import the library only when they run."""
+
+import sys
+
+import typer
+
+from covns_pymoo import __version__
+from covns_pymoo.cli.detect import detect
+from covns_pymoo.cli.experiment import experiment, paper
+from covns_pymoo.cli.listing import list_parts
+from covns_pymoo.errors import InputError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(detect)
+app.command()(experiment)
+app.command()(paper)
+app.command("list")(list_parts)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"covns-pymoo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
+) -> None:
+    """Find the communities of a family of related graphs, and run multitasking experiments."""
+
+
+def main() -> None:
+    """Run the command line. Bad input ends with one message and the exit status 2."""
+    try:
+        app(prog_name="covns")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

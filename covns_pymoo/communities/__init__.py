@@ -1,0 +1,1 @@
+"""From a family of graphs to communities that people can follow."""

@@ -1,0 +1,1 @@
+"""Repeated runs, their store and their statistics."""

@@ -1,0 +1,1 @@
+"""Graphs, and the ways to read, convert and generate them."""

@@ -1,0 +1,163 @@
+"""The immutable, sparse graph that every other part works on."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from covns_pymoo.errors import InputError
+
+
+class Graph:
+    """A weighted graph, directed or not, with named nodes.
+
+    `matrix[i, j]` is the weight of the arc from node i to node j, as in networkx: an undirected graph
+    has a symmetric matrix, with the weight of a self-loop once on the diagonal. `nodes` defaults to
+    0, 1, 2 ..., and `directed` to whether the matrix is asymmetric. An asymmetric matrix with
+    `directed=False` lists each edge in either order, and the two orders add up. An edge of weight 0 is
+    no edge.
+    """
+
+    def __init__(
+        self, matrix: Any, nodes: Iterable[Hashable] | None = None, directed: bool | None = None
+    ) -> None:
+        arcs = _as_csr(matrix)
+        self._nodes = _as_names(nodes, arcs.shape[0])
+        if not _all_valid(arcs.data):
+            listed = arcs.tocoo()
+            _refuse_weights(listed.row, listed.col, listed.data, self._nodes)
+        arcs.sum_duplicates()
+        arcs.eliminate_zeros()
+        if not directed:
+            symmetric = _is_symmetric(arcs)
+            if directed is None:
+                directed = not symmetric
+            elif not symmetric:
+                arcs = _both_ways(arcs)
+        if not _all_valid(arcs.data):
+            raise InputError("repeated edges add up to an infinite weight; scale the weights down")
+        for array in (arcs.data, arcs.indices, arcs.indptr):
+            array.flags.writeable = False
+        self._matrix = arcs
+        self._directed = bool(directed)
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        nodes: Sequence[Hashable],
+        directed: bool,
+    ) -> Self:
+        """Build a graph from edges given as positions in `nodes`. Repeated edges add up."""
+        rows, columns = np.asarray(sources, dtype=np.int32), np.asarray(targets, dtype=np.int32)
+        values = np.ones(len(rows)) if weights is None else np.asarray(weights, dtype=np.float64)
+        if not _all_valid(values):
+            _refuse_weights(rows, columns, values, nodes)
+        if directed:
+            return cls(sparse.coo_array((values, (rows, columns)), shape=(len(nodes),) * 2), nodes, True)
+        upper = (np.minimum(rows, columns), np.maximum(rows, columns))
+        return cls(sparse.coo_array((values, upper), shape=(len(nodes),) * 2), nodes, False)
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        """The adjacency matrix, over read-only arrays."""
+        arcs = self._matrix
+        return sparse.csr_array((arcs.data, arcs.indices, arcs.indptr), shape=arcs.shape, copy=False)
+
+    @property
+    def nodes(self) -> Sequence[Hashable]:
+        """The names of the nodes, in the order of the matrix."""
+        return self._nodes
+
+    @property
+    def directed(self) -> bool:
+        return self._directed
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self._nodes)
+
+    @cached_property
+    def n_edges(self) -> int:
+        """The number of distinct arcs, or of distinct edges in an undirected graph."""
+        if self._directed:
+            return int(self._matrix.nnz)
+        return int(self._matrix.nnz + np.count_nonzero(self._matrix.diagonal())) // 2
+
+    @cached_property
+    def weighted(self) -> bool:
+        """Whether any edge has a weight other than 1."""
+        return bool((self._matrix.data != 1).any())
+
+    def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Sources, targets (as positions in `nodes`) and weights, with each undirected edge once."""
+        listed = self._matrix.tocoo() if self._directed else sparse.triu(self._matrix, format="coo")
+        return listed.row, listed.col, listed.data
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self  # pymoo copies problems freely, and nothing here can change
+
+    def __repr__(self) -> str:
+        kind = "directed" if self._directed else "undirected"
+        return f"<Graph: {self.n_nodes} nodes, {self.n_edges} edges, {kind}>"
+
+
+def _as_csr(matrix: Any) -> sparse.csr_array:
+    """A private float copy of a square matrix, with 32-bit indices."""
+    if not sparse.issparse(matrix):
+        matrix = np.asarray(matrix)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"an adjacency matrix must hold real numbers, not {matrix.dtype}")
+    if max(matrix.shape[0], getattr(matrix, "nnz", 0)) >= 2**30:
+        raise InputError("a graph must have fewer than 2^30 nodes and 2^30 arcs")
+    # The conversion to float comes first, or repeated entries would add up in a narrow type.
+    arcs = sparse.csr_array(matrix.astype(np.float64, copy=True))
+    arcs.indices, arcs.indptr = (a.astype(np.int32, copy=False) for a in (arcs.indices, arcs.indptr))
+    return arcs
+
+
+def _as_names(nodes: Iterable[Hashable] | None, count: int) -> Sequence[Hashable]:
+    if nodes is None:
+        return range(count)
+    names = nodes if isinstance(nodes, range) else tuple(getattr(nodes, "tolist", lambda: nodes)())
+    if len(names) != count:
+        raise InputError(f"{len(names)} node names were given for a graph of {count} nodes")
+    if not isinstance(names, range) and len(set(names)) != count:
+        raise InputError(f"two nodes are named {Counter(names).most_common(1)[0][0]!r}")
+    return names
+
+
+def _all_valid(weights: np.ndarray) -> bool:
+    return not weights.size or bool(weights.min() >= 0 and weights.max() < np.inf)
+
+
+def _refuse_weights(
+    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, nodes: Sequence[Hashable]
+) -> None:
+    at = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[0]
+    raise InputError(
+        f"the edge from {nodes[sources[at]]!r} to {nodes[targets[at]]!r} has weight {weights[at]:g}; "
+        "weights must be finite and not negative"
+    )
+
+
+def _is_symmetric(arcs: sparse.csr_array) -> bool:
+    other = arcs.tocsc()
+    return all(np.array_equal(getattr(arcs, a), getattr(other, a)) for a in ("indptr", "indices", "data"))
+
+
+def _both_ways(arcs: sparse.csr_array) -> sparse.csr_array:
+    """A + Aᵀ, with the diagonal left as it is."""
+    mirrored = arcs.T.tocsr()
+    rows = np.repeat(np.arange(arcs.shape[0], dtype=np.int32), np.diff(mirrored.indptr))
+    mirrored.data[mirrored.indices == rows] = 0
+    return arcs + mirrored

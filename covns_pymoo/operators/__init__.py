@@ -1,0 +1,1 @@
+"""pymoo operators, and the parts that move solutions between tasks."""

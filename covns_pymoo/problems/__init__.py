@@ -1,0 +1,1 @@
+"""pymoo problems: single tasks, and families of them."""
