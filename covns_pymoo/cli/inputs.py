@@ -1,0 +1,51 @@
+"""The flags that say how to read graphs, for any command that takes them."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+_FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
+    # the argument of read_graphs: type, flag, placeholder, help
+    "directed": (bool, "--directed/--undirected", None, "Overrule what the input declares or suggests."),
+    "columns": (str, "--columns", "NAMES", "The columns of a table with no header: source,target,time."),
+    "source": (str, "--source", "COLUMN", "The column where each edge starts."),
+    "target": (str, "--target", "COLUMN", "The column where each edge ends."),
+    "weight": (str, "--weight", "COLUMN", "The column or edge attribute of the weights, or 'none'."),
+    "time": (str, "--time", "COLUMN", "The column of times that --window cuts."),
+    "by": (str, "--by", "COLUMN", "Make one graph for each value of this column."),
+    "window": (str, "--window", "LENGTH", "Make one graph for each window of time: 7d, 12h, 1mo."),
+    "step": (str, "--step", "LENGTH", "The time from one window to the next. Default: its length."),
+    "cumulative": (bool, "--cumulative", None, "Let every window reach back to the first edge."),
+    "day_first": (bool, "--day-first/--month-first", None, "How to read a date such as 01/02/2024."),
+    "decimal": (str, "--decimal", "MARK", "The decimal mark, '.' or ',', for a number such as 1,234."),
+    "encoding": (str, "--encoding", "NAME", "The encoding of text that is not Unicode: cp1251."),
+    "format": (str, "--format", "NAME", "edges, matrix, graphml, gexf, gml, pajek, metis or mtx."),
+}
+
+
+def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's parameter `reading` with the reading flags.
+
+    The command receives the flags that were given as `reading`, for `read_graphs(inputs, **reading)`.
+    """
+
+    @functools.wraps(command)
+    def with_flags(*arguments: Any, **named: Any) -> None:
+        values = {name: named.pop(name, None) for name in _FLAGS}
+        command(*arguments, reading={name: v for name, v in values.items() if v is not None}, **named)
+
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [p for p in signature.parameters.values() if p.name != "reading"]
+    parameters += [_parameter(name, *flag) for name, flag in _FLAGS.items()]
+    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation is not p.empty}
+    return with_flags
+
+
+def _parameter(name: str, kind: Any, flag: str, placeholder: str | None, text: str) -> inspect.Parameter:
+    option = typer.Option(flag, metavar=placeholder, help=text, show_default=False)
+    annotation: Any = Annotated[kind | None, option]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
