@@ -1,0 +1,60 @@
+"""The names that come with the package: name -> ("module:attribute", what it is).
+
+They are strings so that a name costs nothing until it is used. A leading dot is this package.
+"""
+
+PROBLEMS = {
+    "communities": (".problems.community:CommunityDetection", "modularity of one graph"),
+    "oi": (".problems.scenarios:ordered_incremental", "the paper's growing graphs, nodes in order"),
+    "ui": (".problems.scenarios:unordered_incremental", "the paper's growing graphs, nodes reordered"),
+    "tsp": (".problems.tsp:TSP", "travelling salesman, from points or a TSPLIB file"),
+    "qap": (".problems.qap:QAP", "quadratic assignment, from matrices or a QAPLIB file"),
+    "tsp-family": (".problems.families:tsp_family", "generated TSPs that share most cities"),
+    "qap-family": (".problems.families:qap_family", "generated QAPs that share most flows"),
+    "continuous-family": (".problems.families:continuous_family", "generated functions with close optima"),
+}
+
+OPERATORS = {
+    "ce": (".operators.moves:CE", "move: nodes change to existing communities"),
+    "ce1": (".operators.moves:CE1", "move: CE on one node"),
+    "ce3": (".operators.moves:CE3", "move: CE on three nodes"),
+    "cc": (".operators.moves:CC", "move: nodes change community and may open one"),
+    "cc1": (".operators.moves:CC1", "move: CC on one node"),
+    "cc3": (".operators.moves:CC3", "move: CC on three nodes"),
+    "descent": (".operators.search:Descent", "move: multilevel descent on modularity"),
+    "shake": (".operators.search:Shake", "move: break up adjacent communities and solve them again"),
+    "heat": (".operators.search:Heat", "move: cooling sweeps of node moves"),
+    "overlay": (".operators.search:OverlayCrossover", "crossover: keep together what both parents do"),
+    "label-repair": (".operators.labels:LabelRepair", "repair: number labels by first appearance"),
+    "label-sampling": (".operators.labels:LabelSampling", "sampling: random partitions"),
+    "leiden-sampling": (".operators.search:DescentSampling", "sampling: partitions found by descent"),
+    "pull": (".operators.migration:Pull", "migration: each deme takes the best of random others"),
+    "push": (".operators.migration:Push", "migration: each deme sends its best to one other"),
+    "adaptive": (".operators.migration:Adaptive", "migration: prefers the sources that have helped"),
+    "labels": (".operators.transfer:LabelTransfer", "transfer: partitions"),
+    "permutation": (".operators.transfer:PermutationTransfer", "transfer: orders of items"),
+    "assignment": (".operators.transfer:AssignmentTransfer", "transfer: one place for each item"),
+    "real": (".operators.transfer:RealTransfer", "transfer: bounded reals"),
+    "integer": (".operators.transfer:IntegerTransfer", "transfer: bounded integers"),
+    "binary": (".operators.transfer:BinaryTransfer", "transfer: bits"),
+}
+
+ALGORITHMS = {
+    "covns": (".algorithms.covns:CoVNS", "the paper's coevolutionary VNS"),
+    "memetic-covns": (".algorithms.presets:MemeticCoVNS", "CoVNS with memetic demes, for communities"),
+    "pvns": (".algorithms.presets:PVNS", "the paper's baseline pVNS"),
+    "svns": (".algorithms.presets:SVNS", "the paper's baseline sVNS"),
+    "mfea": (".algorithms.mfea:MFEA", "multifactorial evolution"),
+    "mfea2": (".algorithms.mfea2:MFEA2", "MFEA-II, which learns its transfer rates"),
+    "vns": (".algorithms.vns:VNS", "deme: variable neighbourhood search"),
+    "memetic-vns": (".algorithms.memetic:MemeticVNS", "deme: memetic search for communities"),
+    "ga": ("pymoo.algorithms.soo.nonconvex.ga:GA", "deme: pymoo's genetic algorithm"),
+    "de": ("pymoo.algorithms.soo.nonconvex.de:DE", "deme: pymoo's differential evolution"),
+    "pso": ("pymoo.algorithms.soo.nonconvex.pso:PSO", "deme: pymoo's particle swarm"),
+    "es": ("pymoo.algorithms.soo.nonconvex.es:ES", "deme: pymoo's evolution strategy"),
+    "brkga": ("pymoo.algorithms.soo.nonconvex.brkga:BRKGA", "deme: pymoo's biased random-key GA"),
+    "nsga2": ("pymoo.algorithms.moo.nsga2:NSGA2", "deme: pymoo's NSGA-II, for several objectives"),
+}
+
+# Classes that hand their keywords to something other than a base class.
+FORWARDS = {"pymoo.algorithms.soo.nonconvex.de:DE": "pymoo.algorithms.soo.nonconvex.de:Variant"}

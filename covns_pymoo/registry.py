@@ -1,0 +1,189 @@
+"""Problems, operators and algorithms by name: the built-in ones, the user's and other packages'."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from covns_pymoo import builtin
+from covns_pymoo.errors import InputError, unknown
+
+Factory = Callable[..., Any]
+
+_BUILT_IN = {"problem": builtin.PROBLEMS, "operator": builtin.OPERATORS, "algorithm": builtin.ALGORITHMS}
+_registered: dict[str, dict[str, Factory]] = {kind: {} for kind in _BUILT_IN}
+KINDS = tuple(_BUILT_IN)
+
+
+class Plugin(NamedTuple):
+    factory: Factory
+    package: str
+
+
+def get_problem(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Make the problem called `name`. A name that is not ours is looked up among pymoo's problems."""
+    if _find("problem", name) is None:
+        return _pymoo_problem(name, args, kwargs)
+    return _make("problem", name, args, kwargs)
+
+
+def get_operator(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Make the move, sampling, repair, crossover, migration or transfer called `name`."""
+    return _make("operator", name, args, kwargs)
+
+
+def get_algorithm(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Make the algorithm called `name`."""
+    return _make("algorithm", name, args, kwargs)
+
+
+def register_problem(name: str, factory: Factory) -> None:
+    """Let `get_problem(name, ...)` call `factory`, a class or a function."""
+    _register("problem", name, factory)
+
+
+def register_operator(name: str, factory: Factory) -> None:
+    """Let `get_operator(name, ...)` call `factory`, a class or a function."""
+    _register("operator", name, factory)
+
+
+def register_algorithm(name: str, factory: Factory) -> None:
+    """Let `get_algorithm(name, ...)` call `factory`, a class or a function."""
+    _register("algorithm", name, factory)
+
+
+def names(kind: str) -> list[str]:
+    """Every name of a kind ("problem", "operator" or "algorithm"), plugins included."""
+    return sorted(summaries(kind))
+
+
+def summaries(kind: str) -> dict[str, str]:
+    """One line on each name of a kind: the built-in ones first, then plugins, then the user's."""
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    lines = {name: summary for name, (_, summary) in _BUILT_IN[kind].items()}
+    for name, plugin in _plugins(kind).items():
+        lines[name] = f"{_summary(plugin.factory)} (from {plugin.package})".strip()
+    return lines | {name: _summary(factory) for name, factory in _registered[kind].items()}
+
+
+def _summary(factory: Factory) -> str:
+    return (factory.__doc__ or "").strip().partition("\n")[0]
+
+
+def _register(kind: str, name: str, factory: Factory) -> None:
+    """A user's name may be given again, as when a notebook cell is rerun. A built-in one may not."""
+    key = _key(kind, name)
+    if key in _BUILT_IN[kind]:
+        raise InputError(f"the {kind} name {name!r} is built in; choose another")
+    if not callable(factory) or hasattr(type(factory), "do"):  # pymoo's operator objects are callable
+        raise InputError(f"the {kind} {name!r} needs a class or a function that makes it, not {factory!r}")
+    _registered[kind][key] = factory
+
+
+def _key(kind: str, name: object) -> str:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"the name of the {kind} must be text, not {name!r}")
+    return name.strip().lower()
+
+
+def _find(kind: str, name: str) -> Factory | None:
+    key = _key(kind, name)
+    if key in _BUILT_IN[kind]:
+        return _load(_BUILT_IN[kind][key][0])
+    if key in _registered[kind]:
+        return _registered[kind][key]
+    plugin = _plugins(kind).get(key)
+    return plugin.factory if plugin else None
+
+
+def _load(target: str) -> Factory:
+    module, _, attribute = target.partition(":")
+    return getattr(import_module(module, __package__), attribute)
+
+
+@cache
+def _plugins(kind: str) -> dict[str, Plugin]:
+    """What other packages offer in the entry-point group `covns_pymoo.<kind>s`."""
+    from importlib.metadata import entry_points  # slow to import, and built-in names never need it
+
+    found: dict[str, Plugin] = {}
+    for entry in entry_points(group=f"covns_pymoo.{kind}s"):
+        key, package = entry.name.lower(), entry.dist.name if entry.dist else entry.module
+        try:
+            if key in _BUILT_IN[kind] or key in found:
+                raise ValueError("the name is taken")
+            factory = entry.load()
+            if not callable(factory):
+                raise TypeError(f"{entry.value} is not a class or a function")
+            found[key] = Plugin(factory, package)
+        except (Exception, SystemExit) as error:
+            reason = f"{type(error).__name__}: {error}"
+            warnings.warn(f"skipped the {kind} {entry.name!r} of {package}: {reason}", stacklevel=2)
+    return found
+
+
+def _make(kind: str, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    factory = _find(kind, name)
+    if factory is None:
+        raise unknown(kind, name, names(kind))
+    _check_keywords(factory, name, kwargs)
+    try:
+        inspect.signature(factory).bind(*args, **kwargs)
+    except TypeError as error:
+        raise InputError(f"the {kind} {name!r}: {error}") from error
+    return factory(*args, **kwargs)
+
+
+def _pymoo_problem(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    """pymoo keeps its table to itself, so the class is known only once a problem has been made."""
+    from pymoo.problems import get_problem as from_pymoo
+
+    try:
+        problem = from_pymoo(name.strip(), *args, **kwargs)
+    except Exception as error:
+        if str(error) == "Problem not found.":
+            raise unknown("problem", name, names("problem")) from None
+        raise InputError(f"pymoo's problem {name!r}: {error}") from error
+    _check_keywords(type(problem), name, kwargs)
+    return problem
+
+
+def _check_keywords(factory: Factory, name: str, kwargs: dict[str, Any]) -> None:
+    accepted = _keywords(factory) if kwargs else None
+    for keyword in kwargs:
+        if accepted is not None and keyword not in accepted:
+            if not accepted:
+                raise InputError(f"{name!r} takes no arguments, and was given {keyword!r}")
+            raise InputError(f"{name}: {unknown('argument', keyword, accepted)}")
+
+
+def _keywords(factory: Factory) -> set[str] | None:
+    """The keywords that `factory` uses, or None if it may use any.
+
+    `**kwargs` is followed up the base classes. pymoo's root classes take it only to drop it.
+    """
+    if not isinstance(factory, type):
+        named, is_open = _parameters(factory)
+        return None if is_open else named
+    accepted: set[str] = set()
+    drops_the_rest = True
+    for base in factory.__mro__[:-1]:
+        if "__init__" in vars(base):
+            named, is_open = _parameters(vars(base)["__init__"])
+            accepted |= named - {"self"}
+            if helper := builtin.FORWARDS.get(f"{base.__module__}:{base.__name__}"):
+                accepted |= _keywords(_load(helper)) or set()
+            if not is_open:
+                return accepted
+            drops_the_rest = base.__module__.startswith("pymoo.")
+    return accepted if drops_the_rest else None
+
+
+def _parameters(function: Factory) -> tuple[set[str], bool]:
+    """The keywords that a function names, and whether it takes others too."""
+    parameters = inspect.signature(function).parameters.values()
+    named = {p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    return named, any(p.kind is p.VAR_KEYWORD for p in parameters)
