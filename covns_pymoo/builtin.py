@@ -33,6 +33,7 @@ OPERATORS = {
     "adaptive": (".operators.migration:Adaptive", "migration: prefers the sources that have helped"),
     "labels": (".operators.transfer:LabelTransfer", "transfer: partitions"),
     "permutation": (".operators.transfer:PermutationTransfer", "transfer: orders of items"),
+    "tour": (".operators.transfer:TourTransfer", "transfer: tours, with cheapest insertion"),
     "assignment": (".operators.transfer:AssignmentTransfer", "transfer: one place for each item"),
     "real": (".operators.transfer:RealTransfer", "transfer: bounded reals"),
     "integer": (".operators.transfer:IntegerTransfer", "transfer: bounded integers"),
