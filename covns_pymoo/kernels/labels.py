@@ -1,0 +1,31 @@
+"""Partitions as arrays of labels: `labels[v]` is the community of node v, an int32 from 0."""
+
+import numpy as np
+
+from covns_pymoo.kernels.jit import kernel
+
+
+@kernel
+def renumber(labels: np.ndarray) -> int:
+    """Number the communities from 0 in order of first appearance, in place, and count them."""
+    highest = 0
+    for label in labels:
+        highest = max(highest, label)
+    successor = np.zeros(highest + 1, np.int32)  # the new number plus 1, so that 0 means not yet seen
+    count = 0
+    for v in range(len(labels)):
+        if successor[labels[v]] == 0:
+            count += 1
+            successor[labels[v]] = count
+        labels[v] = successor[labels[v]] - 1
+    return count
+
+
+def standardize(labels: np.ndarray) -> np.ndarray:
+    """The same partition in its one standard spelling. Labels may be any values that can be sorted."""
+    labels = np.asarray(labels)
+    if labels.dtype.kind not in "iu" or labels.min() < 0 or labels.max() > 4 * len(labels):
+        labels = np.unique(labels, return_inverse=True)[1]
+    standard = labels.astype(np.int32)
+    renumber(standard)
+    return standard
