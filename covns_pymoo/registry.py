@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -146,6 +147,9 @@ def _pymoo_problem(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> 
     except Exception as error:
         if str(error) == "Problem not found.":
             raise unknown("problem", name, names("problem")) from None
+        if isinstance(error, TypeError) and kwargs:
+            with suppress(TypeError):
+                _check_keywords(type(from_pymoo(name.strip(), *args)), name, kwargs)
         raise InputError(f"pymoo's problem {name!r}: {error}") from error
     _check_keywords(type(problem), name, kwargs)
     return problem

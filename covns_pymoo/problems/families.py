@@ -1,0 +1,72 @@
+"""Generated families of tasks whose likeness is a dial, for testing whether transfer helps."""
+
+import numpy as np
+from pymoo.core.problem import Problem
+from scipy.spatial.distance import cdist
+
+from covns_pymoo.errors import InputError, positive_number, unknown, whole_number
+from covns_pymoo.problems.multitask import MultiTask
+from covns_pymoo.problems.qap import QAP
+from covns_pymoo.problems.tsp import TSP
+
+# name -> (a function with its minimum, 0, at the origin; half the width of its usual box)
+_FUNCTIONS = {
+    "sphere": (lambda z: (z**2).sum(axis=1), 5.0),
+    "rastrigin": (lambda z: (z**2 + 10 * (1 - np.cos(2 * np.pi * z))).sum(axis=1), 5.12),
+}
+
+
+class Shifted(Problem):
+    """A test function on the unit box, moved so that its minimum, 0, lies at `optimum`."""
+
+    def __init__(self, function: str, optimum: np.ndarray) -> None:
+        if function not in _FUNCTIONS:
+            raise unknown("function", function, _FUNCTIONS)
+        super().__init__(n_var=len(optimum), n_obj=1, xl=0.0, xu=1.0, vtype=float)
+        self.function, self.optimum = function, optimum
+
+    def _evaluate(self, X: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
+        function, half_width = _FUNCTIONS[self.function]
+        out["F"] = function(2 * half_width * (X - self.optimum))
+
+
+def tsp_family(n_tasks: int = 4, n_var: int = 60, shared: float = 0.9, seed: int = 0) -> MultiTask:
+    """TSPs of `n_var` random cities in the unit square; the share `shared` of them is common to all.
+
+    The other cities are drawn again for each task, under the same number.
+    """
+    points = _variations(n_tasks, (whole_number("n_var", n_var, 3), 2), shared, _generator(seed))
+    return MultiTask([TSP(cities) for cities in points], align="position")
+
+
+def qap_family(n_tasks: int = 4, n_var: int = 20, shared: float = 0.9, seed: int = 0) -> MultiTask:
+    """QAPs on the same random places; the share `shared` of the flows is common to all."""
+    n_var, random = whole_number("n_var", n_var, 2), _generator(seed)
+    places = random.integers(100, size=(n_var, 2))
+    flows = np.floor(10 * _variations(n_tasks, (n_var**2, 1), shared, random) ** 3).reshape(-1, n_var, n_var)
+    distances = cdist(places, places, "cityblock")
+    return MultiTask([QAP(flow, distances) for flow in flows], align="position")
+
+
+def continuous_family(
+    n_tasks: int = 4, n_var: int = 20, shared: float = 0.9, seed: int = 0, function: str = "rastrigin"
+) -> MultiTask:
+    """Shifted "rastrigin" or "sphere" tasks; their optima agree in the share `shared` of variables."""
+    optima = _variations(n_tasks, (whole_number("n_var", n_var), 1), shared, _generator(seed))
+    return MultiTask([Shifted(function, 0.1 + 0.8 * optimum[:, 0]) for optimum in optima], align="position")
+
+
+def _generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole_number("seed", seed, 0))
+
+
+def _variations(
+    n_tasks: int, shape: tuple[int, int], shared: float, random: np.random.Generator
+) -> np.ndarray:
+    """A uniform random array for each task, in which the same share `shared` of rows is common to all."""
+    if positive_number("shared", shared, or_zero=True) > 1:
+        raise InputError(f"shared must lie between 0 and 1, not {shared!r}")
+    arrays = random.random((whole_number("n_tasks", n_tasks), *shape))
+    common = random.permutation(shape[0])[: round(shared * shape[0])]
+    arrays[:, common] = arrays[0, common]
+    return arrays

@@ -1,0 +1,74 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.population import Population
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.optimize import minimize
+
+from covns_pymoo import QAP, TSP, InputError, get_operator
+
+TOUR_MOVES, ASSIGNMENT_MOVES = ["2-opt", "or-opt", "tour-kick"], ["swap", "swap-kick"]
+
+
+def instance(move, n, random):
+    """Distances with ties and no triangle inequality; asymmetric flows with a diagonal."""
+    a, b = random.integers(-2, 20, size=(2, n, n))
+    return TSP(distances=a + a.T) if move in TOUR_MOVES else QAP(a, b)
+
+
+def moved(name, problem, X, random):
+    return get_operator(name).do(problem, Population.new(X=X), random_state=random).get("X")
+
+
+def edges(tour):
+    return {frozenset(pair) for pair in zip(tour, np.roll(tour, 1), strict=True)}
+
+
+@pytest.mark.parametrize("name", TOUR_MOVES + ASSIGNMENT_MOVES)
+@pytest.mark.parametrize("least", [-np.inf, 1e-9])
+@given(n=st.integers(3, 14), seed=st.integers(0, 999))
+def test_the_incremental_score_equals_a_full_one(name, least, n, seed):
+    random, move = np.random.default_rng(seed), get_operator(name)
+    problem = instance(name, n, random)
+    X = np.array([random.permutation(n) for _ in range(8)])
+    before, gains = problem.evaluate(X)[:, 0], np.zeros(8)
+    trials = np.column_stack([np.arange(80) % 8, np.full(80, move.kind), random.integers(2**53, size=80)])
+    move.try_moves(problem.arrays, X, gains, trials, least)
+    assert np.array_equal(problem.evaluate(X)[:, 0], before - gains)
+    assert least < 0 or gains.min() >= 0
+
+
+@pytest.mark.parametrize(("name", "most"), [("2-opt", 2), ("or-opt", 3)])
+def test_a_tour_move_changes_its_number_of_edges(name, most):
+    random = np.random.default_rng(0)
+    X = np.tile(random.permutation(30), (50, 1))
+    tours = moved(name, TSP(random.random((30, 2))), X, random)
+    assert max(len(edges(tour) - edges(X[0])) for tour in tours) == most
+
+
+def test_a_kick_ends_where_no_swap_gains():
+    random = np.random.default_rng(0)
+    problem = instance("swap", 9, random)
+    for x in moved("swap-kick", problem, np.tile(np.arange(9), (10, 1)), random):
+        for i, j in combinations(range(9), 2):
+            other = x.copy()
+            other[[i, j]] = x[[j, i]]
+            assert problem.evaluate(other) >= problem.evaluate(x)
+
+
+def test_the_moves_work_in_pymoos_ga():
+    angles = np.random.default_rng(0).permutation(20) * 2 * np.pi / 20
+    ring = TSP(np.column_stack([np.cos(angles), np.sin(angles)]))
+    ga = GA(10, PermutationRandomSampling(), crossover=OrderCrossover(), mutation=get_operator("tour-kick"))
+    assert minimize(ring, ga, ("n_gen", 5), seed=1).F[0] == pytest.approx(40 * np.sin(np.pi / 20))
+
+
+def test_a_move_for_another_problem_is_refused():
+    random = np.random.default_rng(0)
+    with pytest.raises(InputError, match=r"TwoOpt is a move for .*TSP, not for a QAP"):
+        moved("2-opt", instance("swap", 4, random), [np.arange(4)], random)
