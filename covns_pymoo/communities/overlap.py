@@ -1,0 +1,75 @@
+"""How two partitions overlap: the nodes they share, their contingency table, NMI and ARI."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.graphs.graph import Graph
+
+
+class Similarity(NamedTuple):
+    """The agreement of two partitions on the `nodes` that both have. NaN if they share none."""
+
+    nodes: int
+    nmi: float
+    ari: float
+
+
+def number_nodes(graphs: Sequence[Graph]) -> tuple[Sequence[Hashable], list[np.ndarray]]:
+    """All node names of a family, and for each graph the positions of its nodes among them."""
+    first = graphs[0].nodes
+    if all(graph.nodes is first or graph.nodes == first for graph in graphs):
+        return first, [np.arange(len(first))] * len(graphs)
+    seen: dict[Hashable, int] = {}
+    codes = [
+        np.array([seen.setdefault(node, len(seen)) for node in graph.nodes], dtype=np.int64)
+        for graph in graphs
+    ]
+    return list(seen), codes
+
+
+def on_shared_nodes(
+    codes: Sequence[np.ndarray], labels: Sequence[np.ndarray], a: int, b: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The labels in graph a and in graph b of the nodes that both have."""
+    _, in_a, in_b = np.intersect1d(codes[a], codes[b], assume_unique=True, return_indices=True)
+    return labels[a][in_a], labels[b][in_b]
+
+
+def count_pairs(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cells of the contingency table that are not 0: label in a, label in b, number of nodes."""
+    width = int(b.max(initial=0)) + 1
+    cells, counts = np.unique(a.astype(np.int64) * width + b, return_counts=True)
+    return cells // width, cells % width, counts
+
+
+def sizes_of(labels: np.ndarray) -> dict[int, int]:
+    """The number of nodes of each community that has more than one."""
+    ids, sizes = np.unique(labels, return_counts=True)
+    return dict(zip(ids[sizes > 1].tolist(), sizes[sizes > 1].tolist(), strict=True))
+
+
+def similarity(a: np.ndarray, b: np.ndarray) -> Similarity:
+    """NMI = 2 I(a, b) / (H(a) + H(b)), and the adjusted Rand index of Hubert and Arabie."""
+    if not len(a):
+        return Similarity(0, math.nan, math.nan)
+    rows, columns = (np.unique(labels, return_counts=True)[1] for labels in (a, b))
+    cells = count_pairs(a, b)[2]
+    if len(cells) == len(rows) == len(columns):  # the same partition, for which both can be 0 / 0
+        return Similarity(len(a), 1.0, 1.0)
+    entropies = _entropy(rows) + _entropy(columns)
+    nmi = max(0.0, 2 * (entropies - _entropy(cells)) / entropies)
+    expected = _pairs(rows) * _pairs(columns) / math.comb(len(a), 2)
+    ari = (_pairs(cells) - expected) / ((_pairs(rows) + _pairs(columns)) / 2 - expected)
+    return Similarity(len(a), nmi, ari)
+
+
+def _entropy(counts: np.ndarray) -> float:
+    shares = counts / counts.sum()
+    return float(-(shares * np.log(shares)).sum())
+
+
+def _pairs(counts: np.ndarray) -> int:
+    return int((counts * (counts - 1) // 2).sum())
