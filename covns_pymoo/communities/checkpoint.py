@@ -1,0 +1,98 @@
+"""A search's state on disk, with a record of the inputs that it belongs to."""
+
+import hashlib
+import json
+import time
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.files import atomic
+from covns_pymoo.graphs.graph import Graph
+
+FORMAT = 1
+FILE_NAME = "checkpoint.npz"
+FIRST_SECONDS = 1.0
+EVERY_SECONDS = 5.0
+LARGEST_SHARE = 0.02  # of the run's time that goes to writing checkpoints
+_RECORD = "checkpoint_record"
+
+State = dict[str, np.ndarray]
+
+
+class Saved(NamedTuple):
+    """A checkpoint as read. `inputs` maps what the answer depends on to its value or its digest."""
+
+    path: Path
+    inputs: dict[str, Any]
+    state: State
+
+    def check(self, inputs: dict[str, Any]) -> None:
+        """Refuse to go on with other inputs than the checkpoint's."""
+        for name in {**self.inputs, **inputs}:
+            before, now = self.inputs.get(name), inputs.get(name)
+            if before != now:
+                values = "" if isinstance(before or now, list) else f" from {before!r} to {now!r}"
+                raise InputError(
+                    f"cannot resume from {self.path}: {name} changed{values}; "
+                    "leave out --resume to start again"
+                )
+
+
+def load(path: Path) -> Saved:
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
+            state = dict(stored)
+        record = json.loads(state.pop(_RECORD).tobytes())
+        if record["format"] == FORMAT:
+            return Saved(path, dict(record["inputs"]), state)
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{path} is damaged or is no checkpoint; leave out --resume to start again"
+        ) from error
+    raise InputError(f"{path} has format {record['format']}, and this version reads format {FORMAT}")
+
+
+def store(path: Path, inputs: dict[str, Any], state: State) -> None:
+    record = json.dumps({"format": FORMAT, "inputs": inputs}).encode()
+    arrays: dict[str, Any] = {**state, _RECORD: np.frombuffer(record, dtype=np.uint8)}
+    with atomic(path) as draft, draft.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+class Keeper:
+    """Stores a checkpoint now and then. A short run stores none, and so never digests its graphs."""
+
+    def __init__(self, path: Path, inputs: Callable[[], dict[str, Any]], state: Callable[[], State]) -> None:
+        self._path, self._inputs, self._state = path, inputs, state
+        self._due = time.monotonic() + FIRST_SECONDS
+
+    def store_if_due(self) -> bool:
+        if time.monotonic() < self._due:
+            return False
+        inputs, start = self._inputs(), time.monotonic()
+        try:
+            store(self._path, inputs, self._state())
+        except OSError as error:  # the search is worth more than its checkpoint
+            warnings.warn(f"cannot write {self._path}: {error.strerror}; the search goes on", stacklevel=1)
+        end = time.monotonic()
+        self._due = end + max(EVERY_SECONDS, (end - start) / LARGEST_SHARE)
+        return True
+
+
+def digest(arrays: Iterable[np.ndarray | None], text: str = "") -> list[str]:
+    """A SHA-256 digest, in a list so that a message about a change can tell it from a value."""
+    summed = hashlib.sha256(text.encode(errors="backslashreplace"))
+    for array in arrays:
+        summed.update(b"|" if array is None else np.ascontiguousarray(array).data)
+    return [summed.hexdigest()]
+
+
+def digest_graph(graph: Graph) -> list[str]:
+    matrix = graph.matrix
+    return digest([matrix.indptr, matrix.indices, matrix.data], repr((graph.directed, graph.nodes)))
