@@ -29,7 +29,9 @@ class Network(NamedTuple):
 
 def build_network(matrix: sparse.csr_array, directed: bool, resolution: float) -> tuple[Network, float]:
     """The network of an adjacency matrix, and the share of its weight that lies on self-loops."""
-    arcs = sparse.csr_array((_canonical(matrix.data), matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)
+    arcs = sparse.csr_array(
+        (_canonical(matrix.data), matrix.indices.copy(), matrix.indptr.copy()), matrix.shape
+    )
     loops = arcs.diagonal()
     ones = np.ones(len(loops))
     if directed:
@@ -79,3 +81,12 @@ def quality(network: Network, labels: np.ndarray) -> float:
             inside += weights[e] * (labels[neighbours[e]] == labels[v])
         result += inside / 2 - totals[v, 0] * totals[v, 1]
     return result
+
+
+@kernel
+def qualities(network: Network, X: np.ndarray) -> np.ndarray:
+    """`quality` of each row."""
+    results = np.empty(len(X))
+    for i in range(len(X)):
+        results[i] = quality(network, X[i])
+    return results

@@ -81,7 +81,6 @@ def _tally(network: Network, labels: np.ndarray, totals: np.ndarray) -> int:
 def walk(
     network: Network,
     X: np.ndarray,
-    gains: np.ndarray,
     moves: np.ndarray,
     n_eval: int,
     tolerance: float,
@@ -89,7 +88,7 @@ def walk(
 ) -> None:
     """Try `n_eval` moves, one per row of `X` and iteration, and keep those that raise Q.
 
-    Each row of `moves` is (number of nodes, may open a community). `gains` grows by each row's gain.
+    Each row of `moves` is (number of nodes, may open a community).
     """
     size, n = X.shape
     totals = np.zeros((size, n + 1, 2))
@@ -110,7 +109,6 @@ def walk(
                     n_eval -= 1
                     gain = _apply(network, X[i], totals[i], move)
                     if gain > tolerance:
-                        gains[i] += gain
                         counts[i] = _tally(network, X[i], totals[i])
                     else:
                         _undo(network, X[i], totals[i], move)

@@ -1,0 +1,61 @@
+"""What multitasking needs from pymoo's terminations: their limits, and a verdict on every task."""
+
+import math
+from collections.abc import Iterator
+from copy import deepcopy
+from types import SimpleNamespace
+from typing import Any
+
+from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.max_time import TimeBasedTermination
+
+# pymoo's criteria that read one problem's optimum. They are named, as importing them is slow.
+_READ_AN_OPTIMUM = {"RobustTermination", "DeltaToleranceTermination", "MinimumFunctionValueTermination"}
+
+
+def evaluation_limit(termination: Termination) -> float:
+    """The number of evaluations at which `termination` is sure to stop, or infinity."""
+    limits = (part.n_max_evals for part in _sufficient(termination, MaximumFunctionCallTermination))
+    limit = min((limit for limit in limits if limit is not None), default=math.inf)
+    return math.ceil(limit) if limit < math.inf else limit
+
+
+def time_limit(termination: Termination) -> float:
+    """The seconds after which `termination` is sure to stop, or infinity."""
+    return min((part.max_time for part in _sufficient(termination, TimeBasedTermination)), default=math.inf)
+
+
+def _parts(termination: Termination) -> Any:
+    return getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
+
+
+def _sufficient(termination: Termination, kind: type) -> Iterator[Any]:
+    if isinstance(termination, kind):
+        yield termination
+    elif not isinstance(termination, TerminateIfAll):
+        for part in _parts(termination):
+            yield from _sufficient(part, kind)
+
+
+def reads_an_optimum(termination: Termination) -> bool:
+    """Whether `termination` judges the convergence of a single problem."""
+    own = any(base.__name__ in _READ_AN_OPTIMUM for base in type(termination).__mro__)
+    return own or any(reads_an_optimum(part) for part in _parts(termination))
+
+
+class EveryTask(Termination):
+    """Stop once a copy of `criterion` has been met on each task."""
+
+    def __init__(self, criterion: Termination, n_tasks: int) -> None:
+        super().__init__()
+        self.copies = [deepcopy(criterion) for _ in range(n_tasks)]
+
+    def _update(self, algorithm: Any) -> float:
+        shared = {key: getattr(algorithm, key) for key in ("n_gen", "n_iter", "evaluator", "start_time")}
+        for copy, task, opt in zip(
+            self.copies, algorithm.problem.tasks, algorithm.task_optima(), strict=True
+        ):
+            if not copy.has_terminated():
+                copy.update(SimpleNamespace(problem=task, opt=opt, pop=opt, **shared))
+        return min(copy.perc for copy in self.copies)

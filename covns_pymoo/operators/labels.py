@@ -1,0 +1,35 @@
+"""Random partitions, and the repair that gives each partition one spelling."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.core.sampling import Sampling
+
+from covns_pymoo.kernels.labels import standardize
+
+
+def standard_rows(X: np.ndarray) -> np.ndarray:
+    """A copy of `X` with each row in standard labels. Reals, as crossovers leave them, are rounded."""
+    X = np.asarray(X)
+    return np.array([standardize(x) for x in (np.rint(X) if X.dtype.kind == "f" else X)])
+
+
+class LabelSampling(Sampling):
+    """Each of n nodes takes one of n labels at random."""
+
+    def _do(
+        self, problem: Problem, n_samples: int, *args: Any, random_state: Any, **kwargs: Any
+    ) -> np.ndarray:
+        return standard_rows(random_state.integers(problem.n_var, size=(n_samples, problem.n_var)))
+
+
+class LabelRepair(Repair):
+    """Number communities from 0 in order of first appearance: [2, 3, 3, 2] becomes [0, 1, 1, 0]."""
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def _do(self, problem: Problem, X: np.ndarray, **kwargs: Any) -> np.ndarray:
+        return standard_rows(X)

@@ -1,0 +1,134 @@
+"""Who sends solutions to whom between two epochs. Nothing here knows what a solution means."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from pymoo.core.population import Population
+
+from covns_pymoo.errors import InputError, positive_number
+
+
+class Route(NamedTuple):
+    """Send the deme `source`'s solution of this rank (0 is its best) to the deme `target`."""
+
+    source: int
+    target: int
+    rank: int = 0
+
+
+class Outcome(NamedTuple):
+    """How far some effort improved a deme's best, and what it cost, in that deme's own units."""
+
+    gain: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Report:
+    """A deme after an epoch."""
+
+    opt: Population  # its best individual so far, or its non-dominated ones
+    best: list[np.ndarray]  # the solutions that it can send, best first
+    worst: list[np.ndarray]  # the solutions that migrants would replace, worst first
+    n_eval: int  # the evaluations that it has made
+    n_improved: int  # the epochs in which its best improved
+    own: Outcome  # of its own search, in this epoch
+    migrants: list[Outcome]  # of each migrant that it took in this epoch
+    progress: float  # towards its own termination, if it has one; 1 when it has nothing more to do
+
+
+class Migration:
+    """The rule that pairs demes. Subclasses implement `do`; a plain function like it serves as well."""
+
+    def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[tuple]:
+        """The migrants of one epoch, as (source, target) or (source, target, rank).
+
+        `size` is how many the settings ask for, per deme. A target takes no more than it has room for.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must implement do()")
+
+    def learn(self, route: Route, outcome: Outcome, target: Report) -> None:
+        """Hear what a migrant did for its target."""
+
+
+def _other(k: int, n_demes: int, random_state: np.random.Generator) -> int:
+    return (k + 1 + int(random_state.random() * (n_demes - 1))) % n_demes
+
+
+class Pull(Migration):
+    """Algorithm 1 of the paper: each deme takes the best of a random other deme, `size` times."""
+
+    def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[Route]:
+        for target in range(len(demes)):
+            for _ in range(size):
+                yield Route(_other(target, len(demes), random_state), target)
+
+
+class Push(Migration):
+    """The paper's prose: each deme sends its `size` best to one random other deme."""
+
+    def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[Route]:
+        for source in range(len(demes)):
+            target = _other(source, len(demes), random_state)
+            for rank in range(size):
+                yield Route(source, target, rank)
+
+
+class Adaptive(Migration):
+    """Learn which deme helps which, and spend little where migrants gain nothing.
+
+    A migrant succeeds if it gains more per cost than its target's own search has of late. Each route
+    has a `trust`, a moving average of its successes at the given `rate`, and is used with that
+    probability whenever its source has a best that it has not sent there yet. A deme starts by trusting
+    its neighbours in the family's order, tries a stranger as often as strangers have paid (at least
+    `floor`), and remembers a few sources only, so K tasks cost in proportion to K.
+    """
+
+    MEMORY = 6
+
+    def __init__(self, rate: float = 0.3, floor: float = 0.03) -> None:
+        self.rate, self.floor = positive_number("rate", rate), positive_number("floor", floor)
+        if max(self.rate, self.floor) > 1:
+            raise InputError(f"rate and floor must be at most 1, not {rate} and {floor}")
+        self.trust: list[dict[int, float]] = []  # trust[target][source]
+        self.sent: list[dict[int, int]] = []  # the source's n_improved when it last sent
+        self.curiosity: list[float] = []
+        self.own_rate: list[float] = []
+
+    def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[Route]:
+        if not self.trust:
+            self._start(len(demes))
+        for target, deme in enumerate(demes):
+            if deme.own.cost:
+                self.own_rate[target] += 0.5 * (deme.own.gain / deme.own.cost - self.own_rate[target])
+            trust, sent = self.trust[target], self.sent[target]
+            offers = {source: max(value, self.floor) for source, value in trust.items()}
+            offers.setdefault(
+                _other(target, len(demes), random_state), max(self.curiosity[target], self.floor)
+            )
+            news = [source for source in offers if sent.get(source) != demes[source].n_improved]
+            draws = {source: random_state.random() / offers[source] for source in news}
+            for source in sorted((s for s in news if draws[s] < 1), key=draws.__getitem__)[:size]:
+                sent[source] = demes[source].n_improved
+                yield Route(source, target)
+
+    def learn(self, route: Route, outcome: Outcome, target: Report) -> None:
+        source, k = route.source, route.target
+        success = outcome.gain > self.own_rate[k] * outcome.cost
+        trust = self.trust[k]
+        if source not in trust:
+            trust[source] = self.curiosity[k]
+            self.curiosity[k] += self.rate * (success - self.curiosity[k])
+        trust[source] += self.rate * (success - trust[source])
+        if len(trust) > self.MEMORY:
+            forgotten = min(trust, key=trust.__getitem__)
+            del trust[forgotten]
+            self.sent[k].pop(forgotten, None)
+
+    def _start(self, n_demes: int) -> None:
+        for k in range(n_demes):
+            self.trust.append({other: 1.0 for other in (k - 1, k + 1) if 0 <= other < n_demes})
+            self.sent.append({})
+        self.curiosity, self.own_rate = [0.25] * n_demes, [0.0] * n_demes
