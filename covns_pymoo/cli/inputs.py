@@ -2,7 +2,10 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
@@ -20,6 +23,7 @@ _FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
     "step": (str, "--step", "LENGTH", "The time from one window to the next. Default: its length."),
     "cumulative": (bool, "--cumulative", None, "Let every window reach back to the first edge."),
     "day_first": (bool, "--day-first/--month-first", None, "How to read a date such as 01/02/2024."),
+    "separator": (str, "--separator", "MARK", "What stands between cells: a character, tab or space."),
     "decimal": (str, "--decimal", "MARK", "The decimal mark, '.' or ',', for a number such as 1,234."),
     "encoding": (str, "--encoding", "NAME", "The encoding of text that is not Unicode: cp1251."),
     "format": (str, "--format", "NAME", "edges, matrix, graphml, gexf, gml, pajek, metis or mtx."),
@@ -30,12 +34,18 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's parameter `reading` with the reading flags.
 
     The command receives the flags that were given as `reading`, for `read_graphs(inputs, **reading)`.
+    If it has a list `inputs` that a shell expanded from a glob, it receives that in counting order.
     """
 
     @functools.wraps(command)
     def with_flags(*arguments: Any, **named: Any) -> None:
+        from covns_pymoo.graphs.paths import undo_shell_order
+
+        if isinstance(named.get("inputs"), list):
+            named["inputs"] = undo_shell_order(named["inputs"])
         values = {name: named.pop(name, None) for name in _FLAGS}
-        command(*arguments, reading={name: v for name, v in values.items() if v is not None}, **named)
+        with _guesses_as_one_line():
+            command(*arguments, reading={name: v for name, v in values.items() if v is not None}, **named)
 
     signature = inspect.signature(command, eval_str=True)
     parameters = [p for p in signature.parameters.values() if p.name != "reading"]
@@ -43,6 +53,26 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation is not p.empty}
     return with_flags
+
+
+@contextmanager
+def _guesses_as_one_line() -> Iterator[None]:
+    """Print a reader's warnings without Python's file name and source line."""
+    from covns_pymoo.graphs.places import GuessWarning
+
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if issubclass(category, GuessWarning):
+            print(f"warning: {message}", file=sys.stderr)
+        else:
+            show_others(message, category, *where, **more)
+
+    warnings.showwarning = show
+    try:
+        yield
+    finally:
+        warnings.showwarning = show_others
 
 
 def _parameter(name: str, kind: Any, flag: str, placeholder: str | None, text: str) -> inspect.Parameter:

@@ -1,0 +1,23 @@
+"""Bounds that turn an absurd input into a quick refusal instead of a full memory."""
+
+from covns_pymoo.errors import InputError
+
+MAX_DECLARED_NODES = 20_000_000
+MAX_PARQUET_ROWS = 500_000_000
+MAX_GRAPHS = 100_000
+MAX_WINDOW_EDGES = 200_000_000
+MAX_UNPACKED_BYTES = 4 * 2**30
+MAX_PACKING_RATIO = 200
+ALWAYS_UNPACKED_BYTES = 128 * 2**20
+
+
+def check_declared_nodes(count: int) -> None:
+    if count > MAX_DECLARED_NODES:
+        raise InputError(f"the file declares {count:,} nodes; the limit is {MAX_DECLARED_NODES:,}")
+
+
+def check_unpacked_size(unpacked: int, packed: int) -> None:
+    """Real edge lists pack about fivefold and sparse matrices a hundredfold; a bomb does far better."""
+    limit = min(max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * packed), MAX_UNPACKED_BYTES)
+    if unpacked > limit:
+        raise InputError(f"it unpacks to more than {limit // 2**20:,} MiB; if that is right, unpack it first")

@@ -1,0 +1,124 @@
+"""What the user said about how to read the input, checked before any file is opened."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.errors import InputError, unknown
+
+FORMATS = ("edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx")
+_MICROSECONDS = {
+    "ms millisecond": 10**3,
+    "s sec second": 10**6,
+    "min minute": 60 * 10**6,
+    "h hr hour": 3600 * 10**6,
+    "d day": 86400 * 10**6,
+    "w wk week": 7 * 86400 * 10**6,
+}
+_MONTHS = {"mo month": 1, "q quarter": 3, "y yr year": 12}
+_UNITS = {
+    name: (size, unit)
+    for unit, sizes in (("microseconds", _MICROSECONDS), ("months", _MONTHS))
+    for names, size in sizes.items()
+    for name in names.split()
+}
+
+
+class Length(NamedTuple):
+    """A stretch of time in "microseconds", calendar "months", or "plain" units of the time column."""
+
+    size: Fraction
+    unit: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options of `read_graphs`."""
+
+    directed: bool | None = None
+    columns: str | Sequence[str] | None = None
+    source: Hashable | None = None
+    target: Hashable | None = None
+    weight: Hashable | None = None
+    time: Hashable | None = None
+    by: Hashable | None = None
+    window: str | float | timedelta | None = None
+    step: str | float | timedelta | None = None
+    cumulative: bool = False
+    day_first: bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    format: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("directed", "day_first", "cumulative"):
+            if not isinstance(getattr(self, name), bool | np.bool_ | None):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        if (self.source is None) != (self.target is None):
+            raise InputError("--source and --target go together; give both")
+        if self.window is not None:
+            self.lengths()
+        elif self.step is not None or self.cumulative:
+            raise InputError("--step and --cumulative need --window")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
+        if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n\x80-\U0010ffff]', self.delimiter):
+            raise InputError(f"--separator must be a punctuation mark, tab or space, not {self.separator!r}")
+        if self.format not in (None, *FORMATS):
+            raise unknown("format", self.format, FORMATS)
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"unknown encoding {self.encoding!r}; try cp1252, cp1251 or gbk") from None
+
+    @property
+    def delimiter(self) -> str | None:
+        return {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
+
+    @property
+    def column_names(self) -> list[str] | None:
+        names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+        return None if names is None else [str(name).strip() for name in names]
+
+    @property
+    def unweighted(self) -> bool:
+        return isinstance(self.weight, str) and self.weight.lower() == "none"
+
+    @property
+    def splits(self) -> bool:
+        return self.by is not None or self.window is not None
+
+    def lengths(self) -> tuple[Length, Length]:
+        """The window and the step."""
+        window = _length("--window", self.window)
+        step = window if self.step is None else _length("--step", self.step)
+        if step.unit != window.unit:
+            raise InputError(
+                "--window and --step must be of one kind: both in months or years, "
+                "both in fixed units such as days, or both plain numbers"
+            )
+        return window, step
+
+
+def _length(flag: str, value: object) -> Length:
+    if isinstance(value, np.timedelta64):
+        value = value.astype("timedelta64[us]").item()
+    text = f"{value.total_seconds():f}s" if isinstance(value, timedelta) else str(value)
+    found = re.fullmatch(r"(\d{1,19}\.?\d{0,19}|\.\d{1,19})? *([a-z]*)", text.strip().lower())
+    number, name = (found[1] or "1", found[2]) if found and found[0] else ("0", "")
+    if name == "m":
+        raise InputError(f"{flag} {text} could be minutes or months; write {number}min or {number}mo")
+    size, unit = _UNITS.get(name) or _UNITS.get(name.removesuffix("s")) or (int(not name), "plain")
+    length = Fraction(number) * size
+    if not length or (unit != "plain" and length.denominator != 1):
+        raise InputError(
+            f"{flag} must be a length above 0 such as 30s, 15min, 12h, 7d, 2w, 1mo or 1y, "
+            f"or a plain number in the units of the time column, not {value!r}"
+        )
+    return Length(length, unit)

@@ -1,0 +1,99 @@
+"""From the paths that a user types to files, in order, with names."""
+
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from covns_pymoo.errors import InputError
+
+STDIN = Path("-")
+PACKED = {".gz", ".bz2", ".xz", ".zip"}
+TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".ncol", ".konect"}
+FORMAT_OF_SUFFIX = {
+    ".graphml": "graphml",
+    ".gexf": "gexf",
+    ".gml": "gml",
+    ".net": "pajek",
+    ".paj": "pajek",
+    ".pajek": "pajek",
+    ".graph": "metis",
+    ".metis": "metis",
+    ".mtx": "mtx",
+}
+_SUFFIXES = {*TABLES, *FORMAT_OF_SUFFIX, ".xlsx", ".xlsm", ".parquet", ".pq", ".npz", ".graphmlz"}
+
+
+def expand(typed: str | os.PathLike[str]) -> list[Path]:
+    """The files that a file name, a folder or a glob stands for."""
+    if not os.fspath(typed):
+        raise InputError("the path of an input is empty")
+    path = Path(os.path.expanduser(typed))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    try:
+        if path.is_dir():
+            files = [file for file in path.iterdir() if _holds_a_graph(file)]
+            problem = f"the folder holds no graph file ({' '.join(sorted(_SUFFIXES))})"
+        elif path == STDIN or path.exists():
+            return [path]
+        else:
+            matches = map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207 (may be absolute)
+            files = [file for file in matches if file.is_file() and not file.name.startswith("~$")]
+            problem = "no file matches" if re.search(r"[*?\[]", str(path)) else "no such file or folder"
+    except (OSError, ValueError) as error:
+        files, problem = [], getattr(error, "strerror", None) or str(error)
+    if not files:
+        raise InputError(f"{os.fspath(typed)}: {problem}")
+    return sorted(files, key=counting_order)
+
+
+def _holds_a_graph(file: Path) -> bool:
+    if re.match(r"\.|~\$|(readme|licen[cs]e|citation)\b", file.name, re.I) or not file.is_file():
+        return False
+    return suffix(file) in _SUFFIXES or file.name.startswith("out.")  # KONECT's files are named out.NAME
+
+
+def _unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in PACKED else path
+
+
+def suffix(path: Path) -> str:
+    """The extension in lower case, looking through .gz and its like."""
+    return _unpacked(path).suffix.lower()
+
+
+def counting_order(name: object) -> tuple[list[str | tuple[int, str]], str]:
+    """A sort key under which week2 comes before week10."""
+    parts = re.split(r"([0-9]+)", str(name).casefold())
+    digits = [part.lstrip("0") for part in parts]
+    return [(len(digits[i]), digits[i]) if i % 2 else part for i, part in enumerate(parts)], str(name)
+
+
+def undo_shell_order(typed: Sequence[str]) -> list[str]:
+    """A shell expands week*.csv to week1, week10, week2. Any other order is the user's own, and stays."""
+    as_bytes = sorted(map(str, typed))
+    as_locale = sorted(as_bytes, key=lambda name: re.sub(r"[\W_]", "", name.casefold()))
+    as_letters = sorted(as_bytes, key=str.casefold)
+    if list(map(str, typed)) not in (as_bytes, as_locale, as_letters):
+        return list(typed)
+    return sorted(typed, key=counting_order)
+
+
+def names_of(files: Sequence[Path]) -> list[str]:
+    """Each file's stem. Files that share one also get their folders, or else their extensions."""
+    stems = [_stem(file) for file in files]
+    names = list(stems)
+    for stem in (stem for stem, count in Counter(stems).items() if count > 1):
+        same = [i for i, other in enumerate(stems) if other == stem]
+        folders = [files[i].absolute().parent.parts for i in same]
+        shared = len(os.path.commonprefix(folders))
+        for i, folder in zip(same, folders, strict=True):
+            names[i] = "/".join((*folder[shared:], files[i].name if folders.count(folder) > 1 else stem))
+    return [name.encode(errors="surrogateescape").decode(errors="replace") for name in names]
+
+
+def _stem(file: Path) -> str:
+    if file == STDIN:
+        return "stdin"
+    return _unpacked(file).stem if suffix(file) in _SUFFIXES else _unpacked(file).name

@@ -1,0 +1,1 @@
+"""Tables of edges and adjacency matrices: from cells to columns to `Edges`."""
