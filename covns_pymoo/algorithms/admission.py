@@ -10,6 +10,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
+from covns_pymoo.algorithms.ranking import best_first
 from covns_pymoo.errors import InputError
 
 Admission = Callable[[Algorithm, Population], None]
@@ -35,6 +36,17 @@ def check_admits(algorithm: Algorithm) -> None:
         raise InputError(f"a deme must be a pymoo algorithm, such as GA(), not {algorithm!r}")
     if not hasattr(algorithm, "admit"):
         _admission(algorithm)
+
+
+def check_objectives(algorithm: Algorithm) -> None:
+    """Refuse one of pymoo's single-objective algorithms that was set up on a task with several."""
+    is_single = any(base.__module__.startswith("pymoo.algorithms.soo.") for base in type(algorithm).__mro__)
+    survival = type(getattr(algorithm, "survival", None)).__name__
+    if is_single and algorithm.problem.n_obj > 1 and survival in ("FitnessSurvival", "NoneType"):
+        raise InputError(
+            f"{type(algorithm).__name__} takes one objective and {type(algorithm.problem).__name__} has "
+            f"{algorithm.problem.n_obj}; for several objectives use NSGA2 as that task's deme"
+        )
 
 
 def _by_survival(algorithm: Algorithm, migrants: Population) -> None:
@@ -66,7 +78,7 @@ def _into_brkga(algorithm: Algorithm, migrants: Population) -> None:
 def _into_de(algorithm: Algorithm, migrants: Population) -> None:
     """DE finds the base vector of its `best` variants by rank."""
     _replace_worst(algorithm.pop, migrants)
-    algorithm.pop.set("rank", np.argsort(_best_first(algorithm.pop)))
+    algorithm.pop.set("rank", np.argsort(best_first(algorithm.pop)))
 
 
 def _into_pso(algorithm: Algorithm, migrants: Population) -> None:
@@ -79,14 +91,10 @@ def _into_pso(algorithm: Algorithm, migrants: Population) -> None:
 
 def _replace_worst(pop: Population, migrants: Population) -> np.ndarray:
     """Put the migrants that beat a member in the slots of the worst, and return those slots."""
-    staying = _best_first(Population.merge(pop, migrants))[: len(pop)]
+    staying = best_first(Population.merge(pop, migrants))[: len(pop)]
     slots = np.setdiff1d(np.arange(len(pop)), staying)
     pop[slots] = migrants[staying[staying >= len(pop)] - len(pop)]
     return slots
-
-
-def _best_first(pop: Population) -> np.ndarray:
-    return np.lexsort([pop.get("F")[:, 0], pop.get("cv")])
 
 
 def _not_yet_in(pop: Population, migrants: Population) -> Population:

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels import assignments, tour_search
-from covns_pymoo.kernels.schedule import draw_seed
+from covns_pymoo.kernels.schedule import draw_seed, schedule
 from covns_pymoo.problems.permutation import PermutationProblem
 from covns_pymoo.problems.qap import QAP
 from covns_pymoo.problems.tsp import TSP
@@ -75,3 +75,20 @@ class SwapKick(AssignmentMove):
     """Make from 2 to about n/2 random swaps, then descend until no swap gains."""
 
     kind = assignments.KICK
+
+
+class PermutationWalk:
+    """Whole iterations of `VNS` with these moves in compiled code, draw for draw as through pymoo."""
+
+    def __init__(self, problem: PermutationProblem, moves: list[PermutationMove]) -> None:
+        self.problem, self.moves = problem, moves
+
+    def score(self, X: np.ndarray) -> np.ndarray:
+        return self.problem.costs(X)
+
+    def advance(self, X: np.ndarray, n_eval: int, random_state: np.random.Generator) -> None:
+        trials = schedule(len(X), len(self.moves), n_eval, random_state)
+        trials[:, 1] = np.array([move.kind for move in self.moves])[trials[:, 1]]
+        rows = np.asarray(X, dtype=np.int64, order="C")
+        self.moves[0].try_moves(self.problem.arrays, rows, np.zeros(len(X)), trials, self.problem.tolerance)
+        X[:] = rows

@@ -199,6 +199,10 @@ def encoding_of(problem: Problem) -> Transfer | None:
         )
     if isinstance(encoding, RealTransfer) and not _is_bounded(problem):
         raise InputError(f"the encoding of {type(problem).__name__} needs finite bounds xl and xu")
+    if isinstance(encoding, TourTransfer) and not hasattr(problem, "distances"):
+        raise InputError(
+            f'{type(problem).__name__} has no matrix `distances`; use the encoding "permutation"'
+        )
     return encoding
 
 

@@ -30,13 +30,16 @@ class Shifted(Problem):
         out["F"] = function(2 * half_width * (X - self.optimum))
 
 
-def tsp_family(n_tasks: int = 4, n_var: int = 60, shared: float = 0.9, seed: int = 0) -> MultiTask:
+def tsp_family(
+    n_tasks: int = 4, n_var: int = 60, shared: float = 0.9, seed: int = 0, align: str = "name"
+) -> MultiTask:
     """TSPs of `n_var` random cities in the unit square; the share `shared` of them is common to all.
 
-    The other cities are drawn again for each task, under the same number.
+    The other cities are drawn again for each task. By name they are new ones; by position they are taken
+    for the same cities, so migrants misplace them.
     """
     points = _variations(n_tasks, (whole_number("n_var", n_var, 3), 2), shared, _generator(seed))
-    return MultiTask([TSP(cities) for cities in points], align="position")
+    return MultiTask([TSP(cities) for cities in points], align)
 
 
 def qap_family(n_tasks: int = 4, n_var: int = 20, shared: float = 0.9, seed: int = 0) -> MultiTask:

@@ -1,6 +1,5 @@
 """Numbers from the lines of an instance file, with errors that name the line."""
 
-import codecs
 import math
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,19 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.places import within
+from covns_pymoo.graphs.text import decode, read_bytes
 
 Line = tuple[int, str]
 
 
 def numbered_lines(path: Path) -> list[Line]:
     """The lines that are not blank, trimmed, each with its number."""
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
+    with within(str(path)):
+        data = read_bytes(path)
+        # Only comments go beyond ASCII, so their code page does not matter. NUL bytes mean UTF-16.
+        text = decode(data if b"\0" in data else data.decode(errors="replace").encode())
+    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if not lines:
         raise InputError(f"{path} is empty")
     return lines

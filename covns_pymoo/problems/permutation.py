@@ -13,6 +13,9 @@ from covns_pymoo.errors import InputError
 class PermutationProblem(Problem):
     """A solution holds each of 0 ... n − 1 once. `names` lets a `MultiTask` align items by name."""
 
+    tolerance: float  # a smaller gain is rounding
+    _shared: "Shared"
+
     def __init__(self, n: int, names: Iterable[Hashable] | None) -> None:
         super().__init__(n_var=n, n_obj=1, xl=0, xu=n - 1, vtype=int)
         self.variable_names = None if names is None else tuple(names)
@@ -20,6 +23,18 @@ class PermutationProblem(Problem):
             {*self.variable_names}
         ):
             raise InputError(f"names must hold {n} different names, one for each item")
+
+    @property
+    def arrays(self) -> Any:
+        """The instance, as its kernels take it."""
+        return self._shared.data
+
+    def costs(self, X: ArrayLike) -> np.ndarray:
+        """The objective of each row of `X`."""
+        raise NotImplementedError
+
+    def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = self.costs(X)
 
     def permutations(self, X: ArrayLike) -> np.ndarray:
         """A copy of the rows of `X` for the kernels, which do not check their indices."""

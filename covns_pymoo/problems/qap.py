@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,12 +39,8 @@ class QAP(PermutationProblem):
         self.tolerance = 1e-14 * float(np.abs(f).sum() * np.abs(d).max())
         self._shared = Shared(Layout(f, d, self.tolerance))
 
-    @property
-    def arrays(self) -> Layout:
-        return self._shared.data
-
-    def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = assignment_costs(self.arrays, self.permutations(X))
+    def costs(self, X: ArrayLike) -> np.ndarray:
+        return assignment_costs(self.arrays, self.permutations(X))
 
 
 def read_qaplib(path: Path) -> tuple[np.ndarray, np.ndarray]:

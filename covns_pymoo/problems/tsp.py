@@ -4,17 +4,15 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.tour_search import Cities
 from covns_pymoo.kernels.tours import tour_lengths
 from covns_pymoo.problems.permutation import PermutationProblem, Shared, finite_table
-from covns_pymoo.problems.tsplib import check_size, read_tsplib
+from covns_pymoo.problems.tsplib import between, check_size, read_tsplib
 
 N_NEAREST = 10
 
@@ -42,7 +40,7 @@ class TSP(PermutationProblem):
         elif cities is not None:
             self.points = finite_table("cities", cities, square=False)
             check_size(len(self.points))
-            matrix = cdist(self.points, self.points)
+            matrix = between(self.points)
         else:
             self.points, matrix = None, finite_table("distances", distances, square=True)
             check_size(len(matrix))
@@ -56,15 +54,11 @@ class TSP(PermutationProblem):
         self._shared = Shared(Cities((matrix + matrix.T) / 2, _nearest(matrix), self.tolerance))
 
     @property
-    def arrays(self) -> Cities:
-        return self._shared.data
-
-    @property
     def distances(self) -> np.ndarray:
         return self.arrays.distances
 
-    def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = tour_lengths(self.distances, self.permutations(X))
+    def costs(self, X: ArrayLike) -> np.ndarray:
+        return tour_lengths(self.distances, self.permutations(X))
 
 
 def _named_by_place(points: np.ndarray) -> list[Hashable]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.problems.numbers import Line, numbered_lines, numbers_in
@@ -16,8 +16,13 @@ _KEYWORD = re.compile(r"([A-Za-z_]+)\s*(:?)\s*(.*)")
 _SECTIONS = {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"}
 
 
+def between(points: np.ndarray, metric: str = "euclidean") -> np.ndarray:
+    """The distance of each pair. SciPy loads `spatial` on first use, which keeps it out of other starts."""
+    return scipy.spatial.distance.cdist(points, points, metric)
+
+
 def _rounded(metric: str) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda points: np.floor(cdist(points, points, metric) + 0.5)
+    return lambda points: np.floor(between(points, metric) + 0.5)
 
 
 def _geographic(points: np.ndarray) -> np.ndarray:
@@ -37,8 +42,8 @@ _METRICS = {
     "MAN_3D": _rounded("cityblock"),
     "MAX_2D": _rounded("chebyshev"),
     "MAX_3D": _rounded("chebyshev"),
-    "CEIL_2D": lambda points: np.ceil(cdist(points, points)),
-    "ATT": lambda points: np.ceil(np.sqrt(cdist(points, points, "sqeuclidean") / 10)),
+    "CEIL_2D": lambda points: np.ceil(between(points)),
+    "ATT": lambda points: np.ceil(np.sqrt(between(points, "sqeuclidean") / 10)),
     "GEO": _geographic,
 }
 

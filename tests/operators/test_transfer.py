@@ -141,7 +141,12 @@ def test_only_like_encodings_meet():
 
 @pytest.mark.parametrize(
     ("encoding", "cause"),
-    [("lables", "did you mean 'labels'"), ("pull", "must be a Transfer"), ("real", "finite bounds")],
+    [
+        ("lables", "did you mean 'labels'"),
+        ("pull", "must be a Transfer"),
+        ("real", "finite bounds"),
+        ("tour", "no matrix"),
+    ],
 )
 def test_a_bad_encoding_is_named(encoding, cause):
     with pytest.raises(InputError, match=cause):

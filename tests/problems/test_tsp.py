@@ -1,4 +1,5 @@
 import copy
+import gzip
 import math
 import pickle
 
@@ -101,7 +102,12 @@ def test_distances_are_rounded_as_in_the_library(read, metric, point, distance):
     assert read(text).distances[0, 1] == distance
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_is_read_packed_as_the_library_ships_it(tmp_path):
+    (tmp_path / "map.tsp.gz").write_bytes(gzip.compress(TEXT.encode()))
+    assert TSP(tmp_path / "map.tsp.gz").evaluate(np.arange(3)) == 12
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "gbk"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r", " \n\n"])
 def test_files_are_read_however_they_were_saved(read, encoding, line_end):
     assert read(TEXT.replace("\n", line_end), encoding).evaluate(np.arange(3)) == 12
