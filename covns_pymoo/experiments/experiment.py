@@ -1,0 +1,111 @@
+"""`run_experiment`: make the runs that the store lacks, then compare them all."""
+
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+
+from joblib import cpu_count
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from covns_pymoo.errors import InputError, whole_number
+from covns_pymoo.experiments import engines
+from covns_pymoo.experiments.plan import Plan, make_plan
+from covns_pymoo.experiments.results import Results, describe_tasks, save
+from covns_pymoo.experiments.spec import Source, read_spec
+from covns_pymoo.experiments.store import Store, open_store
+
+STORE = "runs.sqlite"
+
+
+def run_experiment(
+    experiment: Source,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    n_jobs: int | None = None,
+    scheduler: str | None = None,
+    verbose: bool = False,
+) -> Results:
+    """Run every algorithm on every problem from every seed, and compare them.
+
+    `experiment` is the path of a TOML file, or a dict of the same shape. The folder `output` gets the
+    store, the tables and the plots, and a run that it already holds is not made again. For a file it
+    defaults to `out/NAME` beside the file; for a dict, to keeping nothing.
+
+    Runs go to `n_jobs` local processes (default: one per core; 1 means this process), or to the Dask
+    cluster at the address `scheduler`. `verbose` shows a progress bar.
+    """
+    plan = make_plan(read_spec(experiment))
+    folder = None if output is None else Path(output)
+    if folder is None and not isinstance(experiment, Mapping):
+        folder = default_folder(Path(experiment))
+    results = run_plan(plan, folder, n_jobs, scheduler, verbose)
+    if folder:
+        save(results, folder)
+    return results
+
+
+def default_folder(file: Path) -> Path:
+    """Beside the file, so that a second call finds the store from any working directory."""
+    return file.parent / "out" / file.stem
+
+
+def run_plan(
+    plan: Plan, folder: Path | None, n_jobs: int | None, scheduler: str | None, verbose: bool
+) -> Results:
+    """Fill the store in `folder` with the plan's runs, and read them back."""
+    if n_jobs is not None:
+        whole_number("the number of jobs", n_jobs)
+        if scheduler is not None:
+            raise InputError("give a number of local jobs or a scheduler, not both")
+    tasks = {label: describe_tasks(label, problem) for label, problem in plan.problems.items()}
+    if folder:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be the output folder: {error.strerror}") from error
+    with open_store(folder / STORE if folder else None) as store:
+        jobs = _missing(plan, store)
+        if jobs:
+            _fill(store, _start(plan, jobs, n_jobs, scheduler), len(jobs), verbose)
+        outcomes = {
+            (case.problem, case.algorithm, seed): store.get(case.settings, seed)
+            for case in plan.cases
+            for seed in plan.seeds
+        }
+    return Results(tasks, outcomes, plan.control, len(jobs))
+
+
+def _missing(plan: Plan, store: Store) -> list[engines.Job]:
+    """Seed by seed, so that a broken algorithm shows early. Labels with equal settings share their runs."""
+    cases = {case.settings: case for case in plan.cases}
+    finished = {settings: store.finished(settings) for settings in cases}
+    return [
+        engines.Job(case, seed)
+        for seed in plan.seeds
+        for settings, case in cases.items()
+        if seed not in finished[settings]
+    ]
+
+
+def _start(
+    plan: Plan, jobs: list[engines.Job], n_jobs: int | None, scheduler: str | None
+) -> engines.Outcomes:
+    if scheduler is not None:
+        return engines.on_cluster(plan, jobs, scheduler)
+    if n_jobs == 1:
+        return engines.in_this_process(plan, jobs)
+    return engines.in_processes(plan, jobs, n_jobs or cpu_count())
+
+
+def _fill(store: Store, outcomes: engines.Outcomes, total: int, verbose: bool) -> None:
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not verbose)
+    n_failed = 0
+    with closing(outcomes), bar:
+        line = bar.add_task("runs", total=total)
+        for job, outcome in outcomes:
+            store.put(job.case.settings, job.seed, outcome)
+            n_failed += outcome.error is not None
+            bar.update(line, advance=1, description=f"runs ({n_failed} failed)" if n_failed else "runs")

@@ -1,0 +1,198 @@
+"""On a real cluster of two worker processes on loopback."""
+
+import copy
+import logging
+import os
+import socket
+import threading
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from pymoo.core.mutation import Mutation
+from pymoo.optimize import minimize
+
+from covns_pymoo import VNS, CoVNS, InputError, detect, get_problem, registry, run_experiment
+from covns_pymoo.algorithms import cluster, cluster_client
+from covns_pymoo.experiments.store import Store
+
+distributed = pytest.importorskip("distributed")
+
+BUDGET = ("n_eval", 6000)
+ON_LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
+
+
+@pytest.fixture(scope="module")
+def shared_client():
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **ON_LOOPBACK) as started,
+        distributed.Client(started, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def client(shared_client):
+    shared_client.wait_for_workers(2, timeout=120)
+    return shared_client
+
+
+@pytest.fixture
+def address(client):
+    return client.scheduler.address
+
+
+def search(**options):
+    return minimize(get_problem("oi"), CoVNS(frequency=0.1, **options), BUDGET, seed=3)
+
+
+def assert_same(first, second):
+    assert first.algorithm.evaluator.n_eval == second.algorithm.evaluator.n_eval
+    for a, b in zip(first.tasks, second.tasks, strict=True):
+        np.testing.assert_array_equal(a.convergence, b.convergence)
+        np.testing.assert_array_equal(a.pop.get("X"), b.pop.get("X"))
+
+
+def test_demes_give_the_local_result_and_stay_on_their_workers(client, address):
+    def moves():
+        return client.run(lambda dask_worker: dask_worker.state.transfer_incoming_count_total)
+
+    def done():
+        return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+    moved, executed = moves(), done()
+    assert_same(search(scheduler=address), search())
+    assert moves() == moved
+    assert all(count > executed[worker] + 10 for worker, count in done().items())
+
+
+def test_detect_gives_the_local_result(address):
+    graphs = [nx.gnm_random_graph(60, 150, seed=seed) for seed in range(3)]
+    there, here = (detect(graphs, seed=1, scheduler=where) for where in (address, None))
+    pd.testing.assert_frame_equal(there.to_frame(), here.to_frame())
+
+
+@pytest.mark.parametrize("snapshot_seconds", [0, np.inf])
+def test_demes_survive_a_killed_worker(client, address, monkeypatch, snapshot_seconds):
+    monkeypatch.setattr(cluster, "SNAPSHOT_SECONDS", snapshot_seconds)
+    victim, process = min(client.run(os.getpid).items(), key=lambda item: item[1])
+
+    def kill(algorithm):
+        if algorithm.n_gen == 4:
+            os.kill(process, 9)
+
+    assert_same(search(scheduler=address, callback=kill), search())
+    assert victim not in client.nthreads()
+
+
+def test_a_copy_goes_on_from_where_it_was_made(address):
+    algorithm = CoVNS(frequency=0.1, scheduler=address).setup(get_problem("oi"), termination=BUDGET, seed=3)
+    for _ in range(3):
+        algorithm.next()
+    twin = copy.deepcopy(algorithm)
+    for each in (algorithm, twin):
+        result = each.run()
+        result.algorithm = each
+        assert_same(result, search())
+
+
+def test_an_error_in_a_deme_comes_back(address):
+    class Broken(Mutation):
+        def _do(self, problem, X, **kwargs):
+            raise LookupError("from the worker")
+
+    with pytest.raises(LookupError, match="from the worker"):
+        search(deme=VNS(moves=[Broken()]), scheduler=address)
+
+
+def test_an_interrupt_ends_an_endless_epoch(address):
+    algorithm = CoVNS(epoch_size=10**12, scheduler=address).setup(
+        get_problem("oi"), termination=("n_gen", 9), seed=1
+    )
+    algorithm.next()
+    threading.Timer(0.5, algorithm.host.interrupt, [False]).start()
+    algorithm.next()
+    algorithm.host.close()
+    assert algorithm.evaluator.n_eval < 10**12
+
+
+def test_an_experiment_gives_the_local_results_though_a_worker_dies(address, tmp_path, monkeypatch):
+    class DiesOnce(CoVNS):
+        def __init__(self, flag):
+            super().__init__()
+            self.flag = flag
+
+        def run(self):
+            if self.seed == 2 and Path(self.flag).exists():
+                Path(self.flag).unlink()
+                os.kill(os.getpid(), 9)
+            return super().run()
+
+    monkeypatch.setitem(registry._registered, "algorithm", {"dies": DiesOnce})
+    flag = tmp_path / "flag"
+    experiment = {
+        "seeds": 3,
+        "budget": 3000,
+        "problems": ["oi"],
+        "algorithms": {"dies": {"flag": flag}, "pvns": {}},
+    }
+    here = run_experiment(experiment, n_jobs=1)
+    flag.touch()
+    there = run_experiment(experiment, scheduler=address)
+    assert not flag.exists()
+    pd.testing.assert_frame_equal(there.runs.drop(columns="seconds"), here.runs.drop(columns="seconds"))
+
+
+def test_a_worker_of_another_version_is_refused(address, monkeypatch):
+    monkeypatch.setattr(cluster_client, "__version__", "99")
+    with pytest.raises(InputError, match=r"has covns-pymoo .*install version 99"):
+        cluster_client.connect(address)
+
+
+def test_the_address_of_a_worker_is_not_a_schedulers(client):
+    with pytest.raises(InputError, match="that is a Worker"):
+        cluster_client.connect(min(client.nthreads()))
+
+
+@pytest.mark.parametrize("listens", [False, True])
+def test_an_unreachable_scheduler_is_an_input_error(monkeypatch, listens):
+    monkeypatch.setattr(cluster_client, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        if listens:
+            reserved.listen()
+        nowhere = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"cannot reach a Dask scheduler at {nowhere}"):
+            search(scheduler=nowhere)
+        with pytest.raises(InputError, match="cannot reach"):
+            run_experiment({"seeds": 1, "problems": ["oi"], "algorithms": ["covns"]}, scheduler=nowhere)
+
+
+def test_a_scheduler_without_workers_is_an_input_error(monkeypatch):
+    monkeypatch.setattr(cluster_client, "WORKER_SECONDS", 0.2)
+    with (
+        distributed.LocalCluster(n_workers=0, **ON_LOOPBACK) as empty,
+        pytest.raises(InputError, match="no workers"),
+    ):
+        cluster_client.connect(empty.scheduler_address)
+
+
+def test_losing_the_scheduler_is_one_error_and_keeps_the_finished_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_client, "CONNECT_SECONDS", 2)
+    experiment = {"seeds": 6, "budget": 3000, "problems": ["oi"], "algorithms": ["covns"]}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **ON_LOOPBACK
+    ) as doomed:
+        put = Store.put
+
+        def put_and_lose(store, *arguments):
+            put(store, *arguments)
+            doomed.sync(doomed.scheduler.close)
+
+        with monkeypatch.context() as patch, pytest.raises(InputError, match="was lost"):
+            patch.setattr(Store, "put", put_and_lose)
+            run_experiment(experiment, tmp_path, scheduler=doomed.scheduler_address)
+    monkeypatch.setattr("covns_pymoo.experiments.results._figures", lambda results: [])
+    assert 0 < run_experiment(experiment, tmp_path, n_jobs=1).n_new < 6

@@ -1,0 +1,99 @@
+import re
+
+import pytest
+
+from covns_pymoo import InputError, run_experiment
+from covns_pymoo.experiments.plan import make_plan
+from covns_pymoo.experiments.spec import read_spec
+
+FILE = """\
+seeds = 2
+budget = 5000
+[problems.OI]
+name = "oi"
+[algorithms."Café"]
+name = "covns"
+deme = { name = "vns", moves = ["ce1", { name = "cc3" }] }
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("seeds = 2", "seed = 2", "unknown key 'seed'; did you mean 'seeds'"),
+        ("seeds = 2", "", "seeds is missing"),
+        ("seeds = 2", "seeds = 0", "seeds must be a whole number"),
+        ("seeds = 2", "seeds = [1, 1]", "seeds lists 1 twice"),
+        ("seeds = 2", "seeds = [-1]", "a seed must be"),
+        ("seeds = 2", "seeds = 2026-01-01", "seeds: a date cannot be a setting"),
+        ("seeds = 2", "seeds = ", "not valid TOML.*line 1"),
+        ("seeds = 2", "seeds = 2\nformat = 2", "has format 2"),
+        ("seeds = 2", "seeds = 2\ncontrol = 'x'", "unknown control 'x'"),
+        ("seeds = 2", "seeds = 2\nplugins = ['gone.py']", "plugins: there is no file .*gone.py"),
+        ("5000", "'lots'", "budget must be"),
+        ("5000", "{ n_evall = 5 }", "unknown budget 'n_evall'"),
+        ("5000", "50", "algorithms.Café on problems.OI: a budget of 50"),
+        ('"oi"', '"oii"', "problems.OI: unknown problem 'oii'"),
+        ('"oi"', '"oi"\nalign = "nam"', "problems.OI: unknown alignment"),
+        ('"oi"', '"zdt1"', "problems.OI: .*one objective"),
+        ('name = "oi"', 'graphs = "gone/*.csv"', "problems.OI: there is no file"),
+        ('"covns"', '"covsn"', "algorithms.Café: unknown algorithm 'covsn'; did you mean 'covns'"),
+        ('"covns"', '"covns"\nmigraton = "push"', "algorithms.Café: .*'migraton'; did you mean 'migration'"),
+        ('"covns"', '"covns"\nseed = 1', "takes its seed from seeds"),
+        ('"covns"', '"covns"\nproblems = ["UI"]', "algorithms.Café: unknown problem 'UI'"),
+        ('"vns"', '"vnss"', "algorithms.Café: deme: unknown operator or algorithm 'vnss'"),
+        ('"ce1"', '"ce11"', "algorithms.Café.*'ce11'"),
+    ],
+)
+def test_a_mistake_is_reported_with_its_place_before_anything_is_written(tmp_path, old, new, message):
+    file = tmp_path / "study.toml"
+    file.write_text(FILE.replace(old, new), encoding="utf-8")
+    with pytest.raises(InputError, match=f"^{re.escape(str(file))}: .*{message}"):
+        run_experiment(file)
+    assert list(tmp_path.iterdir()) == [file]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_a_file_from_another_editor_is_read(tmp_path, encoding, newline):
+    (tmp_path / "a.toml").write_text(FILE, encoding=encoding, newline=newline)
+    assert list(read_spec(tmp_path / "a.toml").algorithms) == ["Café"]
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "a.toml").write_text(FILE, encoding="cp1252")
+    with pytest.raises(InputError, match="line 5 is not UTF-8"):
+        read_spec(tmp_path / "a.toml")
+
+
+def test_a_broken_plugin_is_reported_by_line(small, plugin):
+    plugin.write_text("x = 1\ny = x / 0\n")
+    with pytest.raises(InputError, match=r"parts\.py, line 2: ZeroDivisionError"):
+        run_experiment(small | {"plugins": [plugin]})
+
+
+def test_the_nearest_budget_holds_and_an_algorithm_may_skip_problems():
+    experiment = {
+        "seeds": range(2),
+        "budget": 1e4,
+        "problems": {"oi": {}, "ui": {"budget": {"n_gen": 3}}},
+        "algorithms": {"covns": {}, "pvns": {"budget": "default", "problems": ["ui"]}},
+    }
+    cases = make_plan(read_spec(experiment)).cases
+    assert [(case.problem, case.algorithm, case.termination) for case in cases] == [
+        ("oi", "covns", ("n_eval", 10_000)),
+        ("ui", "covns", ("n_gen", 3)),
+        ("ui", "pvns", None),
+    ]
+
+
+def test_paths_start_from_the_file(small, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'seeds = 1\nalgorithms = ["covns"]\n'
+        '[problems.some]\ngraphs = ["ring6.csv", "ring[45].csv"]\n'
+        '[problems.mixed]\ntasks = [{ name = "communities", graph = "ring4.csv" },'
+        ' { name = "communities", graph = "ring5.csv" }]\n'
+    )
+    problems = make_plan(read_spec(tmp_path / "a.toml")).problems
+    assert problems["some"].names == ["ring6", "ring4", "ring5"]
+    assert [task.n_var for task in problems["mixed"].tasks] == [12, 15]
