@@ -7,7 +7,7 @@ competes for its place as an offspring would, feasibility first, so the receiver
 from collections.abc import Callable
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
+from pymoo.core.algorithm import Algorithm, LoopwiseAlgorithm
 from pymoo.core.population import Population
 
 from covns_pymoo.algorithms.ranking import best_first
@@ -38,8 +38,13 @@ def check_admits(algorithm: Algorithm) -> None:
         _admission(algorithm)
 
 
-def check_objectives(algorithm: Algorithm) -> None:
-    """Refuse one of pymoo's single-objective algorithms that was set up on a task with several."""
+def check_runs(algorithm: Algorithm) -> None:
+    """Refuse an algorithm, set up on its task, that could not run there an epoch at a time."""
+    if isinstance(algorithm, LoopwiseAlgorithm):
+        raise InputError(
+            f"{type(algorithm).__name__} cannot be a deme: it runs as a generator, "
+            "which cannot be stopped between epochs, copied or given migrants"
+        )
     is_single = any(base.__module__.startswith("pymoo.algorithms.soo.") for base in type(algorithm).__mro__)
     survival = type(getattr(algorithm, "survival", None)).__name__
     if is_single and algorithm.problem.n_obj > 1 and survival in ("FitnessSurvival", "NoneType"):
@@ -120,6 +125,7 @@ _ADMISSIONS: dict[str, Admission | str] = {
     "LocalSearch": "it follows one point or simplex, and has no population that a migrant could join",
     "RandomSearch": "it never looks at earlier solutions",
     "MOEAD": "each of its members belongs to one weight vector",
+    "RVEA": "it plans a run of a known number of generations, and a deme has none",
     "CTAEA": "it keeps two archives beside its population",
     "EPPSO": "each of its particles carries parameters of its own",
 }

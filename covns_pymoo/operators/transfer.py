@@ -56,7 +56,9 @@ class LabelTransfer(Transfer):
         base: np.ndarray,
         random_state: np.random.Generator,
     ) -> np.ndarray:
-        labels = _aligned(x, where, base).astype(np.int32, copy=False)
+        labels = _aligned(x, where, base)
+        if labels.dtype.kind == "f":  # left by operators for reals; the problem rounds them too
+            labels = np.rint(labels).astype(np.int32)
         alone = np.flatnonzero(labels < 0)
         if len(alone):
             labels[alone] = labels.max() + 1 + np.arange(len(alone))
@@ -75,7 +77,7 @@ class BinaryTransfer(Transfer):
         base: np.ndarray,
         random_state: np.random.Generator,
     ) -> np.ndarray:
-        return _aligned(x, where, base).astype(bool)
+        return _aligned(x, where, base) > 0.5
 
 
 class RealTransfer(Transfer):

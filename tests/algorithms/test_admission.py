@@ -27,7 +27,6 @@ SEVERAL_OBJECTIVES = {
     "moo.unsga3:UNSGA3": DIRECTIONS,
     "moo.spea2:SPEA2": SMALL,
     "moo.sms:SMSEMOA": SMALL,
-    "moo.rvea:RVEA": DIRECTIONS,
     "moo.nsde:NSDE": SMALL,
     "moo.gde3:GDE3": SMALL,
 }
@@ -104,6 +103,7 @@ def test_a_particle_moves_to_the_migrant():
         ("soo.nonconvex.cmaes:CMAES", {}, "distribution"),
         ("soo.nonconvex.nelder:NelderMead", {}, "simplex"),
         ("soo.nonconvex.g3pcx:G3PCX", {}, "not known"),
+        ("moo.rvea:RVEA", DIRECTIONS, "number of generations"),
         ("moo.moead:MOEAD", DIRECTIONS, "weight vector"),
     ],
 )

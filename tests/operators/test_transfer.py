@@ -103,6 +103,12 @@ def test_integers_stay_whole_and_within_bounds(case):
     assert set(x[where < 0]) <= {4}
 
 
+def test_labels_and_bits_that_crossover_left_as_reals_are_rounded():
+    labels, bits = task(3, "labels"), task(3, vtype=bool)
+    assert send(labels, labels, [0.9, 1.2, 0.1], [0, 1, 2], [0, 0, 0]).tolist() == [0, 0, 1]
+    assert send(bits, bits, [0.9, 0.2, 0.0], [0, 1, 2], [0, 0, 0]).tolist() == [True, False, False]
+
+
 def test_bits_are_copied():
     bits = send(task(2, vtype=bool), task(3, vtype=bool), [True, False], [1, 0, -1], [True, False, True])
     assert bits.dtype == bool
