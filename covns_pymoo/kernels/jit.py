@@ -18,6 +18,11 @@ def kernel(function: F) -> F:
         return numba.njit(function, **options)
 
 
+def inline(function: F) -> F:
+    """A step of an inner loop, pasted into the kernels that call it."""
+    return numba.njit(function, inline="always")
+
+
 def is_cached(function: Any) -> bool:
     """Whether a kernel is compiled already, in this process or on disk."""
     folder = function.stats.cache_path
