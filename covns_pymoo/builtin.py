@@ -24,6 +24,7 @@ OPERATORS = {
     "descent": (".operators.search:Descent", "move: multilevel descent on modularity"),
     "shake": (".operators.search:Shake", "move: break up adjacent communities and solve them again"),
     "heat": (".operators.search:Heat", "move: cooling sweeps of node moves"),
+    "regroup": (".operators.search:Regroup", "move: forget the communities and descend from their blocks"),
     "2-opt": (".operators.permutations:TwoOpt", "move: reverse a stretch of a tour"),
     "or-opt": (".operators.permutations:OrOpt", "move: take up to three cities elsewhere in a tour"),
     "tour-kick": (".operators.permutations:TourKick", "move: double bridge, then 2-opt and Or-opt descent"),
