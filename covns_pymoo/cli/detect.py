@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from covns_pymoo.communities.output import Output
 
 INTERRUPTED = 130
+COMPILING = "Compiling the search, which only the first run has to do"
+SEARCHING = "Searching (Ctrl-C keeps the best so far)"
 
 
 @reads_graphs
@@ -64,9 +66,10 @@ def detect(
             algorithm=algorithm,
             init=init,
             scheduler=scheduler,
+            encoding=reading.get("encoding"),
             resume=_saved(folder) if resume else None,
         )
-        groups = known and labels_from(known, job.graphs, "--known")
+        groups = known and labels_from(known, job.graphs, "--known", reading.get("encoding"))
         output = Output(
             folder,
             list(job.graphs),
@@ -86,9 +89,11 @@ def _solve(job: "Job", output: "Output", groups: Any, show: Show) -> tuple[list[
     from covns_pymoo.communities.search import needs_compiling
     from covns_pymoo.communities.summary import summarise
 
-    if needs_compiling():
-        show("Compiling the search, which only the first run has to do", None)
-    found = job.run(keep=output.checkpoint, show=lambda done: show("Searching (Ctrl-C keeps the best)", done))
+    show(*((COMPILING, None) if needs_compiling() else (SEARCHING, 0)))
+    found = job.run(keep=output.checkpoint, show=lambda done: show(SEARCHING, done))
+    all_alone = found.n_communities == [graph.n_nodes for graph in found.graphs]
+    if found.interrupted and all_alone and output.communities.exists():
+        return ["Interrupted before any community was found. The earlier results are kept."], INTERRUPTED
     show("Writing the results", None)
     status = INTERRUPTED if found.interrupted else 0
     try:

@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from covns_pymoo.graphs.graph import Graph
 
 HEADER = ("graph", "node", "community")
 UNKNOWN = -1
+_NO_GROUP = ("", "nan", "n/a", "#n/a")  # not "NA", which is also North America
 _COLUMN_NAMES = {
     "graph": ("graph",),
     "node": ("node", "id", "name", "vertex", "label"),
@@ -25,13 +27,16 @@ _COLUMN_NAMES = {
 Groups = Mapping[Hashable, Hashable]
 
 
-def labels_from(source: Any, graphs: Mapping[str, Graph], what: str) -> list[np.ndarray | None]:
+def labels_from(
+    source: Any, graphs: Mapping[str, Graph], what: str, encoding: str | None = None
+) -> list[np.ndarray | None]:
     """For each graph, the group of every node as a number, UNKNOWN where `source` gives none.
 
     A graph of which `source` names no node gets None. `what` names the source in errors.
     """
     if isinstance(source, str | os.PathLike):
         what = str(source)
+        source = _from_rows(*_read(Path(source), encoding), what)
     given = _partitions(source, list(graphs), what)
     labels = [_labels(groups, graph) for groups, graph in zip(given, graphs.values(), strict=True)]
     if all(found is None for found in labels):
@@ -49,9 +54,7 @@ def agreement(ours: np.ndarray, known: np.ndarray | None) -> Similarity:
 def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
     """One {node: group} for each graph."""
     source = getattr(source, "membership", source)
-    if isinstance(source, str | os.PathLike):
-        source = _from_rows(*_read(Path(source)), what)
-    elif hasattr(source, "columns"):
+    if hasattr(source, "columns"):
         source = _from_rows(source.columns, source.astype(object).fillna("").itertuples(name=None), what)
     elif hasattr(source, "items"):
         source = dict(source.items())
@@ -66,9 +69,9 @@ def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
         )
     if not source or not all(isinstance(value, Mapping) for value in source.values()):
         return [source] * len(names)
-    by_name = {str(name): groups for name, groups in source.items()}
+    by_name = {_text(name): groups for name, groups in source.items()}
     # "week1@0.5" is week1 at one of several resolutions.
-    given = [by_name.get(name) or by_name.get(name.rpartition("@")[0], {}) for name in names]
+    given = [by_name.get(name) or by_name.get(name.rpartition("@")[0], {}) for name in map(_text, names)]
     return given if any(given) else _by_position(list(by_name.values()), names, what)
 
 
@@ -85,11 +88,11 @@ def _by_position(partitions: list[Groups], names: list[str], what: str) -> list[
 
 def _labels(groups: Groups, graph: Graph) -> np.ndarray | None:
     """Nodes are looked up as they are, then as text, since a file cannot tell 7 from "7"."""
-    as_text = {str(node): group for node, group in groups.items()}
+    as_text = {_text(node): group for node, group in groups.items()}
     numbers: dict[Hashable, int] = {}
     labels = np.full(graph.n_nodes, UNKNOWN)
     for at, node in enumerate(graph.nodes):
-        group = groups[node] if node in groups else as_text.get(str(node))
+        group = groups[node] if node in groups else as_text.get(_text(node))
         if not isinstance(group, Hashable):
             raise InputError(f"the group of node {node!r} must be a number or a name, not {group!r}")
         if group is not None and not (isinstance(group, float) and math.isnan(group)):
@@ -97,14 +100,19 @@ def _labels(groups: Groups, graph: Graph) -> np.ndarray | None:
     return labels if numbers else None
 
 
-def _read(path: Path) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+def _text(name: Hashable) -> str:
+    """Systems differ in whether they store an accent with its letter or after it."""
+    return unicodedata.normalize("NFC", str(name))
+
+
+def _read(path: Path, encoding: str | None) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
     """The header, and each row behind its line number."""
     rows = _read_own(path)
     if rows is not None:
         return HEADER, rows
     from covns_pymoo.graphs.text_table import read_cells
 
-    cells = read_cells(path)
+    cells = read_cells(path, encoding)
     header = [str(name) for name in cells.columns]
     rows = list(cells.itertuples(name=None))
     known = {alias for aliases in _COLUMN_NAMES.values() for alias in aliases}
@@ -133,7 +141,7 @@ def _from_rows(header: Sequence[Any], rows: Iterable[Sequence[Any]], what: str) 
     graph, node, community = _find_columns([str(name).strip().lower() for name in header], what)
     found: dict[Hashable, dict[Hashable, Hashable]] = {}
     for line, *row in rows:
-        if row[community] == "":
+        if str(row[community]).lower() in _NO_GROUP:
             continue
         groups = found.setdefault(None if graph is None else row[graph], {})
         if groups.setdefault(row[node], row[community]) != row[community]:

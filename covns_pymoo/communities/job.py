@@ -21,7 +21,10 @@ from covns_pymoo.problems.community import CommunityDetection
 
 
 class Job:
-    """Checked arguments and their search. With `resume`, the search goes on from that checkpoint."""
+    """Checked arguments and their search.
+
+    `encoding` is that of an `init` file. With `resume`, the search goes on from that checkpoint.
+    """
 
     def __init__(
         self,
@@ -36,6 +39,7 @@ class Job:
         algorithm: Any,
         init: Any,
         scheduler: str | None,
+        encoding: str | None = None,
         resume: checkpoint.Saved | None = None,
     ) -> None:
         self.graphs, self.resolutions = _at_resolutions(family, resolution)
@@ -47,7 +51,7 @@ class Job:
         if seed is None:
             seed = resume.inputs.get("the seed") if resume else secrets.randbelow(2**31)
         self.seed = whole_number("seed", seed, minimum=0)
-        self._start = None if init is None else labels_from(init, self.graphs, "init")
+        self._start = None if init is None else labels_from(init, self.graphs, "init", encoding)
         self._problems = [CommunityDetection(graphs[k], self.resolutions[k]) for k in self._solved]
         self._search = Search(
             self._problems,
@@ -81,11 +85,9 @@ class Job:
                 search.restore(self._resume.state)
             keeper = keep and checkpoint.Keeper(keep, lambda: self._inputs, search.state)
             try:
-                while True:
+                while search.step():
                     if show:
                         show(search.progress)
-                    if not search.step():
-                        break
                     if keeper and keeper.store_if_due():
                         self.owns_checkpoint = True
             except KeyboardInterrupt:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from covns_pymoo.communities.search import Search
 
 from covns_pymoo.cli import main
 from covns_pymoo.communities import checkpoint
+from covns_pymoo.communities.search import Search
 
 TRIANGLES = "source,target,weight\na,b,2\nb,c,2\na,c,2\nc,d,1\nd,e,2\ne,f,2\nd,f,2\n"
 NOISE = ["n0.csv", "n1.csv", "--no-report"]
@@ -67,8 +67,10 @@ def signalled_at_a_checkpoint(number):
 
 
 def test_it_prints_a_table_and_writes_the_files(covns):
-    Path("known.csv").write_text("node,group\na,x\nb,x\nd,y\n")
-    status, out, err = covns("t.csv", "--known", "known.csv", "--export", "graphml,gexf")
+    Path("known.csv").write_text("node,group\na,да\nb,да\nd,нет\n", "cp1251")
+    status, out, err = covns(
+        "t.csv", "--encoding", "cp1251", "--known", "known.csv", "--export", "graphml,gexf"
+    )
     assert (status, err) == (0, "")
     row = ["t", "6", "7", "undirected", "weighted", "2", "0.423077", "1.000", "1.000"]
     assert out.splitlines()[1].split() == row
@@ -157,6 +159,16 @@ def test_ctrl_c_writes_the_best_so_far_and_leaves_the_checkpoint(covns):
     assert summary()["graphs"][0]["modularity"] == pytest.approx(q)
 
 
+def test_ctrl_c_before_any_answer_keeps_the_earlier_results(covns, monkeypatch):
+    def interrupted(search):
+        raise KeyboardInterrupt
+
+    covns("t.csv", "--no-report")
+    monkeypatch.setattr(Search, "step", interrupted)
+    assert covns("t.csv")[0] == 130
+    assert communities("t") == [set("abc"), set("def")]
+
+
 def test_a_checkpoint_that_cannot_be_written_does_not_end_the_search(covns, monkeypatch):
     def full_disk(*arguments):
         raise OSError(28, "No space left on device")
@@ -171,5 +183,5 @@ def test_a_terminal_is_shown_progress_and_told_of_compiling(covns, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr("covns_pymoo.communities.search.needs_compiling", lambda: True)
-    _, out, err = covns("t.csv", "--no-report")
+    _, out, err = covns(*NOISE)
     assert "Compiling" in err and "Searching" in err and "Searching" not in out

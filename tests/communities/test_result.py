@@ -63,8 +63,8 @@ def test_known_groups_come_in_many_forms(planted, known):
 
 @pytest.mark.parametrize("header", ["node,community\n", "Id,Class\n", "who,what\n", ""])
 def test_known_groups_come_from_a_file_with_any_header_or_none(planted, tmp_path, header):
-    (tmp_path / "known.csv").write_text(header + "1,x\n2,x\n3,y\n4,y\n5,\n")
-    assert planted([[[1, 2], [3, 4, 5]]]).agreement(tmp_path / "known.csv") == [(4, 1, 1)]
+    (tmp_path / "known.csv").write_text(header + "1,x\n2,x\n3,NA\nZoe\u0308,NA\n5,\n6,#N/A\n", "utf-8")
+    assert planted([[[1, 2], [3, "Zo\xeb", 5, 6]]]).agreement(tmp_path / "known.csv") == [(4, 1, 1)]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from html import escape
+from typing import Any
+
+import numpy as np
 
 from covns_pymoo.communities.plots import drawing as d
 
@@ -33,10 +36,10 @@ class _Page:
         self.height = self.bottom + _PAD + slant + _TITLE * (bool(x.ticks) + bool(x.title))
         self.x_scale, self.y_scale = width / (x.end - x.start), -height / (y.end - y.start)
 
-    def x(self, value: float) -> float:
+    def x(self, value: Any) -> Any:
         return self.left + (value - self.drawing.x.start) * self.x_scale
 
-    def y(self, value: float) -> float:
+    def y(self, value: Any) -> Any:
         return self.bottom + (value - self.drawing.y.start) * self.y_scale
 
     def point(self, x: float, y: float) -> str:
@@ -58,7 +61,10 @@ class _Page:
                 outline = "M{}C{} {} {}L{}C{} {} {}".format(*(self.point(*at) for at in shape.outline()))
                 return f'<path d="{outline}" fill="{shape.color}" fill-opacity="{d.RIBBON_OPACITY}"/>'
             case d.Lines(points, color, width, opacity, name):
-                path = "".join("M" + " ".join(self.point(*at) for at in line) for line in points.tolist())
+                pixels = (
+                    np.stack([self.x(points[..., 0]), self.y(points[..., 1])], axis=2).round().astype(int)
+                )
+                path = (("M" + "{} {} " * points.shape[1]) * len(points)).format(*pixels.ravel().tolist())
                 look = f'stroke="{color}" stroke-width="{width:.1f}" stroke-opacity="{opacity:.2f}"'
                 return _element("path", f'class="line" d="{path}" {look}', name)
             case d.Label(x, y, text, align):

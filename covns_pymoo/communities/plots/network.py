@@ -89,11 +89,9 @@ def _nodes(
     strength = strengths(*edges, graph.n_nodes)
     sizes = 0.22 + 0.4 * np.sqrt(strength / (strength.max() or 1))
     for group in groups:
-        color = view.color(group.id)
-        for node in group.members.tolist():
-            shapes.append(
-                Disc(points[node].real, points[node].imag, sizes[node], color, printable(graph.nodes[node]))
-            )
+        color, at = view.color(group.id), group.members
+        for node, point, size in zip(at.tolist(), points[at].tolist(), sizes[at].tolist(), strict=True):
+            shapes.append(Disc(point.real, point.imag, size, color, printable(graph.nodes[node])))
     return shapes
 
 
