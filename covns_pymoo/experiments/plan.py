@@ -155,4 +155,7 @@ def _try_setup(problem: Problem, algorithm: Algorithm, case: Case) -> None:
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"its name made a {type(algorithm).__name__}, not a pymoo Algorithm")
     stop = {"termination": case.termination} if case.termination else {}
-    copy.deepcopy(algorithm).setup(copy.deepcopy(problem), seed=0, **stop)
+    trial = copy.deepcopy(algorithm)
+    trial.setup(copy.deepcopy(problem), seed=0, **stop)
+    if case.termination and case.termination[0] == "n_eval" and not getattr(trial, "scheduler", None):
+        trial.ask()  # some algorithms learn only here that the budget is too small for their start

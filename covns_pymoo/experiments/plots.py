@@ -32,16 +32,20 @@ def plot_convergence(title: str, tasks: Mapping[str, Curves], measures: Mapping[
         title += f" ({len(shown)} of {len(names)} tasks)"
     columns = min(4, len(shown))
     rows = math.ceil(len(shown) / columns)
+    legend_rows = math.ceil(len(tasks[shown[0]]) / (columns + 1))
+    width, height = max(3.2 * columns, 6), 2.4 * rows + 0.6 + 0.25 * legend_rows
     with rc_context(_STYLE):
-        figure = Figure(figsize=(max(3 * columns, 6), 2.2 * rows + 1.2), layout="constrained")
+        figure = Figure(figsize=(width, height))
+        # Margins in inches; matplotlib's layout engine would take longer than the drawing.
+        margins = 0.8 / width, (0.65 + 0.25 * legend_rows) / height, 1 - 0.2 / width, 1 - 0.7 / height
+        figure.subplots_adjust(*margins, wspace=0.35, hspace=0.55)
         for position, name in enumerate(shown, start=1):
             axes = figure.add_subplot(rows, columns, position)
             _draw_task(axes, tasks[name])
-            axes.set(title=name, xlabel="evaluations of the task", ylabel=measures[name])
-        figure.suptitle(f"{title}: median and quartiles of the best so far")
-        figure.legend(
-            axes.lines, list(tasks[name]), loc="outside lower center", ncols=2 * columns, frameon=False
-        )
+            axes.set_title(name, y=1)
+            axes.set(xlabel="evaluations of the task", ylabel=measures[name])
+        figure.suptitle(f"{title}: median and quartiles of the best so far", y=1 - 0.1 / height)
+        figure.legend(axes.lines, list(tasks[name]), loc="lower center", ncols=columns + 1, frameon=False)
     return figure
 
 
@@ -69,6 +73,7 @@ def _draw_task(axes: Axes, curves: Curves) -> None:
         axes.xaxis.set_minor_locator(NullLocator())
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 

@@ -45,15 +45,22 @@ class Table:
 
     def show(self, console: Console) -> None:
         """Print the table in full, even on a narrow terminal: a figure cut short would mislead."""
+
+        def text(cell: str, style: str = "") -> Text:
+            printable = _one_line(cell).encode(console.encoding, "replace").decode(console.encoding)
+            return Text(printable, "bold" if isinstance(cell, Bold) else style)
+
         grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for name, is_label in zip(self.header, self._sides(True, False), strict=True):
-            grid.add_column(Text(_one_line(name)), justify="left" if is_label else "right", no_wrap=True)
+            grid.add_column(text(name), justify="left" if is_label else "right", no_wrap=True)
         for row in self.rows:
-            grid.add_row(*(Text(_one_line(cell), "bold" if isinstance(cell, Bold) else "") for cell in row))
+            grid.add_row(*map(text, row))
         grid.width = console.measure(grid, options=console.options.update_width(10_000)).maximum
-        console.print(Text(_one_line(self.title), "bold"))
+        console.print(text(self.title, "bold"))
         console.print(grid, crop=False)
-        console.print(Text(f"{_one_line(self.note)}\n" if self.note else "", "dim"))
+        if self.note:
+            console.print(text(self.note, "dim"))
+        console.line()
 
     def markdown(self) -> str:
         """A heading, a pipe table and the note."""

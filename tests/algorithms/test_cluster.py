@@ -18,7 +18,7 @@ from covns_pymoo import VNS, CoVNS, InputError, detect, get_problem, registry, r
 from covns_pymoo.algorithms import cluster, cluster_client
 from covns_pymoo.experiments.store import Store
 
-distributed = pytest.importorskip("distributed")
+dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
 
 BUDGET = ("n_eval", 6000)
 ON_LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
@@ -180,7 +180,9 @@ def test_a_scheduler_without_workers_is_an_input_error(monkeypatch):
 
 
 def test_losing_the_scheduler_is_one_error_and_keeps_the_finished_runs(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster_client, "CONNECT_SECONDS", 2)
+    monkeypatch.setitem(
+        dask.config.config["distributed"]["comm"]["timeouts"], "connect", "2s"
+    )  # for teardown
     experiment = {"seeds": 6, "budget": 3000, "problems": ["oi"], "algorithms": ["covns"]}
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **ON_LOOPBACK

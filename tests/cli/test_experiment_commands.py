@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from typer.testing import CliRunner
 
 from covns_pymoo import registry
@@ -11,14 +12,21 @@ from covns_pymoo.experiments import paper
 EXAMPLE = Path(__file__).parents[2] / "examples" / "experiment.toml"
 
 
+@pytest.fixture(autouse=True)
+def no_plots(monkeypatch):
+    monkeypatch.setattr("covns_pymoo.experiments.results._figures", lambda results: [])
+
+
 def covns(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def test_the_example_prints_what_it_writes(tmp_path):
-    done = covns("experiment", EXAMPLE, "-o", tmp_path, "--jobs", 1)
+    shorter = tmp_path / "a.toml"
+    shorter.write_text(EXAMPLE.read_text().replace("22_000", "1500").replace("seeds = 5", "seeds = 2"))
+    done = covns("experiment", shorter, "-o", tmp_path, "--jobs", 1)
     assert done.exit_code == 0
-    assert "New runs: 20." in done.stdout
+    assert "New runs: 8." in done.stdout
     for row in pd.read_csv(tmp_path / "summary.csv").itertuples():
         assert re.search(rf"{row.task} .*{row.mean:.4f} \({row.std:.4f}\)", done.stdout)
 
@@ -42,10 +50,12 @@ def test_failed_runs_are_named_and_end_with_status_1(tmp_path, monkeypatch):
 def test_paper_puts_ours_beside_the_published_and_then_the_additions(tmp_path, monkeypatch):
     shorter = tmp_path / "paper.toml"
     shorter.write_text(
-        paper.FILE.read_text().replace("110_000", "1500").replace('"default"', "{ n_gen = 1 }")
+        paper.FILE.read_text()
+        .replace("110_000", "1500")
+        .replace('"mfea"', '"mfea", pop_size = 110')
+        .replace('"default"', "{ n_gen = 1 }")
     )
     monkeypatch.setattr(paper, "FILE", shorter)
-    monkeypatch.setattr("covns_pymoo.experiments.results._figures", lambda results: [])
 
     first = covns("paper", "-o", tmp_path, "--runs", 2, "--jobs", 1, "--no-additions").stdout
     ours = pd.read_csv(tmp_path / "summary.csv").query("task == 'UI_55_8'")

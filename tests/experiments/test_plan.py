@@ -33,6 +33,7 @@ deme = { name = "vns", moves = ["ce1", { name = "cc3" }] }
         ("5000", "'lots'", "budget must be"),
         ("5000", "{ n_evall = 5 }", "unknown budget 'n_evall'"),
         ("5000", "50", "algorithms.Café on problems.OI: a budget of 50"),
+        ('[algorithms."Café"]', '[algorithms.mfea]\n[algorithms."Café"]', "mfea on problems.OI: a budget"),
         ('"oi"', '"oii"', "problems.OI: unknown problem 'oii'"),
         ('"oi"', '"oi"\nalign = "nam"', "problems.OI: unknown alignment"),
         ('"oi"', '"zdt1"', "problems.OI: .*one objective"),

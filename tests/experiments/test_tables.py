@@ -45,3 +45,9 @@ def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(tmp_path):
 def test_figures_keep_the_digits_that_matter():
     assert [figure(x, "F") for x in (21282.0, 7034821.0, 1.5e-9)] == ["21282", "7034821", "1.5e-09"]
     assert [p_value(p) for p in (0.0028384, 3e-9, float("nan"))] == ["0.002838", "3.0e-09", ""]
+
+
+def test_a_terminal_without_unicode_gets_the_figures():
+    output = io.TextIOWrapper(io.BytesIO(), "ascii")
+    Table("Café", ["é", "x"], [["é", "0.5"]], "é").show(Console(file=output))
+    assert re.search(rb"Caf\?.*0\.5", output.buffer.getvalue(), re.DOTALL)
