@@ -35,12 +35,15 @@ class Edges:
         return self if self.directed is not None else replace(self, directed=self._has_both_orders())
 
     def _has_both_orders(self) -> bool:
+        backwards = self.sources > self.targets
+        if not backwards.any():
+            return False
         # Sorted by pair, with the order in the lowest bit, a>b and b>a differ in that bit alone.
         keys = np.minimum(self.sources, self.targets).astype(np.int64)
         keys *= len(self.nodes)
         keys += np.maximum(self.sources, self.targets)
         keys <<= 1
-        keys += self.sources > self.targets
+        keys += backwards
         if self.weights is not None and not self.weights.all():
             keys = keys[self.weights > 0]
         keys.sort()

@@ -5,6 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from covns_pymoo.errors import InputError
@@ -87,7 +88,7 @@ def names_of(files: Sequence[Path]) -> list[str]:
     for stem in (stem for stem, count in Counter(stems).items() if count > 1):
         same = [i for i, other in enumerate(stems) if other == stem]
         folders = [files[i].absolute().parent.parts for i in same]
-        shared = len(os.path.commonprefix(folders))
+        shared = len(list(takewhile(lambda parts: len(set(parts)) == 1, zip(*folders, strict=False))))
         for i, folder in zip(same, folders, strict=True):
             names[i] = "/".join((*folder[shared:], files[i].name if folders.count(folder) > 1 else stem))
     return [name.encode(errors="surrogateescape").decode(errors="replace") for name in names]

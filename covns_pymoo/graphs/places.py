@@ -56,7 +56,9 @@ class Column:
 
     def error(self, at: int | np.integer, problem: str) -> InputError:
         """The error for the value at a position. A `{}` in `problem` stands for that value."""
-        return InputError(f"{self.unit} {self.lines[at]}: {problem.replace('{}', shown(self.values[at]), 1)}")
+        return InputError(
+            f"{self.unit} {self.lines[int(at)]}: {problem.replace('{}', shown(self.values[at]), 1)}"
+        )
 
     def refuse(self, faulty: np.ndarray, problem: str) -> None:
         """Raise the error for the first value that is marked as faulty, if there is one."""

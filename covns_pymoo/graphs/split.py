@@ -13,6 +13,7 @@ from covns_pymoo.graphs.limits import MAX_GRAPHS, MAX_WINDOW_EDGES
 from covns_pymoo.graphs.options import Reading
 from covns_pymoo.graphs.paths import counting_order
 from covns_pymoo.graphs.places import Column
+from covns_pymoo.graphs.tables.doubts import warn_of_twins
 from covns_pymoo.graphs.windows import Windows, cut
 
 
@@ -46,6 +47,7 @@ def _layers(column: Column) -> dict[str, np.ndarray]:
     merged, names = pd.factorize(np.array(names, dtype=object))  # 1 and "1" are one layer
     codes = merged[codes]
     rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    warn_of_twins(names)
     layers = dict(zip(names, rows, strict=True))
     return {name: layers[name] for name in _in_order(list(layers))}
 

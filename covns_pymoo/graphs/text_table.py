@@ -1,7 +1,7 @@
 """Delimited text as a table of cells."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import Column, within
 from covns_pymoo.graphs.tables.bulk import read_bulk
 from covns_pymoo.graphs.tables.delimited import find_separator, split_rows
-from covns_pymoo.graphs.tables.table import SAMPLE_ROWS, Row, Table, texts, usual_width
+from covns_pymoo.graphs.tables.table import SAMPLE_ROWS, Row, Table, Use, equal_to, usual_width
 from covns_pymoo.graphs.text import decode, read_bytes
 
 
@@ -44,7 +44,7 @@ class TextTable(Table):
         """`#metoo,#blm` is an edge, but not `#exported today`, nor `#1 2` among numbered nodes."""
         if not row.cells[0].startswith(("#", "%")) or self._quotes_marks:
             return False
-        return self._numbered or row.width < 2 or (self.separator == " " and row.width != self._width)
+        return self._numbered or len(row.cells) < 2 or (self.separator == " " and row.width != self._width)
 
     def _offset(self, line: int) -> int:
         at = 0
@@ -52,12 +52,14 @@ class TextTable(Table):
             at = self._text.find("\n", at) + 1 or len(self._text)
         return at
 
-    def columns(self, start: int, width: int, strict: bool, decimals: Collection[int] = ()) -> list[Column]:
+    def columns(self, start: int, width: int, strict: bool, uses: Mapping[int, Use]) -> list[Column]:
         sample = list(islice(self.rows(start), SAMPLE_ROWS))
-        body = self._text[self._offset(sample[0].line) :] if sample else ""
-        columns = read_bulk(body, self.separator, sample, decimals) or []
-        if len(columns) < width or (strict and any((texts(extra) != "").any() for extra in columns[width:])):
-            return super().columns(start, width, strict)
+        body = self._text[self._offset(sample[0].line) :].encode() if sample else b""
+        columns = read_bulk(body, self.separator, sample, uses) or []
+        if len(columns) < width or (
+            strict and not all(equal_to(extra.values, "").all() for extra in columns[width:])
+        ):
+            return super().columns(start, width, strict, uses)
         return columns[:width]
 
 
@@ -69,6 +71,8 @@ def read_cells(path: Path, encoding: str | None = None) -> pd.DataFrame:
         if not table.top:
             raise InputError("the file is empty")
         header = next((row for row in table.top if sum(map(bool, row.cells)) > 1), table.top[0])
-        columns = table.columns(header.next_line, header.width, strict=True)
-    cells = pd.DataFrame({i: texts(c) for i, c in enumerate(columns)}, index=columns[0].lines, dtype=object)
+        columns = table.columns(
+            header.next_line, header.width, True, dict.fromkeys(range(header.width), "text")
+        )
+    cells = pd.DataFrame({i: c.values for i, c in enumerate(columns)}, index=columns[0].lines, dtype=object)
     return cells.set_axis(header.cells[: header.width], axis="columns")

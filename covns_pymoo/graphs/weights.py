@@ -57,7 +57,9 @@ def _written(column: Column, decimal: str | None, doubt_points: bool) -> np.ndar
     position = {cell: i for i, cell in enumerate(texts)}
     at = np.fromiter(map(position.__getitem__, cells), dtype=np.intp, count=len(cells))
     readings = {mark: numbers.astype(np.float64)[at] for mark, numbers in readings.items()}
-    best, *others = sorted(readings.values(), key=lambda numbers: np.isnan(numbers).sum())
+    best, *others = sorted(
+        readings.values(), key=lambda read: (np.isnan(read).sum(), -np.isnan(read).argmax())
+    )
     if np.isnan(best).any():
         first = np.isnan(best).argmax()
         if not texts[cells[first]]:

@@ -31,13 +31,15 @@ def read(text: str, reading: Reading) -> Contents:
     for line, words in rows:
         if len(words) < skipped or (len(words) - skipped) % stride:
             raise InputError(f"line {line}: a weight or a neighbour is missing")
-    words = objects([word for _, words in rows for word in words[skipped:]])
+    values = objects([word for _, words in rows for word in words[skipped:]])
     sources = np.repeat(np.arange(len(rows)), [(len(words) - skipped) // stride for _, words in rows])
     at_lines = np.array([line for line, _ in rows], dtype=np.int64)[sources]
-    neighbours = Column(words[::stride], at_lines)
+    neighbours = Column(values[::stride], at_lines)
     targets = node_positions(neighbours, size)
     weights = (
-        parse_weights(Column(words[1::2], at_lines), reading.decimal) if stride == 2 else np.ones(len(words))
+        parse_weights(Column(values[1::2], at_lines), reading.decimal)
+        if stride == 2
+        else np.ones(len(values))
     )
     # Writers differ on whether a self-loop counts as one edge or as half of one.
     if 2 * declared not in (len(targets), len(targets) + np.count_nonzero(sources == targets)):

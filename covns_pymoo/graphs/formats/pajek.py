@@ -55,7 +55,7 @@ def _sections(text: str) -> list[tuple[Line, list[Line]]]:
 
 
 def _words(number: int, line: str) -> list[str]:
-    words = []
+    words: list[str] = []
     for escaped, quoted, bare in _WORD.findall(line):
         if bare.startswith('"') and len(words) < 2:
             raise InputError(f"line {number}: a quote is opened and not closed")

@@ -97,7 +97,8 @@ def _without_row_labels(table: Table, reading: Reading, forced: bool) -> Graph |
         return None
     cells = np.array([row.cells[:size] for row in rows], dtype=object)
     no_loops = not any(cell.strip("0.,eE+") for cell in cells.diagonal())
-    if forced or no_loops or (cells == cells.T).all():
+    mirrored = (cells == cells.T).all() and (size > 3 or len(set(cells.diagonal())) == 1)
+    if forced or no_loops or mirrored:
         return _graph(table, rows, labels, reading)
     return None
 

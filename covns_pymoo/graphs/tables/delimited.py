@@ -11,7 +11,7 @@ from covns_pymoo.graphs.tables.table import SAMPLE_ROWS, Row, usual_width
 from covns_pymoo.graphs.weights import is_number
 
 SPACE = " "  # as a separator, any run of spaces and tabs
-_COMMENT = re.compile(r"[ \t]*(?:[#%]+(?:[ \t]|$)|##|%%|// )")
+_COMMENT = re.compile(r"[ \t]*(?:[#%]+(?:[ \t]|$)|// |```)")
 _SEPARATORS = ("\t", ";", ",", "|", SPACE)
 _QUOTED = r'"((?:[^"]++|"")*+)"'
 _DATE_AND_CLOCK = r"\d+[/.-]\d+[/.-]\d+ \d\d?:\d\d[^ \t\n]*(?: [AP]M\b)?"
@@ -28,7 +28,7 @@ def split_rows(text: str, separator: str, at: int = 0, line: int = 1) -> Iterato
         end = len(text) if end < 0 else end
         content, first_line = text[at:end], line
         if _is_comment(content, separator):
-            cells = []
+            cells: list[str] = []
         elif '"' in content or (separator == SPACE and ("#" in content or ":" in content)):
             cells, end = _split_with_quotes(text, separator, at, line)
             line += text.count("\n", at, end)
@@ -75,9 +75,10 @@ def find_separator(text: str, is_header: Callable[[list[str]], bool]) -> str:
     samples = {mark: _sample(text, mark) for mark in _SEPARATORS}
     for mark, rows in samples.items():
         for i, row in enumerate(rows[:30]):
-            below = usual_width(rows[i + 1 :]) or row.width
-            if (below == row.width or (mark != SPACE and below > 1)) and is_header(row.cells):
-                return mark
+            if len(row.cells) > 1 and is_header(row.cells):
+                below = usual_width(rows[i + 1 :]) or row.width
+                if below == row.width or (mark != SPACE and below > 1):
+                    return mark
     marks = [mark for mark in _SEPARATORS[:-1] if _share_split(samples[mark]) > 0.5]
     marks = [mark for mark in marks if not any(_explains(samples[o], samples[mark], mark) for o in samples)]
     if marks:

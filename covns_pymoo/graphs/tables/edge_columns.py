@@ -7,6 +7,7 @@ import pandas as pd
 
 from covns_pymoo.graphs.edges import Edges
 from covns_pymoo.graphs.places import Column
+from covns_pymoo.graphs.tables.numbering import number_nodes
 from covns_pymoo.graphs.tables.roles import Roles
 from covns_pymoo.graphs.weights import parse_weights
 
@@ -21,25 +22,14 @@ def edges_of(
     decimal: str | None,
     doubt_points: bool = False,
 ) -> Edges:
-    """Nodes are numbered as they first appear."""
-    source, target = columns[roles.source], columns[roles.target]
-    alike = source.values.dtype == target.values.dtype and source.values.dtype.kind in "iuf"
-    ends = np.empty(2 * len(source.values), dtype=source.values.dtype if alike else object)
-    ends[::2], ends[1::2] = source.values, target.values
-    codes, nodes = pd.factorize(ends)
-    codes = codes.astype(np.int32)
-    names_list = nodes.tolist()
-    if codes.min(initial=0) < 0 or (not alike and "" in names_list):
-        missing = (codes < 0) | (codes == (names_list.index("") if "" in names_list else -1))
-        at = int(missing.argmax())
-        raise source.error(at // 2, f"the {'target' if at % 2 else 'source'} of the edge is missing")
+    nodes, sources, targets = number_nodes(columns[roles.source], columns[roles.target])
     weights = None
     if roles.weight is not None and not _is_empty(columns[roles.weight].values):
         weights = parse_weights(columns[roles.weight], decimal, doubt_points)
     return Edges(
-        names_list,
-        codes[::2],
-        codes[1::2],
+        nodes,
+        sources,
+        targets,
         weights,
         None if roles.direction is None else _directions(columns[roles.direction], names[roles.direction]),
         None if roles.layer is None else columns[roles.layer],

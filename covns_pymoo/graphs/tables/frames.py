@@ -12,6 +12,7 @@ from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.options import Reading
 from covns_pymoo.graphs.places import Column
 from covns_pymoo.graphs.tables.edge_columns import edges_of
+from covns_pymoo.graphs.tables.names import are_positions
 from covns_pymoo.graphs.tables.roles import assign_roles, check_given_names, default_names
 from covns_pymoo.graphs.tables.table import SAMPLE_ROWS
 
@@ -56,7 +57,7 @@ def _names(frame: pd.DataFrame, sample: list[list[str]], reading: Reading) -> li
         if len(given) > frame.shape[1]:
             raise InputError(f"--columns names {len(given)} columns, and the table has {frame.shape[1]}")
         return list(given)
-    if list(frame.columns) == list(range(frame.shape[1])) and reading.source is None:
+    if are_positions(frame.columns) and reading.source is None:
         return list(default_names(sample, reading))
     return list(frame.columns)
 
@@ -75,10 +76,14 @@ def _is_matrix(frame: pd.DataFrame, reading: Reading) -> bool:
         return False
     if frame.empty or frame.shape[0] != frame.shape[1] or set(frame.index) != set(frame.columns):
         return False
-    if reading.format == "matrix" or len(frame) > 3 or list(frame.columns) != list(range(len(frame))):
+    if reading.format == "matrix" or len(frame) > 3 or not are_positions(frame.columns):
         return True
     values = frame.to_numpy()
-    return values.dtype.kind in "biuf" and bool((values == values.T).all() or not values.diagonal().any())
+    return values.dtype.kind in "biuf" and (not values.diagonal().any() or _is_mirrored(values))
+
+
+def _is_mirrored(values: np.ndarray) -> bool:
+    return bool((values == values.T).all() and (values.diagonal() == values[0, 0]).all())
 
 
 def _matrix(frame: pd.DataFrame, reading: Reading) -> Graph:

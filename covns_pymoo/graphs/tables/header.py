@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from covns_pymoo.graphs.options import Reading
 from covns_pymoo.graphs.places import shown, warn
-from covns_pymoo.graphs.tables.names import KNOWN, likely_ends, plain, positions, sure_ends
+from covns_pymoo.graphs.tables.names import KNOWN, are_positions, likely_ends, plain, positions, sure_ends
 from covns_pymoo.graphs.tables.table import Row, Table, usual_width
 from covns_pymoo.graphs.times import is_date
 from covns_pymoo.graphs.weights import is_number
+
+_NO_VALUE = re.compile(r"[-+#]?(nan?|n/a|inf|infinity|null|none|\w+/?0?!)", re.I)
 
 
 class Layout(NamedTuple):
@@ -78,29 +80,43 @@ def _is_value(cell: str) -> bool:
 def _reads_as_header(row: Row, below: list[Row], reading: Reading) -> bool:
     """For a first row with unusual names: words above numbers, or words that no node is called."""
     cells = row.cells[: row.width]
+    if _is_pandas_default(cells, below):
+        return True
     if any(map(_is_value, cells)) or any(set(cells[:2]) & set(other.cells[:2]) - {""} for other in below):
         return False
-    numeric = [
-        i
-        for i in range(len(cells))
-        if below and all(i < o.width and _is_value(o.cells[i]) for o in below[:20])
-    ]
-    # A word such as n/a or NaN above numbers is a bad weight, to be reported as one.
-    named = [
-        i
-        for i in numeric
-        if cells[i] and not re.fullmatch(r"(?i)[-+#]?(nan?|n/a|inf\w*|null|none)", cells[i])
-    ]
-    if any(i > 1 for i in named) or named[:2] == [0, 1]:
-        return True
     picked = [name for name in (reading.by, reading.time, reading.weight) if name and not reading.columns]
     known = [cell for cell in cells if len(cell) > 1 and plain(cell) in KNOWN - {""}]
-    if len(known) > 1 or any(positions(cells, name) for name in picked):
-        return True
-    if ends := likely_ends(cells):
-        stem = plain(cells[ends[0]])[:-1]
-        return len(stem) > 2 and not any(plain(cell).startswith(stem) for o in below for cell in o.cells)
-    return False
+    return (
+        _words_above_values(cells, below[:20])
+        or len(known) > 1
+        or any(positions(cells, name) for name in picked)
+        or _is_a_pair_of_titles(cells, below)
+    )
+
+
+def _is_pandas_default(cells: list[str], below: list[Row]) -> bool:
+    """Among numbered nodes and with no index beside it, 0,1,2 is an edge."""
+    if not are_positions(cells if cells[0] else cells[1:]) or not any(row.cells[0] for row in below):
+        return False
+    return not cells[0] or not any(is_number(cell) for row in below for cell in row.cells[:2])
+
+
+def _words_above_values(cells: list[str], below: list[Row]) -> bool:
+    """One word among numbered nodes may be a node, and a word such as NaN is a bad weight."""
+    words = [i for i, cell in enumerate(cells) if cell and not _NO_VALUE.fullmatch(cell)]
+    above = [i for i in words if below and all(i < row.width and _is_value(row.cells[i]) for row in below)]
+    return any(i > 1 for i in above) or above == [0, 1]
+
+
+def _is_a_pair_of_titles(cells: list[str], below: list[Row]) -> bool:
+    """V1 and V2 are titles unless V3 is a node, and gene_a and gene_b unless gene_c is."""
+    if not (ends := likely_ends(cells)):
+        return False
+    title = plain(cells[ends[0]])
+    stem, numbered = title[:-1], title[-1].isdigit()
+    sibling = re.compile(re.escape(stem) + (r"\d+" if numbered else ".*"))
+    is_long = len(stem) > (0 if numbered else 2)
+    return is_long and not any(sibling.fullmatch(plain(cell)) for row in below for cell in row.cells)
 
 
 def _commented_header(table: Table, width: int, reading: Reading) -> list[str] | None:

@@ -10,7 +10,7 @@ _SURE_PAIRS = [(start, end) for start in _STARTS for end in _ENDS]
 _SURE_PAIRS += [("ego", "alter"), ("exporter", "importer"), ("citing", "cited"), ("caller", "callee")]
 _SURE_PAIRS += [("follower", "followee"), ("quelle", "ziel"), ("origen", "destino"), ("source", "cible")]
 # These could as well be the names of two nodes, so they never prove that a row is a header.
-_LIKELY_PAIRS = [("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("x", "y"), ("0", "1"), ("start", "end")]
+_LIKELY_PAIRS = [("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("x", "y"), ("start", "end")]
 _LIKELY_PAIRS += [("tail", "head"), ("parent", "child"), ("left", "right"), ("first", "second")]
 _LIKELY_PAIRS += [("source", "sink")]
 
@@ -28,6 +28,11 @@ def plain(name: object) -> str:
     """A column name without case, spaces, punctuation or a unit in brackets."""
     text = unicodedata.normalize("NFKC", str(name)).casefold()
     return re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$|[\W_]", "", text)
+
+
+def are_positions(names: Sequence[object]) -> bool:
+    """pandas calls columns that have no names 0, 1, 2."""
+    return list(map(str, names)) == list(map(str, range(len(names))))
 
 
 def is_end(name: object) -> bool:

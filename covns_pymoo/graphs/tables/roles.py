@@ -89,16 +89,28 @@ def _ends(
         for end in ends:
             _picked(names, names[end], "an end of the edges")
         return ends
-    if ends := usual.likely_ends(names):
-        return ends
+    question = f"which of {_listed(names)} are the source and the target? Give --source and --target"
+    ends = usual.likely_ends(names) or _left_over(names, sample, taken, reading)
+    # In labels beside a block of numbers, the columns Q1 and Q2 are no pair of ends.
+    labelled = len(names) > 2 and 0 not in taken and plain(names[0]) not in usual.TIMES | {"layer"}
+    numeric = [_mostly_numbers(cells) for cells in sample[: len(names)]]
+    if labelled and not numeric[0] and all(numeric[1:]) and 0 not in (ends or ()):
+        raise InputError(f"{question}; if this is a matrix, its rows and columns need the same labels")
+    if ends is None:
+        raise InputError(question)
+    return ends
+
+
+def _left_over(
+    names: Sequence[Hashable], sample: Sample, taken: Collection[int | None], reading: Reading
+) -> tuple[int, int] | None:
+    """The two columns with names of no known meaning, or among more the two that hold text."""
     rest = [i for i, name in enumerate(names) if i not in taken and plain(name) not in usual.KNOWN]
     if len(rest) > 2:
-        rest = [i for i in rest if not _mostly_numbers(sample[i])] if sample[0] else []
+        rest = [i for i in rest if not _mostly_numbers(sample[i])]
     # Where one end has its usual name and the other is absent, what is left over is some other column.
     if len(rest) != 2 or reading.columns is not None or sum(usual.is_end(names[i]) for i in rest) == 1:
-        raise InputError(
-            f"which of {_listed(names)} are the source and the target? Give --source and --target"
-        )
+        return None
     return rest[0], rest[1]
 
 

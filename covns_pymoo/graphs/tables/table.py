@@ -1,10 +1,10 @@
 """Rows of text cells, from a text file or a worksheet."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import Column, objects
 
 SAMPLE_ROWS = 200
+Use = Literal["name", "number", "text"]
 
 
 class Row(NamedTuple):
@@ -22,6 +23,8 @@ class Row(NamedTuple):
     @property
     def width(self) -> int:
         """The number of cells, without the empty ones at the end."""
+        if self.cells and self.cells[-1]:
+            return len(self.cells)
         return next((i + 1 for i in reversed(range(len(self.cells))) if self.cells[i]), 0)
 
     @property
@@ -54,11 +57,11 @@ class Table:
         """The first rows, from which the layout is judged."""
         return list(islice(self.rows(), SAMPLE_ROWS))
 
-    def columns(self, start: int, width: int, strict: bool, decimals: Collection[int] = ()) -> list[Column]:
+    def columns(self, start: int, width: int, strict: bool, uses: Mapping[int, Use]) -> list[Column]:
         """The first `width` columns from line `start` on. If `strict`, no row may have more.
 
-        A subclass may give whole numbers as integers where `str` restores their text, and the columns
-        `decimals` as floats.
+        To save time a subclass may give a "name" as UTF-8 bytes or as an integer, a "number" as a number,
+        and of a column that has no use only the first bytes.
         """
         lines, cells = [], []
         for row in self.rows(start):
@@ -70,7 +73,12 @@ class Table:
         return [Column(objects(cells[i::width]), lines, self.unit) for i in range(width)]
 
 
-def texts(column: Column) -> np.ndarray:
-    """The values of a table's column as they were written."""
-    values = column.values
-    return values if values.dtype == object else objects(list(map(str, values.tolist())))
+def equal_to(values: np.ndarray, text: str) -> np.ndarray:
+    """Which values of a table's column are `text`."""
+    if values.dtype.kind == "S":
+        return values == text.encode() if text else values.view(np.uint8)[:: values.itemsize] == 0
+    return values == text if values.dtype == object else np.zeros(len(values), dtype=bool)
+
+
+def cell_text(value: object) -> str:
+    return value.decode(errors="ignore") if isinstance(value, bytes) else str(value)

@@ -1,0 +1,123 @@
+import bz2
+import csv
+import gzip
+import io
+import lzma
+import zipfile
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs import limits
+from covns_pymoo.graphs.places import GuessWarning
+from covns_pymoo.graphs.tables import numbering
+from covns_pymoo.graphs.tables.bulk import read_bulk
+from covns_pymoo.graphs.tables.delimited import split_rows
+from covns_pymoo.graphs.tables.table import cell_text
+from covns_pymoo.graphs.text_table import read_cells
+
+TABLE = "source,target\nZoë,Müller\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_unicode_needs_no_flag(read, encoding):
+    assert read(TABLE.encode(encoding)).nodes == ("Zoë", "Müller")
+
+
+def test_western_text_is_read_with_a_warning(read):
+    with pytest.warns(GuessWarning, match="g.csv, line 2: .*'Zoë'.*--encoding"):
+        assert read(TABLE.encode("cp1252")).nodes == ("Zoë", "Müller")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Иван", "cp1251"), ("北京市", "gbk"), ("さくら", "cp932")])
+def test_other_code_pages_need_the_flag_that_the_error_suggests(read, name, encoding):
+    content = f"source,target\n{name},b\n".encode(encoding)
+    with pytest.raises(InputError, match=f"line 2: .*--encoding.*{encoding} reads '{name}'"):
+        read(content)
+    assert read(content, encoding=encoding).nodes == (name, "b")
+
+
+@pytest.mark.parametrize("damage", [b"\xeb,c\n", b"a\0,c\n"])
+def test_a_stray_byte_is_not_taken_for_another_encoding(read, damage):
+    with pytest.raises(InputError, match="line 3"):
+        read(TABLE.encode() + damage)
+
+
+def zipped(content):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("g.csv", content)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+def test_packed_files(read, pack, monkeypatch):
+    packed = pack(TABLE.encode())
+    assert read(packed).nodes == ("Zoë", "Müller")
+    with pytest.raises(InputError, match="cut short"):
+        read(packed[:-9])
+    monkeypatch.setattr(limits, "ALWAYS_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more than"):
+        read(pack(b"0" * 1_000_000))
+
+
+@given(
+    st.lists(st.lists(st.text('ab ,;"\n\té'), min_size=2, max_size=2), min_size=1), st.sampled_from(",;\t ")
+)
+def test_rows_are_split_as_the_csv_module_wrote_them(rows, separator):
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
+    assert [row.cells for row in split_rows(text.getvalue(), separator)] == [row for row in rows if any(row)]
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from([*'ab01é,,,\n\n" \t#%\\\v', '"a"', "a,b\n"])), st.sampled_from(", \t"))
+def test_the_fast_parser_agrees_with_the_plain_one_or_declines(pieces, separator):
+    text = ("a,b\n" + "".join(pieces)).replace(",", separator)
+    try:
+        rows = list(split_rows(text, separator))
+    except InputError:
+        rows = None
+    columns = read_bulk(text.encode(), separator, [next(split_rows(text, separator))], {0: "name", 1: "text"})
+    if columns is not None:
+        cells = zip(columns[0].lines, *(map(cell_text, column.values) for column in columns), strict=True)
+        assert list(cells) == [(row.line, *[*row.cells, ""][:2]) for row in rows]
+        assert all(row.width <= 2 for row in rows)
+
+
+@pytest.mark.parametrize("length", [7, 8, 9, 31, 32, 33, 300])
+def test_a_long_name_after_many_short_ones_is_not_cut(read, length):
+    names = ["é" * (length // 2) + "x" * (length % 2) + end for end in ("", "y")]
+    assert read("source,target\n" + "a,b\n" * 300 + ",".join(names)).nodes == ("a", "b", *names)
+
+
+@pytest.mark.parametrize("name", ["007", "+7", "-0", "7.0", "7e0", "7\v", "True", "9" * 19, "9" * 30, "x"])
+@pytest.mark.parametrize("separator", ",; ")
+@pytest.mark.parametrize("rows", [0, 16_383, 16_384])
+def test_an_odd_name_after_many_numbered_ones_keeps_its_spelling(read, name, separator, rows):
+    text = "7,0\n" * rows + f"{name},7\n0,{name}\n0,7\n"
+    assert set(read(text.replace(",", separator)).nodes) == {"7", "0", name}
+
+
+@given(st.lists(st.tuples(st.integers(0, 40), st.integers(0, 40)), min_size=1), st.sampled_from(["", "n"]))
+def test_nodes_come_in_the_order_of_the_file(read, edges, prefix):
+    graph = read("source,target\n" + "".join(f"{prefix}{a},{prefix}{b}\n" for a, b in edges))
+    assert graph.nodes == tuple(dict.fromkeys(f"{prefix}{node}" for edge in edges for node in edge))
+
+
+def test_names_whose_digests_collide_stay_apart(read, monkeypatch):
+    monkeypatch.setattr(numbering, "_MIXER", np.uint64(0))
+    assert read("source,target\na long name,another name\n").nodes == ("a long name", "another name")
+
+
+def test_read_cells_keeps_text_and_line_numbers(tmp_path):
+    path = tmp_path / "groups.csv"
+    path.write_text('Groups\nNode;Group\n007;NA\n\n"a\nb";1,0\n#c;\n', encoding="utf-16")
+    cells = read_cells(path)
+    assert list(cells.columns) == ["Node", "Group"]
+    assert list(cells.itertuples(name=None)) == [(3, "007", "NA"), (5, "a\nb", "1,0"), (7, "#c", "")]
+    with pytest.raises(InputError, match=r"absent\.csv: No such file"):
+        read_cells(tmp_path / "absent.csv")
