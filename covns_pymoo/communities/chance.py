@@ -16,7 +16,9 @@ from covns_pymoo.problems.community import CommunityDetection
 MOST_ROUNDS = 8
 UNMOVED_SHARE = 0.01
 MIN_MARGIN = 0.01
+CLEAR_MARGIN = 0.2
 DEVIATIONS = 3
+SMALL, LARGE = 10_000, 100_000  # edges
 EDGES_PER_SEARCH = 200_000  # bounds the memory that the copies take
 
 
@@ -35,14 +37,23 @@ def compare_with_chance(
     random = np.random.default_rng(seed)
     verdicts: list[Chance | None] = [None] * len(graphs)
     for batch in _batches(graphs):
-        rivals = {k: [graphs[k], *rewired(graphs[k], _n_copies(graphs[k]), random)] for k in batch}
-        problems = [CommunityDetection(graph, resolutions[k]) for k in batch for graph in rivals[k]]
-        scores = iter(_quick_modularity(problems, seed))
+        # The larger a random graph, the less its Q varies, and the fewer copies it takes.
+        first = {k: [graphs[k], *rewired(graphs[k], 1 + (graphs[k].n_edges < LARGE), random)] for k in batch}
+        scores = _quick_modularity(first, resolutions, seed)
+        close = [k for k in batch if graphs[k].n_edges < SMALL and _is_close(*scores[k])]
+        more = _quick_modularity({k: rewired(graphs[k], 3, random) for k in close}, resolutions, seed)
         for k in batch:
-            quick, *copies = (next(scores) for _ in rivals[k])
-            mean, spread = float(np.mean(copies)), float(np.std(copies, ddof=1)) if len(copies) > 1 else 0
-            verdicts[k] = Chance(quick, mean, quick - mean > max(MIN_MARGIN, DEVIATIONS * spread))
+            verdicts[k] = _verdict(*scores[k], *more.get(k, []))
     return verdicts
+
+
+def _is_close(quick: float, *copies: float) -> bool:
+    return bool(MIN_MARGIN < quick - np.mean(copies) < CLEAR_MARGIN)
+
+
+def _verdict(quick: float, *copies: float) -> Chance:
+    mean, spread = float(np.mean(copies)), float(np.std(copies, ddof=1)) if len(copies) > 1 else 0
+    return Chance(quick, mean, quick - mean > max(MIN_MARGIN, DEVIATIONS * spread))
 
 
 def rewired(graph: Graph, copies: int, random: np.random.Generator) -> list[Graph]:
@@ -85,11 +96,6 @@ def rewired(graph: Graph, copies: int, random: np.random.Generator) -> list[Grap
     ]
 
 
-def _n_copies(graph: Graph) -> int:
-    """The larger a random graph, the less its Q varies."""
-    return 5 if graph.n_edges < 10_000 else 2 if graph.n_edges < 100_000 else 1
-
-
 def _batches(graphs: Sequence[Graph]) -> Iterator[list[int]]:
     batch, edges = [], 0
     for k, graph in enumerate(graphs):
@@ -103,8 +109,15 @@ def _batches(graphs: Sequence[Graph]) -> Iterator[list[int]]:
         yield batch
 
 
-def _quick_modularity(problems: list[CommunityDetection], seed: int) -> list[float]:
+def _quick_modularity(
+    graphs: dict[int, list[Graph]], resolutions: Sequence[float], seed: int
+) -> dict[int, list[float]]:
+    """The Q of every graph in each list, from one search over all."""
+    problems = [CommunityDetection(graph, resolutions[k]) for k in graphs for graph in graphs[k]]
+    if not problems:
+        return {}
     with Search(problems, seed=seed, effort="fast", transfer=False) as search:
         while search.step():
             pass
-        return [problem.modularity(labels) for problem, labels in zip(problems, search.labels(), strict=True)]
+        scores = map(CommunityDetection.modularity, problems, search.labels())
+    return {k: [next(scores) for _ in graphs[k]] for k in graphs}

@@ -35,7 +35,7 @@ def covns(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("t.csv").write_text(TRIANGLES)
     for seed in range(2):
-        edges = nx.gnm_random_graph(300, 900, seed=seed).edges
+        edges = nx.gnm_random_graph(120, 360, seed=seed).edges
         Path(f"n{seed}.csv").write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in edges))
 
     def run(*arguments):

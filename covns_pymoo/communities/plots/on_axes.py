@@ -51,7 +51,7 @@ def _add_shapes(ax: Axes, shapes: list[d.Shape]) -> None:
             case d.Lines(points, color, width, opacity, name):
                 look: dict[str, Any] = {"color": color, "lw": width * _POINTS_PER_PIXEL, "alpha": opacity}
                 if name:
-                    ax.plot(*points[0].T, label=name.replace("$", r"\$"), **look)
+                    ax.plot(*points[0].T, label=name.replace("$", r"\$"), marker=".", markevery=[-1], **look)
                 else:
                     ax.add_collection(LineCollection(list(points), zorder=2, **look))
             case d.Label(x, y, text, align):

@@ -15,6 +15,7 @@ from covns_pymoo.communities.plots.drawing import (
 from covns_pymoo.communities.plots.view import PALETTE, View
 
 MOST_STEPS = 100
+VISIBLE_GAIN = 1e-4
 MOST_IN_LEGEND = 12
 MOST_IN_MATRIX = 16
 _PALE, _DARK = np.array([238, 242, 248]), np.array([59, 117, 196])
@@ -31,9 +32,15 @@ def convergence(view: View, relative: bool) -> Drawing:
             lines.append(Lines(points[None], *look, name))
     points = np.concatenate([line.points[0] for line in lines] or [np.zeros((1, 2))])
     x = number_axis(0, max(points[:, 0].max(), 5), "evaluations")
-    y = number_axis(points[:, 1].min(), points[:, 1].max(), "Q − final Q" if relative else "modularity Q")
+    low, high = points[:, 1].min(), points[:, 1].max()
+    y = number_axis(min(low, high - VISIBLE_GAIN), high, "Q − final Q" if relative else "modularity Q")
     legend = [(shorten(line.name), line.color) for line in lines] if few else []
     return Drawing(list(lines), x, y, (440, 300), legend=legend)
+
+
+def improved(view: View) -> bool:
+    """Whether the convergence plot has anything to show."""
+    return any(len(history) and np.ptp(history[:, 1]) >= VISIBLE_GAIN for history in view.found.convergence)
 
 
 def _steps(history: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from covns_pymoo.communities.plots.alluvial import BOXES, alluvial
 from covns_pymoo.communities.plots.as_svg import as_svg
 from covns_pymoo.communities.plots.drawing import GREY
 from covns_pymoo.communities.plots.network import network, shows_nodes
-from covns_pymoo.communities.plots.search_plots import MOST_IN_MATRIX, convergence, transfer
+from covns_pymoo.communities.plots.search_plots import MOST_IN_MATRIX, convergence, improved, transfer
 from covns_pymoo.communities.plots.view import COLORED, View
 from covns_pymoo.communities.result import Communities
 
@@ -74,7 +74,7 @@ def _details(view: View, k: int) -> dict[str, Any]:
 
 
 def _family_plots(view: View) -> dict[str, Markup]:
-    drawings = {"convergence": convergence(view, relative=True)}
+    drawings = {"convergence": convergence(view, relative=True)} if improved(view) else {}
     if len(view.names) > 1:
         drawings["alluvial"] = alluvial(view)
     if view.found.helped.count_nonzero():
