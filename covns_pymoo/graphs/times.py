@@ -83,6 +83,10 @@ def _moments(texts: pd.Series, spelling: str) -> np.ndarray:
 def _day_is_first(column: Column, dates: list[re.Match[str] | None]) -> bool:
     """A number above 12 settles it, and dates with points always have the day first."""
     first, second = np.array([(int(date[1]), int(date[3])) if date else (0, 0) for date in dates]).T
+    years = {date[4] for date in dates if date}
+    if max(map(len, years)) == 2 and len(years) > len(set(first)) and (first > 12).any():
+        problem = "the date {} may start with its year; if not, give --day-first, else write years in full"
+        column.refuse(first > 12, problem)
     if (first > 12).any() or (second > 12).any():
         return bool((first > 12).sum() >= (second > 12).sum())
     if any(date[2] != "." for date in dates if date):

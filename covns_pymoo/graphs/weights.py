@@ -28,6 +28,8 @@ def parse_weights(column: Column, decimal: str | None = ".", doubt_points: bool 
     from lands of the decimal comma) neither does 1.234.
     """
     values = column.values
+    if not len(values):
+        return np.empty(0)
     if values.dtype.kind not in "biufO":
         column.refuse(np.ones(len(values), dtype=bool), "the weight {} is not a number")
     weights = None
@@ -35,7 +37,7 @@ def parse_weights(column: Column, decimal: str | None = ".", doubt_points: bool 
         weights = _plain(values)
     if weights is None:
         weights = _written(column, decimal, doubt_points)
-    if len(weights) and not (weights.min() >= 0 and weights.max() < np.inf):
+    if not (weights.min() >= 0 and weights.max() < np.inf):
         faulty = ~(np.isfinite(weights) & (weights >= 0))
         column.refuse(faulty, "the weight is {}; weights must be finite and not negative")
     return weights

@@ -70,8 +70,12 @@ def _clock(times: np.ndarray, window: Length, step: Length) -> _Clock:
             )
         return _Clock(microseconds(times, 10**6), 1, lambda ticks: _numbers(ticks, 10**6))
     if window.unit == "months":
-        return _Clock(moments.astype("M8[M]").view(np.int64), 1, lambda ticks: _dates(ticks.view("M8[M]")))
-    return _Clock(moments.view(np.int64), 1, lambda ticks: _dates(ticks.view("M8[us]")))
+        units = ["M"] if window.size % 12 else ["Y", "M"]
+        months = moments.astype("M8[M]").view(np.int64)
+        return _Clock(months, 1, lambda ticks: _dates(ticks.view("M8[M]"), units))
+    return _Clock(
+        moments.view(np.int64), 1, lambda ticks: _dates(ticks.view("M8[us]"), ["D", "m", "s", "ms", "us"])
+    )
 
 
 def _plain_clock(times: np.ndarray, window: Length, step: Length) -> _Clock:
@@ -89,8 +93,7 @@ def _numbers(ticks: np.ndarray, scale: int) -> list[str]:
     return [str(number if number.denominator == 1 else float(number)) for number in numbers]
 
 
-def _dates(starts: np.ndarray) -> list[str]:
-    """ISO 8601, as short as is exact for all of them."""
-    units = ("Y", "M") if starts.dtype == "M8[M]" else ("D", "m", "s", "ms", "us")
+def _dates(starts: np.ndarray, units: list[str]) -> list[str]:
+    """ISO 8601, to the first of `units` that is exact for all of them."""
     exact = next(short for unit in units if ((short := starts.astype(f"M8[{unit}]")) == starts).all())
     return np.datetime_as_string(exact).tolist()

@@ -32,6 +32,7 @@ SAME_GRAPH = {
     "R row numbers": '"from" "to" "weight"\n"1" "a" "b" 1.5\n"2" "b" "c" 2\n',
     "a pair of titles": "Gene A,Gene B,Score\na,b,1.5\nb,c,2\n",
     "other titles": "Manager,Employee,Weight (h)\na,b,1.5\nb,c,2\n",
+    "titles that are also nodes": "a,b,weight\na,b,1.5\nb,c,2\n",
     "Excel's hint": "sep=;\nsource;target;weight\na;b;1.5\nb;c;2\n",
     "units and total": "source,target,weight\n,,kg\na,b,1.5\nb,c,2\nTotal,,3.5\n",
     "joined files": "\ufeffsource,target,weight\na,b,1.5\n\ufeffsource,target,weight\nb,c,2\n",
@@ -60,6 +61,7 @@ def test_every_way_to_save_a_table_gives_the_same_graph(read, written, text):
         ("Jon Snow,Arya Stark\nJon Snow,Sam Tarly\n", {}, "Arya Stark-Jon Snow Jon Snow-Sam Tarly"),
         ("node1,node2\nnode3,node4\n", {}, "node1-node2 node3-node4"),
         ("V1,V2\na,b\n", {}, "a-b"),
+        ("user_id,friend_id,count\n1,2,3\n", {}, "1-2:3"),
         ("u v\n1 2\n", {}, "1-2"),
         ("hub 1\n2 3\n", {}, "1-hub 2-3"),
         (",0,1,2\n" + "".join(f"{i},5,6,2\n" for i in range(5)), {}, "5-6:10"),
@@ -126,6 +128,7 @@ def test_reads(read, written, text, options, expected):
         ("a,b,1\n", {"columns": "source,target,wieght"}, "did you mean 'weight'"),
         ("a,b\n", {"columns": "source,target,weight"}, "names 3 columns, and the table has 2"),
         ("Source,Target,Type\na,b,Directed\nb,c,Undirectd\n", {}, "line 3: the direction"),
+        ("c x\np edge 3 2\ne 1 2\ne 2 3\n", {}, "DIMACS"),
         ('{"nodes": [], "links": []}', {}, "JSON"),
     ],
 )
@@ -151,7 +154,7 @@ def test_a_bad_weight_does_not_make_the_first_row_a_header(read, value):
     ("text", "message"),
     [
         ("My network\na,b\nb,c\n", "line 1: 'My network' is taken for a title"),
-        ("Boss,Aide\na,b\nb,c\nc,d\n", "if it is a header"),
+        ("Boss,Aide\na,b\nb,c\n", "if it is a header"),
         ("source,target,hours\na,b,1\nb,c,2\n", "if 'hours' holds them"),
         ("source,target\nZo\u00e9,Zoe\u0301\n", "look alike"),
     ],

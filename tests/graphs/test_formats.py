@@ -78,6 +78,10 @@ def test_metis_keeps_isolated_nodes(read, written, text):
     assert (graph.nodes, written(graph)) == (("1", "2", "3", "4"), "1-3:5")
 
 
+def test_a_file_with_no_edges_has_no_weights_to_doubt(read):
+    assert read("2 0 1\n", "g.graph", decimal=",").n_edges == 0
+
+
 def test_pajek_needs_no_vertex_lines(read):
     assert read("*Vertices 5\n*Edges\n1 2\n").nodes == ("1", "2", "3", "4", "5")
 

@@ -26,6 +26,7 @@ _NOT_READ = {
     r"\A\s*<(\?xml|!doctype|html)": "XML or HTML that is neither GraphML nor GEXF",
     r"\A\s*(strict\s+)?(di)?graph\b[^\n,]*\{": "Graphviz DOT",
     r"\A\s*dl[\s,]+n\w?\s*=": "UCINET DL",
+    r"\A(c\b.*\n)*p (edge|col|sp|max) \d+ \d+\s": "DIMACS",
     r"\Aversion https://git-lfs": "a Git LFS pointer to a file that was not fetched",
 }
 

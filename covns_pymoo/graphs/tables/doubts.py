@@ -17,8 +17,10 @@ def check_default_columns(edges: Edges, sources: Column) -> None:
     as_source = np.bincount(edges.sources, minlength=len(edges.nodes))
     as_target = np.bincount(edges.targets, minlength=len(edges.nodes))
     first = [str(node) for node in edges.nodes[:2]]
-    alone = len(edges.sources) > 3 and (as_source + as_target)[:2].tolist() == [1, 1]
-    if alone and edges.weights is None and not any(re.search(r"\d", name) for name in first):
+    degrees = as_source + as_target
+    alone = degrees[:2].tolist() == [1, 1] and degrees.max() > 1 and edges.weights is None
+    shapes = [re.sub(r"\d+", "0", str(node)) for node in edges.nodes[:100]]  # n1 is a node like n7
+    if alone and not set(shapes[:2]) <= set(shapes[2:]):
         warn(
             f"{sources.unit} {sources.lines[0]} is read as an edge from {shown(first[0])} to "
             f"{shown(first[1])}; if it is a header, give those names as --source and --target"

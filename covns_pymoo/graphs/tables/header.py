@@ -82,8 +82,11 @@ def _reads_as_header(row: Row, below: list[Row], reading: Reading) -> bool:
     cells = row.cells[: row.width]
     if _is_pandas_default(cells, below):
         return True
-    if any(map(_is_value, cells)) or any(set(cells[:2]) & set(other.cells[:2]) - {""} for other in below):
+    if any(map(_is_value, cells)):
         return False
+    if any(set(cells[:2]) & set(other.cells[:2]) - {""} for other in below):  # a,b,weight above a node a
+        titles = ["", "", *(cell if plain(cell) in KNOWN else "" for cell in cells[2:])]
+        return _words_above_values(titles, below[:20])
     picked = [name for name in (reading.by, reading.time, reading.weight) if name and not reading.columns]
     known = [cell for cell in cells if len(cell) > 1 and plain(cell) in KNOWN - {""}]
     return (

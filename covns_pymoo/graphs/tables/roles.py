@@ -104,10 +104,11 @@ def _ends(
 def _left_over(
     names: Sequence[Hashable], sample: Sample, taken: Collection[int | None], reading: Reading
 ) -> tuple[int, int] | None:
-    """The two columns with names of no known meaning, or among more the two that hold text."""
+    """The two columns with names of no known meaning, or among more the two of ids or of text."""
     rest = [i for i, name in enumerate(names) if i not in taken and plain(name) not in usual.KNOWN]
     if len(rest) > 2:
-        rest = [i for i in rest if not _mostly_numbers(sample[i])]
+        ids = [i for i in rest if plain(names[i]).endswith("id")]
+        rest = ids if len(ids) == 2 else [i for i in rest if not _mostly_numbers(sample[i])]
     # Where one end has its usual name and the other is absent, what is left over is some other column.
     if len(rest) != 2 or reading.columns is not None or sum(usual.is_end(names[i]) for i in rest) == 1:
         return None
