@@ -24,7 +24,7 @@ SEARCHING = "Searching (Ctrl-C keeps the best so far)"
 
 @reads_graphs
 def detect(
-    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files, folders or patterns.")],
+    inputs: Annotated[list[str], typer.Argument(metavar="INPUT", help="Files, folders or patterns.")],
     *,
     folder: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path("out"),
     seed: Annotated[int | None, Option(metavar="N", help="Default: draw one, and record it.")] = None,

@@ -38,7 +38,10 @@ def labels_from(
         what = str(source)
         source = _from_rows(*_read(Path(source), encoding), what)
     given = _partitions(source, list(graphs), what)
-    labels = [_labels(groups, graph) for groups, graph in zip(given, graphs.values(), strict=True)]
+    distinct = {id(groups): groups for groups in given}  # one partition may serve every graph
+    as_text = {key: {_text(node): group for node, group in distinct[key].items()} for key in distinct}
+    pairs = zip(given, graphs.values(), strict=True)
+    labels = [_labels(groups, as_text[id(groups)], graph) for groups, graph in pairs]
     if all(found is None for found in labels):
         example = next((node for graph in graphs.values() for node in graph.nodes), None)
         raise InputError(f"{what} gives a group to none of the nodes, which have names such as {example!r}")
@@ -86,9 +89,8 @@ def _by_position(partitions: list[Groups], names: list[str], what: str) -> list[
     return partitions
 
 
-def _labels(groups: Groups, graph: Graph) -> np.ndarray | None:
+def _labels(groups: Groups, as_text: Mapping[str, Hashable], graph: Graph) -> np.ndarray | None:
     """Nodes are looked up as they are, then as text, since a file cannot tell 7 from "7"."""
-    as_text = {_text(node): group for node, group in groups.items()}
     numbers: dict[Hashable, int] = {}
     labels = np.full(graph.n_nodes, UNKNOWN)
     for at, node in enumerate(graph.nodes):
