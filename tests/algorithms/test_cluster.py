@@ -14,7 +14,18 @@ import pytest
 from pymoo.core.mutation import Mutation
 from pymoo.optimize import minimize
 
-from covns_pymoo import VNS, CoVNS, InputError, detect, get_problem, registry, run_experiment
+from covns_pymoo import (
+    VNS,
+    CommunityDetection,
+    CoVNS,
+    InputError,
+    MemeticCoVNS,
+    MultiTask,
+    detect,
+    get_problem,
+    registry,
+    run_experiment,
+)
 from covns_pymoo.algorithms import cluster, cluster_client
 from covns_pymoo.experiments.store import Store
 
@@ -70,8 +81,15 @@ def test_demes_give_the_local_result_and_stay_on_their_workers(client, address):
 
 def test_detect_gives_the_local_result(address):
     graphs = [nx.gnm_random_graph(60, 150, seed=seed) for seed in range(3)]
-    there, here = (detect(graphs, seed=1, scheduler=where) for where in (address, None))
+    there, here = (detect(graphs, seed=1, effort="fast", scheduler=where) for where in (address, None))
     pd.testing.assert_frame_equal(there.to_frame(), here.to_frame())
+
+
+def test_memetic_demes_give_the_local_result_when_some_sit_epochs_out(address):
+    problem = MultiTask([CommunityDetection(nx.gnm_random_graph(60, 150, seed=seed)) for seed in range(4)])
+    assert_same(
+        *(minimize(problem, MemeticCoVNS(scheduler=at), ("n_gen", 15), seed=1) for at in (address, None))
+    )
 
 
 @pytest.mark.parametrize("snapshot_seconds", [0, np.inf])

@@ -52,7 +52,7 @@ def test_paper_puts_ours_beside_the_published_and_then_the_additions(tmp_path, m
     shorter.write_text(
         paper.FILE.read_text()
         .replace("110_000", "1500")
-        .replace('"mfea"', '"mfea", pop_size = 110')
+        .replace('"mfea"', '"mfea", pop_size = 10')
         .replace('"default"', "{ n_gen = 1 }")
     )
     monkeypatch.setattr(paper, "FILE", shorter)
