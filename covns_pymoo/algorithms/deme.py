@@ -9,7 +9,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from covns_pymoo.algorithms.admission import admit
+from covns_pymoo.algorithms.admission import admit, check_runs
 from covns_pymoo.algorithms.ranking import best_first, improvement, merge_optimum
 from covns_pymoo.operators.migration import Outcome, Report
 
@@ -33,6 +33,7 @@ class Deme:
     """
 
     def __init__(self, algorithm: Algorithm, room: int) -> None:
+        check_runs(algorithm)
         self._algorithm = algorithm
         self.room = room  # how many migrants it sends and takes
         self.opt = Population()

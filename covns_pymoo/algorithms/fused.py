@@ -13,6 +13,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.repair import NoRepair
 
 from covns_pymoo.algorithms.base import is_stock
 from covns_pymoo.algorithms.deme import Deme, Order
@@ -21,7 +22,9 @@ from covns_pymoo.kernels.reassign import walk
 from covns_pymoo.operators.labels import LabelRepair
 from covns_pymoo.operators.migration import Outcome, Report
 from covns_pymoo.operators.moves import CC, CE
+from covns_pymoo.operators.permutations import MOVES, PermutationWalk
 from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.permutation import PermutationProblem
 
 
 class Walk(Protocol):
@@ -64,6 +67,13 @@ class LabelWalk:
 def _(problem: CommunityDetection, vns: VNS) -> Walk | None:
     stock = is_stock(problem, CommunityDetection) and is_stock(vns.repair, LabelRepair)
     return LabelWalk(problem, vns.moves) if stock and are_stock_moves(vns.moves, CE, CC) else None
+
+
+@fuse.register
+def _(problem: PermutationProblem, vns: VNS) -> Walk | None:
+    stock = is_stock(problem, *MOVES) and is_stock(vns.repair, NoRepair)
+    stock = stock and are_stock_moves(vns.moves, *MOVES[type(problem)])
+    return PermutationWalk(problem, vns.moves) if stock else None
 
 
 def make_deme(algorithm: Algorithm, room: int) -> Deme:

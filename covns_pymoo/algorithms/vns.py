@@ -14,20 +14,20 @@ from pymoo.core.sampling import Sampling
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from covns_pymoo.algorithms.base import SingleTaskAlgorithm, as_operator
+from covns_pymoo.algorithms.defaults import default_operators
 from covns_pymoo.algorithms.ranking import best_first, violation
 from covns_pymoo.errors import InputError, whole_number
 
-# The sampling, moves and repair for each encoding, where the user names none.
-DEFAULTS = {"labels": ("label-sampling", ("ce1", "ce3", "cc1", "cc3"), "label-repair")}
-
 
 class VNS(SingleTaskAlgorithm):
-    """In each iteration, every individual tries one of `moves` at random and keeps the result if it is better.
+    """In each iteration, every individual tries one of `moves` at random, and keeps a better result.
 
     Operators are pymoo's Mutation, Sampling and Repair objects, or registered names. By default they are
     those of the problem's encoding: for community labels CE1, CE3, CC1 and CC3, as in the paper. Used
     alone, it stops after 1,000 iterations unless it is given a termination.
     """
+
+    pop: Population
 
     def __init__(
         self,
@@ -39,18 +39,17 @@ class VNS(SingleTaskAlgorithm):
     ) -> None:
         super().__init__(**options)
         self.pop_size = whole_number("pop_size", pop_size)
-        self.moves = None if moves is None else as_moves(moves)
+        self.moves = [] if moves is None else as_moves(moves)
         self.sampling, self.repair = as_operator(sampling), as_operator(repair)
 
     def default_termination(self) -> MaximumFunctionCallTermination:
         return MaximumFunctionCallTermination(1000 * self.pop_size)
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        encoding = getattr(problem, "encoding", None)
-        sampling, moves, repair = DEFAULTS.get(encoding, (None, None, None))
+        sampling, moves, repair = default_operators(problem)
         self.sampling = as_operator(sampling) if self.sampling is None else self.sampling
         self.repair = self.repair or as_operator(repair) or NoRepair()
-        if self.sampling is None or (self.moves is None and moves is None):
+        if self.sampling is None or not (self.moves or moves):
             raise InputError(
                 f"VNS has no default operators for {type(problem).__name__}: "
                 "give it moves and a sampling, or use another algorithm such as GA()"

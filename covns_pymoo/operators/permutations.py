@@ -77,6 +77,9 @@ class SwapKick(AssignmentMove):
     kind = assignments.KICK
 
 
+MOVES: dict[type, tuple[type, ...]] = {TSP: (TwoOpt, OrOpt, TourKick), QAP: (Swap, SwapKick)}
+
+
 class PermutationWalk:
     """Whole iterations of `VNS` with these moves in compiled code, draw for draw as through pymoo."""
 

@@ -1,0 +1,100 @@
+"""Whether transfer helps on related tasks and is harmless on unrelated ones, beside MFEA and MFEA-II."""
+
+from functools import partial
+
+import numpy as np
+from joblib import Parallel, delayed
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.algorithm import Algorithm
+from pymoo.optimize import minimize
+
+from benchmarks.common import Settings, table
+from covns_pymoo import MFEA, MFEA2, SVNS, TSP, VNS, CoVNS, MultiTask, get_problem
+
+N_TASKS = 5
+TSP_EVALUATIONS, RASTRIGIN_EVALUATIONS = 10_000, 3_000  # per task
+
+
+def tours(seed: int, shared: float = 0.9, align: str = "name", encoding: str = "tour") -> MultiTask:
+    problem = get_problem("tsp-family", N_TASKS, 100, shared, seed, align)
+    for task in problem.tasks:
+        task.encoding = encoding
+    return problem
+
+
+def rastrigins(seed: int, shared: float) -> MultiTask:
+    return get_problem("continuous-family", N_TASKS, 20, shared, seed, "rastrigin")
+
+
+FAMILIES = {
+    "Related TSPs": tours,
+    "Related TSPs, no insertion": partial(tours, encoding="permutation"),
+    # By name they would have nothing to exchange. By position they exchange misleading tours.
+    "Unrelated TSPs": partial(tours, shared=0, align="position"),
+    "Related Rastrigins": partial(rastrigins, shared=0.9),
+    "Unrelated Rastrigins": partial(rastrigins, shared=0),
+}
+
+
+def algorithms(deme: Algorithm) -> dict[str, Algorithm]:
+    return {
+        "No transfer": SVNS(deme),
+        "CoVNS, pull": CoVNS(deme, "pull"),
+        "CoVNS, adaptive": CoVNS(deme, "adaptive"),
+        "MFEA": MFEA(20),
+        "MFEA-II": MFEA2(20),
+    }
+
+
+def mean_objectives(title: str, scale: float, seed: int) -> list[float]:
+    """Each algorithm's mean over the tasks. No move holds a descent, so an evaluation is one candidate."""
+    problem = FAMILIES[title](seed)
+    is_tsp = isinstance(problem.tasks[0], TSP)
+    deme = VNS(moves=["2-opt", "or-opt"]) if is_tsp else GA(pop_size=20)
+    budget = ("n_eval", int(scale * N_TASKS * (TSP_EVALUATIONS if is_tsp else RASTRIGIN_EVALUATIONS)))
+    return [
+        minimize(problem, algorithm, budget, seed=seed).F.mean() for algorithm in algorithms(deme).values()
+    ]
+
+
+def learnt_rate(function: str, shared: float, seed: int) -> float:
+    problem = get_problem("continuous-family", 2, 10, shared, seed, function)
+    return minimize(problem, MFEA2(), ("n_gen", 100), seed=seed).rmp[0, 1]
+
+
+def comparison(seeds: range, scale: float, parallel: Parallel) -> str:
+    found = parallel(delayed(mean_objectives)(title, scale, seed) for title in FAMILIES for seed in seeds)
+    rows = []
+    for title, means in zip(FAMILIES, np.reshape(found, (len(FAMILIES), len(seeds), -1)), strict=True):
+        wins = (means < means[:, :1]).sum(axis=0)
+        cells = [f"{mean:.2f} ({won})" for mean, won in zip(means.mean(axis=0), wins, strict=True)]
+        rows.append([title, f"{means[:, 0].mean():.2f}", *cells[1:]])
+    return (
+        f"Families of {N_TASKS} tasks, a new one for each of {len(seeds)} seeds: TSPs of 100 cities at "
+        f"{scale * TSP_EVALUATIONS:,.0f} evaluations a task, and Rastrigin functions of 20 variables at "
+        f"{scale * RASTRIGIN_EVALUATIONS:,.0f}. Related tasks share 90% of their cities or of their optimum, "
+        "and unrelated ones nothing. The demes are VNS with 2-opt and Or-opt, and pymoo's GA. A migrating "
+        "tour has the cities that it lacks put in where they cost least; the second row does without that. "
+        "The tour moves use lists of nearest cities, which MFEA's random keys cannot. Cells give the mean "
+        "objective (lower is better) and the number of seeds on which it beat no transfer.\n\n"
+        + table(["Family", *algorithms(VNS())], rows)
+    )
+
+
+def rates(seeds: range) -> str:
+    rows = [
+        [
+            function,
+            *(f"{np.mean([learnt_rate(function, shared, s) for s in seeds]):.2f}" for shared in (1, 0)),
+        ]
+        for function in ("sphere", "rastrigin")
+    ]
+    return (
+        "The transfer rate that MFEA-II learns for two tasks of 10 variables, as a mean over 100 generations "
+        "and the seeds.\n\n" + table(["Function", "Identical tasks", "Unrelated tasks"], rows)
+    )
+
+
+def run(settings: Settings) -> str:
+    seeds, scale, n_jobs = (settings.seeds[:1], 0.1, 1) if settings.quick else (settings.seeds, 1.0, 2)
+    return f"{comparison(seeds, scale, Parallel(n_jobs))}\n\n{rates(seeds)}"
