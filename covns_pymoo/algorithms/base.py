@@ -1,5 +1,6 @@
 """What all of our algorithms share."""
 
+import inspect
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
@@ -7,7 +8,7 @@ from pymoo.core.termination import Termination
 from pymoo.termination import get_termination
 
 from covns_pymoo.algorithms.ranking import best_first
-from covns_pymoo.algorithms.termination import evaluation_limit
+from covns_pymoo.algorithms.termination import evaluation_limit, with_signed_targets
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_operator
@@ -51,13 +52,13 @@ class StrictAlgorithm(Algorithm):
     def _given_termination(self, options: dict[str, Any]) -> Termination | None:
         given = options.get("termination") or self.termination
         if isinstance(given, str | tuple):
-            return get_termination(*([given] if isinstance(given, str) else given))
-        return given
+            given = get_termination(*([given] if isinstance(given, str) else given))
+        return None if given is None else with_signed_targets(given)
 
     def _check(self, options: dict[str, Any]) -> None:
         for name in options.keys() - PYMOO_OPTIONS:
-            code = getattr(type(self).__init__, "__code__", None)
-            own = code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount] if code else ()
+            signatures = (inspect.signature(base) for base in type(self).__mro__ if base is not Algorithm)
+            own = {parameter for signature in signatures for parameter in signature.parameters} - {"options"}
             raise unknown(f"{type(self).__name__} argument", name, {*PYMOO_OPTIONS, *own} - {name})
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
@@ -52,6 +53,11 @@ class CoVNS(MultiTaskAlgorithm):
         n_jobs: threads, or None for one per core. The result does not depend on it.
         scheduler: the address of a Dask scheduler whose workers run the demes.
     """
+
+    host: Host
+    reports: list[Report]  # each deme's latest
+    _samples: list[np.ndarray]  # the individuals that the demes share at the start
+    _relay: Relay | None  # the epoch that ask-and-tell is in the middle of
 
     def __init__(
         self,
@@ -158,24 +164,26 @@ class CoVNS(MultiTaskAlgorithm):
             for k, template in enumerate(templates)
         ]
         budget = self.budget if self.budget < math.inf else ITERATIONS * individuals
-        epoch_size = self.epoch_size or max(1, round(self.frequency * budget / len(demes)))
-        self.schedule = Schedule(len(demes), epoch_size, self.focus)
+        self.schedule = Schedule(len(demes), self.epoch_size or self._epoch_size(budget), self.focus)
         self.exchange = Exchange(problem, deepcopy(self.migration), max(deme.room for deme in demes))
         self._samples = [deme.sample().get("X") for deme in demes] if self.shared_start else []
         if self.shared_start:
             self.require_budget(self.exchange.cost_of_sharing(self._samples), "; see shared_start")
         else:
             self.require_budget(sum(getattr(each, "start_size", _pop_size(each)) for each in templates))
-        self._relay: Relay | None = None
+        self._relay = None
         self.host = self._make_host()
         self.host.start(demes)
+
+    def _epoch_size(self, budget: int) -> int:
+        return max(1, round(self.frequency * budget / len(self.problem.tasks)))
 
     def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
         """A copy of `template`, set up for task k. It runs until this algorithm stops."""
         algorithm = deepcopy(template, {id(template.output): None})
-        return algorithm.setup(self.problem.tasks[k], seed=seed, termination=self._deme_termination())
+        return algorithm.setup(self.problem.tasks[k], seed=seed, termination=self._deme_termination(template))
 
-    def _deme_termination(self) -> Termination:
+    def _deme_termination(self, template: Algorithm) -> Termination:
         return NoTermination()
 
     def _make_host(self) -> Host:

@@ -88,6 +88,8 @@ class Deme:
         is_late = self._interrupted or time.time() >= order.deadline
         if self._stage == "end" or made >= min(order.quota, order.cap) or is_late:
             return None
+        if made and self._algorithm.termination.has_terminated():
+            return None
         batch = self._algorithm.infill()
         if batch is None or len(batch) == 0:  # such as a GA that can breed nothing new
             self._algorithm.termination.terminate()

@@ -138,7 +138,7 @@ class FusedDeme(Deme):
         """`VNS.admit`, on arrays."""
         vns = self._algorithm
         X, F = self._arrays or (vns.pop.get("X"), vns.pop.get("F")[:, 0])
-        scores = self.kernels.score(np.array(migrants)) if migrants else []
+        scores = self.kernels.score(np.array(migrants)) if migrants else np.empty(0)
         vns.evaluator.n_eval += len(migrants)
         ranks = np.argsort(F, kind="stable")
         for slot, x, f in zip(ranks[::-1], migrants, scores, strict=False):

@@ -22,7 +22,11 @@ class MultiTaskOutput(Output):
 
     def __init__(self) -> None:
         super().__init__()
-        self.summaries = {Column("f_mean"): np.mean, Column("f_min"): np.min, Column("f_max"): np.max}
+        self.summaries: dict[Column, Any] = {
+            Column("f_mean"): np.mean,
+            Column("f_min"): np.min,
+            Column("f_max"): np.max,
+        }
         self.columns += list(self.summaries)
 
     def update(self, algorithm: Any) -> None:

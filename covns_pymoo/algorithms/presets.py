@@ -2,7 +2,54 @@
 
 from typing import Any
 
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.termination import Termination
+
 from covns_pymoo.algorithms.covns import CoVNS
+from covns_pymoo.algorithms.effort import Effort, EveryDeme
+from covns_pymoo.algorithms.memetic import MemeticVNS, default_offsprings
+from covns_pymoo.errors import InputError
+from covns_pymoo.problems.multitask import MultiTask
+
+
+class MemeticCoVNS(CoVNS):
+    """The strong preset for communities: `MemeticVNS` demes, adaptive migration, and all cores.
+
+    Without a termination, each deme works until its `effort` ("fast", "normal" or "thorough") is spent.
+    The other arguments are those of `CoVNS`, where `epoch_size` and `n_migrants` set the pace.
+    """
+
+    def __init__(
+        self, deme: Any = None, migration: Any = "adaptive", *, effort: str | None = None, **options: Any
+    ) -> None:
+        if deme is not None and effort is not None:
+            raise InputError("give the effort to the deme, as in MemeticVNS(effort=...)")
+        preset: dict[str, Any] = {"n_migrants": 1, "shared_start": False, "focus": True, "n_jobs": None}
+        deme = MemeticVNS(effort="normal" if effort is None else effort) if deme is None else deme
+        super().__init__(deme, migration, **(preset | options))
+        for each in self.deme if isinstance(self.deme, list) else [self.deme]:
+            if not isinstance(each, MemeticVNS):
+                raise InputError(f"MemeticCoVNS has MemeticVNS demes; for {type(each).__name__} use CoVNS")
+
+    def default_termination(self, problem: MultiTask) -> Termination:
+        return EveryDeme()
+
+    def _epoch_size(self, budget: int) -> int:
+        """One child, so that migrants move often; more where children are cheaper than epochs."""
+        graphs = [task.graph for task in self.problem.tasks]
+        return min(16, 1 + 10_000 // max(graph.n_edges + 4 * graph.n_nodes for graph in graphs))
+
+    def _deme_termination(self, template: Algorithm) -> Termination:
+        if not self.ends_by_default:
+            return super()._deme_termination(template)
+        n_tasks = len(self.problem.tasks)
+        return Effort(template.effort, n_tasks, migrants=n_tasks > 1 and self.migration is not None)
+
+    def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
+        algorithm = super()._deme_algorithm(k, template, seed)
+        if template.n_offsprings is None:
+            algorithm.n_offsprings = default_offsprings(len(self.problem.tasks), self.n_jobs, self.seconds)
+        return algorithm
 
 
 class PVNS(CoVNS):

@@ -20,7 +20,7 @@ def best_first(pop: Population) -> np.ndarray:
         from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
         ranks = NonDominatedSorting().do(F, return_rank=True)[1]
-    return np.lexsort([ranks, [violation(individual) for individual in pop]])
+    return np.lexsort((ranks, np.array([violation(individual) for individual in pop])))
 
 
 def improvement(opt: Population, candidates: Population) -> float:

@@ -7,11 +7,12 @@ from types import SimpleNamespace
 from typing import Any
 
 from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.termination.fmin import MinimumFunctionValueTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
 # pymoo's criteria that read one problem's optimum. They are named, as importing them is slow.
-_READ_AN_OPTIMUM = {"RobustTermination", "DeltaToleranceTermination", "MinimumFunctionValueTermination"}
+_READ_AN_OPTIMUM = {"RobustTermination", "DeltaToleranceTermination", "Target"}
 
 
 def evaluation_limit(termination: Termination) -> float:
@@ -42,6 +43,27 @@ def reads_an_optimum(termination: Termination) -> bool:
     """Whether `termination` judges the convergence of a single problem."""
     own = any(base.__name__ in _READ_AN_OPTIMUM for base in type(termination).__mro__)
     return own or any(reads_an_optimum(part) for part in _parts(termination))
+
+
+class Target(Termination):
+    """pymoo's "fmin", which measures progress by a ratio and so fails on a negative objective like −Q."""
+
+    def __init__(self, fmin: float) -> None:
+        super().__init__()
+        self.fmin = fmin
+
+    def _update(self, algorithm: Any) -> float:
+        return float(any(best.feas and best.F.min() <= self.fmin for best in algorithm.opt))
+
+
+def with_signed_targets(termination: Termination) -> Termination:
+    """`termination`, with a `Target` in place of each "fmin" in it."""
+    if type(termination) is MinimumFunctionValueTermination:
+        return Target(termination.fmin)
+    for name in ("criteria", "terminations"):
+        if parts := getattr(termination, name, None):
+            setattr(termination, name, [with_signed_targets(part) for part in parts])
+    return termination
 
 
 class EveryTask(Termination):

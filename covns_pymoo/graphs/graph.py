@@ -40,8 +40,6 @@ class Graph:
                 arcs = _both_ways(arcs)
         if not _all_valid(arcs.data):
             raise InputError("repeated edges add up to an infinite weight; scale the weights down")
-        for array in (arcs.data, arcs.indices, arcs.indptr):
-            array.flags.writeable = False
         self._matrix = arcs
         self._directed = bool(directed)
 
@@ -69,7 +67,10 @@ class Graph:
     def matrix(self) -> sparse.csr_array:
         """The adjacency matrix, over read-only arrays."""
         arcs = self._matrix
-        return sparse.csr_array((arcs.data, arcs.indices, arcs.indptr), shape=arcs.shape, copy=False)
+        views = tuple(array.view() for array in (arcs.data, arcs.indices, arcs.indptr))
+        for view in views:
+            view.flags.writeable = False
+        return sparse.csr_array(views, shape=arcs.shape, copy=False)
 
     @property
     def nodes(self) -> Sequence[Hashable]:
@@ -98,7 +99,7 @@ class Graph:
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Sources, targets (as positions in `nodes`) and weights, with each undirected edge once."""
-        listed = self._matrix.tocoo() if self._directed else sparse.triu(self._matrix, format="coo")
+        listed = self.matrix.tocoo() if self._directed else sparse.triu(self.matrix, format="coo")
         return listed.row, listed.col, listed.data
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:

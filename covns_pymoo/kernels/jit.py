@@ -18,9 +18,16 @@ def kernel(function: F) -> F:
         return numba.njit(function, **options)
 
 
-def inline(function: F) -> F:
-    """A step of an inner loop, pasted into the kernels that call it."""
-    return numba.njit(function, inline="always")
+def step(function: F) -> F:
+    """A step of an inner loop that allocates nothing. Kernels absorb it, and count no references for it."""
+    return numba.njit(
+        function,
+        forceinline=True,
+        _nrt=False,
+        error_model="numpy",
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )
 
 
 def is_cached(function: Any) -> bool:

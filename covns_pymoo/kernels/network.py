@@ -77,8 +77,8 @@ def quality(network: Network, labels: np.ndarray) -> float:
     result = 0.0
     for v in range(len(labels)):
         inside = 0.0
-        for e in range(starts[v], starts[v + 1]):
-            inside += weights[e] * (labels[neighbours[e]] == labels[v])
+        for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
+            inside += weights[e] * (labels[np.uint32(neighbours[e])] == labels[v])
         result += inside / 2 - totals[v, 0] * totals[v, 1]
     return result
 

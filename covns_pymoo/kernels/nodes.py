@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from covns_pymoo.kernels.jit import inline, kernel
+from covns_pymoo.kernels.jit import kernel, step
 from covns_pymoo.kernels.meter import NODE_COST, Meter, sweep_cost
 from covns_pymoo.kernels.network import Network, community_strengths
 from covns_pymoo.kernels.partition import singletons
@@ -26,7 +26,7 @@ def _visiting_order(n: int, stream: np.ndarray) -> np.ndarray:
     for i in range(len(runs) - 1, 0, -1):
         j = below(stream, i + 1)
         runs[i], runs[j] = runs[j], runs[i]
-    order = np.empty(n, np.int32)
+    order = np.empty(n, np.uint32)
     i = 0
     for first in runs:
         for v in range(first * run, min(n, (first + 1) * run)):
@@ -35,15 +35,18 @@ def _visiting_order(n: int, stream: np.ndarray) -> np.ndarray:
     return order
 
 
-@inline
-def _link_up(network: Network, labels: np.ndarray, v: int, link: np.ndarray, linked: np.ndarray) -> int:
+@step
+def _link_up(
+    network: Network, labels: np.ndarray, v: np.uint32, link: np.ndarray, linked: np.ndarray
+) -> np.int64:
     """Add v's links to `link`, which is all zero, list their communities in `linked`, and count them."""
+    starts, neighbours, weights, _ = network
     count = np.uint64(0)
-    for e in range(np.uint32(network.starts[v]), np.uint32(network.starts[v + 1])):
-        c = np.uint32(labels[np.uint32(network.neighbours[e])])
+    for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
+        c = np.uint32(labels[np.uint32(neighbours[e])])
         linked[count] = c
         count += np.uint64(link[c] == 0)
-        link[c] += network.weights[e]
+        link[c] += weights[e]
     return np.int64(count)
 
 
@@ -62,15 +65,15 @@ def move_nodes(network: Network, labels: np.ndarray, meter: Meter) -> float:
     queue, is_idle = _visiting_order(n, meter.stream), np.zeros(n, np.bool_)
     head, waiting, vacant, work, gain = 0, n, 0, 0, 0.0
     while waiting and not meter.halt[0]:
-        v = queue[head]
+        v = np.uint32(queue[head])
         head, waiting, is_idle[v] = (head + 1 if head + 1 < n else 0), waiting - 1, True
-        own, out, into = labels[v], strengths[v, 0], strengths[v, 1]
-        count = _link_up(network, labels, v, link, linked)
+        own, out, into = np.uint32(labels[v]), strengths[v, 0], strengths[v, 1]
+        count = _link_up(network, labels, np.uint32(v), link, linked)
         work += starts[v + 1] - starts[v] + NODE_COST
         staying = link[own] - out * (totals[own, 1] - into) - into * (totals[own, 0] - out)
         best, best_gain = np.int64(own), staying + TOLERANCE * (out + into + link[own])
         if best_gain < 0 and sizes[own] > 1:
-            best, best_gain = -1, 0.0
+            best, best_gain = np.int64(-1), 0.0
         for i in range(count):
             c = linked[i]
             joining = link[c] - out * totals[c, 1] - into * totals[c, 0]  # too low for `own`, as it should be
@@ -82,7 +85,7 @@ def move_nodes(network: Network, labels: np.ndarray, meter: Meter) -> float:
         if best < 0:
             while sizes[vacant]:
                 vacant = vacant + 1 if vacant + 1 < n else 0
-            best = vacant
+            best = np.int64(vacant)
         gain += best_gain - staying
         labels[v] = best
         sizes[own] -= 1
@@ -101,7 +104,7 @@ def move_nodes(network: Network, labels: np.ndarray, meter: Meter) -> float:
 
 @kernel
 def refine(network: Network, labels: np.ndarray, meter: Meter) -> np.ndarray:
-    """Connected blocks within the communities: each node still alone joins the block that it gains most by."""
+    """Connected blocks within the communities: each node still alone joins the block that pays most."""
     starts, neighbours, weights, strengths = network
     n = len(labels)
     blocks = singletons(n)
@@ -148,8 +151,8 @@ def anneal(network: Network, labels: np.ndarray, hot: float, cold: float, sweeps
         for v in order:
             if meter.halt[0]:
                 return
-            own, out, into = labels[v], strengths[v, 0], strengths[v, 1]
-            count = _link_up(network, labels, v, link, linked)
+            own, out, into = np.uint32(labels[v]), strengths[v, 0], strengths[v, 1]
+            count = _link_up(network, labels, np.uint32(v), link, linked)
             linked[count] = own
             count += link[own] == 0
             if count == 1:
@@ -168,8 +171,8 @@ def anneal(network: Network, labels: np.ndarray, hot: float, cold: float, sweeps
         meter.work[0] += work
 
 
-@inline
-def _draw(gains: np.ndarray, count: int, highest: float, coolness: float, stream: np.ndarray) -> int:
+@step
+def _draw(gains: np.ndarray, count: np.int64, highest: float, coolness: float, stream: np.ndarray) -> int:
     """An index below `count`, by the heat-bath rule. exp(−x) is taken as (1 − x/16)^16, or 0 beyond 16."""
     total = 0.0
     for i in range(count):

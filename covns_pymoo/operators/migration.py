@@ -79,22 +79,24 @@ class Push(Migration):
 class Adaptive(Migration):
     """Learn which deme helps which, and spend little where migrants gain nothing.
 
-    A migrant succeeds if it gains more per cost than its target's own search has of late. Each route
-    has a `trust`, a moving average of its successes at the given `rate`, and is used with that
-    probability whenever its source has a best that it has not sent there yet. A deme starts by trusting
-    its neighbours in the family's order, tries a stranger as often as strangers have paid (at least
-    `floor`), and remembers a few sources only, so K tasks cost in proportion to K.
+    A migrant succeeds if its gain per cost is at least a fair part of that of its target's own search.
+    Successes are averaged at the given `rate`: for each target as its `appetite`, which sets how often
+    it takes a migrant (never with a chance below `floor`), and for each route as its `trust`, which sets
+    who sends. A source offers each of its bests once. A deme first trusts its neighbours in the family's
+    order, hears one stranger per epoch, and remembers only a few sources, so the cost of K tasks is in
+    proportion to K.
     """
 
-    MEMORY = 6
+    MEMORY = 6  # sources per deme
+    FAIR_PART = 0.3
 
-    def __init__(self, rate: float = 0.3, floor: float = 0.03) -> None:
+    def __init__(self, rate: float = 0.25, floor: float = 0.05) -> None:
         self.rate, self.floor = positive_number("rate", rate), positive_number("floor", floor)
         if max(self.rate, self.floor) > 1:
             raise InputError(f"rate and floor must be at most 1, not {rate} and {floor}")
         self.trust: list[dict[int, float]] = []  # trust[target][source]
         self.sent: list[dict[int, int]] = []  # the source's n_improved when it last sent
-        self.curiosity: list[float] = []
+        self.appetite: list[float] = []
         self.own_rate: list[float] = []
 
     def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[Route]:
@@ -103,25 +105,26 @@ class Adaptive(Migration):
         for target, deme in enumerate(demes):
             if deme.own.cost:
                 self.own_rate[target] += 0.5 * (deme.own.gain / deme.own.cost - self.own_rate[target])
-            trust, sent = self.trust[target], self.sent[target]
-            offers = {source: max(value, self.floor) for source, value in trust.items()}
-            offers.setdefault(
-                _other(target, len(demes), random_state), max(self.curiosity[target], self.floor)
-            )
+            if random_state.random() >= max(self.floor, 2 * self.appetite[target]):
+                continue
+            offers = {_other(target, len(demes), random_state): self.appetite[target], **self.trust[target]}
+            sent = self.sent[target]
             news = [source for source in offers if sent.get(source) != demes[source].n_improved]
-            draws = {source: random_state.random() / offers[source] for source in news}
-            for source in sorted((s for s in news if draws[s] < 1), key=draws.__getitem__)[:size]:
+            # Exponential waiting times draw sources in proportion to the square of their trust.
+            waits = {
+                source: random_state.exponential() / (offers[source] + self.floor) ** 2 for source in news
+            }
+            for source in sorted(news, key=waits.__getitem__)[:size]:
                 sent[source] = demes[source].n_improved
                 yield Route(source, target)
 
     def learn(self, route: Route, outcome: Outcome, target: Report) -> None:
         source, k = route.source, route.target
-        success = outcome.gain > self.own_rate[k] * outcome.cost
+        success = outcome.gain > self.FAIR_PART * self.own_rate[k] * outcome.cost
         trust = self.trust[k]
-        if source not in trust:
-            trust[source] = self.curiosity[k]
-            self.curiosity[k] += self.rate * (success - self.curiosity[k])
-        trust[source] += self.rate * (success - trust[source])
+        before = trust.get(source, self.appetite[k])
+        trust[source] = before + self.rate * (success - before)
+        self.appetite[k] += self.rate * (success - self.appetite[k])
         if len(trust) > self.MEMORY:
             forgotten = min(trust, key=trust.__getitem__)
             del trust[forgotten]
@@ -129,6 +132,6 @@ class Adaptive(Migration):
 
     def _start(self, n_demes: int) -> None:
         for k in range(n_demes):
-            self.trust.append({other: 1.0 for other in (k - 1, k + 1) if 0 <= other < n_demes})
+            self.trust.append({other: 0.5 for other in (k - 1, k + 1) if 0 <= other < n_demes})
             self.sent.append({})
-        self.curiosity, self.own_rate = [0.25] * n_demes, [0.0] * n_demes
+        self.appetite, self.own_rate = [0.5] * n_demes, [0.0] * n_demes

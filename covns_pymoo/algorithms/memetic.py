@@ -1,0 +1,211 @@
+"""The strong search for the communities of one graph."""
+
+import math
+from collections.abc import Sequence
+from copy import copy
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from covns_pymoo.algorithms.bandit import Bandit
+from covns_pymoo.algorithms.base import SingleTaskAlgorithm, is_stock
+from covns_pymoo.algorithms.effort import Effort, check_effort
+from covns_pymoo.algorithms.lines import Lines
+from covns_pymoo.algorithms.termination import time_limit
+from covns_pymoo.algorithms.threads import count_jobs, map_threads
+from covns_pymoo.algorithms.vns import as_moves
+from covns_pymoo.errors import whole_number
+from covns_pymoo.kernels.descent import descend
+from covns_pymoo.kernels.labels import standardize
+from covns_pymoo.kernels.meter import Meter, new_meter, sweep_cost
+from covns_pymoo.operators.labels import standard_rows
+from covns_pymoo.operators.migration import Outcome
+from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, connected, recombine
+
+CHILD_COST = 30_000  # the work that a child's Python costs, however small the graph
+
+FOUND, ADOPT, CROSS = -1, -2, -3  # what a child is, unless it is the result of the move with that index
+
+
+class Plan(NamedTuple):
+    """How to make one child."""
+
+    kind: int
+    parent: Individual | None
+    other: Individual | None  # a mate or a migrant
+    meter: Meter
+
+
+def default_moves() -> list[Mutation]:
+    """In the order in which they are first tried."""
+    return [Regroup(1), Heat(1, 1.5, 30), Regroup(0), Heat(0), Regroup(2), Shake(1), Heat(2, 3.0, 60)]
+
+
+def default_offsprings(n_tasks: int, n_jobs: int, seconds: float) -> int:
+    """Enough children to occupy the threads. Only a run against the clock may look at how many there are."""
+    return math.ceil((n_jobs if seconds < math.inf else 4) / n_tasks)
+
+
+class MemeticVNS(SingleTaskAlgorithm):
+    """A memetic search for `CommunityDetection` that learns which of its moves pay on the graph.
+
+    Each individual is the best partition of one line of search. A child is a move of its parent, crossed
+    with that parent; it takes the parent's place if it is better. When a line stalls it is crossed with
+    the best, and a new one starts from single nodes. One evaluation is one child.
+
+    Args:
+        pop_size: the most lines that are kept.
+        moves: Mutations or their names. Any Mutation of labels will do: descent follows it.
+        effort: "fast", "normal" or "thorough", the stopping rule of a run that is given no termination.
+        init: labels to start from. The result is never worse than they are.
+        n_offsprings: the children per generation, which threads make side by side.
+        n_jobs: threads, or None for one per core. The result does not depend on it.
+    """
+
+    start_size = 1
+
+    def __init__(
+        self,
+        pop_size: int = 8,
+        moves: Sequence[Mutation | str] | None = None,
+        *,
+        effort: str = "normal",
+        init: np.ndarray | None = None,
+        n_offsprings: int | None = None,
+        n_jobs: int | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(**options)
+        self.pop_size = whole_number("pop_size", pop_size, minimum=2)
+        self.moves = default_moves() if moves is None else as_moves(moves)
+        self.effort, self.init = check_effort(effort), init
+        self.n_offsprings = None if n_offsprings is None else whole_number("n_offsprings", n_offsprings)
+        self.n_jobs = count_jobs(n_jobs)
+
+    def starting_from(self, init: np.ndarray | None) -> Self:
+        """A copy with another `init`."""
+        other = copy(self)
+        other.init = init
+        return other
+
+    def default_termination(self) -> Effort:
+        return Effort(self.effort)
+
+    def _setup(self, problem: Problem, **kwargs: Any) -> None:
+        check_problem(problem, self)
+        self.init = None if self.init is None else problem._standard(self.init)
+        self.lines = Lines(self.pop_size, problem.tolerance)
+        self.bandit = Bandit(len(self.moves))
+        self.n_offsprings = self.n_offsprings or default_offsprings(
+            1, self.n_jobs, time_limit(self.termination)
+        )
+        self.work = 0
+        self._migrants: list[Individual] = []
+        self._halt = np.zeros(2, np.bool_)  # stop improving; stop even the first descent
+
+    @property
+    def sweep_cost(self) -> int:
+        return sweep_cost(self.problem.network)
+
+    @property
+    def repeats(self) -> int:
+        return self.lines.repeats
+
+    def _initialize_infill(self) -> Population:
+        meter = new_meter(self.random_state, self._halt[1:])
+        labels = self._descend(self.init, meter)
+        self.work += int(meter.work[0])
+        return Population([Individual(X=connected(self.problem.network, labels))])
+
+    def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
+        self.lines.found(infills[0])
+
+    def _infill(self) -> Population:
+        plans = [self._plan(ADOPT, self.lines.best, migrant) for migrant in self._migrants]
+        self._migrants = []
+        if not plans or not (self.termination.has_terminated() or self.effort == "fast"):
+            plans += [self._next_plan() for _ in range(self.n_offsprings or 1)]
+        plans = self.within_budget(plans)
+        made = map_threads(self._make, plans, self.n_jobs, abort=lambda: self.interrupt(at_once=True))
+        for _, mate in made:
+            if mate is not None:
+                self.lines.remember(mate)
+        return Population([Individual(X=x, plan=plan) for (x, _), plan in zip(made, plans, strict=True)])
+
+    def _next_plan(self) -> Plan:
+        if mate := self.lines.next_mate():
+            return self._plan(CROSS, self.lines.best, mate)
+        if parent := self.lines.next_parent():
+            return self._plan(self.bandit.choose(self.random_state), parent)
+        return self._plan(FOUND)
+
+    def _plan(self, kind: int, parent: Individual | None = None, other: Individual | None = None) -> Plan:
+        return Plan(kind, parent, other, new_meter(self.random_state, self._halt[:1]))
+
+    def _make(self, plan: Any) -> tuple[np.ndarray, np.ndarray | None]:
+        """A child's labels, and the new partition that its parent was crossed with, if any.
+
+        This runs on any thread, and changes nothing but the plan's meter.
+        """
+        network, meter, mate = self.problem.network, plan.meter, None
+        if plan.kind == FOUND:
+            return connected(network, self._descend(None, meter)), None
+        parent = plan.parent.X
+        if plan.kind == CROSS:
+            child = recombine(network, parent, plan.other.X, meter)
+        elif plan.kind == ADOPT:
+            mate = self._descend(plan.other.X, meter)
+            child = recombine(network, parent, mate, meter)
+        else:
+            move = self.moves[plan.kind]
+            child = self._apply(move, parent, meter)
+            if not is_stock(move, Descent, Shake):  # those never make their parent worse
+                mate, child = child, recombine(network, parent, child, meter, self.lines.recent)
+        return child if child is parent else connected(network, child), mate
+
+    def _descend(self, start: np.ndarray | None, meter: Meter) -> np.ndarray:
+        """One pass of descent from `start`, or from single nodes."""
+        labels = np.arange(self.problem.n_var, dtype=np.int32) if start is None else standardize(start)
+        descend(self.problem.network, labels, 1, meter)
+        return labels
+
+    def _apply(self, move: Mutation, parent: np.ndarray, meter: Meter) -> np.ndarray:
+        if is_stock(move, Descent, Heat, Regroup, Shake) and move.prob.value == 1:
+            return move.apply(self.problem.network, parent, meter)
+        pop, random_state = Population([Individual(X=parent.copy())]), np.random.default_rng(meter.stream)
+        moved = move(self.problem, pop, algorithm=self, random_state=random_state).get("X")
+        return self._descend(standard_rows(moved)[0], meter)
+
+    def _advance(self, infills: Population, **kwargs: Any) -> None:
+        for child in infills:
+            plan = child.data.pop("plan")
+            cost = int(plan.meter.work[0]) + self.sweep_cost + CHILD_COST
+            self.work += cost
+            if plan.kind == FOUND:
+                self.lines.found(child)
+                continue
+            gain = self.lines.offer(child, plan.parent, is_move=plan.kind >= 0)
+            if plan.kind == ADOPT:
+                plan.other.set("outcome", Outcome(gain, cost))
+            elif plan.kind != CROSS:
+                self.bandit.learn(plan.kind, gain, cost)
+
+    def _set_optimum(self) -> None:
+        self.pop, self.opt = Population(self.lines.members), Population([self.lines.best])
+
+    def admit(self, migrants: Population) -> None:
+        """In the next generation, each migrant descends and is crossed with the best."""
+        for migrant in migrants:
+            migrant.set("outcome", Outcome(0.0, 0))
+        self._migrants += list(migrants)
+
+    def vacancies(self, n: int) -> list[np.ndarray]:
+        """Migrants replace nobody, so the nodes that their source lacks start alone."""
+        return [np.broadcast_to(np.int32(-1), self.problem.n_var)] * n
+
+    def interrupt(self, at_once: bool) -> None:
+        self._halt[: 1 + at_once] = True

@@ -1,0 +1,199 @@
+"""The strong search's operators. Each is a pymoo part for `CommunityDetection` that also works alone.
+
+A move of `depth` d works on a coarser network, made by d rounds of joining nodes within their
+communities, and then descends on the graph itself. All of them return connected communities.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.sampling import Sampling
+
+from covns_pymoo.errors import InputError, positive_number, whole_number
+from covns_pymoo.kernels.descent import descend
+from covns_pymoo.kernels.labels import renumber
+from covns_pymoo.kernels.meter import Meter, new_meter, sweep_cost
+from covns_pymoo.kernels.network import Network, quality
+from covns_pymoo.kernels.nodes import anneal, refine
+from covns_pymoo.kernels.partition import contract, lower, overlay, singletons, split_disconnected
+from covns_pymoo.kernels.rng import uniform
+from covns_pymoo.kernels.shake import shake
+from covns_pymoo.operators.labels import standard_rows
+from covns_pymoo.problems.community import CommunityDetection
+
+WIDEST = 16  # the most communities that are shaken together
+
+
+def check_problem(problem: Problem, part: object) -> None:
+    if not isinstance(problem, CommunityDetection):
+        raise InputError(
+            f"{type(part).__name__} works on CommunityDetection, not on {type(problem).__name__}"
+        )
+
+
+def network_of(problem: Problem, part: object) -> Network:
+    check_problem(problem, part)
+    return problem.network
+
+
+def connected(network: Network, labels: np.ndarray) -> np.ndarray:
+    split_disconnected(network, labels)
+    return labels
+
+
+class NetworkMove(Mutation):
+    """A search on the network. Subclasses implement `search`."""
+
+    def __init__(self, depth: int = 0, prob: float = 1.0) -> None:
+        super().__init__(prob=prob)
+        self.depth = whole_number("depth", depth, minimum=0)
+
+    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+        """Change `labels` in place. `network` is `whole`, or a coarser form of it."""
+        raise NotImplementedError
+
+    def apply(self, whole: Network, labels: np.ndarray, meter: Meter) -> np.ndarray:
+        """The move's result, as a new array."""
+        network, labels, levels = whole, labels.copy(), []
+        for _ in range(self.depth):
+            blocks = refine(network, labels, meter)
+            n_blocks = renumber(blocks)
+            meter.work[0] += sweep_cost(network)
+            network, labels = contract(network, blocks, n_blocks), lower(labels, blocks, n_blocks)
+            renumber(labels)
+            levels.append(blocks)
+        self.search(network, labels, whole, meter)
+        for blocks in reversed(levels):
+            labels = labels[blocks]
+        if levels:
+            descend(whole, labels, 1, meter)
+        return labels
+
+    def _do(
+        self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
+    ) -> np.ndarray:
+        network = network_of(problem, self)
+        moved = (self.apply(network, x, new_meter(random_state)) for x in standard_rows(X))
+        return np.array([connected(network, labels) for labels in moved])
+
+
+class Descent(NetworkMove):
+    """Leiden's descent with moves at every level on the way back, until a pass gains nothing or `passes`."""
+
+    def __init__(self, passes: int = 10, prob: float = 1.0) -> None:
+        super().__init__(0, prob)
+        self.passes = whole_number("passes", passes)
+
+    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+        descend(network, labels, self.passes, meter)
+
+
+class Regroup(NetworkMove):
+    """Forget the communities and descend from single nodes, or from the blocks of the given depth."""
+
+    def __init__(self, depth: int = 1, prob: float = 1.0) -> None:
+        super().__init__(depth, prob)
+
+    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+        labels[:] = singletons(len(labels))
+        descend(network, labels, 2, meter)
+
+
+class Shake(NetworkMove):
+    """Disturb up to `widest` adjacent communities, solve them again and keep what is no worse, repeatedly.
+
+    It works for as long as `sweeps` visits to every node of the graph would take.
+    """
+
+    def __init__(self, depth: int = 0, widest: int = WIDEST, sweeps: int = 20, prob: float = 1.0) -> None:
+        super().__init__(depth, prob)
+        self.widest, self.sweeps = whole_number("widest", widest, minimum=2), whole_number("sweeps", sweeps)
+
+    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+        shake(network, labels, self.sweeps * sweep_cost(whole), self.widest, meter)
+
+
+class Heat(NetworkMove):
+    """`sweeps` rounds of heat-bath node moves, then descent.
+
+    It starts between half and all of `temperature`, in mean edge weights, and cools tenfold.
+    """
+
+    def __init__(self, depth: int = 0, temperature: float = 0.6, sweeps: int = 25, prob: float = 1.0) -> None:
+        super().__init__(depth, prob)
+        self.temperature = positive_number("temperature", temperature)
+        self.sweeps = whole_number("sweeps", sweeps)
+
+    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+        if len(whole.weights):
+            hot = self.temperature * whole.weights.mean() * (0.5 + uniform(meter.stream) / 2)
+            anneal(network, labels, hot, hot / 10, self.sweeps, meter)
+        descend(network, labels, 2, meter)
+
+
+def recombine(
+    network: Network, a: np.ndarray, b: np.ndarray, meter: Meter, more: Sequence[np.ndarray] = ()
+) -> np.ndarray:
+    """Search the small network of what both parents keep together, from the better parent, then descend.
+
+    Partitions in `more` cut the blocks finer, which brings their good parts within reach as well.
+    The result is never worse than either parent, and is `a` itself if nothing better than it turns up.
+    """
+    blocks, n_blocks = overlay(a, b)
+    for other in more:
+        blocks, n_blocks = overlay(blocks, other)
+    small = contract(network, blocks, n_blocks)
+    meter.work[0] += sweep_cost(network)
+    ours, theirs = lower(a, blocks, n_blocks), lower(b, blocks, n_blocks)
+    renumber(ours)
+    renumber(theirs)
+    to_beat = quality(small, ours) + CommunityDetection.tolerance
+    labels = theirs if quality(small, theirs) > to_beat else ours
+    descend(small, labels, 3, meter)
+    shake(small, labels, min(5 * sweep_cost(network), 300 * sweep_cost(small)), WIDEST, meter)
+    if quality(small, labels) <= to_beat:
+        return a
+    child = labels[blocks]
+    descend(network, child, 1, meter)
+    return child
+
+
+class OverlayCrossover(Crossover):
+    """Two parents give one child that is at least as good as both, by a search among their common blocks."""
+
+    def __init__(self, prob: float = 1.0) -> None:
+        super().__init__(2, 1, prob=prob)
+
+    def _do(
+        self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
+    ) -> np.ndarray:
+        network = network_of(problem, self)
+        couples = zip(standard_rows(X[0]), standard_rows(X[1]), strict=True)
+        children = (recombine(network, a, b, new_meter(random_state)) for a, b in couples)
+        return np.array([[connected(network, child) for child in children]])
+
+
+class DescentSampling(Sampling):
+    """Each sample is a descent from single nodes: about one run of Leiden."""
+
+    def _do(
+        self, problem: Problem, n_samples: int, *args: Any, random_state: Any, **kwargs: Any
+    ) -> np.ndarray:
+        network, alone = network_of(problem, self), singletons(problem.n_var)
+        samples = (Descent(2).apply(network, alone, new_meter(random_state)) for _ in range(n_samples))
+        return np.array([connected(network, labels) for labels in samples])
+
+
+def compile_kernels() -> None:
+    """Compile or load every kernel of these operators, by using them on a small graph."""
+    problem = CommunityDetection(np.ones((4, 4)))
+    meter, labels = new_meter(np.random.default_rng(0)), singletons(4)
+    for move in (Heat(1), Shake(1)):
+        problem.modularity(
+            recombine(problem.network, labels, move.apply(problem.network, labels, meter), meter)
+        )
+    connected(problem.network, labels)
