@@ -1,0 +1,52 @@
+"""Run benchmarks and write their pages. Use an idle machine with at least two cores."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.common import Settings
+from covns_pymoo.files import atomic
+
+TITLES = {
+    "quality": "Modularity at equal time",
+    "effort": "The default effort",
+    "speed": "Speed and scale on large graphs",
+    "families": "Families and transfer",
+    "paper": "The paper's algorithm",
+    "combinatorial": "TSP and QAP",
+    "multitasking": "Transfer beside MFEA and MFEA-II",
+    "reading": "Reading edge tables",
+    "outputs": "Matching, files and the report",
+    "scale": "Many graphs",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"any of {', '.join(TITLES)}; all by default"
+    )
+    parser.add_argument("--data", type=Path, required=True, help="the folder of public data sets")
+    parser.add_argument("--output", type=Path, default=Path("docs/benchmarks"), help="where the pages go")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--quick", action="store_true", help="only check that the benchmarks run")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(TITLES):
+        parser.error(f"unknown benchmark {name!r}")
+    if not arguments.data.is_dir():
+        parser.error(f"{arguments.data} is not a folder; docs/benchmarks.md lists what it must hold")
+    settings = Settings(arguments.data, arguments.output, range(1, arguments.seeds + 1), arguments.quick)
+    settings.output.mkdir(parents=True, exist_ok=True)
+    for name in arguments.names or TITLES:
+        text = import_module(f"benchmarks.{name}").run(settings)
+        source = (
+            f"Written by `python -m benchmarks {name}`, on the [machine described here](../benchmarks.md)."
+        )
+        page = f"# {TITLES[name]}\n\n{source}\n\n{text.strip()}\n"
+        with atomic(settings.output / f"{name}.md") as draft:
+            draft.write_text(page, encoding="utf-8")
+        print(page, flush=True)
+
+
+if __name__ == "__main__":
+    main()
