@@ -121,7 +121,7 @@ def _as_csr(matrix: Any) -> sparse.csr_array:
     if max(matrix.shape[0], getattr(matrix, "nnz", 0)) >= 2**30:
         raise InputError("a graph must have fewer than 2^30 nodes and 2^30 arcs")
     # The conversion to float comes first, or repeated entries would add up in a narrow type.
-    arcs = sparse.csr_array(matrix.astype(np.float64, copy=True))
+    arcs = sparse.csr_array(matrix.astype(np.float64, copy=getattr(matrix, "format", "") == "csr"))
     arcs.indices, arcs.indptr = (a.astype(np.int32, copy=False) for a in (arcs.indices, arcs.indptr))
     return arcs
 
@@ -152,8 +152,18 @@ def _refuse_weights(
 
 
 def _is_symmetric(arcs: sparse.csr_array) -> bool:
-    other = arcs.tocsc()
-    return all(np.array_equal(getattr(arcs, a), getattr(other, a)) for a in ("indptr", "indices", "data"))
+    """Whether uᵀAv = vᵀAu for random u and v, on scrambled weights in exact arithmetic modulo 2^64.
+
+    A transpose would jump all over memory. The chance of a wrong yes is negligible.
+    """
+    bits = arcs.data.view(np.uint64)
+    bits = bits ^ (bits >> 32)
+    bits *= 0x9E3779B97F4A7C15
+    bits ^= bits >> 32
+    scrambled = sparse.csr_array((bits, arcs.indices, arcs.indptr), shape=arcs.shape)
+    vectors = np.random.default_rng(0).integers(2**64, size=(arcs.shape[0], 2), dtype=np.uint64)
+    products = vectors.T @ (scrambled @ vectors)
+    return bool(products[0, 1] == products[1, 0])
 
 
 def _both_ways(arcs: sparse.csr_array) -> sparse.csr_array:

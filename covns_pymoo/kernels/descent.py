@@ -28,6 +28,8 @@ def descend(network: Network, labels: np.ndarray, passes: int, meter: Meter) -> 
             if n_communities == len(fine_labels):
                 break
             blocks = refine(fine, fine_labels, meter)
+            if meter.halt[0]:
+                break
             n_blocks = renumber(blocks)
             if n_blocks == len(fine_labels):  # nothing joined, so the communities are the blocks
                 blocks, n_blocks = lower(fine_labels, blocks, n_blocks), n_communities

@@ -13,6 +13,7 @@ from covns_pymoo.kernels.jit import kernel, step
 from covns_pymoo.kernels.meter import NODE_COST, Meter, sweep_cost
 from covns_pymoo.kernels.network import Network, community_strengths
 from covns_pymoo.kernels.partition import singletons
+from covns_pymoo.kernels.prefetch import look_ahead
 from covns_pymoo.kernels.rng import below, uniform
 
 TOLERANCE = 1e-11  # of a node's own weight: a smaller gain is rounding
@@ -63,12 +64,13 @@ def move_nodes(network: Network, labels: np.ndarray, meter: Meter) -> float:
         sizes[label] += 1
     link, linked = np.zeros(n), np.empty(n + 1, np.uint32)
     queue, is_idle = _visiting_order(n, meter.stream), np.zeros(n, np.bool_)
-    head, waiting, vacant, work, gain = 0, n, 0, 0, 0.0
+    head, waiting, vacant, work, gain = int(np.int64(0)), n, 0, 0, 0.0
     while waiting and not meter.halt[0]:
-        v = np.uint32(queue[head])
+        look_ahead(network, queue, head, labels, link, totals)
+        v = queue[head]
         head, waiting, is_idle[v] = (head + 1 if head + 1 < n else 0), waiting - 1, True
         own, out, into = np.uint32(labels[v]), strengths[v, 0], strengths[v, 1]
-        count = _link_up(network, labels, np.uint32(v), link, linked)
+        count = _link_up(network, labels, v, link, linked)
         work += starts[v + 1] - starts[v] + NODE_COST
         staying = link[own] - out * (totals[own, 1] - into) - into * (totals[own, 0] - out)
         best, best_gain = np.int64(own), staying + TOLERANCE * (out + into + link[own])
@@ -105,22 +107,20 @@ def move_nodes(network: Network, labels: np.ndarray, meter: Meter) -> float:
 @kernel
 def refine(network: Network, labels: np.ndarray, meter: Meter) -> np.ndarray:
     """Connected blocks within the communities: each node still alone joins the block that pays most."""
-    starts, neighbours, weights, strengths = network
-    n = len(labels)
+    strengths, n = network.strengths, len(labels)
     blocks = singletons(n)
     totals, is_taken = community_strengths(network, blocks), np.zeros(n, np.bool_)
     link, linked = np.zeros(n), np.empty(n + 1, np.uint32)
-    for v in _visiting_order(n, meter.stream):
-        if is_taken[v] or meter.halt[0]:
+    order = _visiting_order(n, meter.stream)
+    for at, v in enumerate(order):
+        if meter.halt[0]:
+            break
+        look_ahead(network, order, at, blocks, link, totals)
+        if is_taken[v]:
             continue
-        count = np.uint64(0)
-        for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
-            block = np.uint32(blocks[np.uint32(neighbours[e])])
-            linked[count] = block
-            count += np.uint64(link[block] == 0)
-            link[block] += weights[e]
+        count = _link_up(network, blocks, v, link, linked)
         best, best_gain, out, into = np.int64(v), 0.0, strengths[v, 0], strengths[v, 1]
-        for i in range(np.int64(count)):
+        for i in range(count):
             block = linked[i]  # a block is named after one of its nodes
             if labels[block] == labels[v] and link[block] > best_gain:
                 joining = link[block] - out * totals[block, 1] - into * totals[block, 0]
@@ -148,11 +148,12 @@ def anneal(network: Network, labels: np.ndarray, hot: float, cold: float, sweeps
     for sweep in range(sweeps):
         coolness = math.exp(-math.log(hot) - math.log(cold / hot) * sweep / max(1, sweeps - 1))
         work = sweep_cost(network)
-        for v in order:
+        for at, v in enumerate(order):
             if meter.halt[0]:
                 return
+            look_ahead(network, order, at, labels, link, totals)
             own, out, into = np.uint32(labels[v]), strengths[v, 0], strengths[v, 1]
-            count = _link_up(network, labels, np.uint32(v), link, linked)
+            count = _link_up(network, labels, v, link, linked)
             linked[count] = own
             count += link[own] == 0
             if count == 1:

@@ -4,6 +4,7 @@ import numpy as np
 
 from covns_pymoo.kernels.jit import kernel
 from covns_pymoo.kernels.network import Network
+from covns_pymoo.kernels.prefetch import look_ahead, prefetch
 
 
 @kernel
@@ -63,21 +64,23 @@ def overlay(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
 def split_disconnected(network: Network, labels: np.ndarray) -> int:
     """Make each connected piece a community, in place and in standard labels. This never lowers Q."""
     starts, neighbours, _, _ = network
-    stack = np.empty(len(labels), np.int32)
+    queue = np.empty(len(labels), np.int32)
     count = 0
     for root in range(len(labels)):
         label = labels[root]
         if label < 0:
             continue
         count += 1
-        stack[0], height, labels[root] = root, 1, -count  # a negative label marks a node as reached
-        while height:
-            height -= 1
-            v = stack[height]
-            for e in range(starts[v], starts[v + 1]):
-                if labels[neighbours[e]] == label:
-                    stack[height], labels[neighbours[e]] = neighbours[e], -count
-                    height += 1
+        queue[0], head, tail, labels[root] = root, 0, 1, -count  # a negative label marks a node as reached
+        while head < tail:
+            if head + 4 < tail:
+                prefetch(neighbours, starts[queue[head + 4]])
+            v, head = queue[head], head + 1
+            for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
+                u = np.uint32(neighbours[e])
+                if labels[u] == label:
+                    queue[tail], labels[u], tail = u, -count, tail + 1
+                    prefetch(starts, u)
     for v in range(len(labels)):
         labels[v] = -labels[v] - 1
     return count
@@ -95,7 +98,8 @@ def gather(network: Network, nodes: np.ndarray, blocks: np.ndarray, n_blocks: in
     new_neighbours, new_weights = np.empty(room, np.int32), np.empty(room)
     after = np.zeros(n_blocks, np.int32)  # one past the place of the latest link to each block
     size = 0
-    for v in nodes:
+    for at, v in enumerate(nodes):
+        look_ahead(network, nodes, at, blocks, after, new_strengths)
         block = blocks[v]
         row = new_starts[block]
         new_strengths[block, 0] += strengths[v, 0]

@@ -44,7 +44,7 @@ def _collect(
 ) -> int:
     """List the nodes of a random community and of up to k − 1 linked ones, note their places, count them."""
     starts, neighbours, _, _ = network
-    size, exits, exit = 0, 0, below(stream, len(place))
+    size, exit = 0, below(stream, len(place))
     for _ in range(k):
         first, v = size, members.labels[exit]
         while v >= 0:
@@ -52,12 +52,12 @@ def _collect(
             size, v = size + 1, members.after[v]
         # The next community is at the end of a random link that leaves this one, or else an earlier one.
         for since in (first, 0):
-            exits = 0
+            exits = np.int64(0)
             for v in nodes[since:size]:
                 for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
                     if place[np.uint32(neighbours[e])] < 0:
                         exits += 1
-                        if below(stream, exits) == 0:
+                        if below(stream, int(exits)) == 0:
                             exit = neighbours[e]
             if exits or first == 0:
                 break
@@ -106,21 +106,21 @@ def shake(network: Network, labels: np.ndarray, work: int, widest: int, meter: M
         nodes[v], place[v] = v, -1
     members = Members(labels, np.empty(n, np.int32))
     _chain(members, nodes, labels.copy())
-    total, k = 0.0, 2
+    total, k, passes = 0.0, np.int64(2), np.int64(2)  # numba compiles a kernel anew for a literal argument
     while meter.work[0] < end and not meter.halt[0]:
-        size = _collect(network, members, k, nodes, place, meter.stream)
+        size = _collect(network, members, int(k), nodes, place, meter.stream)
         part, part_labels = gather(network, nodes[:size], place, size), np.empty(size, np.int32)
         for i in range(size):
             part_labels[i] = place[labels[nodes[i]]]
         before = quality(part, part_labels)
         _disturb(part, part_labels, meter.stream)
-        descend(part, part_labels, 2, meter)
+        descend(part, part_labels, int(passes), meter)
         gain = quality(part, part_labels) - before
         meter.work[0] += 2 * sweep_cost(part) + STEP_COST
         if gain >= 0:
             _chain(members, nodes[:size], part_labels)
             total += gain
-        k = 2 if gain > 1e-14 or k >= widest else k + 1
+        k = np.int64(2) if gain > 1e-14 or k >= widest else k + 1
         for v in nodes[:size]:
             place[v] = -1
     return total
