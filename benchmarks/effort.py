@@ -42,7 +42,8 @@ def run(settings: Settings) -> str:
         "`detect(graph, n_jobs=1)`, warm, beside igraph's default Leiden in the same process.\n\n"
         f"{table(header, rows)}\n\n## Weak structure\n\n"
         "Noisy blocks: 16 planted groups of 250 nodes, linked with probability 0.02 inside and 0.002 "
-        f"between; another graph for each of {len(settings.seeds)} seeds. AMI is against the planted groups.\n\n"
+        f"between; another graph for each of {len(settings.seeds)} seeds. AMI is against the planted ones."
+        "\n\n"
         f"{table(['', 'mean', 'lowest', 'highest'], summary)}"
     )
 

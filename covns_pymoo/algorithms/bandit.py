@@ -7,15 +7,17 @@ class Bandit:
     """Each move's share of the work follows the square of its recent reward per unit of work.
 
     Gains shrink by orders of magnitude during a run, so a reward is a gain relative to the recent ones,
-    between 0 and 1. Every move keeps a small share, since what pays changes as the search goes on.
+    between 0 and 1. Every move keeps some share, since what pays changes as the search goes on; a move
+    that is listed earlier keeps more.
     """
 
     MEMORY = 0.9  # what is left of a move's record after each further try
-    LEAST_SHARE = 0.05  # relative to the best move's
+    LEAST_SHARE = 0.8  # of the first move, relative to the best one; the i-th has 1 / i^1.5 of that
     PRIOR = 0.5  # every record is padded with this many average tries
 
     def __init__(self, n_moves: int) -> None:
         self.rewards, self.costs, self.tries = np.zeros(n_moves), np.zeros(n_moves), np.zeros(n_moves)
+        self.places = np.arange(1, n_moves + 1)
         self.usual_gain = 0.0
         self.n_chosen = self.n_opened = 0
         self.has_failed = False
@@ -31,7 +33,7 @@ class Bandit:
         rates = (self.rewards + padding * (self.rewards.sum() + 1e-3)) / (
             self.costs + padding * self.costs.sum()
         )
-        shares = (rates / rates[self.tries > 0].max()) ** 2 + self.LEAST_SHARE
+        shares = (rates / rates[self.tries > 0].max()) ** 2 + self.LEAST_SHARE / self.places**1.5
         odds = np.cumsum(shares * self.tries / np.maximum(self.costs, 1))
         return int(np.searchsorted(odds, random_state.random() * odds[-1]))
 

@@ -36,8 +36,10 @@ class Effort(Termination):
         self.least_generations = 2 if migrants else 1
 
     def _update(self, algorithm: Any) -> float:
-        if algorithm.n_gen < self.least_generations:
-            return 0.0
+        return self.spent(algorithm) if algorithm.n_gen >= self.least_generations else 0.0
+
+    def spent(self, algorithm: Any) -> float:
+        """The share of the effort that is used."""
         allowed = max(self.least, self.level.sweeps * algorithm.sweep_cost, 1)
         return max(algorithm.work / allowed, float(algorithm.repeats >= self.level.repeats))
 

@@ -39,10 +39,13 @@ class Plan(NamedTuple):
     other: Individual | None  # a mate or a migrant
     meter: Meter
 
+    def is_parent(self, labels: np.ndarray) -> bool:
+        return self.parent is not None and labels is self.parent.X
+
 
 def default_moves() -> list[Mutation]:
     """In the order in which they are first tried."""
-    return [Regroup(1), Heat(1, 1.5, 30), Regroup(0), Heat(0), Regroup(2), Shake(1), Heat(2, 3.0, 60)]
+    return [Regroup(1), Heat(1, 1.4), Regroup(2), Heat(0), Regroup(0), Shake(1)]
 
 
 def default_offsprings(n_tasks: int, n_jobs: int, seconds: float) -> int:
@@ -117,7 +120,7 @@ class MemeticVNS(SingleTaskAlgorithm):
 
     def _initialize_infill(self) -> Population:
         meter = new_meter(self.random_state, self._halt[1:])
-        labels = self._descend(self.init, meter)
+        labels = self._descend(self.init, meter, passes=2 if self.effort == "fast" else 1)
         self.work += int(meter.work[0])
         return Population([Individual(X=connected(self.problem.network, labels))])
 
@@ -127,14 +130,18 @@ class MemeticVNS(SingleTaskAlgorithm):
     def _infill(self) -> Population:
         plans = [self._plan(ADOPT, self.lines.best, migrant) for migrant in self._migrants]
         self._migrants = []
-        if not plans or not (self.termination.has_terminated() or self.effort == "fast"):
+        is_spent = isinstance(self.termination, Effort) and self.termination.spent(self) >= 1
+        if not (plans and is_spent):
             plans += [self._next_plan() for _ in range(self.n_offsprings or 1)]
         plans = self.within_budget(plans)
         made = map_threads(self._make, plans, self.n_jobs, abort=lambda: self.interrupt(at_once=True))
         for _, mate in made:
             if mate is not None:
                 self.lines.remember(mate)
-        return Population([Individual(X=x, plan=plan) for (x, _), plan in zip(made, plans, strict=True)])
+        children = [Individual(X=x, plan=plan) for (x, _), plan in zip(made, plans, strict=True)]
+        if self._halt[0]:  # time is up, and none is spent on scoring a parent again
+            children = [c for c, plan in zip(children, plans, strict=True) if not plan.is_parent(c.X)]
+        return Population(children)
 
     def _next_plan(self) -> Plan:
         if mate := self.lines.next_mate():
@@ -165,12 +172,12 @@ class MemeticVNS(SingleTaskAlgorithm):
             child = self._apply(move, parent, meter)
             if not is_stock(move, Descent, Shake):  # those never make their parent worse
                 mate, child = child, recombine(network, parent, child, meter, self.lines.recent)
-        return child if child is parent else connected(network, child), mate
+        return child if plan.is_parent(child) else connected(network, child), mate
 
-    def _descend(self, start: np.ndarray | None, meter: Meter) -> np.ndarray:
-        """One pass of descent from `start`, or from single nodes."""
+    def _descend(self, start: np.ndarray | None, meter: Meter, passes: int = 1) -> np.ndarray:
+        """Descent from `start`, or from single nodes."""
         labels = np.arange(self.problem.n_var, dtype=np.int32) if start is None else standardize(start)
-        descend(self.problem.network, labels, 1, meter)
+        descend(self.problem.network, labels, passes, meter)
         return labels
 
     def _apply(self, move: Mutation, parent: np.ndarray, meter: Meter) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The list of commands, and how the program ends. Commands import the library only when they run."""
 
+import gc
 import sys
 
 import typer
@@ -34,8 +35,13 @@ def _options(
 
 def main() -> None:
     """Run the command line. Bad input ends with one message and the exit status 2."""
+    # The libraries make a million lasting objects as they load. Searching those for garbage, then and
+    # at exit, would take a fifth of a small job's time.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="covns")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo import __version__
 from covns_pymoo.communities import checkpoint
 from covns_pymoo.communities.groups import labels_from
 from covns_pymoo.communities.result import Communities
@@ -118,7 +117,6 @@ class Job:
     def _inputs(self) -> dict[str, Any]:
         """All that the answer depends on, under the words that an error uses for it."""
         return {
-            "the version of covns-pymoo": __version__,
             "the seed": self.seed,
             **{f"the setting {name}": value for name, value in self._settings.items()},
             "the resolution": list(dict.fromkeys(self.resolutions)),

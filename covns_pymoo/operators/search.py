@@ -61,6 +61,8 @@ class NetworkMove(Mutation):
         network, labels, levels = whole, labels.copy(), []
         for _ in range(self.depth):
             blocks = refine(network, labels, meter)
+            if meter.halt[0]:
+                break
             n_blocks = renumber(blocks)
             meter.work[0] += sweep_cost(network)
             network, labels = contract(network, blocks, n_blocks), lower(labels, blocks, n_blocks)
@@ -120,18 +122,18 @@ class Shake(NetworkMove):
 class Heat(NetworkMove):
     """`sweeps` rounds of heat-bath node moves, then descent.
 
-    It starts between half and all of `temperature`, in mean edge weights, and cools tenfold.
+    It starts between two thirds and all of `temperature`, in mean edge weights, and cools threefold.
     """
 
-    def __init__(self, depth: int = 0, temperature: float = 0.6, sweeps: int = 25, prob: float = 1.0) -> None:
+    def __init__(self, depth: int = 0, temperature: float = 0.9, sweeps: int = 30, prob: float = 1.0) -> None:
         super().__init__(depth, prob)
         self.temperature = positive_number("temperature", temperature)
         self.sweeps = whole_number("sweeps", sweeps)
 
     def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
         if len(whole.weights):
-            hot = self.temperature * whole.weights.mean() * (0.5 + uniform(meter.stream) / 2)
-            anneal(network, labels, hot, hot / 10, self.sweeps, meter)
+            hot = self.temperature * whole.weights.mean() * (1 - uniform(meter.stream) / 3)
+            anneal(network, labels, hot, hot / 3, self.sweeps, meter)
         descend(network, labels, 2, meter)
 
 
@@ -143,6 +145,8 @@ def recombine(
     Partitions in `more` cut the blocks finer, which brings their good parts within reach as well.
     The result is never worse than either parent, and is `a` itself if nothing better than it turns up.
     """
+    if meter.halt[0]:
+        return a
     blocks, n_blocks = overlay(a, b)
     for other in more:
         blocks, n_blocks = overlay(blocks, other)
