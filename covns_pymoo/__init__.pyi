@@ -16,7 +16,12 @@ from .errors import InputError as InputError
 from .experiments.experiment import run_experiment as run_experiment
 from .graphs.family import read_graphs as read_graphs
 from .graphs.graph import Graph as Graph
+from .graphs.places import GuessWarning as GuessWarning
+from .operators.labels import LabelRepair as LabelRepair
+from .operators.labels import LabelSampling as LabelSampling
 from .operators.migration import Migration as Migration
+from .operators.moves import CC as CC
+from .operators.moves import CE as CE
 from .operators.transfer import Transfer as Transfer
 from .problems.community import CommunityDetection as CommunityDetection
 from .problems.multitask import MultiTask as MultiTask

@@ -1,7 +1,17 @@
 """CoVNS: one deme per task, and migration between them.
 
-Osaba, Villar-Rodriguez and Del Ser (2020), Algorithm 1. Its start is `CoVNS._start`, its outer loop
-`CoVNS._epoch`, and its migration `Pull`. What a deme does within an epoch is in `vns.py`.
+Osaba, Villar-Rodriguez and Del Ser (2020), Algorithm 1, and where each step is:
+
+    draw P individuals and score each on all K tasks      CoVNS._start
+    each deme takes the best P / K for its task           Deme.tell
+    until the evaluations are spent:                      CoVNS._epoch, once per `migr` iterations
+        every individual tries CE1, CE3, CC1 or CC3       VNS._infill
+        and keeps the result if it is better              VNS._advance
+        every `migr` iterations, `migr_prop` times:
+            the best of a random other deme               Pull.do
+            is adjusted to this task's size               LabelTransfer.do
+            and replaces this deme's worst                VNS.admit
+    return each deme's best                               CoVNS.result
 """
 
 import math
@@ -78,8 +88,7 @@ class CoVNS(MultiTaskAlgorithm):
         self.migration = as_operator(migration)
         if not (self.migration is None or isinstance(self.migration, Migration) or _is_rule(self.migration)):
             raise InputError(f"migration must be a Migration, a function, a name or None, not {migration!r}")
-        is_list = isinstance(deme, list | tuple)
-        self.deme = [self._as_deme(each) for each in deme] if is_list else self._as_deme(deme)  # type: ignore[union-attr]
+        self.deme = list(map(self._as_deme, deme)) if isinstance(deme, list | tuple) else self._as_deme(deme)
         self.frequency = positive_number("frequency", frequency)
         self.proportion = positive_number("proportion", proportion)
         self.epoch_size = None if epoch_size is None else whole_number("epoch_size", epoch_size)
@@ -151,9 +160,7 @@ class CoVNS(MultiTaskAlgorithm):
     _initialize_advance = _advance
 
     def _setup(self, problem: MultiTask, **kwargs: Any) -> None:
-        templates = self.deme if isinstance(self.deme, list) else [self.deme] * len(problem.tasks)
-        if len(templates) != len(problem.tasks):
-            raise InputError(f"{len(templates)} demes were given for {len(problem.tasks)} tasks")
+        templates = self._templates(problem)
         individuals = sum(map(_pop_size, templates))
         size = self.n_migrants or int(self.proportion * individuals + 1e-9)
         seeds = self.random_state.integers(2**63, size=len(templates))
@@ -174,6 +181,13 @@ class CoVNS(MultiTaskAlgorithm):
         self._relay = None
         self.host = self._make_host()
         self.host.start(demes)
+
+    def _templates(self, problem: MultiTask) -> list[Algorithm]:
+        """The algorithm that was given for each task."""
+        templates = self.deme if isinstance(self.deme, list) else [self.deme] * len(problem.tasks)
+        if len(templates) != len(problem.tasks):
+            raise InputError(f"{len(templates)} demes were given for {len(problem.tasks)} tasks")
+        return templates
 
     def _epoch_size(self, budget: int) -> int:
         return max(1, round(self.frequency * budget / len(self.problem.tasks)))
@@ -202,8 +216,7 @@ class CoVNS(MultiTaskAlgorithm):
         return algorithm
 
     def default_termination(self, problem: MultiTask) -> Termination:
-        templates = self.deme if isinstance(self.deme, list) else [self.deme] * len(problem.tasks)
-        return MaximumFunctionCallTermination(ITERATIONS * sum(map(_pop_size, templates)))
+        return MaximumFunctionCallTermination(ITERATIONS * sum(map(_pop_size, self._templates(problem))))
 
     @property
     def _deadline(self) -> float:

@@ -16,7 +16,7 @@ class MemeticCoVNS(CoVNS):
     """The strong preset for communities: `MemeticVNS` demes, adaptive migration, and all cores.
 
     Without a termination, each deme works until its `effort` ("fast", "normal" or "thorough") is spent.
-    The other arguments are those of `CoVNS`, where `epoch_size` and `n_migrants` set the pace.
+    The other arguments are those of `CoVNS`, without `frequency` and `proportion`.
     """
 
     def __init__(
@@ -24,6 +24,10 @@ class MemeticCoVNS(CoVNS):
     ) -> None:
         if deme is not None and effort is not None:
             raise InputError("give the effort to the deme, as in MemeticVNS(effort=...)")
+        if options.keys() & {"frequency", "proportion"}:
+            raise InputError(
+                "MemeticCoVNS has no fixed budget to take shares of: set epoch_size or n_migrants"
+            )
         preset: dict[str, Any] = {"n_migrants": 1, "shared_start": False, "focus": True, "n_jobs": None}
         deme = MemeticVNS(effort="normal" if effort is None else effort) if deme is None else deme
         super().__init__(deme, migration, **(preset | options))

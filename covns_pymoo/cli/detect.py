@@ -86,10 +86,9 @@ def detect(
 def _solve(job: "Job", output: "Output", groups: Any, show: Show) -> tuple[list[str], int]:
     """Search and write. Gives the lines to print and the exit status."""
     from covns_pymoo.communities.output import undisturbed
-    from covns_pymoo.communities.search import needs_compiling
     from covns_pymoo.communities.summary import summarise
 
-    show(*((COMPILING, None) if needs_compiling() else (SEARCHING, 0)))
+    show(*((COMPILING, None) if job.needs_compiling else (SEARCHING, 0)))
     found = job.run(keep=output.checkpoint, show=lambda done: show(SEARCHING, done))
     all_alone = found.n_communities == [graph.n_nodes for graph in found.graphs]
     if found.interrupted and all_alone and output.communities.exists():

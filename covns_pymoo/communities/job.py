@@ -74,6 +74,10 @@ class Job:
         if resume:
             resume.check(self._inputs)
 
+    @property
+    def needs_compiling(self) -> bool:
+        return self._search.needs_compiling
+
     def run(self, *, keep: Path | None = None, show: Callable[[float], None] | None = None) -> Communities:
         """Search, with checkpoints at `keep` and the progress, from 0 to 1, given to `show`.
 

@@ -7,29 +7,27 @@ from typing import Any, Self
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.optimize import minimize
 from scipy import sparse
 
 from covns_pymoo.algorithms.covns import CoVNS
 from covns_pymoo.algorithms.effort import check_effort
 from covns_pymoo.algorithms.memetic import MemeticVNS
 from covns_pymoo.algorithms.multitask import MultiTaskAlgorithm
-from covns_pymoo.algorithms.presets import MemeticCoVNS
+from covns_pymoo.algorithms.presets import SVNS, MemeticCoVNS
 from covns_pymoo.algorithms.threads import count_jobs
 from covns_pymoo.communities import search_state
 from covns_pymoo.errors import InputError, positive_number, whole_number
+from covns_pymoo.kernels.descent import descend
 from covns_pymoo.kernels.jit import is_cached
 from covns_pymoo.kernels.labels import standardize
+from covns_pymoo.kernels.network import qualities
 from covns_pymoo.kernels.partition import split_disconnected
 from covns_pymoo.kernels.shake import shake
 from covns_pymoo.operators.search import compile_kernels
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_algorithm
-
-
-def needs_compiling() -> bool:
-    """Whether the search's kernels have yet to be compiled on this machine."""
-    return not is_cached(shake)
 
 
 class Search:
@@ -59,6 +57,10 @@ class Search:
             None if labels is None else _completed(labels) for labels in init or [None] * len(problems)
         ]
         self.algorithm = _as_multitask(algorithm, effort)
+        deme = getattr(self.algorithm, "deme", None)
+        self._is_memetic = isinstance(deme[0] if isinstance(deme, list) else deme, MemeticVNS)
+        is_fast = getattr(deme, "effort", None) == "fast" and time_limit is None
+        self._only_descends = is_fast and (len(problems) == 1 or not transfer)
         self._configure(count_jobs(n_jobs), transfer, scheduler)
 
     def _configure(self, n_jobs: int, transfer: bool, scheduler: str | None) -> None:
@@ -74,11 +76,23 @@ class Search:
                 raise InputError(f"{name} cannot start from given communities; the default algorithm can")
             algorithm.deme = [algorithm.deme.starting_from(labels) for labels in self.init]
 
+    @property
+    def needs_compiling(self) -> bool:
+        """Whether the kernels of this search have yet to be compiled on this machine."""
+        return not is_cached(descend if self._only_descends else shake if self._is_memetic else qualities)
+
+    def _compile(self) -> None:
+        """On this thread, where Ctrl-C can end it, and before the clock starts."""
+        if self._is_memetic:
+            compile_kernels(self._only_descends)
+        else:
+            minimize(CommunityDetection(np.ones((2, 2))), CoVNS(), ("n_gen", 2))
+
     def __enter__(self) -> Self:
         termination = None if self.time_limit is None else ("time", self.time_limit)
         self.algorithm.setup(self.problem, seed=self.seed, termination=termination)
-        if self.time_limit is not None:
-            compile_kernels()
+        if self.needs_compiling or self.time_limit is not None:
+            self._compile()
         self._worker = ThreadPoolExecutor(1)
         return self
 
@@ -139,15 +153,15 @@ class Search:
 
 
 def _as_multitask(algorithm: Any, effort: str) -> Any:
-    """A private copy of the algorithm. One for a single task becomes a deme."""
-    if isinstance(algorithm, str):
-        algorithm = get_algorithm(algorithm)
-        if isinstance(deme := getattr(algorithm, "deme", algorithm), MemeticVNS):
-            deme.effort = effort
-    algorithm = deepcopy(algorithm)
+    """A private copy of the algorithm. One for a single task solves each graph on its own."""
+    algorithm = get_algorithm(algorithm) if isinstance(algorithm, str) else deepcopy(algorithm)
+    if effort != "normal" and isinstance(deme := getattr(algorithm, "deme", algorithm), MemeticVNS):
+        deme.effort = effort
     if isinstance(algorithm, MultiTaskAlgorithm):
         return algorithm
-    return (MemeticCoVNS if isinstance(algorithm, MemeticVNS) else CoVNS)(deme=algorithm, migration=None)
+    if isinstance(algorithm, MemeticVNS):
+        return MemeticCoVNS(algorithm, migration=None)
+    return SVNS(algorithm)
 
 
 def _completed(labels: np.ndarray) -> np.ndarray:

@@ -32,6 +32,8 @@ def step(function: F) -> F:
 
 def is_cached(function: Any) -> bool:
     """Whether a kernel is compiled already, in this process or on disk."""
+    if numba.config.DISABLE_JIT:
+        return True
     folder = function.stats.cache_path
     on_disk = folder is not None and any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
     return bool(function.signatures) or on_disk

@@ -192,12 +192,11 @@ class DescentSampling(Sampling):
         return np.array([connected(network, labels) for labels in samples])
 
 
-def compile_kernels() -> None:
-    """Compile or load every kernel of these operators, by using them on a small graph."""
+def compile_kernels(only_descent: bool = False) -> None:
+    """Compile or load the kernels of these operators, by using them on a small graph."""
     problem = CommunityDetection(np.ones((4, 4)))
     meter, labels = new_meter(np.random.default_rng(0)), singletons(4)
-    for move in (Heat(1), Shake(1)):
-        problem.modularity(
-            recombine(problem.network, labels, move.apply(problem.network, labels, meter), meter)
-        )
-    connected(problem.network, labels)
+    for move in [Descent()] if only_descent else [Heat(1), Shake(1)]:
+        problem.modularity(connected(problem.network, move.apply(problem.network, labels, meter)))
+    if not only_descent:
+        recombine(problem.network, labels, labels, meter)

@@ -10,10 +10,20 @@ from pymoo.optimize import minimize
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 
-from covns_pymoo import PVNS, SVNS, VNS, CommunityDetection, CoVNS, InputError, MultiTask, get_problem
+from covns_pymoo import (
+    CC,
+    CE,
+    PVNS,
+    SVNS,
+    VNS,
+    CommunityDetection,
+    CoVNS,
+    InputError,
+    LabelRepair,
+    MultiTask,
+    get_problem,
+)
 from covns_pymoo.algorithms.fused import FusedDeme
-from covns_pymoo.operators.labels import LabelRepair
-from covns_pymoo.operators.moves import CC, CE
 from tests.oracles import graphs, modularity, resolutions, seeds
 
 

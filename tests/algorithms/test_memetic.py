@@ -153,6 +153,7 @@ def test_the_small_public_graphs_reach_the_best_known(data):
     [
         (lambda: MemeticCoVNS(effort="thorogh"), "did you mean 'thorough'"),
         (lambda: MemeticCoVNS(efort="fast"), "did you mean 'effort'"),
+        (lambda: MemeticCoVNS(frequency=0.1), "set epoch_size"),
         (lambda: MemeticCoVNS("vns"), "use CoVNS"),
         (lambda: solve(nx.path_graph(3), init=[0, 0]), "needs 3 labels"),
     ],

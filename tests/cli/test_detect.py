@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+from covns_pymoo import CommunityDetection
 from covns_pymoo.cli import main
 from covns_pymoo.communities import checkpoint
 from covns_pymoo.communities.search import Search
@@ -19,6 +21,7 @@ NOISE = ["n0.csv", "n1.csv", "--no-report"]
 # The real command with a checkpoint after every step, which then waits to be signalled.
 PAUSING = """
 import signal, time
+from covns_pymoo import CommunityDetection
 from covns_pymoo.cli import main
 from covns_pymoo.communities import checkpoint
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -185,3 +188,16 @@ def test_a_terminal_is_shown_progress_and_told_of_compiling(covns, monkeypatch):
     monkeypatch.setattr("covns_pymoo.communities.search.needs_compiling", lambda: True)
     _, out, err = covns(*NOISE)
     assert "Compiling" in err and "Searching" in err and "Searching" not in out
+
+
+def test_a_stored_checkpoint_of_format_1_is_resumed(covns):
+    """The sample is that of `covns detect a.csv b.csv --seed 7`, stopped after three epochs."""
+    samples = Path(__file__).parents[1] / "fixtures" / "detect"
+    shutil.copytree(samples, "out")
+    inputs = [samples / "a.csv", samples / "b.csv"]
+    assert "the seed changed from 7 to 8" in covns(*inputs, "--resume", "--seed", 8)[2]
+    assert covns(*inputs, "--resume", "--no-report")[::2] == (0, "")
+    assert summary()["seed"] == 7
+    stored = checkpoint.load(samples / "checkpoint.npz").state["best"].reshape(2, -1)
+    for path, labels, graph in zip(inputs, stored, summary()["graphs"], strict=True):
+        assert graph["modularity"] >= CommunityDetection(path).modularity(labels) > 0.3

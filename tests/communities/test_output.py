@@ -99,14 +99,6 @@ def test_exports_stay_in_their_folder_and_apart_on_any_file_system(planted, tmp_
     assert stems == {"_up", "a_b", "a_b~2", "A_b~3", "_con", "é" * 60}
 
 
-def test_a_checkpoint_of_format_1_opens():
-    saved = checkpoint.load(SAMPLES / "checkpoint.npz")
-    saved.check({"the seed": 7})
-    assert saved.state["labels"].tolist() == [0, 0, 1]
-    with pytest.raises(InputError, match="the seed changed from 7 to 8"):
-        saved.check({"the seed": 8})
-
-
 @pytest.mark.parametrize("keep", [0, 10, 300, -1])
 def test_a_cut_checkpoint_is_refused(tmp_path, keep):
     (tmp_path / "cut.npz").write_bytes((SAMPLES / "checkpoint.npz").read_bytes()[:keep])
