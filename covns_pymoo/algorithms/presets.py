@@ -25,9 +25,7 @@ class MemeticCoVNS(CoVNS):
         if deme is not None and effort is not None:
             raise InputError("give the effort to the deme, as in MemeticVNS(effort=...)")
         if options.keys() & {"frequency", "proportion"}:
-            raise InputError(
-                "MemeticCoVNS has no fixed budget to take shares of: set epoch_size or n_migrants"
-            )
+            raise InputError("MemeticCoVNS has no budget to take shares of: set epoch_size or n_migrants")
         preset: dict[str, Any] = {"n_migrants": 1, "shared_start": False, "focus": True, "n_jobs": None}
         deme = MemeticVNS(effort="normal" if effort is None else effort) if deme is None else deme
         super().__init__(deme, migration, **(preset | options))
