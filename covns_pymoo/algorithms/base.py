@@ -63,9 +63,10 @@ class StrictAlgorithm(Algorithm):
 
 
 class SingleTaskAlgorithm(StrictAlgorithm):
-    """A search on one single-objective problem that keeps exactly to an evaluation budget."""
+    """A search on one single-objective problem that never loses its best.
 
-    takes_part_of_a_batch = True
+    It can advance on part of a batch, and so keeps exactly to an evaluation budget.
+    """
 
     def default_termination(self) -> Termination:
         """The termination of a run that is given none."""

@@ -10,6 +10,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from covns_pymoo.algorithms.admission import admit, check_runs
+from covns_pymoo.algorithms.base import SingleTaskAlgorithm
 from covns_pymoo.algorithms.ranking import best_first, improvement, merge_optimum
 from covns_pymoo.operators.migration import Outcome, Report
 
@@ -28,7 +29,7 @@ class Deme:
     """Carries out orders, either in one `run` or through `begin`, `ask`, `tell` and `report`.
 
     `algorithm` is set up already. It may offer `work` (its cost so far, if evaluations are a poor
-    measure), `vacancies(n)`, `interrupt(at_once)`, `n_jobs` and `takes_part_of_a_batch`, and it may
+    measure), `vacancies(n)`, `interrupt(at_once)` and `n_jobs`, and it may
     report what a migrant led to by setting the migrant's "outcome".
     """
 
@@ -111,14 +112,16 @@ class Deme:
                 migrant.set("outcome", Outcome(improvement(self.opt, Population([migrant])), 1))
             admit(algorithm, batch)
             self._stage = "search"
-        elif self._stage == "search" or getattr(algorithm, "takes_part_of_a_batch", False):
+        elif self._stage == "search" or isinstance(algorithm, SingleTaskAlgorithm):
             algorithm.advance(batch)
         else:
             self._record(batch)
-        self._record(algorithm.opt)
+        if not isinstance(algorithm, SingleTaskAlgorithm):  # those never lose their best
+            self._record(algorithm.opt)
 
     def report(self) -> Report:
         algorithm = self._algorithm
+        self._record(algorithm.opt)
         ranked = [member.X for member in algorithm.pop[best_first(algorithm.pop)]]
         worst = algorithm.vacancies(self.room) if hasattr(algorithm, "vacancies") else ranked[::-1]
         outcomes = [migrant.get("outcome") for migrant in self._migrants]

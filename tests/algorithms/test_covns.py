@@ -1,5 +1,6 @@
 import pickle
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -239,3 +240,11 @@ def test_vns_alone_keeps_its_budget_and_takes_any_mutation(small):
 def test_bad_input_is_refused(small, act, message):
     with pytest.raises(InputError, match=message):
         act(small)
+
+
+@pytest.mark.parametrize("graph", [nx.cycle_graph(8), nx.complete_bipartite_graph(4, 4), nx.star_graph(7)])
+@pytest.mark.parametrize("seed", range(4))
+def test_both_paths_report_the_same_one_of_equally_good_partitions(graph, seed):
+    runs = (CoVNS(kind(4), epoch_size=40) for kind in (VNS, PlainVNS))
+    fast, plain = (minimize(CommunityDetection(graph), run, ("n_eval", 200), seed=seed) for run in runs)
+    assert np.array_equal(fast.X, plain.X)
