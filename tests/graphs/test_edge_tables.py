@@ -1,5 +1,6 @@
 import pytest
 
+from covns_pymoo import read_graphs
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import GuessWarning
 
@@ -203,3 +204,10 @@ def test_format_settles_a_square_of_numbers(read, written):
 def test_a_faulty_matrix(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("header", ["target,weight", "Source,Weight", "weight,from"])
+def test_a_header_that_lacks_one_end_is_not_read_as_an_edge(tmp_path, header):
+    (tmp_path / "t.csv").write_text(f"{header}\na,1.5\nb,2\n")
+    with pytest.raises(InputError, match="source"):
+        read_graphs(tmp_path / "t.csv")

@@ -141,6 +141,12 @@ def default_names(sample: Sample, reading: Reading) -> list[str]:
             f"no header names the {width} columns; name them in order, as in --columns {example}"
         )
     if width == 2:
+        first = [cells[0] for cells in sample]
+        if any(map(usual.is_end, first)) and "weight" in map(plain, first):
+            raise InputError(
+                f"the header {_listed(first)} names only one end of the edges; "
+                "if that row is an edge, give --columns source,target"
+            )
         return ["source", "target"]
     if _could_be_times(sample[0]) and not _could_be_times(sample[1]) and not set(sample[0]) & set(sample[1]):
         raise InputError(
