@@ -21,14 +21,13 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.result import Result
 from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from covns_pymoo.algorithms.admission import check_admits
-from covns_pymoo.algorithms.base import as_operator, is_stock
+from covns_pymoo.algorithms.base import as_operator
 from covns_pymoo.algorithms.deme import Order
 from covns_pymoo.algorithms.exchange import Exchange
 from covns_pymoo.algorithms.fused import make_deme
@@ -128,8 +127,7 @@ class CoVNS(MultiTaskAlgorithm):
 
     def next(self) -> None:
         """Run one epoch."""
-        stock = is_stock(self.evaluator, Evaluator) and is_stock(self.problem, MultiTask)
-        if stock and self.evaluator.callback is self.problem.callback is self.archive is None:
+        if self._may_bypass_evaluator():
             if not self.is_initialized:
                 self._initialize()
             self._finish_epoch(self.host.run(self._orders()))

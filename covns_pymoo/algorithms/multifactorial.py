@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.population import Population
 from pymoo.core.termination import Termination
@@ -11,7 +10,6 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from covns_pymoo.algorithms.base import is_stock
 from covns_pymoo.algorithms.multitask import MultiTaskAlgorithm
 from covns_pymoo.algorithms.ranking import merge_optimum
 from covns_pymoo.errors import InputError, positive_number, whole_number
@@ -84,8 +82,7 @@ class Multifactorial(MultiTaskAlgorithm):
 
     def next(self) -> None:
         """Run one generation."""
-        stock = is_stock(self.evaluator, Evaluator) and is_stock(self.problem, MultiTask)
-        if not (stock and self.evaluator.callback is self.problem.callback is self.archive is None):
+        if not self._may_bypass_evaluator():
             super().next()
             return
         if not self.is_initialized:

@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 import numpy as np
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
@@ -11,7 +12,7 @@ from pymoo.core.termination import Termination
 from pymoo.util.display.column import Column
 from pymoo.util.display.output import Output
 
-from covns_pymoo.algorithms.base import StrictAlgorithm
+from covns_pymoo.algorithms.base import StrictAlgorithm, is_stock
 from covns_pymoo.algorithms.termination import EveryTask, evaluation_limit, reads_an_optimum, time_limit
 from covns_pymoo.errors import InputError
 from covns_pymoo.problems.multitask import MultiTask, as_candidates
@@ -79,6 +80,11 @@ class MultiTaskAlgorithm(StrictAlgorithm):
             termination = EveryTask(termination, len(problem.tasks))
         self.convergence: list[list[tuple[int, float]]] = [[] for _ in problem.tasks]
         return super().setup(problem, verbose, progress, **{**options, "termination": termination})
+
+    def _may_bypass_evaluator(self) -> bool:
+        """Whether nobody watches or changes the evaluations, so that tasks can be scored directly."""
+        stock = is_stock(self.evaluator, Evaluator) and is_stock(self.problem, MultiTask)
+        return stock and self.evaluator.callback is self.problem.callback is self.archive is None
 
     def _set_optimum(self) -> None:
         optima = self.task_optima()
