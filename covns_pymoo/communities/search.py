@@ -20,7 +20,7 @@ from covns_pymoo.communities import search_state
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.kernels.descent import descend
 from covns_pymoo.kernels.jit import is_cached
-from covns_pymoo.kernels.labels import standardize
+from covns_pymoo.kernels.labels import completed, standardize
 from covns_pymoo.kernels.network import qualities
 from covns_pymoo.kernels.partition import split_disconnected
 from covns_pymoo.kernels.shake import shake
@@ -54,7 +54,7 @@ class Search:
         self.seed = whole_number("seed", seed, minimum=0)
         self.time_limit = None if time_limit is None else positive_number("time_limit", time_limit)
         self.init = [
-            None if labels is None else _completed(labels) for labels in init or [None] * len(problems)
+            None if labels is None else completed(labels) for labels in init or [None] * len(problems)
         ]
         self.algorithm = _as_multitask(algorithm, effort)
         deme = getattr(self.algorithm, "deme", None)
@@ -162,8 +162,3 @@ def _as_multitask(algorithm: Any, effort: str) -> Any:
     if isinstance(algorithm, MemeticVNS):
         return MemeticCoVNS(algorithm, migration=None)
     return SVNS(algorithm)
-
-
-def _completed(labels: np.ndarray) -> np.ndarray:
-    """Standard labels in which each node of unknown community is alone."""
-    return standardize(np.where(labels < 0, labels.max() + 1 + np.cumsum(labels < 0), labels))

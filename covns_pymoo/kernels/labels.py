@@ -29,3 +29,11 @@ def standardize(labels: np.ndarray) -> np.ndarray:
     standard = labels.astype(np.int32)
     renumber(standard)
     return standard
+
+
+def completed(labels: np.ndarray) -> np.ndarray:
+    """Standard labels in which each node of unknown community, marked by a negative label, is alone."""
+    unknown = labels < 0
+    if unknown.any():
+        labels = np.where(unknown, labels.max() + np.cumsum(unknown), labels)
+    return standardize(labels)

@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.labels import standardize
+from covns_pymoo.kernels.labels import completed
 from covns_pymoo.registry import get_operator
 
 # pymoo's permutation problems call themselves bounded integers.
@@ -59,10 +59,7 @@ class LabelTransfer(Transfer):
         labels = _aligned(x, where, base)
         if labels.dtype.kind == "f":  # left by operators for reals; the problem rounds them too
             labels = np.rint(labels).astype(np.int32)
-        alone = np.flatnonzero(labels < 0)
-        if len(alone):
-            labels[alone] = labels.max() + 1 + np.arange(len(alone))
-        return standardize(labels)
+        return completed(labels)
 
 
 class BinaryTransfer(Transfer):
