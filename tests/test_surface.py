@@ -3,13 +3,19 @@
 import inspect
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
+import pytest
 import typer
+from pymoo.optimize import minimize
 
 import covns_pymoo
-from covns_pymoo import builtin, get_operator
+from covns_pymoo import CoVNS, Migration, builtin, get_operator, get_problem
 from covns_pymoo.cli.app import app
+
+FIXTURES = Path(__file__).parent / "fixtures"
+IMPORTS = [line.split()[1::2] for line in (FIXTURES / "imports.txt").read_text().splitlines()]
 
 
 def arguments(label, function):
@@ -51,8 +57,50 @@ def surface():
 
 
 def test_the_public_surface_is_the_recorded_one():
-    recorded = (Path(__file__).parent / "fixtures" / "surface.txt").read_text().splitlines()
+    recorded = (FIXTURES / "surface.txt").read_text().splitlines()
     assert set(surface()) == set(recorded)
+
+
+@pytest.mark.parametrize(("module", "name"), IMPORTS)
+def test_a_name_stays_in_the_module_that_it_was_released_in(module, name):
+    found = getattr(import_module(module), name)
+    assert found.__module__ == module
+    assert found is getattr(covns_pymoo, name, found)
+
+
+def test_every_public_and_every_registered_name_has_its_module_recorded():
+    targets = [
+        target
+        for kind in (builtin.PROBLEMS, builtin.OPERATORS, builtin.ALGORITHMS)
+        for target, _ in kind.values()
+    ]
+    wanted = {f"covns_pymoo{target}" for target in targets if target.startswith(".")}
+    wanted |= {f"{getattr(covns_pymoo, name).__module__}:{name}" for name in covns_pymoo.__all__}
+    assert wanted <= set(map(":".join, IMPORTS))
+
+
+def test_a_plugin_is_given_what_the_manual_says():
+    seen = {}
+
+    class Ring(Migration):
+        def do(self, demes, size, random_state):
+            seen["do"] = (len(demes), size, demes[0].opt[0].F.shape, random_state.random() < 1)
+            seen["report"] = list(vars(demes[0]))
+            return [(0, 1), (1, 0, 1)]
+
+        def learn(self, route, outcome, target):
+            seen[route.source, route.target, route.rank] = (outcome.gain >= 0, outcome.cost, len(target.opt))
+
+    problem = get_problem("continuous-family", n_tasks=2, n_var=3)
+    result = minimize(problem, CoVNS(migration=Ring(), n_migrants=2), ("n_gen", 4), seed=1)
+    assert seen == {
+        "do": (2, 2, (1,), True),
+        "report": ["opt", "best", "worst", "n_eval", "n_improved", "own", "migrants", "progress"],
+        (0, 1, 0): (True, 1, 1),
+        (1, 0, 1): (True, 1, 1),
+    }
+    assert [deme.problem for deme in result.algorithm.demes] == problem.tasks
+    assert len(result.algorithm.task_optima()) == len(problem.names) == 2
 
 
 def test_the_help_loads_no_heavy_library():
