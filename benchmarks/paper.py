@@ -13,8 +13,8 @@ from pymoo.optimize import minimize
 
 from benchmarks.common import Settings, table, timed
 from covns_pymoo import CoVNS, get_operator, get_problem, run_experiment
-from covns_pymoo.experiments.layout import p_value
-from covns_pymoo.experiments.published import TABLE_II
+from covns_pymoo.experiments.analysis.layout import p_value
+from covns_pymoo.experiments.analysis.published import TABLE_II
 from covns_pymoo.experiments.results import Results
 
 BUDGET = 110_000

@@ -26,16 +26,16 @@ from pymoo.core.result import Result
 from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from covns_pymoo.algorithms.admission import check_admits
-from covns_pymoo.algorithms.base import as_operator
-from covns_pymoo.algorithms.deme import Order
-from covns_pymoo.algorithms.exchange import Exchange
-from covns_pymoo.algorithms.fused import make_deme
-from covns_pymoo.algorithms.host import Host, ThreadHost
-from covns_pymoo.algorithms.multitask import MultiTaskAlgorithm
-from covns_pymoo.algorithms.relay import Relay
-from covns_pymoo.algorithms.schedule import Schedule, split_evenly
-from covns_pymoo.algorithms.threads import count_jobs
+from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.strict import as_operator
+from covns_pymoo.algorithms.base.threads import count_jobs
+from covns_pymoo.algorithms.coevolution.exchange import Exchange
+from covns_pymoo.algorithms.coevolution.quotas import Schedule, split_evenly
+from covns_pymoo.algorithms.demes.admission import check_admits
+from covns_pymoo.algorithms.demes.fused import make_deme
+from covns_pymoo.algorithms.demes.plain import Order
+from covns_pymoo.algorithms.hosts.host import Host, ThreadHost
+from covns_pymoo.algorithms.hosts.relay import Relay
 from covns_pymoo.algorithms.vns import VNS
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.operators.migration import Migration, Report
@@ -201,7 +201,7 @@ class CoVNS(MultiTaskAlgorithm):
     def _make_host(self) -> Host:
         if self.scheduler is None:
             return ThreadHost(self.n_jobs)
-        from covns_pymoo.algorithms.cluster import ClusterHost
+        from covns_pymoo.algorithms.hosts.cluster import ClusterHost
 
         return ClusterHost(self.scheduler)
 

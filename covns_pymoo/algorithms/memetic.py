@@ -11,17 +11,17 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from covns_pymoo.algorithms.bandit import Bandit
-from covns_pymoo.algorithms.base import SingleTaskAlgorithm, is_stock
-from covns_pymoo.algorithms.effort import Effort, check_effort
-from covns_pymoo.algorithms.lines import Lines
-from covns_pymoo.algorithms.termination import time_limit
-from covns_pymoo.algorithms.threads import count_jobs, map_threads
+from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, is_stock
+from covns_pymoo.algorithms.base.termination import time_limit
+from covns_pymoo.algorithms.base.threads import count_jobs, map_threads
+from covns_pymoo.algorithms.control.bandit import Bandit
+from covns_pymoo.algorithms.control.effort import Effort, check_effort
+from covns_pymoo.algorithms.control.lines import Lines
 from covns_pymoo.algorithms.vns import as_moves
 from covns_pymoo.errors import whole_number
-from covns_pymoo.kernels.descent import descend
-from covns_pymoo.kernels.labels import standardize
-from covns_pymoo.kernels.meter import Meter, new_meter, sweep_cost
+from covns_pymoo.kernels.communities.context import Meter, new_meter, sweep_cost
+from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
 from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, connected, recombine

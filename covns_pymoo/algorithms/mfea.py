@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.algorithms.multifactorial import Group, Multifactorial
+from covns_pymoo.algorithms.base.multifactorial import Group, Multifactorial
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.operators.keys import cross, mutate
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.result import Result
 
-from covns_pymoo.algorithms.multifactorial import Multifactorial
+from covns_pymoo.algorithms.base.multifactorial import Multifactorial
 from covns_pymoo.operators.keys import cross, mutate
 from covns_pymoo.problems.multitask import MultiTask
 

@@ -5,8 +5,8 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import Termination
 
+from covns_pymoo.algorithms.control.effort import Effort, EveryDeme
 from covns_pymoo.algorithms.covns import CoVNS
-from covns_pymoo.algorithms.effort import Effort, EveryDeme
 from covns_pymoo.algorithms.memetic import MemeticVNS, default_offsprings
 from covns_pymoo.errors import InputError
 from covns_pymoo.problems.multitask import MultiTask

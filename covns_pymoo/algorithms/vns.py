@@ -13,10 +13,10 @@ from pymoo.core.repair import NoRepair, Repair
 from pymoo.core.sampling import Sampling
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from covns_pymoo.algorithms.base import SingleTaskAlgorithm, as_operator
-from covns_pymoo.algorithms.defaults import default_operators
-from covns_pymoo.algorithms.ranking import best_first, violation
+from covns_pymoo.algorithms.base.ranking import best_first, violation
+from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, as_operator
 from covns_pymoo.errors import InputError, whole_number
+from covns_pymoo.operators.defaults import default_operators
 
 
 class VNS(SingleTaskAlgorithm):

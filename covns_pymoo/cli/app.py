@@ -6,9 +6,9 @@ import sys
 import typer
 
 from covns_pymoo import __version__
-from covns_pymoo.cli.detect import detect
-from covns_pymoo.cli.experiment import experiment, paper
-from covns_pymoo.cli.listing import list_parts
+from covns_pymoo.cli.community_commands import detect
+from covns_pymoo.cli.experiment_commands import experiment, paper
+from covns_pymoo.cli.list_parts import list_parts
 from covns_pymoo.errors import InputError
 
 app = typer.Typer(

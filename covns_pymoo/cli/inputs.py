@@ -39,7 +39,7 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_flags(*arguments: Any, **named: Any) -> None:
-        from covns_pymoo.graphs.paths import undo_shell_order
+        from covns_pymoo.graphs.reading.input_files import undo_shell_order
 
         if isinstance(named.get("inputs"), list):
             named["inputs"] = undo_shell_order(named["inputs"])

@@ -1,8 +1,9 @@
 """The table that `covns detect` prints. It is plain text, so no name is cut or read as markup."""
 
-import sys
 import unicodedata
 from typing import Any
+
+from covns_pymoo.safe_text import for_terminal
 
 
 def summary_table(graphs: list[dict[str, Any]]) -> str:
@@ -21,17 +22,10 @@ def summary_table(graphs: list[dict[str, Any]]) -> str:
     return "\n".join(lines)
 
 
-def shown(value: object) -> str:
-    """Text that the terminal can print and will not obey."""
-    text = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(value))
-    encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
 def _row(graph: dict[str, Any]) -> list[str]:
     known = [graph["known"][score] for score in ("nmi", "ari")] if "known" in graph else []
     return [
-        shown(graph["name"]),
+        for_terminal(graph["name"]),
         str(graph["nodes"]),
         str(graph["edges"]),
         "directed" if graph["directed"] else "undirected",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covns_pymoo.communities.search import Search
+from covns_pymoo.communities.search.run import Search
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.community import CommunityDetection
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities import checkpoint
-from covns_pymoo.communities.groups import labels_from
+from covns_pymoo.communities.compare.groups import labels_from
 from covns_pymoo.communities.result import Communities
-from covns_pymoo.communities.search import Search
+from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.communities.search.run import Search
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.community import CommunityDetection

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.events import Event, find_events
-from covns_pymoo.communities.groups import agreement, labels_from
-from covns_pymoo.communities.matching import carry_ids
-from covns_pymoo.communities.overlap import Similarity, number_nodes, on_shared_nodes, similarity
+from covns_pymoo.communities.compare.events import Event, find_events
+from covns_pymoo.communities.compare.groups import agreement, labels_from
+from covns_pymoo.communities.compare.ids import carry_ids
+from covns_pymoo.communities.compare.scores import Similarity, number_nodes, on_shared_nodes, similarity
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph
 
@@ -115,14 +115,14 @@ class Communities:
 
     def export(self, path: str | os.PathLike[str], graph: Hashable = 0) -> None:
         """Write one graph as .graphml or .gexf, with the id in the node attribute `community`."""
-        from covns_pymoo.communities.export import export_graph
+        from covns_pymoo.communities.output.export import export_graph
 
         export_graph(self.graphs[graph], self.ids[graph], Path(path))
 
     def save(self, folder: str | os.PathLike[str], *, known: Any = None, report: bool = True) -> None:
         """Write communities.csv, events.csv, summary.json and report.html, as `covns detect` does."""
-        from covns_pymoo.communities.output import Output
-        from covns_pymoo.communities.summary import summarise
+        from covns_pymoo.communities.output.result_files import Output
+        from covns_pymoo.communities.output.summary import summarise
 
         summary = summarise(self, None if known is None else self._known(known))
         output = Output(Path(folder), self.names, report=report)

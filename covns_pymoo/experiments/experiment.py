@@ -10,11 +10,11 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from covns_pymoo.errors import InputError, whole_number
-from covns_pymoo.experiments import engines
-from covns_pymoo.experiments.plan import Plan, make_plan
 from covns_pymoo.experiments.results import Results, describe_tasks, save
-from covns_pymoo.experiments.spec import Source, read_spec
-from covns_pymoo.experiments.store import Store, open_store
+from covns_pymoo.experiments.running import engines
+from covns_pymoo.experiments.running.store import Store, open_store
+from covns_pymoo.experiments.setup.plan import Plan, make_plan
+from covns_pymoo.experiments.setup.spec import Source, read_spec
 
 STORE = "runs.sqlite"
 

@@ -6,11 +6,18 @@ from pathlib import Path
 import pandas as pd
 
 from covns_pymoo.errors import whole_number
-from covns_pymoo.experiments.layout import p_value
-from covns_pymoo.experiments.published import ALGORITHMS, CREDIT, SCENARIOS, TABLE_II, TABLE_III, Modularity
+from covns_pymoo.experiments.analysis.layout import p_value
+from covns_pymoo.experiments.analysis.published import (
+    ALGORITHMS,
+    CREDIT,
+    SCENARIOS,
+    TABLE_II,
+    TABLE_III,
+    Modularity,
+)
+from covns_pymoo.experiments.analysis.rendering import Bold, Table
 from covns_pymoo.experiments.results import Results
-from covns_pymoo.experiments.spec import Spec, read_spec
-from covns_pymoo.experiments.tables import Bold, Table
+from covns_pymoo.experiments.setup.spec import Spec, read_spec
 
 FILE = Path(__file__).with_name("paper.toml")
 

@@ -13,9 +13,9 @@ from pymoo.core.problem import Problem
 from rich.console import Console
 
 from covns_pymoo.errors import InputError, unknown
-from covns_pymoo.experiments import comparison, layout
-from covns_pymoo.experiments.store import Outcome
-from covns_pymoo.experiments.tables import Table, write_csv, write_tables
+from covns_pymoo.experiments.analysis import comparison, layout
+from covns_pymoo.experiments.analysis.rendering import Table, write_csv, write_tables
+from covns_pymoo.experiments.running.store import Outcome
 from covns_pymoo.files import atomic
 from covns_pymoo.problems.community import CommunityDetection
 
@@ -114,7 +114,7 @@ class Results:
 
     def plot_convergence(self, problem: str) -> "Figure":
         """The convergence of every algorithm on each task of a problem."""
-        from covns_pymoo.experiments import plots
+        from covns_pymoo.experiments.analysis import figures
 
         if problem not in set(self.runs["problem"]):
             raise unknown("problem", problem, self.runs["problem"].unique())
@@ -125,15 +125,15 @@ class Results:
                 for task, best in zip(tasks, outcome.tasks, strict=True):
                     curve = best.convergence * [1, comparison.sign(task.measure)]
                     curves[task.name].setdefault(algorithm, []).append(curve)
-        return plots.plot_convergence(problem, curves, {task.name: task.measure for task in tasks})
+        return figures.plot_convergence(problem, curves, {task.name: task.measure for task in tasks})
 
     def plot_ranks(self) -> "Figure":
         """The mean rank of every algorithm on each problem."""
-        from covns_pymoo.experiments import plots
+        from covns_pymoo.experiments.analysis import figures
 
         if self.ranks.empty:
             raise InputError("ranks need at least two algorithms and two tasks")
-        return plots.plot_ranks(self.ranks)
+        return figures.plot_ranks(self.ranks)
 
     def __str__(self) -> str:
         text = io.StringIO()

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.convert import convert
-from covns_pymoo.graphs.edges import Edges
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.options import Reading
-from covns_pymoo.graphs.paths import STDIN, expand, names_of
-from covns_pymoo.graphs.places import within
+from covns_pymoo.graphs.reading.convert import convert
+from covns_pymoo.graphs.reading.diagnostics import within
+from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.input_files import STDIN, expand, names_of
+from covns_pymoo.graphs.reading.options import Reading
 
 
 def read_graphs(
@@ -128,7 +128,7 @@ def _read(item: Any, reading: Reading) -> dict[str, Graph]:
     """The graphs in one input, by their names within it. A lone graph has the name ""."""
     if not isinstance(item, Path):
         return _finish(convert(item, reading), reading)
-    from covns_pymoo.graphs.formats import read_file
+    from covns_pymoo.graphs.reading.formats import read_file
 
     with within("standard input" if item == STDIN else str(item)):
         return {
@@ -148,6 +148,6 @@ def _finish(content: Graph | Edges, reading: Reading) -> dict[str, Graph]:
     edges = content.settled(reading.directed)
     if not reading.splits:
         return {"": edges.graph()}
-    from covns_pymoo.graphs.split import split
+    from covns_pymoo.graphs.reading.split import split
 
     return split(edges, reading)

@@ -4,7 +4,7 @@ import numpy as np
 from pymoo.operators.mutation.pm import mut_pm
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.labels import renumber
+from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.operators import transfer
 from covns_pymoo.problems.multitask import MultiTask
 

@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from covns_pymoo.kernels.labels import standardize
+from covns_pymoo.kernels.communities.relabel import standardize
 
 
 def standard_rows(X: np.ndarray) -> np.ndarray:

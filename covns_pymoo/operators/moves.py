@@ -7,7 +7,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import whole_number
-from covns_pymoo.kernels.reassign import reassign
+from covns_pymoo.kernels.communities.reassign import reassign
 from covns_pymoo.operators.labels import standard_rows
 
 

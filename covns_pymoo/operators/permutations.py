@@ -8,7 +8,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels import assignments, tour_search
+from covns_pymoo.kernels.permutations import assignments, tour_search
 from covns_pymoo.kernels.schedule import draw_seed, schedule
 from covns_pymoo.problems.permutation import PermutationProblem
 from covns_pymoo.problems.qap import QAP

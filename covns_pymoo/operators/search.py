@@ -14,14 +14,14 @@ from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
 from covns_pymoo.errors import InputError, positive_number, whole_number
-from covns_pymoo.kernels.descent import descend
-from covns_pymoo.kernels.labels import renumber
-from covns_pymoo.kernels.meter import Meter, new_meter, sweep_cost
-from covns_pymoo.kernels.network import Network, quality
-from covns_pymoo.kernels.nodes import anneal, refine
-from covns_pymoo.kernels.partition import contract, lower, overlay, singletons, split_disconnected
+from covns_pymoo.kernels.communities.context import Meter, new_meter, sweep_cost
+from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.network import Network, quality
+from covns_pymoo.kernels.communities.node_moves import anneal, refine
+from covns_pymoo.kernels.communities.partition import contract, lower, overlay, singletons, split_disconnected
+from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.rng import uniform
-from covns_pymoo.kernels.shake import shake
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
 

@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.labels import completed
+from covns_pymoo.kernels.communities.relabel import completed
 from covns_pymoo.registry import get_operator
 
 # pymoo's permutation problems call themselves bounded integers.
@@ -151,7 +151,7 @@ class TourTransfer(PermutationTransfer):
         base: np.ndarray,
         random_state: np.random.Generator,
     ) -> np.ndarray:
-        from covns_pymoo.kernels.tours import insert_cheapest
+        from covns_pymoo.kernels.permutations.tours import insert_cheapest
 
         order = super().do(source, target, x, where, base, random_state)
         is_shared = where[order] >= 0

@@ -10,8 +10,8 @@ from pymoo.core.problem import Problem
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import as_graph
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.kernels.labels import standardize
-from covns_pymoo.kernels.network import Network, build_network, qualities
+from covns_pymoo.kernels.communities.network import Network, build_network, qualities
+from covns_pymoo.kernels.communities.relabel import standardize
 
 
 class CommunityDetection(Problem):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.assignments import Layout, assignment_costs
+from covns_pymoo.kernels.permutations.assignments import Layout, assignment_costs
 from covns_pymoo.problems.numbers import numbered_lines, numbers_in
 from covns_pymoo.problems.permutation import PermutationProblem, Shared, finite_table
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.tour_search import Cities
-from covns_pymoo.kernels.tours import tour_lengths
+from covns_pymoo.kernels.permutations.tour_search import Cities
+from covns_pymoo.kernels.permutations.tours import tour_lengths
 from covns_pymoo.problems.permutation import PermutationProblem, Shared, finite_table
 from covns_pymoo.problems.tsplib import between, check_size, read_tsplib
 

@@ -26,8 +26,8 @@ from covns_pymoo import (
     registry,
     run_experiment,
 )
-from covns_pymoo.algorithms import cluster, cluster_client
-from covns_pymoo.experiments.store import Store
+from covns_pymoo.algorithms.hosts import cluster, cluster_client
+from covns_pymoo.experiments.running.store import Store
 
 dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
 

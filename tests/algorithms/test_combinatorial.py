@@ -6,7 +6,7 @@ from pymoo.optimize import minimize
 
 from benchmarks.combinatorial import OPTIMA, family
 from covns_pymoo import QAP, TSP, VNS, CoVNS, MultiTask, get_operator, get_problem
-from covns_pymoo.algorithms.fused import FusedDeme
+from covns_pymoo.algorithms.demes.fused import FusedDeme
 from covns_pymoo.operators.permutations import TwoOpt
 
 

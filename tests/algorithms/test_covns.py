@@ -24,7 +24,7 @@ from covns_pymoo import (
     MultiTask,
     get_problem,
 )
-from covns_pymoo.algorithms.fused import FusedDeme
+from covns_pymoo.algorithms.demes.fused import FusedDeme
 from tests.oracles import graphs, modularity, resolutions, seeds
 
 

@@ -13,8 +13,8 @@ import pytest
 
 from covns_pymoo import CommunityDetection
 from covns_pymoo.cli import main
-from covns_pymoo.communities import checkpoint
-from covns_pymoo.communities.search import Search
+from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.communities.search.run import Search
 
 TRIANGLES = "source,target,weight\na,b,2\nb,c,2\na,c,2\nc,d,1\nd,e,2\ne,f,2\nd,f,2\n"
 NOISE = ["n0.csv", "n1.csv", "--no-report"]
@@ -23,7 +23,7 @@ PAUSING = """
 import signal, time
 from covns_pymoo import CommunityDetection
 from covns_pymoo.cli import main
-from covns_pymoo.communities import checkpoint
+from covns_pymoo.communities.search import checkpoint
 signal.signal(signal.SIGINT, signal.default_int_handler)
 store = checkpoint.store
 checkpoint.FIRST_SECONDS = 0
@@ -185,7 +185,7 @@ def test_a_checkpoint_that_cannot_be_written_does_not_end_the_search(covns, monk
 def test_a_terminal_is_shown_progress_and_told_of_compiling(covns, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr("covns_pymoo.communities.search.is_cached", lambda kernel: False)
+    monkeypatch.setattr("covns_pymoo.communities.search.run.is_cached", lambda kernel: False)
     _, out, err = covns(*NOISE)
     assert "Compiling" in err and "Searching" in err and "Searching" not in out
 

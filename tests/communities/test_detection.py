@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from covns_pymoo import InputError, detect
-from covns_pymoo.communities.search import Search
+from covns_pymoo.communities.search.run import Search
 
 KARATE = nx.karate_club_graph()
 CAVES = nx.connected_caveman_graph(6, 5)

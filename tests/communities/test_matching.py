@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-from covns_pymoo.communities.matching import carry_ids
-from covns_pymoo.communities.overlap import similarity
+from covns_pymoo.communities.compare.ids import carry_ids
+from covns_pymoo.communities.compare.scores import similarity
 
 A, B, C, D, E = ([f"{letter}{i}" for i in range(10)] for letter in "abcde")
 partitions = st.dictionaries(st.integers(0, 25), st.integers(0, 5), max_size=26)

@@ -10,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from covns_pymoo import InputError
-from covns_pymoo.communities import checkpoint, output
-from covns_pymoo.communities.cells import guard, unguard
-from covns_pymoo.communities.summary import summarise
+from covns_pymoo.communities.output import result_files
+from covns_pymoo.communities.output.summary import summarise
+from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.safe_text import guard, unguard
 
 SAMPLES = Path(__file__).parents[1] / "fixtures" / "detect"
 FAMILY = {"may": [["a", "b", "c"], ["=d", "e"]], "june": [], "july": [["a", "b", "c", "=d", "e"], ["f", "g"]]}
@@ -75,7 +76,7 @@ def test_ctrl_c_waits_until_the_results_are_written(planted, tmp_path, monkeypat
         return guard(value)
 
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
-    monkeypatch.setattr(output, "guard", interrupting)
+    monkeypatch.setattr(result_files, "guard", interrupting)
     with pytest.raises(KeyboardInterrupt):
         planted(FAMILY).save(tmp_path)
     assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
@@ -94,7 +95,7 @@ def test_an_outdated_report_is_removed_only_if_it_is_ours(planted, tmp_path):
 
 def test_exports_stay_in_their_folder_and_apart_on_any_file_system(planted, tmp_path):
     found = planted(dict.fromkeys(["../up", "a/b", "a:b", "A_b", "con", "é" * 300], FAMILY["may"]))
-    output.Output(tmp_path, found.names, exports=["gexf"]).write_results(found, summarise(found))
+    result_files.Output(tmp_path, found.names, exports=["gexf"]).write_results(found, summarise(found))
     stems = {path.stem for path in (tmp_path / "graphs").iterdir()}
     assert stems == {"_up", "a_b", "a_b~2", "A_b~3", "_con", "é" * 60}
 

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 from covns_pymoo import InputError, plot_alluvial, plot_convergence, plot_graph, plot_transfer
-from covns_pymoo.communities.plots.alluvial import alluvial
-from covns_pymoo.communities.plots.as_svg import as_svg
-from covns_pymoo.communities.plots.drawing import Box, Disc, Ribbon, number_axis
-from covns_pymoo.communities.plots.layout import pack_circles
-from covns_pymoo.communities.plots.network import network
-from covns_pymoo.communities.plots.search_plots import transfer
-from covns_pymoo.communities.plots.view import View
+from covns_pymoo.communities.output.charts.alluvial import alluvial
+from covns_pymoo.communities.output.charts.as_svg import as_svg
+from covns_pymoo.communities.output.charts.drawing import Box, Disc, Ribbon, number_axis
+from covns_pymoo.communities.output.charts.graph_picture import network
+from covns_pymoo.communities.output.charts.placement import pack_circles
+from covns_pymoo.communities.output.charts.search_plots import transfer
+from covns_pymoo.communities.output.charts.view import View
 
 A, B, C = ([f"{letter}{i}" for i in range(size)] for letter, size in zip("abc", (9, 6, 4), strict=True))
 PLOTS = [plot_alluvial, plot_graph, plot_convergence, plot_transfer]

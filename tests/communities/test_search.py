@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from covns_pymoo import CommunityDetection, InputError
-from covns_pymoo.algorithms import effort
-from covns_pymoo.communities import search_state
-from covns_pymoo.communities.search import Search
+from covns_pymoo.algorithms.control import effort
+from covns_pymoo.communities.search import search_state
+from covns_pymoo.communities.search.run import Search
 from tests.oracles import all_connected, planted
 
 GRAPHS = [planted(seed, 6, 20, 0.2, 0.05) for seed in range(3)]

@@ -13,9 +13,9 @@ from pymoo.core.mutation import Mutation
 from pymoo.optimize import minimize
 
 from covns_pymoo import CoVNS, InputError, get_problem, register_operator, run_experiment
-from covns_pymoo.experiments.plan import make_plan
-from covns_pymoo.experiments.plots import quartiles
-from covns_pymoo.experiments.spec import read_spec
+from covns_pymoo.experiments.analysis.figures import quartiles
+from covns_pymoo.experiments.setup.plan import make_plan
+from covns_pymoo.experiments.setup.spec import read_spec
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

@@ -3,8 +3,8 @@ import re
 import pytest
 
 from covns_pymoo import InputError, run_experiment
-from covns_pymoo.experiments.plan import make_plan
-from covns_pymoo.experiments.spec import read_spec
+from covns_pymoo.experiments.setup.plan import make_plan
+from covns_pymoo.experiments.setup.spec import read_spec
 
 FILE = """\
 seeds = 2

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.stats import chi2
 
-from covns_pymoo.experiments import comparison, statistics
-from covns_pymoo.experiments.published import ALGORITHMS, TABLE_II, TABLE_III
+from covns_pymoo.experiments.analysis import comparison, statistics
+from covns_pymoo.experiments.analysis.published import ALGORITHMS, TABLE_II, TABLE_III
 
 tied_costs = arrays(float, st.tuples(st.integers(2, 9), st.integers(2, 5)), elements=st.integers(0, 3))
 

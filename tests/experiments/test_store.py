@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo import InputError
-from covns_pymoo.experiments.store import Best, Outcome, open_store
+from covns_pymoo.experiments.running.store import Best, Outcome, open_store
 
 SAMPLE = Path(__file__).parents[1] / "fixtures" / "runs-format1.sqlite"
 

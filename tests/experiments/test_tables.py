@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from rich.console import Console
 
-from covns_pymoo.experiments.layout import figure, p_value
-from covns_pymoo.experiments.tables import Bold, Table, write_csv
+from covns_pymoo.experiments.analysis.layout import figure, p_value
+from covns_pymoo.experiments.analysis.rendering import Bold, Table, write_csv
 
 
 @given(st.text("ab1_*`[]()<>|&~$#\\!;", min_size=1, max_size=12))

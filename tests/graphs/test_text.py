@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs import limits
 from covns_pymoo.graphs.places import GuessWarning
-from covns_pymoo.graphs.tables import numbering
-from covns_pymoo.graphs.tables.bulk import read_bulk
-from covns_pymoo.graphs.tables.delimited import split_rows
-from covns_pymoo.graphs.tables.table import cell_text
-from covns_pymoo.graphs.text_table import read_cells
+from covns_pymoo.graphs.reading import limits
+from covns_pymoo.graphs.reading.tables import numbering
+from covns_pymoo.graphs.reading.tables.bulk import read_bulk
+from covns_pymoo.graphs.reading.tables.delimited import split_rows
+from covns_pymoo.graphs.reading.tables.table import cell_text
+from covns_pymoo.graphs.reading.text_table import read_cells
 
 TABLE = "source,target\nZoë,Müller\n"
 

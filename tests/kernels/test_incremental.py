@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from covns_pymoo import CommunityDetection
-from covns_pymoo.kernels import reassign
-from covns_pymoo.kernels.descent import descend
-from covns_pymoo.kernels.labels import standardize
-from covns_pymoo.kernels.meter import new_meter
-from covns_pymoo.kernels.network import community_strengths, quality
-from covns_pymoo.kernels.nodes import anneal, move_nodes
-from covns_pymoo.kernels.partition import contract, lower, overlay
-from covns_pymoo.kernels.shake import shake
+from covns_pymoo.kernels.communities import reassign
+from covns_pymoo.kernels.communities.context import new_meter
+from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.network import community_strengths, quality
+from covns_pymoo.kernels.communities.node_moves import anneal, move_nodes
+from covns_pymoo.kernels.communities.partition import contract, lower, overlay
+from covns_pymoo.kernels.communities.relabel import standardize
+from covns_pymoo.kernels.communities.shake import shake
 from tests.oracles import groups, labelled_graphs, modularity, planted, resolutions, seeds
 
 SEARCHES = {

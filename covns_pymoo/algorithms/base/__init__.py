@@ -1,0 +1,1 @@
+"""What the algorithms share: options, budgets, ranking, results and threads."""

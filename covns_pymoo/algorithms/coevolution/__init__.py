@@ -1,0 +1,1 @@
+"""The bookkeeping behind CoVNS: setting up demes, quotas, and the tally of migrants."""

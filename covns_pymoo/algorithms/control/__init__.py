@@ -1,0 +1,1 @@
+"""How the memetic search chooses parents and moves, and when it stops."""

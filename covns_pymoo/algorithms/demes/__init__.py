@@ -1,0 +1,1 @@
+"""Driving one pymoo algorithm on one task, an epoch at a time."""

@@ -1,0 +1,145 @@
+"""Letting migrants into a running pymoo algorithm.
+
+A slot in `pop` is seldom enough: ranks, velocities and step sizes have to agree with it. A migrant
+competes for its place as an offspring would, feasibility first, so the receiver never gets worse.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm, LoopwiseAlgorithm
+from pymoo.core.population import Population
+
+from covns_pymoo.algorithms.base.ranking import best_first
+from covns_pymoo.errors import InputError
+
+Admission = Callable[[Algorithm, Population], None]
+
+
+def admit(algorithm: Algorithm, migrants: Population) -> None:
+    """Put evaluated migrants into an initialised algorithm's state, and bring its `opt` up to date."""
+    if hasattr(algorithm, "admit"):
+        algorithm.admit(migrants)
+        return
+    admission = _admission(algorithm)
+    newcomers = _not_yet_in(algorithm.pop, migrants)
+    if len(newcomers):
+        admission(algorithm, newcomers)
+        algorithm._set_optimum()
+        if algorithm.archive is not None:
+            algorithm.archive = algorithm.archive.add(newcomers)
+
+
+def check_admits(algorithm: Algorithm) -> None:
+    """Raise an `InputError` with the reason if `algorithm` cannot take migrants."""
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(f"a deme must be a pymoo algorithm, such as GA(), not {algorithm!r}")
+    if not hasattr(algorithm, "admit"):
+        _admission(algorithm)
+
+
+def check_runs(algorithm: Algorithm) -> None:
+    """Refuse an algorithm, set up on its task, that could not run there an epoch at a time."""
+    if isinstance(algorithm, LoopwiseAlgorithm):
+        raise InputError(
+            f"{type(algorithm).__name__} cannot be a deme: it runs as a generator, "
+            "which cannot be stopped between epochs, copied or given migrants"
+        )
+    is_single = any(base.__module__.startswith("pymoo.algorithms.soo.") for base in type(algorithm).__mro__)
+    survival = type(getattr(algorithm, "survival", None)).__name__
+    if is_single and algorithm.problem.n_obj > 1 and survival in ("FitnessSurvival", "NoneType"):
+        raise InputError(
+            f"{type(algorithm).__name__} takes one objective and {type(algorithm.problem).__name__} has "
+            f"{algorithm.problem.n_obj}; for several objectives use NSGA2 as that task's deme"
+        )
+
+
+def _by_survival(algorithm: Algorithm, migrants: Population) -> None:
+    """The algorithm's own survival decides, and sets the ranks and crowding that its selection reads."""
+    algorithm.pop = algorithm.survival.do(
+        algorithm.problem,
+        Population.merge(algorithm.pop, migrants),
+        n_survive=max(len(algorithm.pop), algorithm.pop_size),
+        algorithm=algorithm,
+        random_state=algorithm.random_state,
+    )
+
+
+def _into_es(algorithm: Algorithm, migrants: Population) -> None:
+    """A migrant needs step sizes. It gets those of the best parent, which suit this task."""
+    for migrant in migrants:
+        migrant.set("sigma", algorithm.pop[0].get("sigma").copy())
+    _by_survival(algorithm, migrants)
+
+
+def _into_brkga(algorithm: Algorithm, migrants: Population) -> None:
+    """Its survival marks the elite and sorts, but drops nobody."""
+    size = len(algorithm.pop)
+    _by_survival(algorithm, migrants)
+    if algorithm.problem.n_obj == 1:
+        algorithm.pop = algorithm.pop[:size]
+
+
+def _into_de(algorithm: Algorithm, migrants: Population) -> None:
+    """DE finds the base vector of its `best` variants by rank."""
+    _replace_worst(algorithm.pop, migrants)
+    algorithm.pop.set("rank", np.argsort(best_first(algorithm.pop)))
+
+
+def _into_pso(algorithm: Algorithm, migrants: Population) -> None:
+    """The particle with the worst memory moves to the migrant, remembers it, and keeps its velocity."""
+    velocities = algorithm.particles.get("V")
+    for slot in _replace_worst(algorithm.pop, migrants):
+        algorithm.pop[slot].set("V", velocities[slot])
+        algorithm.particles[slot] = algorithm.pop[slot]
+
+
+def _replace_worst(pop: Population, migrants: Population) -> np.ndarray:
+    """Put the migrants that beat a member in the slots of the worst, and return those slots."""
+    staying = best_first(Population.merge(pop, migrants))[: len(pop)]
+    slots = np.setdiff1d(np.arange(len(pop)), staying)
+    pop[slots] = migrants[staying[staying >= len(pop)] - len(pop)]
+    return slots
+
+
+def _not_yet_in(pop: Population, migrants: Population) -> Population:
+    """Migrants without repeats: the same best, sent every epoch, would take over a population."""
+    known = [member.X for member in pop]
+    fresh = []
+    for index, migrant in enumerate(migrants):
+        if not any(np.array_equal(migrant.X, x) for x in known):
+            known.append(migrant.X)
+            fresh.append(index)
+    return migrants[fresh]
+
+
+# pymoo's classes by name, since importing them all would slow every start. Text is a reason to refuse.
+_ADMISSIONS: dict[str, Admission | str] = {
+    "GeneticAlgorithm": _by_survival,
+    "ES": _into_es,
+    "BRKGA": _into_brkga,
+    "DE": _into_de,
+    "PSO": _into_pso,
+    "CMAES": "it samples from a distribution, and has no population that a migrant could join",
+    "SimpleCMAES": "it samples from a distribution, and has no population that a migrant could join",
+    "LocalSearch": "it follows one point or simplex, and has no population that a migrant could join",
+    "RandomSearch": "it never looks at earlier solutions",
+    "MOEAD": "each of its members belongs to one weight vector",
+    "RVEA": "it plans a run of a known number of generations, and a deme has none",
+    "CTAEA": "it keeps two archives beside its population",
+    "EPPSO": "each of its particles carries parameters of its own",
+}
+
+
+def _admission(algorithm: Algorithm) -> Admission:
+    """The entry of the nearest pymoo base class that has one."""
+    bases = (base.__name__ for base in type(algorithm).__mro__ if base.__module__.startswith("pymoo."))
+    found = next((_ADMISSIONS[name] for name in bases if name in _ADMISSIONS), "its state is not known")
+    if found is _by_survival and algorithm.survival is None:
+        found = "it has no survival to rank them with"
+    if isinstance(found, str):
+        raise InputError(
+            f"{type(algorithm).__name__} cannot take migrants: {found}. "
+            "Use another deme, or a subclass with a method admit(migrants)"
+        )
+    return found

@@ -1,0 +1,79 @@
+"""Where demes live. The coevolution loop reaches them only through a host."""
+
+import math
+import time
+from threading import Timer
+from typing import Protocol
+
+from covns_pymoo.algorithms.base.threads import map_threads
+from covns_pymoo.algorithms.demes.plain import Deme, Order
+from covns_pymoo.operators.migration import Report
+
+
+class Host(Protocol):
+    def start(self, demes: list[Deme]) -> None:
+        """Take charge of the demes."""
+
+    def run(self, orders: dict[int, Order]) -> dict[int, Report]:
+        """Have deme k carry out `orders[k]`."""
+
+    def interrupt(self, at_once: bool) -> None:
+        """From another thread: make `run` return soon. The run cannot go on afterwards."""
+
+    def demes(self) -> list[Deme]:
+        """The demes as they are now."""
+
+    def close(self) -> None:
+        """Let go of any resources. `demes` still works afterwards."""
+
+
+class ThreadHost:
+    """Demes in this process. Timings decide which thread runs what, and never what is computed."""
+
+    BRIEF = 0.002  # seconds; epochs this short are mostly Python, and only fight over the GIL
+
+    def __init__(self, n_jobs: int) -> None:
+        self.n_jobs = n_jobs
+
+    def start(self, demes: list[Deme]) -> None:
+        self._demes = demes
+        self._seconds = [1e-5 * deme.task.n_var for deme in demes]  # a guess, until each has run
+
+    def run(self, orders: dict[int, Order]) -> dict[int, Report]:
+        slowest_first = sorted(orders, key=lambda k: -self._seconds[k])
+        brief = [k for k in slowest_first if self._seconds[k] < self.BRIEF]
+        jobs = [[k] for k in slowest_first[: len(orders) - len(brief)]]
+        jobs = [brief, *jobs] if brief else jobs
+        seconds_per_thread = sum(self._seconds[k] for k in orders) / self.n_jobs
+        reports = {}
+
+        def work(job: list[int]) -> None:
+            for k in job:
+                threads = 1 if job is brief else max(1, round(self._seconds[k] / seconds_per_thread))
+                start = time.thread_time()
+                reports[k] = self._demes[k].run(orders[k], threads)
+                self._seconds[k] = max(1e-6, (time.thread_time() - start) * threads)
+
+        deadline = min((order.deadline for order in orders.values()), default=math.inf)
+        alarm = Timer(min(deadline - time.time(), 1e6), self._ring, [deadline])
+        if deadline < math.inf:
+            alarm.start()
+        try:
+            map_threads(work, jobs, self.n_jobs, abort=lambda: self.interrupt(at_once=True))
+        finally:
+            alarm.cancel()
+        return {k: reports[k] for k in orders}
+
+    def _ring(self, deadline: float) -> None:
+        if deadline - time.time() < 1:
+            self.interrupt(at_once=False)
+
+    def interrupt(self, at_once: bool) -> None:
+        for deme in self._demes:
+            deme.interrupt(at_once)
+
+    def demes(self) -> list[Deme]:
+        return self._demes
+
+    def close(self) -> None:
+        pass

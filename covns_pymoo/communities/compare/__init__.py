@@ -1,0 +1,1 @@
+"""Partitions beside each other: ids, events, scores and known groups."""

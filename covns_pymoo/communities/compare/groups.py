@@ -1,0 +1,171 @@
+"""Partitions that the user brings: a start for the search, or known groups to compare with."""
+
+import csv
+import math
+import os
+import unicodedata
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from covns_pymoo.communities.compare.scores import Similarity, similarity
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.safe_text import unguard
+
+HEADER = ("graph", "node", "community")
+UNKNOWN = -1
+_NO_GROUP = ("", "nan", "n/a", "#n/a")  # not "NA", which is also North America
+_COLUMN_NAMES = {
+    "graph": ("graph",),
+    "node": ("node", "id", "name", "vertex", "label"),
+    "community": ("community", "group", "cluster", "class", "modularity_class"),
+}
+
+Groups = Mapping[Hashable, Hashable]
+
+
+def labels_from(
+    source: Any, graphs: Mapping[str, Graph], what: str, encoding: str | None = None
+) -> list[np.ndarray | None]:
+    """For each graph, the group of every node as a number, UNKNOWN where `source` gives none.
+
+    A graph of which `source` names no node gets None. `what` names the source in errors.
+    """
+    if isinstance(source, str | os.PathLike):
+        what = str(source)
+        source = _from_rows(*_read(Path(source), encoding), what)
+    given = _partitions(source, list(graphs), what)
+    distinct = {id(groups): groups for groups in given}  # one partition may serve every graph
+    as_text = {key: {_text(node): group for node, group in distinct[key].items()} for key in distinct}
+    pairs = zip(given, graphs.values(), strict=True)
+    labels = [_labels(groups, as_text[id(groups)], graph) for groups, graph in pairs]
+    if all(found is None for found in labels):
+        example = next((node for graph in graphs.values() for node in graph.nodes), None)
+        raise InputError(f"{what} gives a group to none of the nodes, which have names such as {example!r}")
+    return labels
+
+
+def agreement(ours: np.ndarray, known: np.ndarray | None) -> Similarity:
+    """NMI and ARI on the nodes that have a known group."""
+    known = np.full(len(ours), UNKNOWN) if known is None else known
+    return similarity(ours[known != UNKNOWN], known[known != UNKNOWN])
+
+
+def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
+    """One {node: group} for each graph."""
+    source = getattr(source, "membership", source)
+    if hasattr(source, "columns"):
+        source = _from_rows(source.columns, source.astype(object).fillna("").itertuples(name=None), what)
+    elif hasattr(source, "items"):
+        source = dict(source.items())
+    elif isinstance(source, list | tuple) and all(isinstance(part, set | frozenset) for part in source):
+        source = {node: group for group, part in enumerate(source) for node in part}
+    elif isinstance(source, list | tuple) and all(isinstance(part, Mapping | None) for part in source):
+        return _by_position([part or {} for part in source], names, what)
+    else:
+        raise InputError(
+            f"{what} must be a file, an earlier result, a DataFrame, a list of sets, a dict of node to "
+            f"group, or a list or dict of such dicts, not this {type(source).__name__}"
+        )
+    if not source or not all(isinstance(value, Mapping) for value in source.values()):
+        return [source] * len(names)
+    by_name = {_text(name): groups for name, groups in source.items()}
+    # "week1@0.5" is week1 at one of several resolutions.
+    given = [by_name.get(name) or by_name.get(name.rpartition("@")[0], {}) for name in map(_text, names)]
+    return given if any(given) else _by_position(list(by_name.values()), names, what)
+
+
+def _by_position(partitions: list[Groups], names: list[str], what: str) -> list[Groups]:
+    if len(partitions) == 1:
+        return partitions * len(names)
+    if len(partitions) != len(names):
+        raise InputError(
+            f"{what} holds {len(partitions)} partitions for {len(names)} graphs, and none is named "
+            f"after a graph such as {names[0]!r}"
+        )
+    return partitions
+
+
+def _labels(groups: Groups, as_text: Mapping[str, Hashable], graph: Graph) -> np.ndarray | None:
+    """Nodes are looked up as they are, then as text, since a file cannot tell 7 from "7"."""
+    numbers: dict[Hashable, int] = {}
+    labels = np.full(graph.n_nodes, UNKNOWN)
+    for at, node in enumerate(graph.nodes):
+        group = groups[node] if node in groups else as_text.get(_text(node))
+        if not isinstance(group, Hashable):
+            raise InputError(f"the group of node {node!r} must be a number or a name, not {group!r}")
+        if group is not None and not (isinstance(group, float) and math.isnan(group)):
+            labels[at] = numbers.setdefault(group, len(numbers))
+    return labels if numbers else None
+
+
+def _text(name: Hashable) -> str:
+    """Systems differ in whether they store an accent with its letter or after it."""
+    return unicodedata.normalize("NFC", str(name))
+
+
+def _read(path: Path, encoding: str | None) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+    """The header, and each row behind its line number."""
+    rows = _read_own(path)
+    if rows is not None:
+        return HEADER, rows
+    from covns_pymoo.graphs.reading.text_table import read_cells
+
+    cells = read_cells(path, encoding)
+    header = [str(name) for name in cells.columns]
+    rows = list(cells.itertuples(name=None))
+    known = {alias for aliases in _COLUMN_NAMES.values() for alias in aliases}
+    if len(header) == 2 and known.isdisjoint(name.lower() for name in header):
+        header, rows = list(HEADER[1:]), [(1, *header), *rows]  # the first row may be a node's
+    return header, [(line, *map(unguard, row)) for line, *row in rows]
+
+
+def _read_own(path: Path) -> list[Sequence[Any]] | None:
+    """The rows of a communities.csv as we write it, where spaces and "#" belong to the names."""
+    try:
+        with path.open(encoding="utf-8", newline="") as file:
+            if file.readline() != ",".join(HEADER) + "\r\n":
+                return None
+            reader = csv.reader(file)
+            rows: list[Sequence[Any]] = [(reader.line_num + 1, *map(unguard, row)) for row in reader]
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except (UnicodeError, csv.Error):
+        return None
+    return rows if all(len(row) == 4 and row[3].isdecimal() for row in rows) else None
+
+
+def _from_rows(header: Sequence[Any], rows: Iterable[Sequence[Any]], what: str) -> Mapping[Any, Any]:
+    """{graph: {node: group}}. Without a graph column the one partition is named None."""
+    graph, node, community = _find_columns([str(name).strip().lower() for name in header], what)
+    found: dict[Hashable, dict[Hashable, Hashable]] = {}
+    for line, *row in rows:
+        if str(row[community]).lower() in _NO_GROUP:
+            continue
+        groups = found.setdefault(None if graph is None else row[graph], {})
+        if groups.setdefault(row[node], row[community]) != row[community]:
+            raise InputError(
+                f"{what}, line {line}: node {row[node]!r} is in group {row[community]!r} here and in "
+                f"{groups[row[node]]!r} above; for several graphs, add a column named graph"
+            )
+    return found
+
+
+def _find_columns(header: list[str], what: str) -> tuple[int | None, int, int]:
+    graph, node, community = (
+        next((header.index(alias) for alias in aliases if alias in header), None)
+        for aliases in _COLUMN_NAMES.values()
+    )
+    rest = [at for at in range(len(header)) if at not in (graph, node, community)]
+    if node is None and rest and len(rest) == 1 + (community is None):
+        node = rest.pop(0)
+    if community is None and len(rest) == 1:
+        community = rest[0]
+    if node is None or community is None:
+        raise InputError(
+            f"{what} needs the columns node and community, and may have graph; it has {', '.join(header)}"
+        )
+    return graph, node, community

@@ -1,0 +1,1 @@
+"""Files, exports, charts and the report."""

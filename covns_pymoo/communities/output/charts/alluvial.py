@@ -1,0 +1,110 @@
+"""The alluvial diagram: a column of communities for each graph, and ribbons of the nodes they share."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from covns_pymoo.communities.compare.events import Flow
+from covns_pymoo.communities.compare.scores import count_pairs, on_shared_nodes
+from covns_pymoo.communities.output.charts.drawing import (
+    GREY,
+    Axis,
+    Box,
+    Drawing,
+    Label,
+    Ribbon,
+    Shape,
+    shorten,
+    text_pixels,
+)
+from covns_pymoo.communities.output.charts.view import View, caption, describe
+
+BOXES = 14
+RIBBONS = 45
+REST = -1  # the box of all smaller communities and of the nodes that are alone
+WIDTH, HEIGHT, MIN_COLUMN, BOX_PIXELS = 1040, 480, 58, 14
+
+
+def alluvial(view: View) -> Drawing:
+    """The height of a box or a ribbon is its number of nodes."""
+    found, count = view.found, len(view.names)
+    tallest = max(graph.n_nodes for graph in found.graphs)
+    column_pixels = max(WIDTH / count, MIN_COLUMN)
+    gap, width = tallest / 70, BOX_PIXELS / column_pixels
+    boxes = [
+        np.where(np.isin(ids, [group.id for group in groups[:BOXES]]), ids, REST)
+        for ids, groups in zip(found.ids, view.groups, strict=True)
+    ]
+    flows = {b: (a, _flows(*on_shared_nodes(found._numbering[1], boxes, a, b))) for a, b in found._steps}
+    tops: list[dict[int, float]] = []
+    shapes: list[Shape] = []
+    columns = [dict(zip(*(c.tolist() for c in np.unique(b, return_counts=True)), strict=True)) for b in boxes]
+    for k, sizes in enumerate(columns):
+        before, incoming = flows.get(k, (k, []))
+        tops.append(_stack(sizes, incoming, tops[before] if incoming else {}, gap))
+        shapes += _ribbons(view, incoming, before + width / 2, tops[before], k - width / 2, tops[k])
+    bottom = max(top + sizes[box] for t, sizes in zip(tops, columns, strict=True) for box, top in t.items())
+    for k, sizes in enumerate(columns):
+        shapes += _column(view, k, sizes, tops[k], width, label_size=bottom * 12 / HEIGHT)
+    ticks = [(k, shorten(name)) for k, name in enumerate(view.names)]
+    first = min(0.5, (text_pixels(ticks[0][1]) / 2 + 14) / column_pixels)
+    x = Axis(-first, count - first, ticks)
+    return Drawing(shapes, x, Axis(bottom + gap, -gap), (column_pixels * count, HEIGHT))
+
+
+def _flows(before: np.ndarray, after: np.ndarray) -> list[Flow]:
+    sources, targets, sizes = count_pairs(before - REST, after - REST)
+    largest = np.argsort(-sizes, kind="stable")[:RIBBONS]
+    return [(int(sources[at]) + REST, int(targets[at]) + REST, int(sizes[at])) for at in largest]
+
+
+def _stack(
+    sizes: dict[int, int], flows: list[Flow], before: dict[int, float], gap: float
+) -> dict[int, float]:
+    """The top of each box. It stands level with its id, or else its main source, so few ribbons cross."""
+    source = {new: before[old] for old, new, _ in reversed(flows)}
+    order = sorted(
+        sizes,
+        key=lambda box: (
+            box == REST,
+            before.get(box, source.get(box, np.inf)),
+            box not in before,
+            -sizes[box],
+        ),
+    )
+    tops = dict.fromkeys(order, 0.0)
+    for upper, lower in pairwise(order):
+        tops[lower] = tops[upper] + sizes[upper] + gap
+    return tops
+
+
+def _ribbons(
+    view: View, flows: list[Flow], x0: float, left: dict[int, float], x1: float, right: dict[int, float]
+) -> list[Shape]:
+    left_used, right_used = defaultdict[int, int](int), defaultdict[int, int](int)
+    ribbons: list[Shape] = []
+    for old, new, size in sorted(flows, key=lambda flow: (left[flow[0]], right[flow[1]])):
+        y0, y1 = left[old] + left_used[old], right[new] + right_used[new]
+        ribbons.append(Ribbon(x0, y0, x1, y1, size, view.color(old)))
+        left_used[old] += size
+        right_used[new] += size
+    return ribbons
+
+
+def _column(
+    view: View, k: int, sizes: dict[int, int], tops: dict[int, float], width: float, label_size: float
+) -> list[Shape]:
+    """The boxes of a graph. Those high enough are labelled, with their leader where there is room."""
+    shapes: list[Shape] = []
+    letters = int((1 - width) * BOX_PIXELS / width / text_pixels("x")) - 6
+    for group in view.groups[k][:BOXES]:
+        top, size = tops[group.id], sizes[group.id]
+        title = f"{view.names[k]}\n{describe(group)}"
+        shapes.append(Box(k - width / 2, top, width, size, view.color(group.id), title, f"{k}:{group.id}"))
+        if size >= 0.6 * label_size:
+            shapes.append(Label(k + 0.75 * width, top + size / 2, caption(group, letters), "left"))
+    if REST in sizes:
+        title = f"{view.names[k]}\n{sizes[REST]:,} nodes that are alone or in smaller communities"
+        shapes.append(Box(k - width / 2, tops[REST], width, sizes[REST], GREY, title, f"{k}:rest"))
+    return shapes

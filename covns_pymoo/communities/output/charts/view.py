@@ -1,0 +1,101 @@
+"""What the plots and the report show of a result: the largest communities, their leaders and colours."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities.output.charts.drawing import GREY, shorten
+from covns_pymoo.communities.result import Communities
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.safe_text import printable
+
+PALETTE = (
+    *("#3b75c4", "#f08a24", "#35a060", "#d9484f", "#8c62c9", "#1fb0c0", "#d9b310", "#e070b0", "#94603f"),
+    *("#8fb83a", "#27437d", "#a82a6c", "#1c6b5e", "#86b9ee", "#f5a692", "#6f6a1e", "#bda3e8", "#7fd4ae"),
+)
+COLORED = 40
+LEADERS = 5
+
+
+class Group(NamedTuple):
+    """A community of one graph.
+
+    `members` are node positions, from the most weight inside the community down. `inside` is the share
+    of its members' weight that stays in it.
+    """
+
+    id: int
+    members: np.ndarray
+    leaders: list[str]
+    inside: float
+
+
+class View:
+    """`groups[k]` holds graph k's communities of two or more nodes, largest first."""
+
+    def __init__(self, found: Communities) -> None:
+        self.found = found
+        self.names = [printable(name) for name in found.names]
+
+    @cached_property
+    def groups(self) -> list[list[Group]]:
+        return list(map(_groups, self.found.graphs, self.found.ids))
+
+    def color(self, community: int) -> str:
+        return self.colors.get(community, GREY)
+
+    @cached_property
+    def colors(self) -> dict[int, str]:
+        """One colour per id: from the largest down, each takes the one its neighbours in a graph lack."""
+        graphs, total = defaultdict(list), defaultdict[int, int](int)
+        for k, groups in enumerate(self.groups):
+            for group in groups[:COLORED]:
+                graphs[group.id].append(k)
+                total[group.id] += len(group.members)
+        used = np.zeros((len(self.groups), len(PALETTE)))
+        uses, colors = np.zeros(len(PALETTE)), {}
+        for community in sorted(total, key=lambda community: -total[community]):
+            choice = np.lexsort((uses, used[graphs[community]].sum(axis=0)))[0]
+            used[graphs[community], choice] += total[community]
+            uses[choice] += total[community]
+            colors[community] = PALETTE[choice]
+        return colors
+
+
+def caption(group: Group, letters: int) -> str:
+    """The id, with the leader's name if that is no number and there is room for `letters` of it."""
+    leader = group.leaders[0]
+    if letters < 10 or leader.isdecimal():
+        return str(group.id)
+    return f"{group.id} · {shorten(leader, min(letters, 22))}"
+
+
+def describe(group: Group) -> str:
+    return f"Community {group.id}: {len(group.members):,} nodes, with {', '.join(group.leaders[:3])}"
+
+
+def scaled_edges(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The edges, with the largest weight made 1 so that sums cannot overflow."""
+    sources, targets, weights = graph.edges()
+    return sources, targets, weights / weights.max(initial=0)
+
+
+def strengths(sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, n: int) -> np.ndarray:
+    return np.bincount(sources, weights, n) + np.bincount(targets, weights, n)
+
+
+def _groups(graph: Graph, ids: np.ndarray) -> list[Group]:
+    sources, targets, weights = scaled_edges(graph)
+    total = strengths(sources, targets, weights, graph.n_nodes)
+    inner = strengths(sources, targets, weights * (ids[sources] == ids[targets]), graph.n_nodes)
+    order = np.lexsort((-inner, ids))
+    distinct, starts, sizes = np.unique(ids[order], return_index=True, return_counts=True)
+    groups = []
+    for at in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]:
+        members = order[starts[at] : starts[at] + sizes[at]]
+        leaders = [printable(graph.nodes[node]) for node in members[:LEADERS].tolist()]
+        inside = inner[members].sum() / (total[members].sum() or 1)
+        groups.append(Group(int(distinct[at]), members, leaders, float(inside)))
+    return groups

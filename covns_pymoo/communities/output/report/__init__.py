@@ -1,0 +1,111 @@
+"""report.html: one file that works offline. Its plots are inline SVG, and a script does the search."""
+
+import base64
+import hashlib
+from collections import Counter
+from importlib import resources
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from covns_pymoo.communities.chance import compare_with_chance
+from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities.output.charts.alluvial import BOXES, alluvial
+from covns_pymoo.communities.output.charts.as_svg import as_svg
+from covns_pymoo.communities.output.charts.drawing import GREY
+from covns_pymoo.communities.output.charts.graph_picture import network, shows_nodes
+from covns_pymoo.communities.output.charts.search_plots import MOST_IN_MATRIX, convergence, improved, transfer
+from covns_pymoo.communities.output.charts.view import COLORED, View
+from covns_pymoo.communities.result import Communities
+from covns_pymoo.safe_text import printable
+
+MOST_GROUPS = 200
+MOST_EVENTS = 300
+
+
+def render_report(found: Communities, summary: dict[str, Any]) -> str:
+    view, script = View(found), _asset("script.js")
+    chances = compare_with_chance(found.graphs, found.resolution, found.seed)
+    graphs = [
+        {**entry, **_details(view, k), "chance": chance}
+        for k, (entry, chance) in enumerate(zip(summary["graphs"], chances, strict=True))
+    ]
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"thousands": "{:,}".format, "fixed": _fixed}
+    return environment.from_string(_asset("page.html")).render(
+        run=summary,
+        graphs=graphs,
+        like_random=[graph["name"] for graph in graphs if graph["chance"] and not graph["chance"].better],
+        n_nodes=len(found._numbering[0]),
+        events=_largest_events(view),
+        event_counts=Counter(event.event for event in found._events),
+        plots=_family_plots(view),
+        limits={"boxes": BOXES, "drawn": COLORED, "matrix": MOST_IN_MATRIX},
+        color=view.color,
+        data=_search_data(view),
+        style=Markup(_asset("style.css")),
+        script=Markup(script),
+        script_digest=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+    )
+
+
+def _asset(name: str) -> str:
+    return resources.files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _fixed(value: float | None, digits: int) -> str:
+    return "–" if value is None else f"{value:z.{digits}f}"
+
+
+def _details(view: View, k: int) -> dict[str, Any]:
+    groups = view.groups[k]
+    return {
+        "name": view.names[k],
+        "groups": groups[:MOST_GROUPS],
+        "n_groups": len(groups),
+        "n_alone": view.found.n_communities[k] - len(groups),
+        "shows_nodes": shows_nodes(view, k),
+        "picture": Markup(as_svg(network(view, k), f"The communities of {view.names[k]}")),
+    }
+
+
+def _family_plots(view: View) -> dict[str, Markup]:
+    drawings = {"convergence": convergence(view, relative=True)} if improved(view) else {}
+    if len(view.names) > 1:
+        drawings["alluvial"] = alluvial(view)
+    if view.found.helped.count_nonzero():
+        drawings["transfer"] = transfer(view)
+    return {name: Markup(as_svg(drawing, f"The {name} plot")) for name, drawing in drawings.items()}
+
+
+def _largest_events(view: View) -> list[dict[str, Any]]:
+    """The events that changed most nodes, in the order of the family, each with its leading members."""
+    found, events = view.found, view.found._events
+    previous = {b: a for a, b in found._steps}
+    leaders = [{group.id: group.leaders[:3] for group in groups} for groups in view.groups]
+
+    def row(event: Event) -> dict[str, Any]:
+        k = found.graphs.position(event.graph)
+        members = leaders[k if event.size_after else previous[k]][event.community]
+        return {**event._asdict(), "graph": view.names[k], "k": k, "leaders": members}
+
+    by_size = sorted(range(len(events)), key=lambda at: -abs(events[at].size_after - events[at].size_before))
+    return [row(events[at]) for at in sorted(by_size[:MOST_EVENTS])]
+
+
+def _search_data(view: View) -> dict[str, Any]:
+    nodes, codes = view.found._numbering
+    graphs = [
+        {
+            "name": name,
+            "nodes": positions.tolist(),
+            "ids": ids.tolist(),
+            "groups": {group.id: [len(group.members), *group.leaders[:3]] for group in groups},
+        }
+        for name, positions, ids, groups in zip(view.names, codes, view.found.ids, view.groups, strict=True)
+    ]
+    return {"nodes": list(map(printable, nodes)), "graphs": graphs, "colors": view.colors, "grey": GREY}

@@ -1,0 +1,164 @@
+"""The output folder: checked before the search, and then written as a whole or not at all."""
+
+import csv
+import json
+import re
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities.compare.groups import HEADER
+from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
+from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.files import atomic
+from covns_pymoo.safe_text import guard
+
+REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
+
+
+class Output:
+    """The files of one run. Making it creates the folder and refuses one that cannot take them.
+
+    `inputs` are never overwritten. The `start` of the search may be this folder's communities.csv,
+    which is then kept as communities.previous.csv.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        names: Sequence[str],
+        *,
+        report: bool = True,
+        exports: Iterable[str] = (),
+        inputs: Iterable[Path] = (),
+        start: Path | None = None,
+    ) -> None:
+        self.folder = folder
+        self.communities, self.events = folder / "communities.csv", folder / "events.csv"
+        self.summary, self.page = folder / "summary.json", folder / "report.html"
+        self.checkpoint = folder / checkpoint.FILE_NAME
+        self.written: list[Path] = []
+        self.report = report
+        self.exports: dict[Path, tuple[int, str]] = {}
+        for kind in exports:
+            if kind not in FORMATS:
+                raise unknown("export format", kind, FORMATS)
+            for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
+                self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
+        paths = [self.communities, self.events, self.summary, self.checkpoint, *self.exports]
+        self._in_place = bool(start and self.communities.exists() and start.samefile(self.communities))
+        protected = [*inputs, start] if start and not self._in_place else inputs
+        _check([*paths, self.page] if report else paths, protected)
+
+    def write_results(self, found: Communities, summary: dict[str, Any]) -> None:
+        """Replace the tables, the summary and the exports, and remove an earlier run's report."""
+        events = ((guard(graph), *rest) for graph, *rest in found._events)
+        text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+        writers: dict[Path, Callable[[Path], object]] = {
+            self.communities: partial(_write_csv, header=HEADER, rows=_membership_rows(found)),
+            self.events: partial(_write_csv, header=Event._fields, rows=events),
+            self.summary: lambda draft: draft.write_text(text, encoding="utf-8"),
+        }
+        if self._in_place:
+            writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
+        for path, (k, kind) in self.exports.items():
+            writers[path] = partial(write_graph, graph=found.graphs[k], ids=found.ids[k], kind=kind)
+        with undisturbed():
+            _write_together(writers)
+            self.written += writers
+            if _is_our_report(self.page):
+                self.page.unlink()
+
+    def write_report(self, found: Communities, summary: dict[str, Any]) -> None:
+        """The report comes last and on its own, so that the results are safe while it is made."""
+        if self.report:
+            from covns_pymoo.communities.output.report import render_report
+
+            page = render_report(found, summary)
+            _write_together({self.page: lambda draft: draft.write_text(page, encoding="utf-8")})
+            self.written.append(self.page)
+
+
+def _membership_rows(found: Communities) -> Iterator[tuple[str, str, int]]:
+    for name, graph, ids in zip(found.names, found.graphs, found.ids, strict=True):
+        yield from zip(repeat(guard(name)), map(guard, graph.nodes), ids.tolist())
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        writer.writerows(rows)
+
+
+def _write_together(writers: dict[Path, Callable[[Path], object]]) -> None:
+    """Write every draft before the first one replaces its file."""
+    try:
+        with ExitStack() as drafts:
+            for path, write in writers.items():
+                write(drafts.enter_context(atomic(path)))
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """Hold a first Ctrl-C back until the block has ended. A second one goes through."""
+    usual = signal.default_int_handler
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) != usual:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
+    try:
+        yield
+    finally:
+        pressed = signal.signal(signal.SIGINT, usual) is usual
+    if pressed:
+        raise KeyboardInterrupt
+
+
+def _check(paths: list[Path], inputs: Iterable[Path]) -> None:
+    try:
+        read = {_identity(path) for path in inputs if path.exists()}
+        for path in filter(Path.exists, paths):
+            if _identity(path) in read:
+                raise InputError(f"{path} is an input and would be overwritten; choose another output folder")
+            if path.is_dir():
+                raise InputError(f"cannot write {path}: it is a folder")
+        for folder in dict.fromkeys(path.parent for path in paths):
+            if folder.is_file():
+                raise InputError(f"cannot write to the folder {folder}: it is a file")
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+                probe.write(b"0")
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {paths[0].parent}: {error.strerror}") from error
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+def _is_our_report(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return REPORT_MARK in file.read(1000)
+    except OSError:
+        return False
+
+
+def _file_stem(name: str) -> str:
+    """A graph's name as a file name that is valid everywhere and stays in its folder."""
+    stem = re.sub(r"[^\w.@+-]+", "_", name).encode()[:120].decode(errors="ignore").strip(".") or "graph"
+    return f"_{stem}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem) else stem

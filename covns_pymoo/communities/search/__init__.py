@@ -1,0 +1,1 @@
+"""Running an algorithm over a family: options, progress, Ctrl-C and checkpoints."""

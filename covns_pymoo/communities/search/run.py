@@ -1,0 +1,164 @@
+"""One run of an algorithm over a family of graphs, an epoch at a time."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from copy import deepcopy
+from typing import Any, Self
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.optimize import minimize
+from scipy import sparse
+
+from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.threads import count_jobs
+from covns_pymoo.algorithms.control.effort import check_effort
+from covns_pymoo.algorithms.covns import CoVNS
+from covns_pymoo.algorithms.memetic import MemeticVNS
+from covns_pymoo.algorithms.presets import SVNS, MemeticCoVNS
+from covns_pymoo.communities.search import search_state
+from covns_pymoo.errors import InputError, positive_number, whole_number
+from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.network import qualities
+from covns_pymoo.kernels.communities.partition import split_disconnected
+from covns_pymoo.kernels.communities.relabel import completed, standardize
+from covns_pymoo.kernels.communities.shake import shake
+from covns_pymoo.kernels.jit import is_cached
+from covns_pymoo.operators.search import compile_kernels
+from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.multitask import MultiTask
+from covns_pymoo.registry import get_algorithm
+
+
+class Search:
+    """Entering it compiles what is needed and then starts the clock.
+
+    `init[k]` holds a label for each node of graph k, with -1 where none is known.
+    """
+
+    def __init__(
+        self,
+        problems: list[CommunityDetection],
+        *,
+        algorithm: str | Algorithm = "memetic-covns",
+        seed: int,
+        effort: str = "normal",
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        transfer: bool = True,
+        init: list[np.ndarray | None] | None = None,
+        scheduler: str | None = None,
+    ) -> None:
+        check_effort(effort)
+        self.problem = MultiTask(problems)
+        self.seed = whole_number("seed", seed, minimum=0)
+        self.time_limit = None if time_limit is None else positive_number("time_limit", time_limit)
+        self.init = [
+            None if labels is None else completed(labels) for labels in init or [None] * len(problems)
+        ]
+        self.algorithm = _as_multitask(algorithm, effort)
+        deme = getattr(self.algorithm, "deme", None)
+        self._is_memetic = isinstance(deme[0] if isinstance(deme, list) else deme, MemeticVNS)
+        is_fast = getattr(deme, "effort", None) == "fast" and time_limit is None
+        self._only_descends = is_fast and (len(problems) == 1 or not transfer)
+        self._configure(count_jobs(n_jobs), transfer, scheduler)
+
+    def _configure(self, n_jobs: int, transfer: bool, scheduler: str | None) -> None:
+        algorithm, name = self.algorithm, type(self.algorithm).__name__
+        if isinstance(algorithm, CoVNS):
+            algorithm.n_jobs, algorithm.scheduler = n_jobs, scheduler or algorithm.scheduler
+            if not transfer:
+                algorithm.migration, algorithm.shared_start = None, False
+        elif scheduler is not None or not transfer:
+            raise InputError(f"{name} has no demes, so it can neither use a scheduler nor turn transfer off")
+        if any(labels is not None for labels in self.init):
+            if not isinstance(getattr(algorithm, "deme", None), MemeticVNS):
+                raise InputError(f"{name} cannot start from given communities; the default algorithm can")
+            algorithm.deme = [algorithm.deme.starting_from(labels) for labels in self.init]
+
+    @property
+    def needs_compiling(self) -> bool:
+        """Whether the kernels of this search have yet to be compiled on this machine."""
+        return not is_cached(descend if self._only_descends else shake if self._is_memetic else qualities)
+
+    def _compile(self) -> None:
+        """On this thread, where Ctrl-C can end it, and before the clock starts."""
+        if self._is_memetic:
+            compile_kernels(self._only_descends)
+        else:
+            minimize(CommunityDetection(np.ones((2, 2))), CoVNS(), ("n_gen", 2))
+
+    def __enter__(self) -> Self:
+        termination = None if self.time_limit is None else ("time", self.time_limit)
+        self.algorithm.setup(self.problem, seed=self.seed, termination=termination)
+        if self.needs_compiling or self.time_limit is not None:
+            self._compile()
+        self._worker = ThreadPoolExecutor(1)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._worker.shutdown(wait=False)
+        if isinstance(self.algorithm, CoVNS):
+            self.algorithm.host.close()
+
+    def step(self) -> bool:
+        """Run an epoch and say whether more is to come. After Ctrl-C, `labels` is the best so far."""
+        if self.algorithm.has_next():
+            # Python takes signals only between kernel calls, so this thread makes none.
+            epoch = self._worker.submit(self.algorithm.next)
+            try:
+                while not wait([epoch], timeout=0.2).done:
+                    pass
+            except KeyboardInterrupt:
+                if isinstance(self.algorithm, CoVNS):
+                    self.algorithm.host.interrupt(at_once=True)
+                wait([epoch])
+                raise
+            epoch.result()
+        return self.algorithm.has_next()
+
+    @property
+    def progress(self) -> float:
+        return min(1.0, self.algorithm.termination.perc)
+
+    def labels(self) -> list[np.ndarray]:
+        """Each graph's best partition so far, in connected communities."""
+        tasks = self.problem.tasks
+        if not self.algorithm.is_initialized:
+            return [np.arange(t.n_var) if x is None else x for t, x in zip(tasks, self.init, strict=True)]
+        found = [standardize(opt[0].X) for opt in self.algorithm.task_optima()]
+        if not isinstance(self.algorithm, MemeticCoVNS):
+            for task, labels in zip(tasks, found, strict=True):
+                split_disconnected(task.network, labels)
+        return found
+
+    def convergence(self) -> list[np.ndarray]:
+        """For each graph, rows of (evaluations, best Q)."""
+        return [np.array(curve).reshape(-1, 2) * [1, -1] for curve in self.algorithm.convergence]
+
+    def helped(self) -> sparse.csr_array:
+        """`helped[i, j]` is the gain in Q that graph j owes to migrants from graph i."""
+        if isinstance(self.algorithm, CoVNS):
+            return self.algorithm.exchange.tallies()[1]
+        return sparse.csr_array((len(self.problem.tasks),) * 2)
+
+    def state(self) -> dict[str, np.ndarray]:
+        """Plain arrays from which `restore` goes on exactly. Call it between steps."""
+        seconds = time.time() - self.algorithm.start_time if self.algorithm.is_initialized else 0.0
+        return search_state.save(self.algorithm, self.labels(), seconds)
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        """Go on from `state`. Call it after entering, before the first step."""
+        search_state.load(self.algorithm, state)
+
+
+def _as_multitask(algorithm: Any, effort: str) -> Any:
+    """A private copy of the algorithm. One for a single task solves each graph on its own."""
+    algorithm = get_algorithm(algorithm) if isinstance(algorithm, str) else deepcopy(algorithm)
+    if effort != "normal" and isinstance(deme := getattr(algorithm, "deme", algorithm), MemeticVNS):
+        deme.effort = effort
+    if isinstance(algorithm, MultiTaskAlgorithm):
+        return algorithm
+    if isinstance(algorithm, MemeticVNS):
+        return MemeticCoVNS(algorithm, migration=None)
+    return SVNS(algorithm)

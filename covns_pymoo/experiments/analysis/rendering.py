@@ -1,0 +1,115 @@
+"""One table, written for the terminal, Markdown or LaTeX, and frames written as CSV. Text stays text."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from covns_pymoo.files import atomic
+from covns_pymoo.safe_text import guard
+
+T = TypeVar("T")
+
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},  # they would join the \\ that ends a row
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+class Bold(str):
+    """A cell to be stressed, such as the best of its row."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a header. The first `n_labels` columns name the row, the others hold figures."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    n_labels: int = 1
+
+    def show(self, console: Console) -> None:
+        """Print the table in full, even on a narrow terminal: a figure cut short would mislead."""
+
+        def text(cell: str, style: str = "") -> Text:
+            printable = _one_line(cell).encode(console.encoding, "replace").decode(console.encoding)
+            return Text(printable, "bold" if isinstance(cell, Bold) else style)
+
+        grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for name, is_label in zip(self.header, self._sides(True, False), strict=True):
+            grid.add_column(text(name), justify="left" if is_label else "right", no_wrap=True)
+        for row in self.rows:
+            grid.add_row(*map(text, row))
+        grid.width = console.measure(grid, options=console.options.update_width(10_000)).maximum
+        console.print(text(self.title, "bold"))
+        console.print(grid, crop=False)
+        if self.note:
+            console.print(text(self.note, "dim"))
+        console.line()
+
+    def markdown(self) -> str:
+        """A heading, a pipe table and the note."""
+        header, *rows = ([_markdown(cell) for cell in row] for row in (self.header, *self.rows))
+        grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, self._sides("---", "---:"), *rows))
+        return "\n\n".join(filter(None, [f"### {_markdown(self.title)}", grid, _markdown(self.note)]))
+
+    def latex(self) -> str:
+        """A `table` environment that needs no package."""
+        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
+        lines = [
+            r"\begin{table}",
+            r"\centering",
+            rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}}",
+            rf"\begin{{tabular}}{{{''.join(self._sides('l', 'r'))}}}",
+            *(r"\hline", header, r"\hline", *rows, r"\hline"),
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+        return "\n".join(lines)
+
+    def _sides(self, label: T, figure: T) -> list[T]:
+        return [label if column < self.n_labels else figure for column in range(len(self.header))]
+
+
+def write_tables(tables: Sequence[Table], stem: Path) -> None:
+    """Write `stem`.md and `stem`.tex."""
+    for suffix, render in ((".md", Table.markdown), (".tex", Table.latex)):
+        with atomic(stem.with_suffix(suffix)) as draft:
+            draft.write_text("\n\n".join(map(render, tables)) + "\n", encoding="utf-8")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a frame. Text that a spreadsheet would take for a formula gets an apostrophe first."""
+    safe = frame.map(lambda x: guard(x) if isinstance(x, str) else x)
+    with atomic(path) as draft:
+        safe.to_csv(draft, index=False, lineterminator="\n")
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def _markdown(cell: str) -> str:
+    # An underscore between letters or digits is not emphasis, and task names are full of them.
+    text = re.sub(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", _one_line(cell))
+    return f"**{text.strip()}**" if isinstance(cell, Bold) else text
+
+
+def _latex(cell: str) -> str:
+    text = _one_line(cell).translate(str.maketrans(_LATEX))
+    return rf"\textbf{{{text}}}" if isinstance(cell, Bold) else text

@@ -1,0 +1,161 @@
+"""From an experiment's text to its problems and algorithms, so that mistakes show before anything runs."""
+
+import copy
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from covns_pymoo import registry
+from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.experiments.setup.plugins import code_digest, load_plugin
+from covns_pymoo.experiments.setup.problem_files import Inputs
+from covns_pymoo.experiments.setup.spec import Spec, located
+from covns_pymoo.graphs.family import read_graphs
+from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.multitask import MultiTask
+
+_MAKERS = {
+    "problem": registry.get_problem,
+    "operator": registry.get_operator,
+    "algorithm": registry.get_algorithm,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One algorithm on one problem. `settings` is the JSON that identifies its runs in the store."""
+
+    problem: str
+    algorithm: str
+    termination: tuple[str, float] | None
+    settings: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Problems and algorithms by label, and the cases that pair them. Each case runs once per seed."""
+
+    problems: dict[str, Problem]
+    algorithms: dict[str, Algorithm]
+    cases: list[Case]
+    seeds: list[int]
+    control: str
+
+
+def make_plan(spec: Spec) -> Plan:
+    """Build every part, and set every algorithm up on each of its problems."""
+    with located(spec.origin):
+        for plugin in spec.plugins:
+            with located("plugins"):
+                load_plugin(spec.folder / plugin)
+        problems, algorithms, files = {}, {}, {}
+        for label, entry in spec.problems.items():
+            with _blamed_on(f"problems.{label}"):
+                inputs = Inputs(spec.folder)
+                problems[label] = _problem(inputs.resolve(entry.settings))
+                files[label] = inputs.digests
+        for label, entry in spec.algorithms.items():
+            with _blamed_on(f"algorithms.{label}"):
+                algorithms[label] = _make("algorithm", entry.settings)
+        cases = [
+            _case(spec, problem, algorithm, files[problem])
+            for problem in problems
+            for algorithm, entry in spec.algorithms.items()
+            if entry.problems is None or problem in entry.problems
+        ]
+        if idle := problems.keys() - {case.problem for case in cases}:
+            raise InputError(f"problems.{min(idle)}: no algorithm runs on it")
+        for case in cases:
+            with _blamed_on(f"algorithms.{case.algorithm} on problems.{case.problem}"):
+                _try_setup(problems[case.problem], algorithms[case.algorithm], case)
+    return Plan(problems, algorithms, cases, spec.seeds, spec.control)
+
+
+@contextmanager
+def _blamed_on(place: str) -> Iterator[None]:
+    """Whatever a part raises while it is built comes from its settings, so it is bad input."""
+    with located(place):
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"{type(error).__name__}: {error}") from error
+
+
+def _problem(settings: dict[str, Any]) -> Problem:
+    problem = _make("problem", settings) if "name" in settings else _family(**settings)
+    if not isinstance(problem, Problem):
+        raise InputError(f"{settings['name']!r} made a {type(problem).__name__}, not a pymoo Problem")
+    if any(task.n_obj != 1 for task in getattr(problem, "tasks", [problem])):
+        raise InputError("an experiment compares tasks of one objective, and this problem has more")
+    return problem
+
+
+def _family(align: str = "name", **settings: Any) -> MultiTask:
+    """A problem without a name: its `tasks` by name, or the communities of its `graphs`."""
+    if "tasks" in settings:
+        if extra := settings.keys() - {"tasks"}:
+            raise unknown("key", min(extra), ("tasks", "align", "budget"))
+        return MultiTask(_with_parts(settings["tasks"], "problem"), align)
+    graphs, resolution = settings.pop("graphs"), settings.pop("resolution", 1.0)
+    tasks = {}
+    for name, graph in read_graphs(graphs, **settings).items():
+        with located(name):
+            tasks[name] = CommunityDetection(graph, resolution)
+    return MultiTask(tasks, align)
+
+
+def _make(kind: str, settings: dict[str, Any]) -> Any:
+    parameters = {}
+    for key, value in settings.items():
+        with located(key):
+            parameters[key] = _with_parts(value, kind)
+    return _MAKERS[kind](parameters.pop("name"), **parameters)
+
+
+def _with_parts(value: Any, within: str) -> Any:
+    """`value` with each table that has a `name` replaced by the part that it describes."""
+    if isinstance(value, list):
+        return [_with_parts(item, within) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if not isinstance(value.get("name"), str):
+        return {key: _with_parts(item, within) for key, item in value.items()}
+    if within == "problem":
+        return _make("problem", value)
+    for kind in ("operator", "algorithm"):
+        if value["name"].strip().lower() in registry.names(kind):
+            return _make(kind, value)
+    raise unknown(
+        "operator or algorithm", value["name"], registry.names("operator") + registry.names("algorithm")
+    )
+
+
+def _case(spec: Spec, problem: str, algorithm: str, files: dict[str, list[str]]) -> Case:
+    entries = spec.problems[problem], spec.algorithms[algorithm]
+    budget = entries[1].budget or entries[0].budget or spec.budget
+    settings = {
+        "problem": entries[0].settings,
+        "algorithm": entries[1].settings,
+        "budget": budget,
+        "files": files,
+        "code": code_digest([entry.settings for entry in entries]),
+    }
+    text = json.dumps({key: value for key, value in settings.items() if value}, sort_keys=True)
+    return Case(problem, algorithm, budget if isinstance(budget, tuple) else None, text)
+
+
+def _try_setup(problem: Problem, algorithm: Algorithm, case: Case) -> None:
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(f"its name made a {type(algorithm).__name__}, not a pymoo Algorithm")
+    stop = {"termination": case.termination} if case.termination else {}
+    trial = copy.deepcopy(algorithm)
+    trial.setup(copy.deepcopy(problem), seed=0, **stop)
+    if case.termination and case.termination[0] == "n_eval" and not getattr(trial, "scheduler", None):
+        trial.ask()  # some algorithms learn only here that the budget is too small for their start

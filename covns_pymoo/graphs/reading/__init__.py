@@ -1,0 +1,1 @@
+"""From files, tables and other libraries' graphs to edges."""

@@ -1,0 +1,90 @@
+"""Graphs of other libraries, recognised without importing those libraries."""
+
+import sys
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.attributes import attach
+from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown
+from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.options import Reading
+
+
+def convert(source: Any, reading: Reading) -> Graph | Edges:
+    """A graph in memory. Node names keep their types."""
+    if isinstance(source, Graph):
+        return _redirected(source, reading.directed)
+    if sparse.issparse(source) or isinstance(source, np.ndarray):
+        return Graph(source, directed=reading.directed)
+    if _is_a(source, "networkx", "Graph"):
+        return _from_networkx(source, reading)
+    if _is_a(source, "igraph", "Graph"):
+        return _from_igraph(source, reading)
+    if _is_a(source, "pandas", "DataFrame"):
+        from covns_pymoo.graphs.reading.tables.frames import read_frame
+
+        return read_frame(source, reading)
+    raise InputError(
+        f"{shown(source)} is not a graph; give a path, a networkx or igraph graph, a SciPy or NumPy "
+        "matrix, a pandas DataFrame of edges or a Graph"
+    )
+
+
+def _is_a(value: object, module: str, kind: str) -> bool:
+    """Whoever holds an instance has imported its module."""
+    return isinstance(value, getattr(sys.modules.get(module), kind, ()))
+
+
+def _redirected(graph: Graph, directed: bool | None) -> Graph:
+    if directed is None or directed == graph.directed:
+        return graph
+    if directed:
+        return Graph(graph.matrix, graph.nodes, directed=True)
+    return Graph.from_edges(*graph.edges(), nodes=graph.nodes, directed=False)
+
+
+def _from_networkx(graph: Any, reading: Reading) -> Edges:
+    position = {node: i for i, node in enumerate(graph)}
+    listed = list(graph.edges(data=True))
+    ends = np.array([position[node] for edge in listed for node in edge[:2]], dtype=np.int32)
+    edges = Edges(list(position), ends[::2], ends[1::2], directed=graph.is_directed())
+    names = {name for *_, data in listed for name in data}
+    return _with_attributes(edges, list(names), lambda name: [data.get(name) for *_, data in listed], reading)
+
+
+def _from_igraph(graph: Any, reading: Reading) -> Edges:
+    nodes: Sequence[Hashable] = range(graph.vcount())
+    if "name" in graph.vs.attributes():
+        nodes = [i if name is None else name for i, name in enumerate(graph.vs["name"])]
+    ends = np.array(graph.get_edgelist(), dtype=np.int32).reshape(-1, 2)
+    edges = Edges(nodes, ends[:, 0], ends[:, 1], directed=graph.is_directed())
+    return _with_attributes(edges, graph.es.attributes(), graph.es.__getitem__, reading)
+
+
+class _EdgeNames(Sequence[object]):
+    """What stands for a line number in a graph that has no lines."""
+
+    def __init__(self, edges: Edges) -> None:
+        self._edges = edges
+
+    def __len__(self) -> int:
+        return len(self._edges.sources)
+
+    def __getitem__(self, at: Any) -> Any:
+        edges = self._edges
+        return f"from {edges.nodes[edges.sources[at]]!r} to {edges.nodes[edges.targets[at]]!r}"
+
+
+def _with_attributes(
+    edges: Edges, names: list[Any], values: Callable[[Any], list], reading: Reading
+) -> Edges:
+    edges = attach(
+        edges, names, lambda name: Column(objects(values(name)), _EdgeNames(edges), "edge"), reading
+    )
+    return replace(edges, ordered=bool(edges.directed))

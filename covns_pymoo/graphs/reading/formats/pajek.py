@@ -1,0 +1,124 @@
+"""Pajek. networkx's reader is not used: it needs every vertex line, and loses lists and further sections."""
+
+import html
+import re
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.diagnostics import shown, within
+from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.formats.listing import Listing
+from covns_pymoo.graphs.reading.formats.numbered import whole
+from covns_pymoo.graphs.reading.limits import check_declared_nodes
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.weights import is_number
+
+_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"(?!\S)|(\S+)')
+_LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+# In the place of a weight there may be the first parameter of how the line is drawn.
+_DRAWING = re.compile(r"[cwplsa]|a[12p]|k[12]|h[12]|l[cpra]|lphi|fos|font|\[.*")
+
+Line = tuple[int, list[str]]
+
+
+def read(text: str, reading: Reading) -> Contents:
+    """A project file may hold several networks."""
+    networks: list[_Network] = []
+    skipping = False
+    for heading, lines in _sections(text):
+        keyword = heading[1][0].lower()
+        if keyword == "*network" or keyword in _OTHER_DATA:
+            skipping = keyword != "*network"
+        elif skipping:
+            continue
+        elif keyword == "*vertices":
+            networks.append(_Network(heading, lines))
+        elif keyword in _LINKS and networks:
+            networks[-1].add_links(heading, lines)
+        else:
+            problem = "comes before *Vertices" if keyword in _LINKS else "is not a section of a Pajek network"
+            raise InputError(f"line {heading[0]}: {shown(heading[1][0])} {problem}")
+    if not networks:
+        raise InputError("line 1: no *Vertices line is found; if this is an edge list, give --format edges")
+    return {str(number): network.listing.edges(reading) for number, network in enumerate(networks, 1)}
+
+
+def _sections(text: str) -> list[tuple[Line, list[Line]]]:
+    sections: list[tuple[Line, list[Line]]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        words = _words(number, line) if '"' in line and sections and line.lstrip()[0] != "%" else line.split()
+        if words and words[0].startswith("*"):
+            sections.append(((number, words), []))
+        elif words and sections and not words[0].startswith("%"):
+            sections[-1][1].append((number, words))
+    return sections
+
+
+def _words(number: int, line: str) -> list[str]:
+    words: list[str] = []
+    for escaped, quoted, bare in _WORD.findall(line):
+        if bare.startswith('"') and len(words) < 2:
+            raise InputError(f"line {number}: a quote is opened and not closed")
+        words.append(escaped.replace('\\"', '"') or quoted or bare)
+    return words
+
+
+class _Network:
+    def __init__(self, heading: Line, lines: list[Line]) -> None:
+        number, words = heading
+        self.size = whole(number, "".join(words[1:2]), "the number of vertices")
+        self.first_mode = (
+            whole(number, words[2], "the size of the first mode")
+            if words[2:3] and words[2].isdecimal()
+            else 0
+        )
+        with within(f"line {number}"):
+            check_declared_nodes(self.size)
+        labels: dict[str, str] = {}
+        for line, words in lines:
+            if (vertex := self._vertex(line, words[0])) in labels:
+                raise InputError(f"line {line}: vertex {vertex} is there twice; is *Edges or *Arcs missing?")
+            labels[vertex] = re.sub(r"&#\d{1,7};", lambda code: html.unescape(code[0]), "".join(words[1:2]))
+        self.listing = Listing(directed=False)
+        for vertex in map(str, range(1, self.size + 1)):
+            self.listing.add_node(number, vertex, labels.get(vertex))
+
+    def _vertex(self, line: int, word: str) -> str:
+        vertex = whole(line, word, "the number of a vertex")
+        if not 1 <= vertex <= self.size:
+            raise InputError(f"line {line}: there is no vertex {vertex}; they run from 1 to {self.size}")
+        return str(vertex)
+
+    def add_links(self, heading: Line, lines: list[Line]) -> None:
+        """`*Arcs :2 "likes"` gives its arcs the attribute `relation`, for --by."""
+        keyword, *title = heading[1]
+        keyword = keyword.lower()
+        shared = {"relation": title[-1].lstrip(":")} if title and title[0].startswith(":") else {}
+        if keyword == "*matrix":
+            self._add_matrix(heading[0], lines, shared)
+            return
+        directed = keyword.startswith("*arcs")
+        self.listing.directed = self.listing.directed or directed  # decides only if no link is listed
+        for line, words in lines:
+            attributes = dict(shared)
+            if words[0].endswith(":") and len(words) > 1:
+                attributes["relation"] = words.pop(0)[:-1]
+            source, targets = self._vertex(line, words[0]), words[1:]
+            if not keyword.endswith("list"):
+                targets = ["".join(words[1:2])]
+                if len(words) > 2 and not _DRAWING.fullmatch(words[2]):
+                    attributes["weight"] = words[2]
+            for target in targets:
+                self.listing.add_edge(line, source, self._vertex(line, target), attributes, directed)
+
+    def _add_matrix(self, start: int, lines: list[Line], shared: dict[str, str]) -> None:
+        """The matrix of a two-mode network has a row for each vertex of the first mode only."""
+        height, width = self.first_mode or self.size, self.size - self.first_mode
+        cells = [(line, word) for line, words in lines for word in words]
+        if len(cells) != height * width:
+            raise InputError(f"line {start}: the matrix has {len(cells)} values, not {height} × {width}")
+        for at, (line, word) in enumerate(cells):
+            if not is_number(word) or word.strip("0.,"):
+                source, target = at // width + 1, at % width + 1 + self.first_mode
+                attributes = shared | {"weight": word}
+                self.listing.add_edge(line, str(source), str(target), attributes, not self.first_mode)

@@ -1,0 +1,31 @@
+"""Edge lists and matrices in text: CSV, TSV, white space, SNAP, KONECT and networkx's edge lists."""
+
+import re
+from dataclasses import replace
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.adjacency import read_adjacency
+from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table
+from covns_pymoo.graphs.reading.tables.header import names_the_ends
+from covns_pymoo.graphs.reading.text_table import TextTable
+
+_ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\} *$", re.M)
+
+
+def read(text: str, reading: Reading) -> Contents:
+    if _ATTRIBUTES.search(text[:2000].lstrip().partition("\n")[0]):
+        text = _weights_for_attributes(text, reading)
+        reading = replace(reading, format="edges", weight="none" if reading.unweighted else "weight")
+    table = TextTable(text, lambda cells: names_the_ends(cells, reading), reading.delimiter)
+    return {"": read_adjacency(table, reading) or read_edge_table(table, reading)}
+
+
+def _weights_for_attributes(text: str, reading: Reading) -> str:
+    """networkx.write_edgelist ends each line with a dict, as in `a b {'weight': 2}`."""
+    name = "weight" if reading.weight is None or reading.unweighted else str(reading.weight)
+    weight = re.compile(rf"'{re.escape(name)}': (?:np\.\w+\()?([^,)}}]+)")
+    if name != "weight" and not weight.search(text):
+        raise InputError(f"no edge has the attribute {name!r}")
+    return _ATTRIBUTES.sub(lambda data: found[1] if (found := weight.search(data[0])) else "1", text)

@@ -1,0 +1,71 @@
+"""Excel workbooks. Each visible sheet that holds edges or a matrix is a graph."""
+
+import io
+import warnings
+from datetime import date
+from typing import Any
+
+import openpyxl
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.diagnostics import warn, within
+from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.adjacency import read_adjacency
+from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table
+from covns_pymoo.graphs.reading.tables.header import named_header
+from covns_pymoo.graphs.reading.tables.table import Row, Table, usual_width
+
+
+def read(data: bytes, reading: Reading) -> Contents:
+    """If any sheet is plainly a graph, the others are notes or lists of nodes."""
+    sheets = {name: table for name, table in _sheets(data).items() if table.top}
+    if not sheets:
+        raise InputError("the workbook is empty")
+    matrices = {}
+    for name, table in sheets.items():
+        with within(f"sheet {name!r}"):
+            matrices[name] = read_adjacency(table, reading)
+    chosen = [name for name in sheets if matrices[name] or named_header(sheets[name], reading) is not None]
+    chosen = chosen or [name for name in sheets if usual_width(sheets[name].top) > 1] or list(sheets)
+    contents: dict[str, Graph | Edges] = {}
+    for name, table in sheets.items():
+        with within(f"sheet {name!r}"):
+            if name in chosen:
+                contents[name] = matrices[name] or read_edge_table(table, reading)
+            else:
+                warn("left out, as it has no source and target columns")
+    return contents
+
+
+def _sheets(data: bytes) -> dict[str, Table]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions, which hold no data
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return {sheet.title: _table(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
+    except Exception as error:  # openpyxl lets through whatever its zip and XML layers raise
+        raise InputError(f"the workbook is damaged ({error})") from error
+
+
+def _table(sheet: Any) -> Table:
+    sheet.reset_dimensions()  # the size that a sheet declares may be wrong, and would cut rows off
+    rows = []
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if line > 2**20:
+            raise ValueError("it has more rows than Excel allows")
+        if any(cells := [_text(value) for value in values]):
+            rows.append(Row(line, cells))
+    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    width = max((row.width for row in rows[:1000]), default=0)
+    return Table(Row(row.line, (row.cells + [""] * (width - len(row.cells)))[margin:]) for row in rows)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return "" if value is None else str(value).strip(" \t")

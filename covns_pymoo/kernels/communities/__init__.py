@@ -1,0 +1,1 @@
+"""Kernels that score and improve partitions of a graph."""

@@ -1,0 +1,124 @@
+"""Making partitions from partitions, and networks from partitions."""
+
+import numpy as np
+
+from covns_pymoo.kernels.communities.network import Network
+from covns_pymoo.kernels.communities.prefetch import look_ahead, prefetch
+from covns_pymoo.kernels.jit import kernel
+
+
+@kernel
+def singletons(n: int) -> np.ndarray:
+    labels = np.empty(n, np.int32)
+    for v in range(n):
+        labels[v] = v
+    return labels
+
+
+@kernel
+def lift(coarse: np.ndarray, blocks: np.ndarray, labels: np.ndarray) -> None:
+    """Give each node the label that its block has in `coarse`."""
+    for v in range(len(blocks)):
+        labels[v] = coarse[blocks[v]]
+
+
+@kernel
+def lower(labels: np.ndarray, blocks: np.ndarray, n_blocks: int) -> np.ndarray:
+    """The label of each block, where blocks lie within communities."""
+    coarse = np.empty(n_blocks, np.int32)
+    for v in range(len(blocks)):
+        coarse[blocks[v]] = labels[v]
+    return coarse
+
+
+@kernel
+def grouped(labels: np.ndarray, count: int) -> np.ndarray:
+    """The nodes in order of their labels, which are below `count`."""
+    place = np.zeros(count + 1, np.int32)
+    for label in labels:
+        place[label + 1] += 1
+    for label in range(count):
+        place[label + 1] += place[label]
+    nodes = np.empty(len(labels), np.int32)
+    for v in range(len(labels)):
+        nodes[place[labels[v]]] = v
+        place[labels[v]] += 1
+    return nodes
+
+
+@kernel
+def overlay(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
+    """The blocks of nodes that both partitions keep together, and their number."""
+    blocks = np.empty(len(a), np.int32)
+    block_of, seen_in = np.empty(len(a), np.int32), np.zeros(len(a), np.int32)
+    count = 0
+    for v in grouped(a, len(a)):
+        if seen_in[b[v]] != a[v] + 1:
+            seen_in[b[v]], block_of[b[v]] = a[v] + 1, count
+            count += 1
+        blocks[v] = block_of[b[v]]
+    return blocks, count
+
+
+@kernel
+def split_disconnected(network: Network, labels: np.ndarray) -> int:
+    """Make each connected piece a community, in place and in standard labels. This never lowers Q."""
+    starts, neighbours, _, _ = network
+    queue = np.empty(len(labels), np.int32)
+    count = 0
+    for root in range(len(labels)):
+        label = labels[root]
+        if label < 0:
+            continue
+        count += 1
+        queue[0], head, tail, labels[root] = root, 0, 1, -count  # a negative label marks a node as reached
+        while head < tail:
+            if head + 4 < tail:
+                prefetch(neighbours, starts[queue[head + 4]])
+            v, head = queue[head], head + 1
+            for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
+                u = np.uint32(neighbours[e])
+                if labels[u] == label:
+                    queue[tail], labels[u], tail = u, -count, tail + 1
+                    prefetch(starts, u)
+    for v in range(len(labels)):
+        labels[v] = -labels[v] - 1
+    return count
+
+
+@kernel
+def gather(network: Network, nodes: np.ndarray, blocks: np.ndarray, n_blocks: int) -> Network:
+    """The network whose nodes are the blocks of `nodes`, listed in block order. Other nodes have block -1."""
+    starts, neighbours, weights, strengths = network
+    room = 0
+    for v in nodes:
+        room += starts[v + 1] - starts[v]
+    room = min(room, n_blocks * n_blocks) + 1
+    new_starts, new_strengths = np.zeros(n_blocks + 1, np.int32), np.zeros((n_blocks, 2))
+    new_neighbours, new_weights = np.empty(room, np.int32), np.empty(room)
+    after = np.zeros(n_blocks, np.int32)  # one past the place of the latest link to each block
+    size = 0
+    for at, v in enumerate(nodes):
+        look_ahead(network, nodes, at, blocks, after, new_strengths)
+        block = blocks[v]
+        row = new_starts[block]
+        new_strengths[block, 0] += strengths[v, 0]
+        new_strengths[block, 1] += strengths[v, 1]
+        for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
+            other = blocks[np.uint32(neighbours[e])]
+            if other == block or other < 0:
+                continue
+            if after[other] > row:
+                new_weights[np.uint32(after[other] - 1)] += weights[e]
+            else:
+                new_neighbours[size], new_weights[size] = other, weights[e]
+                size += 1
+                after[other] = size
+        new_starts[block + 1] = size
+    return Network(new_starts, new_neighbours[:size], new_weights[:size], new_strengths)
+
+
+@kernel
+def contract(network: Network, blocks: np.ndarray, n_blocks: int) -> Network:
+    """The network with one node for each block."""
+    return gather(network, grouped(blocks, n_blocks), blocks, n_blocks)
