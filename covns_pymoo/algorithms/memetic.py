@@ -11,7 +11,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, is_stock
+from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, is_unmodified
 from covns_pymoo.algorithms.base.termination import time_limit
 from covns_pymoo.algorithms.base.threads import count_jobs, map_threads
 from covns_pymoo.algorithms.control.bandit import Bandit
@@ -19,7 +19,7 @@ from covns_pymoo.algorithms.control.effort import Effort, check_effort
 from covns_pymoo.algorithms.control.lines import Lines
 from covns_pymoo.algorithms.vns import as_moves
 from covns_pymoo.errors import whole_number
-from covns_pymoo.kernels.communities.context import Meter, new_meter, sweep_cost
+from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.operators.labels import standard_rows
@@ -37,7 +37,7 @@ class Plan(NamedTuple):
     kind: int
     parent: Individual | None
     other: Individual | None  # a mate or a migrant
-    meter: Meter
+    context: Context
 
     def is_parent(self, labels: np.ndarray) -> bool:
         return self.parent is not None and labels is self.parent.X
@@ -70,6 +70,11 @@ class MemeticVNS(SingleTaskAlgorithm):
     """
 
     start_size = 1
+    saved = (
+        *("n_iter", "is_initialized", "start_time", "work", "pop", "opt", "_migrants", "evaluator.n_eval"),
+        *("termination.perc", "random_state.bit_generator.state"),
+    )
+    saved_parts = ("lines", "bandit")
 
     def __init__(
         self,
@@ -119,9 +124,9 @@ class MemeticVNS(SingleTaskAlgorithm):
         return self.lines.repeats
 
     def _initialize_infill(self) -> Population:
-        meter = new_meter(self.random_state, self._halt[1:])
-        labels = self._descend(self.init, meter, passes=2 if self.effort == "fast" else 1)
-        self.work += int(meter.work[0])
+        context = new_context(self.random_state, self._halt[1:])
+        labels = self._descend(self.init, context, passes=2 if self.effort == "fast" else 1)
+        self.work += int(context.work[0])
         return Population([Individual(X=connected(self.problem.network, labels))])
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
@@ -151,46 +156,46 @@ class MemeticVNS(SingleTaskAlgorithm):
         return self._plan(FOUND)
 
     def _plan(self, kind: int, parent: Individual | None = None, other: Individual | None = None) -> Plan:
-        return Plan(kind, parent, other, new_meter(self.random_state, self._halt[:1]))
+        return Plan(kind, parent, other, new_context(self.random_state, self._halt[:1]))
 
     def _make(self, plan: Any) -> tuple[np.ndarray, np.ndarray | None]:
         """A child's labels, and the new partition that its parent was crossed with, if any.
 
-        This runs on any thread, and changes nothing but the plan's meter.
+        This runs on any thread, and changes nothing but the plan's context.
         """
-        network, meter, mate = self.problem.network, plan.meter, None
+        network, context, mate = self.problem.network, plan.context, None
         if plan.kind == FOUND:
-            return connected(network, self._descend(None, meter)), None
+            return connected(network, self._descend(None, context)), None
         parent = plan.parent.X
         if plan.kind == CROSS:
-            child = recombine(network, parent, plan.other.X, meter)
+            child = recombine(network, parent, plan.other.X, context)
         elif plan.kind == ADOPT:
-            mate = self._descend(plan.other.X, meter)
-            child = recombine(network, parent, mate, meter)
+            mate = self._descend(plan.other.X, context)
+            child = recombine(network, parent, mate, context)
         else:
             move = self.moves[plan.kind]
-            child = self._apply(move, parent, meter)
-            if not is_stock(move, Descent, Shake):  # those never make their parent worse
-                mate, child = child, recombine(network, parent, child, meter, self.lines.recent)
+            child = self._apply(move, parent, context)
+            if not is_unmodified(move, Descent, Shake):  # those never make their parent worse
+                mate, child = child, recombine(network, parent, child, context, self.lines.recent)
         return child if plan.is_parent(child) else connected(network, child), mate
 
-    def _descend(self, start: np.ndarray | None, meter: Meter, passes: int = 1) -> np.ndarray:
+    def _descend(self, start: np.ndarray | None, context: Context, passes: int = 1) -> np.ndarray:
         """Descent from `start`, or from single nodes."""
         labels = np.arange(self.problem.n_var, dtype=np.int32) if start is None else standardize(start)
-        descend(self.problem.network, labels, passes, meter)
+        descend(self.problem.network, labels, passes, context)
         return labels
 
-    def _apply(self, move: Mutation, parent: np.ndarray, meter: Meter) -> np.ndarray:
-        if is_stock(move, Descent, Heat, Regroup, Shake) and move.prob.value == 1:
-            return move.apply(self.problem.network, parent, meter)
-        pop, random_state = Population([Individual(X=parent.copy())]), np.random.default_rng(meter.stream)
+    def _apply(self, move: Mutation, parent: np.ndarray, context: Context) -> np.ndarray:
+        if is_unmodified(move, Descent, Heat, Regroup, Shake) and move.prob.value == 1:
+            return move.apply(self.problem.network, parent, context)
+        pop, random_state = Population([Individual(X=parent.copy())]), np.random.default_rng(context.stream)
         moved = move(self.problem, pop, algorithm=self, random_state=random_state).get("X")
-        return self._descend(standard_rows(moved)[0], meter)
+        return self._descend(standard_rows(moved)[0], context)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         for child in infills:
             plan = child.data.pop("plan")
-            cost = int(plan.meter.work[0]) + self.sweep_cost + CHILD_COST
+            cost = int(plan.context.work[0]) + self.sweep_cost + CHILD_COST
             self.work += cost
             if plan.kind == FOUND:
                 self.lines.found(child)

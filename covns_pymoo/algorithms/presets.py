@@ -36,7 +36,7 @@ class MemeticCoVNS(CoVNS):
     def default_termination(self, problem: MultiTask) -> Termination:
         return EveryDeme()
 
-    def _epoch_size(self, budget: int) -> int:
+    def _epoch_size(self, budget: float) -> int:
         """One child, so that migrants move often; more where children are cheaper than epochs."""
         graphs = [task.graph for task in self.problem.tasks]
         return min(16, 1 + 10_000 // max(graph.n_edges + 4 * graph.n_nodes for graph in graphs))

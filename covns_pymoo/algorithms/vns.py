@@ -13,18 +13,30 @@ from pymoo.core.repair import NoRepair, Repair
 from pymoo.core.sampling import Sampling
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from covns_pymoo.algorithms.base.ranking import best_first, violation
+from covns_pymoo.algorithms.base.ranking import Scores, rank_order, scores
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, as_operator
 from covns_pymoo.errors import InputError, whole_number
+from covns_pymoo.kernels.rng import new_seeds
 from covns_pymoo.operators.defaults import default_operators
+from covns_pymoo.operators.seeded import SeededMove
 
 
 class VNS(SingleTaskAlgorithm):
-    """In each iteration, every individual tries one of `moves` at random, and keeps a better result.
+    """The paper's variable neighbourhood search, alone or as a deme of `CoVNS`.
 
-    Operators are pymoo's Mutation, Sampling and Repair objects, or registered names. By default they are
-    those of the problem's encoding: for community labels CE1, CE3, CC1 and CC3, as in the paper. Used
-    alone, it stops after 1,000 iterations unless it is given a termination.
+    In each iteration, every individual tries one of `moves` at random, and keeps a better result.
+    Operators are objects or registered names. By default they are those of the problem's encoding: for
+    community labels CE1, CE3, CC1 and CC3. Used alone and given no termination, it makes 1,000 iterations.
+
+    Args:
+        pop_size: The number of individuals.
+        moves: pymoo Mutations.
+        sampling: A pymoo Sampling, or the first individuals as an array.
+        repair: A pymoo Repair, applied to every new solution.
+        **options: pymoo's own, such as `termination`, `seed` and `callback`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable, or the problem's encoding has no defaults.
     """
 
     pop: Population
@@ -56,42 +68,61 @@ class VNS(SingleTaskAlgorithm):
             )
         self.moves = self.moves or as_moves(moves)
         self.require_budget(self.pop_size)
+        self._trials = np.random.default_rng(new_seeds(self.random_state, 1))  # pymoo never draws from it
 
     def _initialize_infill(self) -> Population:
         start = Initialization(self.sampling, self.repair)
         return start.do(self.problem, self.pop_size, algorithm=self, random_state=self.random_state)
 
     def _infill(self) -> Population:
-        chosen = (self.random_state.random(len(self.pop)) * len(self.moves)).astype(int)
-        successors = []
+        """Lines 8 to 11 of Algorithm 1: each individual's successor, by a random move."""
+        chosen, seeds = self.draw_trials(len(self.pop))
+        successors = Population([Individual(X=each.X.copy(), parent=i) for i, each in enumerate(self.pop)])
+        given = {"algorithm": self, "random_state": self.random_state}
         for index, move in enumerate(self.moves):
-            batch = Population(
-                [Individual(X=self.pop[i].X.copy(), parent=i) for i in np.flatnonzero(chosen == index)]
-            )
-            if len(batch):
-                successors += list(move(self.problem, batch, algorithm=self, random_state=self.random_state))
-        batch = self.within_budget(Population(successors))
-        return self.repair(self.problem, batch, algorithm=self, random_state=self.random_state)
+            if len(rows := np.flatnonzero(chosen == index)):
+                own = {"seeds": seeds[rows]} if isinstance(move, SeededMove) else {}
+                successors[rows] = move(self.problem, successors[rows], **given, **own)
+        return self.repair(self.problem, self.within_budget(successors), **given)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
-        self.pop = self.pop.copy()  # earlier populations stay as callbacks saw them
-        for successor in infills:
-            if self._is_better(successor, self.pop[successor.get("parent")]):
-                self.pop[successor.get("parent")] = successor
+        """Lines 12 and 13: a better successor takes its parent's place."""
+        if len(infills):
+            parents = infills.get("parent")
+            better = self._beats(scores(infills), scores(self.pop[parents]))
+            self._replace(parents[better], infills[better])
 
     def admit(self, migrants: Population) -> None:
-        """Migrants replace the worst individuals, better or not. Only the best has to be beaten."""
-        self.pop = self.pop.copy()
-        order = best_first(self.pop)
-        for slot, migrant in zip(order[::-1], migrants, strict=False):
-            if slot != order[0] or self._is_better(migrant, self.pop[slot]):
-                self.pop[slot] = migrant
-        self._set_optimum()
+        """Line 21: migrants replace the worst individuals.
 
-    def _is_better(self, new: Individual, old: Individual) -> bool:
-        if violation(new) != violation(old):
-            return violation(new) < violation(old)
-        return bool(new.F[0] < old.F[0] - getattr(self.problem, "tolerance", 0.0))
+        Args:
+            migrants: Evaluated individuals.
+        """
+        if len(migrants):
+            slots, admitted = self.slots_for(scores(migrants), scores(self.pop))
+            self._replace(slots, migrants[admitted])
+            self._set_optimum()
+
+    def slots_for(self, migrants: Scores, pop: Scores) -> tuple[np.ndarray, np.ndarray]:
+        """Whom the migrants replace, and which of them do. Only the best individual has to be beaten."""
+        ranked = rank_order(*pop)
+        slots = ranked[::-1][: len(migrants.F)]
+        rows = np.arange(len(slots))
+        enters = (slots != ranked[0]) | self._beats(migrants.take(rows), pop.take(slots))
+        return slots[enters], rows[enters]
+
+    def draw_trials(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The move and the seed of each of the next trials, which go to the individuals in turn."""
+        seeds = new_seeds(self._trials, count)
+        return seeds % np.uint64(len(self.moves)), seeds
+
+    def _beats(self, new: Scores, old: Scores) -> np.ndarray:
+        is_lower = new.F[:, 0] < old.F[:, 0] - getattr(self.problem, "tolerance", 0.0)
+        return np.where(new.violations == old.violations, is_lower, new.violations < old.violations)
+
+    def _replace(self, slots: np.ndarray, individuals: Population) -> None:
+        self.pop = self.pop.copy()  # earlier populations stay as callbacks saw them
+        self.pop[slots] = individuals
 
 
 def as_moves(moves: Any) -> list[Mutation]:

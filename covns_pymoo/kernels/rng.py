@@ -5,9 +5,9 @@ import numpy as np
 from covns_pymoo.kernels.jit import kernel
 
 
-def new_stream(random_state: np.random.Generator) -> np.ndarray:
-    """A stream seeded by one draw from `random_state`."""
-    return random_state.integers(2**64, size=1, dtype=np.uint64)
+def new_seeds(random_state: np.random.Generator, count: int) -> np.ndarray:
+    """Seeds, one draw each. A slice of one is a stream, which using it advances."""
+    return random_state.integers(2**64, size=count, dtype=np.uint64)
 
 
 @kernel

@@ -7,13 +7,12 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from covns_pymoo.kernels.communities.relabel import standardize
+from covns_pymoo.kernels.communities.relabel import standardize, whole_labels
 
 
 def standard_rows(X: np.ndarray) -> np.ndarray:
     """A copy of `X` with each row in standard labels. Reals, as crossovers leave them, are rounded."""
-    X = np.asarray(X)
-    return np.array([standardize(x) for x in (np.rint(X) if X.dtype.kind == "f" else X)])
+    return np.array([standardize(x) for x in whole_labels(X)])
 
 
 class LabelSampling(Sampling):

@@ -80,7 +80,7 @@ class Adaptive(Migration):
     """Learn which deme helps which, and spend little where migrants gain nothing.
 
     A migrant succeeds if its gain per cost is at least a fair part of that of its target's own search.
-    Successes are averaged at the given `rate`: for each target as its `appetite`, which sets how often
+    Successes are averaged at the given `rate`: for each target as its `success_rate`, which sets how often
     it takes a migrant (never with a chance below `floor`), and for each route as its `trust`, which sets
     who sends. A source offers each of its bests once. A deme first trusts its neighbours in the family's
     order, hears one stranger per epoch, and remembers only a few sources, so the cost of K tasks is in
@@ -90,13 +90,15 @@ class Adaptive(Migration):
     MEMORY = 6  # sources per deme
     FAIR_PART = 0.3
 
+    saved = ("trust", "sent", "success_rate", "own_rate")
+
     def __init__(self, rate: float = 0.25, floor: float = 0.05) -> None:
         self.rate, self.floor = positive_number("rate", rate), positive_number("floor", floor)
         if max(self.rate, self.floor) > 1:
             raise InputError(f"rate and floor must be at most 1, not {rate} and {floor}")
         self.trust: list[dict[int, float]] = []  # trust[target][source]
         self.sent: list[dict[int, int]] = []  # the source's n_improved when it last sent
-        self.appetite: list[float] = []
+        self.success_rate: list[float] = []
         self.own_rate: list[float] = []
 
     def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[Route]:
@@ -105,16 +107,19 @@ class Adaptive(Migration):
         for target, deme in enumerate(demes):
             if deme.own.cost:
                 self.own_rate[target] += 0.5 * (deme.own.gain / deme.own.cost - self.own_rate[target])
-            if random_state.random() >= max(self.floor, 2 * self.appetite[target]):
+            if random_state.random() >= max(self.floor, 2 * self.success_rate[target]):
                 continue
-            offers = {_other(target, len(demes), random_state): self.appetite[target], **self.trust[target]}
+            offers = {
+                _other(target, len(demes), random_state): self.success_rate[target],
+                **self.trust[target],
+            }
             sent = self.sent[target]
-            news = [source for source in offers if sent.get(source) != demes[source].n_improved]
+            fresh = [source for source in offers if sent.get(source) != demes[source].n_improved]
             # Exponential waiting times draw sources in proportion to the square of their trust.
             waits = {
-                source: random_state.exponential() / (offers[source] + self.floor) ** 2 for source in news
+                source: random_state.exponential() / (offers[source] + self.floor) ** 2 for source in fresh
             }
-            for source in sorted(news, key=waits.__getitem__)[:size]:
+            for source in sorted(fresh, key=waits.__getitem__)[:size]:
                 sent[source] = demes[source].n_improved
                 yield Route(source, target)
 
@@ -122,9 +127,9 @@ class Adaptive(Migration):
         source, k = route.source, route.target
         success = outcome.gain > self.FAIR_PART * self.own_rate[k] * outcome.cost
         trust = self.trust[k]
-        before = trust.get(source, self.appetite[k])
+        before = trust.get(source, self.success_rate[k])
         trust[source] = before + self.rate * (success - before)
-        self.appetite[k] += self.rate * (success - self.appetite[k])
+        self.success_rate[k] += self.rate * (success - self.success_rate[k])
         if len(trust) > self.MEMORY:
             forgotten = min(trust, key=trust.__getitem__)
             del trust[forgotten]
@@ -134,4 +139,4 @@ class Adaptive(Migration):
         for k in range(n_demes):
             self.trust.append({other: 0.5 for other in (k - 1, k + 1) if 0 <= other < n_demes})
             self.sent.append({})
-        self.appetite, self.own_rate = [0.5] * n_demes, [0.0] * n_demes
+        self.success_rate, self.own_rate = [0.5] * n_demes, [0.0] * n_demes

@@ -1,41 +1,58 @@
 """The paper's neighbourhoods, as pymoo mutations of community labels."""
 
-from typing import Any
-
 import numpy as np
-from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import whole_number
-from covns_pymoo.kernels.communities.reassign import reassign
+from covns_pymoo.kernels.communities.reassign import reassign, try_moves
 from covns_pymoo.operators.labels import standard_rows
+from covns_pymoo.operators.seeded import SeededMove
 
 
-class Reassignment(Mutation):
+class Reassignment(SeededMove):
     """Move `n_nodes` different random nodes, each to a random community other than its own."""
 
     may_open: bool
+    try_moves = staticmethod(try_moves)
 
     def __init__(self, n_nodes: int = 1, prob: float = 1.0) -> None:
         super().__init__(prob=prob)
         self.n_nodes = whole_number("n_nodes", n_nodes)
 
-    def _do(
-        self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
-    ) -> np.ndarray:
+    @property
+    def kind(self) -> tuple[int, int]:
+        return self.n_nodes, int(self.may_open)
+
+    def move(self, problem: Problem, X: np.ndarray, seeds: np.ndarray) -> np.ndarray:
         moved = standard_rows(X)
-        reassign(moved, self.n_nodes, self.may_open, random_state)
+        reassign(moved, self.n_nodes, self.may_open, seeds)
         return moved
 
 
 class CE(Reassignment):
-    """Move `n_nodes` random nodes to other communities that exist already."""
+    """The paper's CE: move random nodes to other communities that exist already.
+
+    Args:
+        n_nodes: How many different nodes move.
+        prob: The chance that an individual is moved at all.
+
+    Raises:
+        InputError: If `n_nodes` is not a whole number above 0.
+    """
 
     may_open = False
 
 
 class CC(Reassignment):
-    """As `CE`, but a new community is as likely a destination as each existing one."""
+    """The paper's CC: as `CE`, but a new community is as likely a destination as each existing one.
+
+    Args:
+        n_nodes: How many different nodes move.
+        prob: The chance that an individual is moved at all.
+
+    Raises:
+        InputError: If `n_nodes` is not a whole number above 0.
+    """
 
     may_open = True
 

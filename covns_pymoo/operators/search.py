@@ -14,10 +14,11 @@ from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
 from covns_pymoo.errors import InputError, positive_number, whole_number
-from covns_pymoo.kernels.communities.context import Meter, new_meter, sweep_cost
+from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network, quality
-from covns_pymoo.kernels.communities.node_moves import anneal, refine
+from covns_pymoo.kernels.communities.node_moves import refine
 from covns_pymoo.kernels.communities.partition import contract, lower, overlay, singletons, split_disconnected
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import shake
@@ -52,34 +53,34 @@ class NetworkMove(Mutation):
         super().__init__(prob=prob)
         self.depth = whole_number("depth", depth, minimum=0)
 
-    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+    def search(self, network: Network, labels: np.ndarray, whole: Network, context: Context) -> None:
         """Change `labels` in place. `network` is `whole`, or a coarser form of it."""
         raise NotImplementedError
 
-    def apply(self, whole: Network, labels: np.ndarray, meter: Meter) -> np.ndarray:
+    def apply(self, whole: Network, labels: np.ndarray, context: Context) -> np.ndarray:
         """The move's result, as a new array."""
         network, labels, levels = whole, labels.copy(), []
         for _ in range(self.depth):
-            blocks = refine(network, labels, meter)
-            if meter.halt[0]:
+            blocks = refine(network, labels, context)
+            if context.halt[0]:
                 break
             n_blocks = renumber(blocks)
-            meter.work[0] += sweep_cost(network)
+            context.work[0] += sweep_cost(network)
             network, labels = contract(network, blocks, n_blocks), lower(labels, blocks, n_blocks)
             renumber(labels)
             levels.append(blocks)
-        self.search(network, labels, whole, meter)
+        self.search(network, labels, whole, context)
         for blocks in reversed(levels):
             labels = labels[blocks]
         if levels:
-            descend(whole, labels, 1, meter)
+            descend(whole, labels, 1, context)
         return labels
 
     def _do(
         self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
         network = network_of(problem, self)
-        moved = (self.apply(network, x, new_meter(random_state)) for x in standard_rows(X))
+        moved = (self.apply(network, x, new_context(random_state)) for x in standard_rows(X))
         return np.array([connected(network, labels) for labels in moved])
 
 
@@ -90,8 +91,8 @@ class Descent(NetworkMove):
         super().__init__(0, prob)
         self.passes = whole_number("passes", passes)
 
-    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
-        descend(network, labels, self.passes, meter)
+    def search(self, network: Network, labels: np.ndarray, whole: Network, context: Context) -> None:
+        descend(network, labels, self.passes, context)
 
 
 class Regroup(NetworkMove):
@@ -100,9 +101,9 @@ class Regroup(NetworkMove):
     def __init__(self, depth: int = 1, prob: float = 1.0) -> None:
         super().__init__(depth, prob)
 
-    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+    def search(self, network: Network, labels: np.ndarray, whole: Network, context: Context) -> None:
         labels[:] = singletons(len(labels))
-        descend(network, labels, 2, meter)
+        descend(network, labels, 2, context)
 
 
 class Shake(NetworkMove):
@@ -115,8 +116,8 @@ class Shake(NetworkMove):
         super().__init__(depth, prob)
         self.widest, self.sweeps = whole_number("widest", widest, minimum=2), whole_number("sweeps", sweeps)
 
-    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
-        shake(network, labels, self.sweeps * sweep_cost(whole), self.widest, meter)
+    def search(self, network: Network, labels: np.ndarray, whole: Network, context: Context) -> None:
+        shake(network, labels, self.sweeps * sweep_cost(whole), self.widest, context)
 
 
 class Heat(NetworkMove):
@@ -130,39 +131,39 @@ class Heat(NetworkMove):
         self.temperature = positive_number("temperature", temperature)
         self.sweeps = whole_number("sweeps", sweeps)
 
-    def search(self, network: Network, labels: np.ndarray, whole: Network, meter: Meter) -> None:
+    def search(self, network: Network, labels: np.ndarray, whole: Network, context: Context) -> None:
         if len(whole.weights):
-            hot = self.temperature * whole.weights.mean() * (1 - uniform(meter.stream) / 3)
-            anneal(network, labels, hot, hot / 3, self.sweeps, meter)
-        descend(network, labels, 2, meter)
+            hot = self.temperature * whole.weights.mean() * (1 - uniform(context.stream) / 3)
+            anneal(network, labels, hot, hot / 3, self.sweeps, context)
+        descend(network, labels, 2, context)
 
 
 def recombine(
-    network: Network, a: np.ndarray, b: np.ndarray, meter: Meter, more: Sequence[np.ndarray] = ()
+    network: Network, a: np.ndarray, b: np.ndarray, context: Context, more: Sequence[np.ndarray] = ()
 ) -> np.ndarray:
     """Search the small network of what both parents keep together, from the better parent, then descend.
 
     Partitions in `more` cut the blocks finer, which brings their good parts within reach as well.
     The result is never worse than either parent, and is `a` itself if nothing better than it turns up.
     """
-    if meter.halt[0]:
+    if context.halt[0]:
         return a
     blocks, n_blocks = overlay(a, b)
     for other in more:
         blocks, n_blocks = overlay(blocks, other)
     small = contract(network, blocks, n_blocks)
-    meter.work[0] += sweep_cost(network)
+    context.work[0] += sweep_cost(network)
     ours, theirs = lower(a, blocks, n_blocks), lower(b, blocks, n_blocks)
     renumber(ours)
     renumber(theirs)
     to_beat = quality(small, ours) + CommunityDetection.tolerance
     labels = theirs if quality(small, theirs) > to_beat else ours
-    descend(small, labels, 3, meter)
-    shake(small, labels, min(5 * sweep_cost(network), 300 * sweep_cost(small)), WIDEST, meter)
+    descend(small, labels, 3, context)
+    shake(small, labels, min(5 * sweep_cost(network), 300 * sweep_cost(small)), WIDEST, context)
     if quality(small, labels) <= to_beat:
         return a
     child = labels[blocks]
-    descend(network, child, 1, meter)
+    descend(network, child, 1, context)
     return child
 
 
@@ -177,7 +178,7 @@ class OverlayCrossover(Crossover):
     ) -> np.ndarray:
         network = network_of(problem, self)
         couples = zip(standard_rows(X[0]), standard_rows(X[1]), strict=True)
-        children = (recombine(network, a, b, new_meter(random_state)) for a, b in couples)
+        children = (recombine(network, a, b, new_context(random_state)) for a, b in couples)
         return np.array([[connected(network, child) for child in children]])
 
 
@@ -188,15 +189,15 @@ class DescentSampling(Sampling):
         self, problem: Problem, n_samples: int, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
         network, alone = network_of(problem, self), singletons(problem.n_var)
-        samples = (Descent(2).apply(network, alone, new_meter(random_state)) for _ in range(n_samples))
+        samples = (Descent(2).apply(network, alone, new_context(random_state)) for _ in range(n_samples))
         return np.array([connected(network, labels) for labels in samples])
 
 
 def compile_kernels(only_descent: bool = False) -> None:
     """Compile or load the kernels of these operators, by using them on a small graph."""
     problem = CommunityDetection(np.ones((4, 4)))
-    meter, labels = new_meter(np.random.default_rng(0)), singletons(4)
+    context, labels = new_context(np.random.default_rng(0)), singletons(4)
     for move in [Descent()] if only_descent else [Heat(1), Shake(1)]:
-        problem.modularity(connected(problem.network, move.apply(problem.network, labels, meter)))
+        problem.modularity(connected(problem.network, move.apply(problem.network, labels, context)))
     if not only_descent:
-        recombine(problem.network, labels, labels, meter)
+        recombine(problem.network, labels, labels, context)

@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.communities.relabel import completed
+from covns_pymoo.kernels.communities.relabel import completed, whole_labels
 from covns_pymoo.registry import get_operator
 
 # pymoo's permutation problems call themselves bounded integers.
@@ -56,10 +56,7 @@ class LabelTransfer(Transfer):
         base: np.ndarray,
         random_state: np.random.Generator,
     ) -> np.ndarray:
-        labels = _aligned(x, where, base)
-        if labels.dtype.kind == "f":  # left by operators for reals; the problem rounds them too
-            labels = np.rint(labels).astype(np.int32)
-        return completed(labels)
+        return completed(whole_labels(_aligned(x, where, base)))
 
 
 class BinaryTransfer(Transfer):

@@ -10,20 +10,29 @@ from pymoo.core.problem import Problem
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import as_graph
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.kernels.communities.network import Network, build_network, qualities
-from covns_pymoo.kernels.communities.relabel import standardize
+from covns_pymoo.kernels.communities.network import Network, qualities
+from covns_pymoo.kernels.communities.relabel import standardize, whole_labels
+from covns_pymoo.problems.objectives import Modularity, Objective
 
 
 class CommunityDetection(Problem):
     """Minimise −Q, where Q = (1/m) Σ_ij [w_ij − γ s_i^out s_j^in / m] δ(c_i, c_j).
 
-    A solution gives each node a community label, in the order of `graph.nodes`. m is the total weight
-    and γ the `resolution`; an undirected edge counts as two arcs. `graph` is anything that
-    `read_graphs` takes. `planted` holds the labels that a generated graph was built from.
+    A solution gives each node a community label, in the order of `graph.nodes`. m is the total weight,
+    and an undirected edge counts as two arcs.
+
+    Args:
+        graph: One graph, in any form that `read_graphs` takes.
+        resolution: γ. Above 1 gives smaller communities.
+        planted: The labels that a generated graph was built from.
+
+    Raises:
+        InputError: If the graph cannot be read or has no edge, or the resolution is negative.
     """
 
     encoding = "labels"
     tolerance = 1e-12  # a smaller gain in Q is rounding
+    _objective: Objective = Modularity()
 
     def __init__(self, graph: Any, resolution: float = 1.0, *, planted: ArrayLike | None = None) -> None:
         self._graph = as_graph(graph)
@@ -51,17 +60,29 @@ class CommunityDetection(Problem):
     def network(self) -> Network:
         return self._built[0]
 
-    def modularity(self, labels: ArrayLike) -> float:
-        """Q of one partition."""
-        return float(self._modularities(self._standard(labels)[None])[0])
+    arrays = network  # the name under which compiled moves ask any problem for its data
 
-    def _modularities(self, X: np.ndarray) -> np.ndarray:
-        """Q of each row of standard labels."""
+    def modularity(self, labels: ArrayLike) -> float:
+        """Q of one partition.
+
+        Args:
+            labels: The community of each node, in the order of `graph.nodes`.
+
+        Returns:
+            The modularity at this problem's resolution.
+
+        Raises:
+            InputError: If there is not one label for each node.
+        """
+        return float(-self.costs(self._standard(labels)[None])[0])
+
+    def costs(self, X: np.ndarray) -> np.ndarray:
+        """−Q of each row of standard labels."""
         network, loops = self._built
-        return loops + qualities(network, X.astype(np.int32, copy=False))
+        return -(loops + qualities(network, X.astype(np.int32, copy=False)))
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = np.array([-self.modularity(_whole(x)) for x in X])
+        out["F"] = np.array([-self.modularity(whole_labels(x)) for x in X])
 
     def _standard(self, labels: ArrayLike) -> np.ndarray:
         labels = np.asarray(labels)
@@ -73,13 +94,8 @@ class CommunityDetection(Problem):
     def _built(self) -> tuple[Network, float]:
         # Built on first use, by the thread that solves this graph, and never pickled.
         if "_cache" not in self.__dict__:
-            self._cache = build_network(self._graph.matrix, self._graph.directed, self._resolution)
+            self._cache = self._objective.network(self._graph, self._resolution)
         return self._cache
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in super().__getstate__().items() if key != "_cache"}
-
-
-def _whole(x: np.ndarray) -> np.ndarray:
-    """Labels from operators that work on reals are rounded."""
-    return np.rint(x) if x.dtype.kind == "f" else x

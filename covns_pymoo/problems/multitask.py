@@ -14,14 +14,23 @@ ALIGNMENTS = ("name", "position")
 
 
 class MultiTask(Problem):
-    """K tasks of any sizes, given as a list of pymoo problems or a dict of them by name.
-
-    With `align="name"`, variables correspond where two tasks give them the same name in
-    `variable_names` (node names, for graphs). With `align="position"`, and for a task that names none,
-    the i-th variable of one task corresponds to the i-th of another.
+    """Several pymoo problems of any sizes, as the tasks of one.
 
     A candidate is a dict `{"task": k, "x": solution}`. Its F, G and H are those of task k, padded with
     zeros to the widest task's.
+
+    Args:
+        tasks: A list of problems, or a dict of them by name.
+        align: With "name", variables correspond where two tasks give them the same name in
+            `variable_names` (node names, for graphs). With "position", and for a task that names none,
+            the i-th variable of one task corresponds to the i-th of another.
+
+    Attributes:
+        tasks: The problems, as a list.
+        names: Their names, as text.
+
+    Raises:
+        InputError: If there is no task, a task is no single pymoo problem, or `align` is unknown.
     """
 
     def __init__(self, tasks: Iterable[Problem] | Mapping[Any, Problem], align: str = "name") -> None:
@@ -110,12 +119,18 @@ def as_candidates(problem: MultiTask, batches: Mapping[int, Iterable[Individual]
     return Population(candidates)
 
 
-def copy_scores(task: Problem, candidate: Individual, individual: Individual) -> None:
-    """Give an individual of `task` the scores of the candidate that stood for it."""
-    for key, width in _widths(task).items():
-        values = np.atleast_1d(np.asarray(candidate.get(key), dtype=float))[:width]
-        if len(values) < width:
-            raise InputError(f"a candidate of task {candidate.X['task']} was told without its {key}")
-        individual.set(key, values)
-    individual.CV = None
-    individual.evaluated.update("FGH")
+def take_scores(problem: MultiTask, batches: Mapping[int, Population], told: Sequence[Individual]) -> None:
+    """Give the individuals of single tasks the scores of the candidates that stood for them."""
+    asked = [(k, individual) for k, batch in batches.items() for individual in batch]
+    if [k for k, _ in asked] != [candidate.X["task"] for candidate in told]:
+        raise InputError(f"tell() needs the {len(asked)} candidates that ask() gave, in their order")
+    for (k, individual), candidate in zip(asked, told, strict=True):
+        if candidate.X["x"] is not individual.X and not np.array_equal(candidate.X["x"], individual.X):
+            raise InputError("tell() needs the candidates that ask() gave, unchanged and in their order")
+        for key, width in _widths(problem.tasks[k]).items():
+            values = np.atleast_1d(np.asarray(candidate.get(key), dtype=float))[:width]
+            if len(values) < width:
+                raise InputError(f"a candidate of task {k} was told without its {key}")
+            individual.set(key, values)
+        individual.CV = None
+        individual.evaluated.update("FGH")

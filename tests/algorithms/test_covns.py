@@ -78,6 +78,21 @@ def test_the_fast_and_the_plain_path_take_the_same_steps(small, migration):
     assert len(fast[0]) > 20
 
 
+@pytest.mark.parametrize("problem", ["oi", "tsp-family", "qap-family"])
+def test_the_paths_agree_however_many_random_numbers_pymoo_takes(problem, monkeypatch):
+    usual = Mutation.do
+
+    def greedier(self, *args, random_state, **kwargs):
+        random_state.random(3)
+        return usual(self, *args, random_state=random_state, **kwargs)
+
+    monkeypatch.setattr(Mutation, "do", greedier)
+    family = MultiTask(get_problem(problem).tasks[:2])
+    fast, plain = (minimize(family, CoVNS(kind()), ("n_eval", 603), seed=1) for kind in (VNS, PlainVNS))
+    assert isinstance(fast.algorithm.hosted[0], FusedDeme)
+    assert all(map(np.array_equal, fast.X, plain.X))
+
+
 @given(st.lists(graphs(), min_size=1, max_size=3), resolutions, seeds)
 def test_both_paths_agree_with_networkx_on_awkward_graphs(family, resolution, seed):
     problem = MultiTask([CommunityDetection(graph, resolution) for graph in family])

@@ -67,7 +67,7 @@ def test_a_registry_name_in_the_code_stands_for_its_part():
 
 
 def test_another_process_agrees():
-    script = f"{SOURCE}\nfrom covns_pymoo.experiments.setup.fingerprint import fingerprint\nprint(fingerprint(Mine))"
+    script = f"{SOURCE}\nfrom {fingerprint.__module__} import fingerprint\nprint(fingerprint(Mine))"
     environment = os.environ | {"PYTHONHASHSEED": "7"}
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=environment)
     assert printed.stdout.strip() == digest_of(SOURCE), printed.stderr

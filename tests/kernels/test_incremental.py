@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from covns_pymoo import CommunityDetection
 from covns_pymoo.kernels.communities import reassign
-from covns_pymoo.kernels.communities.context import new_meter
+from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import community_strengths, quality
-from covns_pymoo.kernels.communities.node_moves import anneal, move_nodes
+from covns_pymoo.kernels.communities.node_moves import move_nodes
 from covns_pymoo.kernels.communities.partition import contract, lower, overlay
 from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.kernels.communities.shake import shake
@@ -18,8 +19,8 @@ from tests.oracles import groups, labelled_graphs, modularity, planted, resoluti
 
 SEARCHES = {
     "move_nodes": move_nodes,
-    "descend": lambda network, labels, meter: descend(network, labels, 3, meter),
-    "shake": lambda network, labels, meter: shake(network, labels, 20_000, 4, meter),
+    "descend": lambda network, labels, context: descend(network, labels, 3, context),
+    "shake": lambda network, labels, context: shake(network, labels, 20_000, 4, context),
 }
 
 
@@ -42,8 +43,8 @@ def test_the_score_of_a_reassignment(case, resolution, data):
 @given(labelled_graphs(25), resolutions, seeds)
 def test_the_gain_of_a_search(search, case, resolution, seed):
     graph, before = case
-    after, meter = standardize(before), new_meter(np.random.default_rng(seed))
-    gain = SEARCHES[search](CommunityDetection(graph, resolution).network, after, meter)
+    after, context = standardize(before), new_context(np.random.default_rng(seed))
+    gain = SEARCHES[search](CommunityDetection(graph, resolution).network, after, context)
     expected = modularity(graph, after, resolution) - modularity(graph, before, resolution)
     assert gain == pytest.approx(expected, abs=1e-9)
 
@@ -63,8 +64,8 @@ def test_contracting_an_overlay_keeps_the_gap_between_its_partitions(case, resol
 
 def test_halted_kernels_return_at_once_and_change_nothing():
     network, labels = CommunityDetection(planted(1)).network, standardize(np.arange(200) % 7)
-    meter, after = new_meter(np.random.default_rng(0), np.ones(1, bool)), labels.copy()
-    descend(network, after, 10**9, meter)
-    anneal(network, after, 1.0, 0.1, 10**9, meter)
-    shake(network, after, 10**15, 4, meter)
+    context, after = new_context(np.random.default_rng(0), np.ones(1, bool)), labels.copy()
+    descend(network, after, 10**9, context)
+    anneal(network, after, 1.0, 0.1, 10**9, context)
+    shake(network, after, 10**15, 4, context)
     assert np.array_equal(standardize(after), labels)

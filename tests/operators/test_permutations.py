@@ -30,17 +30,20 @@ def edges(tour):
 
 
 @pytest.mark.parametrize("name", TOUR_MOVES + ASSIGNMENT_MOVES)
-@pytest.mark.parametrize("least", [-np.inf, 1e-9])
 @given(n=st.integers(3, 14), seed=st.integers(0, 999))
-def test_the_incremental_score_equals_a_full_one(name, least, n, seed):
+def test_the_incremental_score_equals_a_full_one(name, n, seed):
+    """Costs are whole, so a trial is kept just below its true gain and dropped just above it."""
     random, move = np.random.default_rng(seed), get_operator(name)
     problem = instance(name, n, random)
-    X = np.array([random.permutation(n) for _ in range(8)])
-    before, gains = problem.evaluate(X)[:, 0], np.zeros(8)
-    trials = np.column_stack([np.arange(80) % 8, np.full(80, move.kind), random.integers(2**53, size=80)])
-    move.try_moves(problem.arrays, X, gains, trials, least)
-    assert np.array_equal(problem.evaluate(X)[:, 0], before - gains)
-    assert least < 0 or gains.min() >= 0
+    x = random.permutation(n)[None]
+    for trial in random.integers(2**64, size=(20, 1), dtype=np.uint64):
+        after = move.move(problem, x, trial.copy())
+        gain = (problem.evaluate(x) - problem.evaluate(after)).item()
+        for least, expected in ((gain - 0.5, after), (gain + 0.5, x)):
+            tried = x.copy()
+            move.try_moves(problem.arrays, tried, np.array([move.kind]), trial.copy(), least)
+            assert np.array_equal(tried, expected)
+        x = after
 
 
 @pytest.mark.parametrize(("name", "most"), [("2-opt", 2), ("or-opt", 3)])

@@ -6,15 +6,13 @@ import numpy as np
 from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.population import Population
 from pymoo.core.termination import Termination
-from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
-from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
-from covns_pymoo.algorithms.base.ranking import merge_optimum
-from covns_pymoo.errors import InputError, positive_number, whole_number
+from covns_pymoo.algorithms.base.ranking import merge_optimum, rank_order
+from covns_pymoo.errors import positive_number, whole_number
 from covns_pymoo.operators.keys import KeySpace
-from covns_pymoo.problems.multitask import MultiTask, as_candidates, copy_scores
+from covns_pymoo.problems.multitask import MultiTask
 
 EVALUATIONS_PER_TASK = 10_000  # the default budget, which is that of CoVNS
 
@@ -39,14 +37,7 @@ class Group(NamedTuple):
         violation = np.zeros(len(self.F))
         if self.G.size or self.H.size:
             violation[:] = [calc_cv(g, h) for g, h in zip(self.G, self.H, strict=True)]
-        if self.F.shape[1] == 1:
-            return np.lexsort([self.F[:, 0], violation])
-        rank, crowding = np.zeros((2, len(self.F)))
-        feasible = np.flatnonzero(violation == 0)
-        for number, front in enumerate(NonDominatedSorting().do(self.F[feasible]) if len(feasible) else ()):
-            rank[feasible[front]] = number
-            crowding[feasible[front]] = calc_crowding_distance(self.F[feasible[front]])
-        return np.lexsort([-crowding, rank, violation])
+        return rank_order(self.F, violation, crowding=True)
 
 
 class Multifactorial(MultiTaskAlgorithm):
@@ -76,19 +67,20 @@ class Multifactorial(MultiTaskAlgorithm):
 
     def _setup(self, problem: MultiTask, **kwargs: Any) -> None:
         self.space = KeySpace(problem)
-        self.groups, self._asked = [], dict[int, np.ndarray]()
+        self.groups = []
         self._optima = [Population() for _ in problem.tasks]
         self._counts = [0] * len(problem.tasks)
 
-    def next(self) -> None:
-        """Run one generation."""
-        if not self._may_bypass_evaluator():
-            super().next()
-            return
-        if not self.is_initialized:
-            self._initialize()
+    def _run_generation(self) -> None:
         self._select({k: self._evaluate(k, keys) for k, keys in self._propose().items()})
-        self.advance()
+
+    def _ask(self) -> dict[int, Population]:
+        self._keys = self._propose()
+        return {k: Population.new(X=self.space.decode(k, keys)) for k, keys in self._keys.items()}
+
+    def _tell(self, batches: dict[int, Population]) -> bool:
+        self._select({k: Group(self._keys[k], *batch.get(*"XFGH")) for k, batch in batches.items()})
+        return True
 
     def _evaluate(self, k: int, keys: np.ndarray) -> Group:
         X = self.space.decode(k, keys)
@@ -122,38 +114,6 @@ class Multifactorial(MultiTaskAlgorithm):
 
     def _survivors(self, group: Group) -> Group:
         return group.take(group.best_first()[: self.pop_size])
-
-    def _infill(self) -> Population:
-        self._asked = self._asked or self._propose()
-        batches = {k: Population.new(X=self.space.decode(k, keys)) for k, keys in self._asked.items()}
-        return as_candidates(self.problem, batches)
-
-    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
-        if infills is None and not self._asked:  # `next` has done the work
-            return
-        asked = [(k, x) for k, keys in self._asked.items() for x in self.space.decode(k, keys)]
-        told = [] if infills is None else [(candidate.X["task"], candidate.X["x"]) for candidate in infills]
-        if [(k, x.tolist()) for k, x in asked] != [(k, np.asarray(x).tolist()) for k, x in told]:
-            raise InputError("tell() needs the candidates of the last ask(), all of them and in their order")
-        candidates, scored = iter(() if infills is None else infills), {}
-        for k, keys in self._asked.items():
-            batch = Population.new(X=self.space.decode(k, keys))
-            for individual in batch:
-                copy_scores(self.problem.tasks[k], next(candidates), individual)
-            scored[k] = Group(keys, *batch.get("X", "F", "G", "H"))
-        self._asked = {}
-        self._select(scored)
-
-    _initialize_infill, _initialize_advance = _infill, _advance
-
-    @property
-    def pop(self) -> Population | None:
-        """The whole population as candidates. It is made on demand from `groups`."""
-        return as_candidates(self.problem, dict(enumerate(self.task_populations()))) if self.groups else None
-
-    @pop.setter
-    def pop(self, value: Population | None) -> None:
-        """pymoo's loop assigns it, and `groups` holds the same."""
 
     def task_optima(self) -> list[Population]:
         return self._optima

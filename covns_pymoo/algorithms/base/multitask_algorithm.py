@@ -12,10 +12,10 @@ from pymoo.core.termination import Termination
 from pymoo.util.display.column import Column
 from pymoo.util.display.output import Output
 
-from covns_pymoo.algorithms.base.strict import StrictAlgorithm, is_stock
+from covns_pymoo.algorithms.base.strict import StrictAlgorithm, is_unmodified
 from covns_pymoo.algorithms.base.termination import EveryTask, evaluation_limit, reads_an_optimum, time_limit
 from covns_pymoo.errors import InputError
-from covns_pymoo.problems.multitask import MultiTask, as_candidates
+from covns_pymoo.problems.multitask import MultiTask, as_candidates, take_scores
 
 
 class MultiTaskOutput(Output):
@@ -40,9 +40,9 @@ class MultiTaskOutput(Output):
 class MultiTaskAlgorithm(StrictAlgorithm):
     """A pymoo algorithm over a `MultiTask`. Any other problem is taken as a family of one.
 
-    Subclasses implement `task_optima`, `task_populations`, `task_evaluations` and `default_termination`,
-    and keep within `budget`. In the result, `X[k]` and `F[k]` belong to task k, and `tasks[k]` is its own
-    pymoo Result, whose `convergence` has a row (evaluations, best F) for each generation.
+    Subclasses implement the methods that raise NotImplementedError here, and keep within `budget`. In the
+    result, `X[k]` and `F[k]` belong to task k, and `tasks[k]` is its own pymoo Result, whose
+    `convergence` has a row (evaluations, best F) for each generation.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -64,6 +64,18 @@ class MultiTaskAlgorithm(StrictAlgorithm):
         """The termination of a run that is given none."""
         raise NotImplementedError
 
+    def _run_generation(self) -> None:
+        """Make a generation, and score its individuals on their tasks directly."""
+        raise NotImplementedError
+
+    def _ask(self) -> dict[int, Population]:
+        """The individuals to score next, by task."""
+        raise NotImplementedError
+
+    def _tell(self, batches: dict[int, Population]) -> bool:
+        """Take back what `_ask` gave, scored, and say whether the generation is over."""
+        raise NotImplementedError
+
     def setup(
         self, problem: Problem, verbose: bool | None = None, progress: bool = False, **options: Any
     ) -> Any:
@@ -79,12 +91,45 @@ class MultiTaskAlgorithm(StrictAlgorithm):
         if reads_an_optimum(termination):
             termination = EveryTask(termination, len(problem.tasks))
         self.convergence: list[list[tuple[int, float]]] = [[] for _ in problem.tasks]
+        self._asked: dict[int, Population] | None = None
         return super().setup(problem, verbose, progress, **{**options, "termination": termination})
 
-    def _may_bypass_evaluator(self) -> bool:
-        """Whether nobody watches or changes the evaluations, so that tasks can be scored directly."""
-        stock = is_stock(self.evaluator, Evaluator) and is_stock(self.problem, MultiTask)
-        return stock and self.evaluator.callback is self.problem.callback is self.archive is None
+    def next(self) -> None:
+        """Run one generation."""
+        is_direct = is_unmodified(self.evaluator, Evaluator) and is_unmodified(self.problem, MultiTask)
+        if is_direct and self.evaluator.callback is self.problem.callback is self.archive is None:
+            if not self.is_initialized:
+                self._initialize()
+            self._run_generation()
+            self.advance()
+        else:  # someone watches or changes each evaluation, so all of them pass through pymoo's own steps
+            generation = self.n_gen or 1
+            while (self.n_gen or 1) == generation:
+                super().next()
+
+    def _infill(self) -> Population | None:
+        if self._asked is None:
+            self._asked = self._ask()
+        return as_candidates(self.problem, self._asked) if self._asked else None
+
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> bool:
+        if (batches := self._asked) is None:  # `_run_generation` has done the work
+            return True
+        take_scores(self.problem, batches, [] if infills is None else infills)
+        self._asked = None
+        return self._tell(batches)
+
+    _initialize_infill, _initialize_advance = _infill, _advance
+
+    @property
+    def pop(self) -> Population:
+        """The individuals of all tasks, as candidates."""
+        populations = self.task_populations() if self.is_initialized else []
+        return as_candidates(self.problem, dict(enumerate(populations)))
+
+    @pop.setter
+    def pop(self, _: Population | None) -> None:
+        pass  # pymoo sets this, but the individuals are held by task
 
     def _set_optimum(self) -> None:
         optima = self.task_optima()

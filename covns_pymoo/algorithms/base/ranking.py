@@ -1,10 +1,21 @@
 """Comparing evaluated individuals: feasibility first, then the objective or dominance."""
 
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+
+
+class Scores(NamedTuple):
+    """A row of objectives and a constraint violation for each individual."""
+
+    F: np.ndarray
+    violations: np.ndarray
+
+    def take(self, rows: np.ndarray) -> "Scores":
+        return Scores(self.F[rows], self.violations[rows])
 
 
 def violation(individual: Individual) -> float:
@@ -12,15 +23,31 @@ def violation(individual: Individual) -> float:
     return float(individual.cv) if len(individual.G) or len(individual.H) else 0.0
 
 
-def best_first(pop: Population) -> np.ndarray:
-    """The order of `pop` from best to worst. Ties keep their order."""
-    F = np.array([individual.F for individual in pop])
-    ranks = F[:, 0]
-    if F.shape[1] > 1:
-        from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+def rank_order(F: np.ndarray, violations: np.ndarray, *, crowding: bool = False) -> np.ndarray:
+    """The rows of `F` from best to worst: by violation, then by the objective or the front.
 
-        ranks = NonDominatedSorting().do(F, return_rank=True)[1]
-    return np.lexsort((ranks, np.array([violation(individual) for individual in pop])))
+    With `crowding`, a front is ordered as in NSGA-II. Ties keep their order.
+    """
+    if F.shape[1] == 1:
+        return np.lexsort((F[:, 0], violations))
+    from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+    from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+
+    rank, distance = np.zeros((2, len(F)))
+    feasible = np.flatnonzero(violations == 0)
+    for number, front in enumerate(NonDominatedSorting().do(F[feasible]) if len(feasible) else ()):
+        rank[feasible[front]] = number
+        distance[feasible[front]] = calc_crowding_distance(F[feasible[front]]) if crowding else 0
+    return np.lexsort((-distance, rank, violations))
+
+
+def scores(pop: Population) -> Scores:
+    return Scores(np.array([each.F for each in pop]), np.array([violation(each) for each in pop]))
+
+
+def best_first(pop: Population) -> np.ndarray:
+    """The order of `pop` from best to worst."""
+    return rank_order(*scores(pop))
 
 
 def improvement(opt: Population, candidates: Population) -> float:
@@ -44,17 +71,14 @@ def merge_optimum(opt: Population, candidates: Population) -> Population:
     pool = Population([*opt, *candidates])
     best = pool[best_first(pool)[:1]]
     if len(best[0].F) > 1 and violation(best[0]) == 0:
-        best = _front(pool[[violation(member) == 0 for member in pool]], max(len(opt), len(candidates)))
+        best = _front(pool[scores(pool).violations == 0], max(len(opt), len(candidates)))
     return Population([copy(member) for member in best])
 
 
 def _front(pool: Population, size: int) -> Population:
-    """At most `size` distinct non-dominated members, the least crowded first."""
-    from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+    """At most `size` distinct non-dominated members. The most crowded are left out."""
     from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
     pool = pool[np.unique(pool.get("F"), axis=0, return_index=True)[1]]
     front = pool[NonDominatedSorting().do(pool.get("F"), only_non_dominated_front=True)]
-    if len(front) <= size:
-        return front
-    return front[np.argsort(-calc_crowding_distance(front.get("F")), kind="stable")[:size]]
+    return front if len(front) <= size else front[rank_order(*scores(front), crowding=True)[:size]]

@@ -99,6 +99,6 @@ def as_operator(operator: Any) -> Any:
     return get_operator(operator) if isinstance(operator, str) else operator
 
 
-def is_stock(part: object, *classes: type) -> bool:
+def is_unmodified(part: object, *classes: type) -> bool:
     """Whether `part` is exactly one of `classes`, with none of its methods replaced."""
     return type(part) in classes and not any(callable(getattr(type(part), name, None)) for name in vars(part))

@@ -1,6 +1,6 @@
 """Carrying solutions between tasks along the routes that a migration chooses, and keeping count."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -12,9 +12,14 @@ from covns_pymoo.operators.migration import Migration, Report, Route
 from covns_pymoo.operators.transfer import transfer_between
 from covns_pymoo.problems.multitask import MultiTask
 
+# Makes a solution of the target from one of the source, and from the one that it replaces.
+Carrier = Callable[[np.ndarray, np.ndarray, np.random.Generator], np.ndarray]
+
 
 class Exchange:
     """Tasks whose encodings do not meet exchange nothing."""
+
+    saved, saved_parts = ("counts", "gains"), ("migration",)
 
     def __init__(
         self, problem: MultiTask, migration: Migration | Callable[..., Any] | None, size: int
@@ -34,39 +39,22 @@ class Exchange:
             if source == target or transfer_between(tasks[source], tasks[target])
         )
 
-    def share(
-        self, samples: Sequence[np.ndarray], random_state: np.random.Generator
-    ) -> list[list[np.ndarray]]:
-        """For each task, the other tasks' samples in its own encoding."""
-        shared: list[list[np.ndarray]] = [[] for _ in self.problem.tasks]
-        for target, own in enumerate(samples):
-            for source, sample in enumerate(samples):
-                if source != target and (carry := self._carrier(source, target)):
-                    shared[target] += [
-                        carry(x, own[i % len(own)], random_state) for i, x in enumerate(sample)
-                    ]
-        return shared
-
-    def migrate(
-        self, reports: Sequence[Report], random_state: np.random.Generator, limit: float
-    ) -> dict[int, list[np.ndarray]]:
-        """At most `limit` migrants, by target. The i-th is completed from the target's i-th worst."""
-        migrants: dict[int, list[np.ndarray]] = {}
+    def routes(
+        self, reports: Sequence[Report], limit: float, random_state: np.random.Generator
+    ) -> Iterator[tuple[Route, Carrier]]:
+        """The first `limit` of the migration's routes that can be taken, each with its carrier."""
         self._under_way = {}
         if self.migration is None or len(reports) < 2 or limit < 1:
-            return migrants
-        carrier = lru_cache(maxsize=16)(self._carrier)
+            return
+        carrier = lru_cache(maxsize=16)(self.carrier)
         choose = self.migration.do if isinstance(self.migration, Migration) else self.migration
         for route in map(self._checked, choose(reports, self.size, random_state)):
-            source, target = reports[route.source], reports[route.target]
-            slot = len(migrants.get(route.target, ()))
-            has_room = limit >= 1 and slot < len(target.worst) and route.rank < len(source.best)
-            if has_room and (carry := carrier(route.source, route.target)):
-                migrant = carry(source.best[route.rank], target.worst[slot], random_state)
-                migrants.setdefault(route.target, []).append(migrant)
-                self._under_way.setdefault(route.target, []).append(route)
+            source, target, taken = reports[route.source], reports[route.target], self._under_way
+            fits = len(taken.get(route.target, ())) < len(target.worst) and route.rank < len(source.best)
+            if fits and limit >= 1 and (carry := carrier(route.source, route.target)):
+                taken.setdefault(route.target, []).append(route)
                 limit -= 1
-        return migrants
+                yield route, carry
 
     def learn(self, k: int, report: Report) -> None:
         """Note what the migrants that deme k took have gained it."""
@@ -86,7 +74,7 @@ class Exchange:
             (np.array(list(self.gains.values()), float), tuple(pairs)), shape=shape
         )
 
-    def _carrier(self, source: int, target: int) -> Callable[..., np.ndarray] | None:
+    def carrier(self, source: int, target: int) -> Carrier | None:
         theirs, ours = self.problem.tasks[source], self.problem.tasks[target]
         transfer = transfer_between(theirs, ours)
         if transfer is None:

@@ -1,19 +1,21 @@
 """How the evaluations of an epoch are shared among the demes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
 from covns_pymoo.operators.migration import Report
 
 
-class Schedule:
+class Quotas:
     """Each deme that has work left gets `epoch_size` evaluations.
 
     With `focus`, one that has not improved for longer than most gets less, in proportion: with an
     `epoch_size` of 1 it sits epochs out.
     """
+
+    saved = ("credit", "stalled")
 
     def __init__(self, n_demes: int, epoch_size: int, focus: bool) -> None:
         self.epoch_size, self.focus = epoch_size, focus
@@ -24,7 +26,10 @@ class Schedule:
         improved = report.own.gain > 0 or any(migrant.gain > 0 for migrant in report.migrants)
         self.stalled[k] = self.stalled[k] / 2 if improved else self.stalled[k] + 1
 
-    def quotas(self, reports: Sequence[Report]) -> np.ndarray:
+    def share(
+        self, reports: Sequence[Report], left: float, also: Container[int]
+    ) -> Iterator[tuple[int, int, float]]:
+        """Each deme that works next, those in `also` among them, with its quota and its part of `left`."""
         active = np.array([report.progress < 1 for report in reports])
         shares = active.astype(float)
         if self.focus and active.any():
@@ -33,11 +38,7 @@ class Schedule:
         self.credit += shares * self.epoch_size
         quotas = self.credit.astype(int)
         self.credit -= quotas
-        return quotas
-
-
-def split_evenly(total: float, parts: int) -> list[float]:
-    """`total` as whole numbers that differ by at most 1."""
-    if total == math.inf:
-        return [total] * parts
-    return [total // parts + (part < total % parts) for part in range(parts)]
+        working = [k for k, quota in enumerate(quotas) if quota or k in also]
+        for place, k in enumerate(working):
+            cap = left // len(working) + (place < left % len(working)) if left < math.inf else left
+            yield k, max(1, int(quotas[k])), cap

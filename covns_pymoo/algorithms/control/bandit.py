@@ -15,9 +15,11 @@ class Bandit:
     LEAST_SHARE = 0.8  # of the first move, relative to the best one; the i-th has 1 / i^1.5 of that
     PRIOR = 0.5  # every record is padded with this many average tries
 
+    saved = ("rewards", "costs", "tries", "usual_gain", "n_chosen", "n_opened", "has_failed")
+
     def __init__(self, n_moves: int) -> None:
         self.rewards, self.costs, self.tries = np.zeros(n_moves), np.zeros(n_moves), np.zeros(n_moves)
-        self.places = np.arange(1, n_moves + 1)
+        self.ranks = np.arange(1, n_moves + 1)
         self.usual_gain = 0.0
         self.n_chosen = self.n_opened = 0
         self.has_failed = False
@@ -33,7 +35,7 @@ class Bandit:
         rates = (self.rewards + padding * (self.rewards.sum() + 1e-3)) / (
             self.costs + padding * self.costs.sum()
         )
-        shares = (rates / rates[self.tries > 0].max()) ** 2 + self.LEAST_SHARE / self.places**1.5
+        shares = (rates / rates[self.tries > 0].max()) ** 2 + self.LEAST_SHARE / self.ranks**1.5
         odds = np.cumsum(shares * self.tries / np.maximum(self.costs, 1))
         return int(np.searchsorted(odds, random_state.random() * odds[-1]))
 

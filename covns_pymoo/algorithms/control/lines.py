@@ -15,6 +15,8 @@ class Lines:
     RECENT = 4
     BEST_EVERY = 4  # the best gets one turn in this many, even once it has stalled
 
+    saved = ("members", "failures", "mates", "recent", "n_lines", "n_turns", "repeats")
+
     def __init__(self, size: int, tolerance: float) -> None:
         self.size, self.tolerance = size, tolerance
         self.members: list[Individual] = []  # best first

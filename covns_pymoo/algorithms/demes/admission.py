@@ -32,8 +32,6 @@ def admit(algorithm: Algorithm, migrants: Population) -> None:
 
 def check_admits(algorithm: Algorithm) -> None:
     """Raise an `InputError` with the reason if `algorithm` cannot take migrants."""
-    if not isinstance(algorithm, Algorithm):
-        raise InputError(f"a deme must be a pymoo algorithm, such as GA(), not {algorithm!r}")
     if not hasattr(algorithm, "admit"):
         _admission(algorithm)
 

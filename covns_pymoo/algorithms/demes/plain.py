@@ -17,7 +17,7 @@ from covns_pymoo.operators.migration import Outcome, Report
 
 @dataclass(frozen=True)
 class Order:
-    """One epoch's work. At the start, the migrants compete with the deme's own sample for its places."""
+    """One epoch's work. At the start, the migrants compete with the deme's own sample for its size."""
 
     migrants: list[np.ndarray] = field(default_factory=list)
     quota: int = 0  # run whole generations until this many evaluations are made, migrants aside
@@ -33,10 +33,12 @@ class Deme:
     report what a migrant led to by setting the migrant's "outcome".
     """
 
-    def __init__(self, algorithm: Algorithm, room: int) -> None:
+    saved, saved_parts = ("opt", "n_improved"), ("algorithm",)
+
+    def __init__(self, algorithm: Algorithm, n_migrants: int) -> None:
         check_runs(algorithm)
         self._algorithm = algorithm
-        self.room = room  # how many migrants it sends and takes
+        self.n_migrants = n_migrants  # the most that it sends and takes in an epoch
         self.opt = Population()
         self.n_improved = 0
         self._sample: Population | None = None
@@ -104,8 +106,8 @@ class Deme:
         """Take back what `ask` gave, evaluated."""
         algorithm = self._algorithm
         if self._stage == "start":
-            places = len(self.sample())
-            algorithm.advance(batch[best_first(batch)[:places]] if len(batch) > places else batch)
+            size = len(self.sample())
+            algorithm.advance(batch[best_first(batch)[:size]] if len(batch) > size else batch)
             self._sample, self._migrants, self._stage = None, Population(), "end"
         elif self._stage == "migrants":
             for migrant in batch:
@@ -123,7 +125,7 @@ class Deme:
         algorithm = self._algorithm
         self._record(algorithm.opt)
         ranked = [member.X for member in algorithm.pop[best_first(algorithm.pop)]]
-        worst = algorithm.vacancies(self.room) if hasattr(algorithm, "vacancies") else ranked[::-1]
+        worst = algorithm.vacancies(self.n_migrants) if hasattr(algorithm, "vacancies") else ranked[::-1]
         outcomes = [migrant.get("outcome") for migrant in self._migrants]
         return self._report(ranked, worst, outcomes)
 
@@ -136,9 +138,8 @@ class Deme:
         )
         progress = 1.0 if termination.force_termination else min(1.0, termination.perc)
         n_eval = self._algorithm.evaluator.n_eval
-        return Report(
-            self.opt, best[: self.room], worst[: self.room], n_eval, self.n_improved, own, migrants, progress
-        )
+        best, worst = best[: self.n_migrants], worst[: self.n_migrants]
+        return Report(self.opt, best, worst, n_eval, self.n_improved, own, migrants, progress)
 
     @staticmethod
     def _gain_of(migrants: list[Outcome]) -> float:

@@ -8,6 +8,9 @@ algorithm replays its run from the seed.
 
 import json
 import time
+from collections.abc import Iterator
+from functools import reduce
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,47 +18,32 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from covns_pymoo.algorithms.presets import MemeticCoVNS
-from covns_pymoo.operators.migration import Adaptive, Outcome, Report
+from covns_pymoo.operators.migration import Outcome, Report
 
-SEARCH_VERSION = 1  # raise it when an attribute listed in `_parts` changes its meaning
+SEARCH_VERSION = 1  # raise it when a part's `saved` attributes, their order or their meaning change
 
 _RECORDS: dict[str, Any] = {"Outcome": Outcome, "Report": Report}
 
 
-def _parts(algorithm: MemeticCoVNS) -> list[tuple[Any, str]]:
-    """Every object that changes during a run, with the names of the attributes that do."""
-    parts = [
-        (algorithm, "n_iter is_initialized reports convergence"),
-        (algorithm.evaluator, "n_eval"),
-        (algorithm.termination, "perc force_termination"),
-        (algorithm.random_state.bit_generator, "state"),
-        (algorithm.schedule, "credit stalled"),
-        (algorithm.exchange, "counts gains"),
-    ]
-    if isinstance(algorithm.exchange.migration, Adaptive):
-        parts.append((algorithm.exchange.migration, "trust sent appetite own_rate"))
-    for deme in algorithm.host.demes():
-        search = deme.algorithm
-        parts += [
-            (deme, "opt n_improved"),
-            (search, "n_iter is_initialized start_time work pop opt _migrants"),
-            (search.evaluator, "n_eval"),
-            (search.termination, "perc"),
-            (search.random_state.bit_generator, "state"),
-            (search.lines, "members failures mates recent n_lines n_turns repeats"),
-            (search.bandit, "rewards costs tries usual_gain n_chosen n_opened has_failed"),
-        ]
-    return parts
+def _variables(part: Any) -> Iterator[tuple[Any, str]]:
+    """Each attribute that changes during a run, with its owner.
+
+    A class lists its own in `saved`, and in `saved_parts` those that hold a part or a list of parts.
+    """
+    for path in getattr(part, "saved", ()):
+        *owners, name = path.split(".")
+        yield reduce(getattr, owners, part), name
+    for name in getattr(part, "saved_parts", ()):
+        inner = getattr(part, name)
+        for each in inner if isinstance(inner, list) else [inner]:
+            yield from _variables(each)
 
 
 def save(algorithm: Any, labels: list[np.ndarray], seconds: float) -> dict[str, np.ndarray]:
     state = {"best": np.concatenate(labels), "seconds": np.array(seconds)}
     if isinstance(algorithm, MemeticCoVNS) and algorithm.is_initialized:
         writer = _Writer()
-        values = [
-            [writer.encode(getattr(part, name)) for name in names.split()]
-            for part, names in _parts(algorithm)
-        ]
+        values = [[writer.encode(getattr(*variable)) for variable in _variables(algorithm)]]
         text = json.dumps({"version": SEARCH_VERSION, "values": values})
         state["search"] = np.frombuffer(text.encode(), np.uint8)
         state["partitions"] = np.concatenate(writer.partitions)
@@ -66,12 +54,11 @@ def load(algorithm: Any, state: dict[str, np.ndarray]) -> None:
     """Put `state` into an algorithm that is set up, with the same settings, and has not started."""
     if not isinstance(algorithm, MemeticCoVNS) or "search" not in state:
         return
-    saved, demes = json.loads(state["search"].tobytes()), algorithm.host.demes()
+    saved, demes = json.loads(state["search"].tobytes()), algorithm.hosted
     if saved["version"] == SEARCH_VERSION:
         reader = _Reader(state["partitions"])
-        for (part, names), values in zip(_parts(algorithm), saved["values"], strict=True):
-            for name, value in zip(names.split(), values, strict=True):
-                setattr(part, name, reader.decode(value))
+        for variable, value in zip(_variables(algorithm), chain(*saved["values"]), strict=True):
+            setattr(*variable, reader.decode(value))
         algorithm.start_time = time.time() - float(state["seconds"])
     else:
         ends = np.cumsum([deme.task.n_var for deme in demes])

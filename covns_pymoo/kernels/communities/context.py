@@ -6,12 +6,12 @@ import numpy as np
 
 from covns_pymoo.kernels.communities.network import Network
 from covns_pymoo.kernels.jit import kernel
-from covns_pymoo.kernels.rng import new_stream
+from covns_pymoo.kernels.rng import new_seeds
 
 NODE_COST = 8  # visiting a node takes about as long as reading this many links
 
 
-class Meter(NamedTuple):
+class Context(NamedTuple):
     """Arrays of one element. Work is counted in links read, since seconds would not repeat with a seed."""
 
     stream: np.ndarray
@@ -19,9 +19,9 @@ class Meter(NamedTuple):
     halt: np.ndarray  # another thread sets it, and kernels then return the valid partition that they have
 
 
-def new_meter(random_state: np.random.Generator, halt: np.ndarray | None = None) -> Meter:
-    return Meter(
-        new_stream(random_state), np.zeros(1, np.int64), np.zeros(1, np.bool_) if halt is None else halt
+def new_context(random_state: np.random.Generator, halt: np.ndarray | None = None) -> Context:
+    return Context(
+        new_seeds(random_state, 1), np.zeros(1, np.int64), np.zeros(1, np.bool_) if halt is None else halt
     )
 
 

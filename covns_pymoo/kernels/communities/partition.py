@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covns_pymoo.kernels.communities.network import Network
+from covns_pymoo.kernels.communities.network import Network, add, links, strength
 from covns_pymoo.kernels.communities.prefetch import look_ahead, prefetch
 from covns_pymoo.kernels.jit import kernel
 
@@ -63,7 +63,6 @@ def overlay(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
 @kernel
 def split_disconnected(network: Network, labels: np.ndarray) -> int:
     """Make each connected piece a community, in place and in standard labels. This never lowers Q."""
-    starts, neighbours, _, _ = network
     queue = np.empty(len(labels), np.int32)
     count = 0
     for root in range(len(labels)):
@@ -74,13 +73,13 @@ def split_disconnected(network: Network, labels: np.ndarray) -> int:
         queue[0], head, tail, labels[root] = root, 0, 1, -count  # a negative label marks a node as reached
         while head < tail:
             if head + 4 < tail:
-                prefetch(neighbours, starts[queue[head + 4]])
+                prefetch(network.neighbours, network.starts[queue[head + 4]])
             v, head = queue[head], head + 1
-            for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
-                u = np.uint32(neighbours[e])
+            for e in links(network.starts, v):
+                u = np.uint32(network.neighbours[e])
                 if labels[u] == label:
                     queue[tail], labels[u], tail = u, -count, tail + 1
-                    prefetch(starts, u)
+                    prefetch(network.starts, u)
     for v in range(len(labels)):
         labels[v] = -labels[v] - 1
     return count
@@ -89,29 +88,27 @@ def split_disconnected(network: Network, labels: np.ndarray) -> int:
 @kernel
 def gather(network: Network, nodes: np.ndarray, blocks: np.ndarray, n_blocks: int) -> Network:
     """The network whose nodes are the blocks of `nodes`, listed in block order. Other nodes have block -1."""
-    starts, neighbours, weights, strengths = network
-    room = 0
+    capacity = 0
     for v in nodes:
-        room += starts[v + 1] - starts[v]
-    room = min(room, n_blocks * n_blocks) + 1
+        capacity += network.starts[v + 1] - network.starts[v]
+    capacity = min(capacity, n_blocks * n_blocks) + 1
     new_starts, new_strengths = np.zeros(n_blocks + 1, np.int32), np.zeros((n_blocks, 2))
-    new_neighbours, new_weights = np.empty(room, np.int32), np.empty(room)
+    new_neighbours, new_weights = np.empty(capacity, np.int32), np.empty(capacity)
     after = np.zeros(n_blocks, np.int32)  # one past the place of the latest link to each block
     size = 0
     for at, v in enumerate(nodes):
         look_ahead(network, nodes, at, blocks, after, new_strengths)
         block = blocks[v]
         row = new_starts[block]
-        new_strengths[block, 0] += strengths[v, 0]
-        new_strengths[block, 1] += strengths[v, 1]
-        for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
-            other = blocks[np.uint32(neighbours[e])]
+        add(new_strengths, block, strength(network.strengths, v))
+        for e in links(network.starts, v):
+            other = blocks[np.uint32(network.neighbours[e])]
             if other == block or other < 0:
                 continue
             if after[other] > row:
-                new_weights[np.uint32(after[other] - 1)] += weights[e]
+                new_weights[np.uint32(after[other] - 1)] += network.weights[e]
             else:
-                new_neighbours[size], new_weights[size] = other, weights[e]
+                new_neighbours[size], new_weights[size] = other, network.weights[e]
                 size += 1
                 after[other] = size
         new_starts[block + 1] = size

@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from covns_pymoo.kernels.communities.network import Network
+from covns_pymoo.kernels.communities.network import Network, links
 from covns_pymoo.kernels.jit import step
 
 LARGE = 1 << 16  # nodes; below this, looking ahead costs more than it saves
@@ -45,22 +45,21 @@ def look_ahead(
 
     Each stage reads only what the one before has fetched for an earlier call.
     """
-    starts, neighbours, weights, strengths = network
     if len(labels) < LARGE or at + 8 >= len(order):
         return
     v = order[at + 8]
-    prefetch(starts, v)
+    prefetch(network.starts, v)
     prefetch(labels, v)
-    prefetch(strengths, 2 * v)
-    first = starts[order[at + 4]]
+    prefetch(network.strengths, 2 * v)
+    first = network.starts[order[at + 4]]
     for offset in (0, 8, 16):
-        prefetch(neighbours, first + 2 * offset)
-        prefetch(weights, first + offset)
+        prefetch(network.neighbours, first + 2 * offset)
+        prefetch(network.weights, first + offset)
     v = order[at + 2]
-    for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
-        prefetch(labels, neighbours[e])
+    for e in links(network.starts, v):
+        prefetch(labels, network.neighbours[e])
     v = order[at + 1]
-    for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
-        label = labels[np.uint32(neighbours[e])]
+    for e in links(network.starts, v):
+        label = labels[np.uint32(network.neighbours[e])]
         prefetch(link, label)
         prefetch(totals, 2 * label)

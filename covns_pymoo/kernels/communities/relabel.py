@@ -31,6 +31,12 @@ def standardize(labels: np.ndarray) -> np.ndarray:
     return standard
 
 
+def whole_labels(labels: np.ndarray) -> np.ndarray:
+    """Labels as they are, or rounded if operators for reals have made them."""
+    labels = np.asarray(labels)
+    return np.rint(labels) if labels.dtype.kind == "f" else labels
+
+
 def completed(labels: np.ndarray) -> np.ndarray:
     """Standard labels in which each node of unknown community, marked by a negative label, is alone."""
     unknown = labels < 0

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covns_pymoo.kernels.communities.context import Meter, sweep_cost
+from covns_pymoo.kernels.communities.context import Context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
-from covns_pymoo.kernels.communities.network import Network, quality
+from covns_pymoo.kernels.communities.network import Network, links, quality
 from covns_pymoo.kernels.communities.partition import gather
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.jit import kernel
@@ -43,7 +43,6 @@ def _collect(
     network: Network, members: Members, k: int, nodes: np.ndarray, place: np.ndarray, stream: np.ndarray
 ) -> int:
     """List the nodes of a random community and of up to k − 1 linked ones, note their places, count them."""
-    starts, neighbours, _, _ = network
     size, exit = 0, below(stream, len(place))
     for _ in range(k):
         first, v = size, members.labels[exit]
@@ -54,11 +53,11 @@ def _collect(
         for since in (first, 0):
             exits = np.int64(0)
             for v in nodes[since:size]:
-                for e in range(np.uint32(starts[v]), np.uint32(starts[v + 1])):
-                    if place[np.uint32(neighbours[e])] < 0:
+                for e in links(network.starts, v):
+                    if place[np.uint32(network.neighbours[e])] < 0:
                         exits += 1
                         if below(stream, int(exits)) == 0:
-                            exit = neighbours[e]
+                            exit = network.neighbours[e]
             if exits or first == 0:
                 break
         if exits == 0:
@@ -86,7 +85,7 @@ def _disturb(part: Network, labels: np.ndarray, stream: np.ndarray) -> None:
         for i in range(wanted):
             if i == size:
                 break
-            for e in range(part.starts[ball[i]], part.starts[ball[i] + 1]):
+            for e in links(part.starts, ball[i]):
                 if labels[part.neighbours[e]] != count and size < wanted:
                     ball[size], labels[part.neighbours[e]] = part.neighbours[e], count
                     size += 1
@@ -94,29 +93,29 @@ def _disturb(part: Network, labels: np.ndarray, stream: np.ndarray) -> None:
 
 
 @kernel
-def shake(network: Network, labels: np.ndarray, work: int, widest: int, meter: Meter) -> float:
+def shake(network: Network, labels: np.ndarray, work: int, widest: int, context: Context) -> float:
     """Improve `labels` in place for about `work`, and return the gain.
 
     The number of communities that are shaken together grows with each failure, up to `widest`, and
     starts over after a success.
     """
-    n, end = len(labels), meter.work[0] + work
+    n, end = len(labels), context.work[0] + work
     nodes, place = np.empty(n, np.int32), np.empty(n, np.int32)
     for v in range(n):
         nodes[v], place[v] = v, -1
     members = Members(labels, np.empty(n, np.int32))
     _chain(members, nodes, labels.copy())
     total, k, passes = 0.0, np.int64(2), np.int64(2)  # numba compiles a kernel anew for a literal argument
-    while meter.work[0] < end and not meter.halt[0]:
-        size = _collect(network, members, int(k), nodes, place, meter.stream)
+    while context.work[0] < end and not context.halt[0]:
+        size = _collect(network, members, int(k), nodes, place, context.stream)
         part, part_labels = gather(network, nodes[:size], place, size), np.empty(size, np.int32)
         for i in range(size):
             part_labels[i] = place[labels[nodes[i]]]
         before = quality(part, part_labels)
-        _disturb(part, part_labels, meter.stream)
-        descend(part, part_labels, int(passes), meter)
+        _disturb(part, part_labels, context.stream)
+        descend(part, part_labels, int(passes), context)
         gain = quality(part, part_labels) - before
-        meter.work[0] += 2 * sweep_cost(part) + STEP_COST
+        context.work[0] += 2 * sweep_cost(part) + STEP_COST
         if gain >= 0:
             _chain(members, nodes[:size], part_labels)
             total += gain

@@ -65,19 +65,17 @@ def _descend(layout: Layout, x: np.ndarray, i: int) -> float:
 
 
 @kernel
-def try_moves(layout: Layout, X: np.ndarray, gains: np.ndarray, trials: np.ndarray, least: float) -> None:
-    """Make each trial (row of `X`, kind of move, seed) that gains more than `least`, and add to `gains`."""
-    stream, n = np.empty(1, np.uint64), X.shape[1]
-    for t in range(len(trials)):
-        row, kind, stream[0] = trials[t, 0], trials[t, 1], trials[t, 2]
-        if kind == SWAP:
-            gains[row] += _random_swap(layout, X[row], stream, least)
+def try_moves(layout: Layout, X: np.ndarray, kinds: np.ndarray, seeds: np.ndarray, least: float) -> None:
+    """Make trial t on the rows of `X` in turn, and keep it if it gains more than `least`."""
+    n = X.shape[1]
+    for t in range(len(seeds)):
+        row, stream = t % len(X), seeds[t : t + 1]
+        if kinds[t] == SWAP:
+            _random_swap(layout, X[row], stream, least)
             continue
         x, gain = X[row].copy(), 0.0
         for _ in range(2 + below(stream, n // 2)):
             gain += _random_swap(layout, x, stream, -np.inf)
-        gain += _descend(layout, x, below(stream, n))
-        if gain > least:
-            gains[row] += gain
+        if gain + _descend(layout, x, below(stream, n)) > least:
             for i in range(n):
                 X[row, i] = x[i]

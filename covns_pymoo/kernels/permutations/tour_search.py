@@ -91,31 +91,28 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @kernel
-def try_moves(cities: Cities, tours: np.ndarray, gains: np.ndarray, trials: np.ndarray, least: float) -> None:
-    """Make each trial (row of `tours`, kind of move, seed) that gains more than `least`; add to `gains`."""
+def try_moves(cities: Cities, tours: np.ndarray, kinds: np.ndarray, seeds: np.ndarray, least: float) -> None:
+    """Make trial t on the rows of `tours` in turn, and keep it if it gains more than `least`."""
     distances, nearest, _ = cities
     places = np.empty_like(tours)
     for i in range(len(tours)):
         for p in range(tours.shape[1]):
             places[i, tours[i, p]] = p
-    stream, saved = np.empty(1, np.uint64), np.empty((2, tours.shape[1]), np.int64)
-    for t in range(len(trials)):
-        i, kind, stream[0] = trials[t, 0], trials[t, 1], trials[t, 2]
+    saved = np.empty((2, tours.shape[1]), np.int64)
+    for t in range(len(seeds)):
+        i, kind, stream = t % len(tours), kinds[t], seeds[t : t + 1]
         tour, place = tours[i], places[i]
         if kind == KICK:
             _copy(tour, saved[0])
             _copy(place, saved[1])
-            gain = _kick(cities, tour, place, stream)
-            if gain > least:
-                gains[i] += gain
-            else:
+            if _kick(cities, tour, place, stream) <= least:
                 _copy(saved[0], tour)
                 _copy(saved[1], place)
             continue
         a, step = below(stream, len(tour)), 2 * below(stream, 2) - 1
         c = nearest[a, below(stream, nearest.shape[1])]
         if kind == TWO_OPT:
-            gains[i] += two_opt(distances, tour, place, a, c, step, least)
+            two_opt(distances, tour, place, a, c, step, least)
         else:
             length, side = 1 + below(stream, LONGEST_SEGMENT), 2 * below(stream, 2) - 1
-            gains[i] += or_opt(distances, tour, place, a, c, step, length, side, least)
+            or_opt(distances, tour, place, a, c, step, length, side, least)

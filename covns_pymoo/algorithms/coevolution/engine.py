@@ -1,0 +1,155 @@
+"""What a coevolutionary algorithm needs around its steps: demes, a host, a budget and pymoo's protocol."""
+
+import math
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
+from pymoo.core.termination import NoTermination, Termination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+
+from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.coevolution.exchange import Exchange
+from covns_pymoo.algorithms.coevolution.quotas import Quotas
+from covns_pymoo.algorithms.demes.fused import make_deme
+from covns_pymoo.algorithms.demes.plain import Deme, Order
+from covns_pymoo.algorithms.hosts.host import Host, ThreadHost
+from covns_pymoo.algorithms.hosts.relay import Relay
+from covns_pymoo.errors import InputError
+from covns_pymoo.operators.migration import Migration, Report
+from covns_pymoo.problems.multitask import MultiTask
+
+ITERATIONS = 1000  # the paper's budget: this many evaluations for each individual
+
+
+class Coevolution(MultiTaskAlgorithm):
+    """Has the demes carry out the orders of `_epoch`, one epoch for each pymoo generation.
+
+    `CoVNS` describes the settings. `reports` holds each deme's latest, and `samples` the first
+    individuals that the demes share.
+    """
+
+    deme: Algorithm | list[Algorithm]
+    migration: Migration | Callable[..., Any] | None
+    reports: list[Report]
+    samples: list[np.ndarray]
+    _relay: Relay | None = None  # the epoch that ask-and-tell is in the middle of
+
+    saved = (
+        *("n_iter", "is_initialized", "reports", "convergence", "evaluator.n_eval"),
+        *("termination.perc", "termination.force_termination", "random_state.bit_generator.state"),
+    )
+    saved_parts = ("quotas", "exchange", "hosted")
+
+    def _epoch(self) -> dict[int, Order]:
+        """What each deme does next."""
+        raise NotImplementedError
+
+    def _run_generation(self) -> None:
+        self._finish_epoch(self.host.run(self._epoch()))
+
+    def _ask(self) -> dict[int, Population]:
+        if self.scheduler is not None:
+            raise InputError("with a scheduler the workers evaluate, so candidates cannot be asked for")
+        self._relay = self._relay or Relay(self.hosted, self._epoch())
+        return self._relay.batches
+
+    def _tell(self, batches: dict[int, Population]) -> bool:
+        if self._relay and (reports := self._relay.tell()) is not None:
+            self._relay = None
+            self._finish_epoch(reports)
+        return self._relay is None
+
+    def _finish_epoch(self, reports: dict[int, Report]) -> None:
+        if not self.is_initialized:
+            self.reports = list(reports.values())
+            self.samples = []
+        for k, report in reports.items():
+            self.reports[k] = report
+            self.exchange.learn(k, report)
+            self.quotas.learn(k, report)
+        self.evaluator.n_eval = sum(self.task_evaluations())
+        if all(report.progress >= 1 for report in self.reports):
+            self.termination.terminate()
+
+    def _setup(self, problem: MultiTask, **kwargs: Any) -> None:
+        templates = self._templates(problem)
+        individuals = sum(map(_pop_size, templates))
+        size = self.n_migrants or int(self.proportion * individuals + 1e-9)
+        seeds = self.random_state.integers(2**63, size=len(templates))
+        demes = [
+            make_deme(
+                self._deme_algorithm(k, template, int(seeds[k])), max(1, min(size, _pop_size(template) - 1))
+            )
+            for k, template in enumerate(templates)
+        ]
+        budget = self.budget if self.budget < math.inf else ITERATIONS * individuals
+        self.quotas = Quotas(len(demes), self.epoch_size or self._epoch_size(budget), self.focus)
+        self.exchange = Exchange(problem, deepcopy(self.migration), max(deme.n_migrants for deme in demes))
+        self.samples = [deme.sample().get("X") for deme in demes] if self.shared_start else []
+        if self.shared_start:
+            self.require_budget(self.exchange.cost_of_sharing(self.samples), "; see shared_start")
+        else:
+            self.require_budget(sum(getattr(each, "start_size", _pop_size(each)) for each in templates))
+        self.host, self._relay = self._make_host(), None
+        self.host.start(demes)
+
+    def _templates(self, problem: MultiTask) -> list[Algorithm]:
+        """The algorithm that was given for each task."""
+        templates = self.deme if isinstance(self.deme, list) else [self.deme] * len(problem.tasks)
+        if len(templates) != len(problem.tasks):
+            raise InputError(f"{len(templates)} demes were given for {len(problem.tasks)} tasks")
+        return templates
+
+    def _epoch_size(self, budget: float) -> int:
+        return max(1, round(self.frequency * budget / len(self.problem.tasks)))
+
+    def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
+        """A copy of `template`, set up for task k. It runs until this algorithm stops."""
+        algorithm = deepcopy(template, {id(template.output): None})
+        return algorithm.setup(self.problem.tasks[k], seed=seed, termination=self._deme_termination(template))
+
+    def _deme_termination(self, template: Algorithm) -> Termination:
+        return NoTermination()
+
+    def _make_host(self) -> Host:
+        if self.scheduler is None:
+            return ThreadHost(self.n_jobs)
+        from covns_pymoo.algorithms.hosts.cluster import ClusterHost
+
+        return ClusterHost(self.scheduler)
+
+    def default_termination(self, problem: MultiTask) -> Termination:
+        return MaximumFunctionCallTermination(ITERATIONS * sum(map(_pop_size, self._templates(problem))))
+
+    @property
+    def deadline(self) -> float:
+        return self.start_time + self.seconds
+
+    @property
+    def hosted(self) -> list[Deme]:
+        return self.host.demes()
+
+    @property
+    def demes(self) -> list[Algorithm]:
+        """Each task's own algorithm, as it is now."""
+        return [deme.algorithm for deme in self.hosted]
+
+    def task_optima(self) -> list[Population]:
+        return [report.opt for report in self.reports]
+
+    def task_populations(self) -> list[Population]:
+        return [algorithm.pop for algorithm in self.demes]
+
+    def task_evaluations(self) -> list[int]:
+        return [report.n_eval for report in self.reports]
+
+    def _finalize(self) -> None:
+        self.host.close()
+
+
+def _pop_size(algorithm: Algorithm) -> int:
+    return getattr(algorithm, "pop_size", None) or 1
