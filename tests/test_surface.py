@@ -33,8 +33,8 @@ def members(name):
         return
     yield from arguments(name, public)
     if name in ("Communities", "Graph", "Migration", "Transfer"):
-        for attribute, member in vars(public).items():
-            if not attribute.startswith("_"):
+        for attribute, member in inspect.getmembers(public):
+            if not attribute.startswith("_") and ":meta private:" not in (member.__doc__ or ""):
                 yield f"{name}.{attribute}"
                 if inspect.isfunction(member):
                     yield from arguments(f"{name}.{attribute}", member)

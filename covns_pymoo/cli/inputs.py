@@ -1,14 +1,13 @@
 """The flags that say how to read graphs, for any command that takes them."""
 
 import functools
-import inspect
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+from covns_pymoo.cli.flags import with_flags
 
 _FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
     # the argument of read_graphs: type, flag, placeholder, help
@@ -37,22 +36,17 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     If it has a list `inputs` that a shell expanded from a glob, it receives that in counting order.
     """
 
+    @with_flags("reading", _FLAGS)
     @functools.wraps(command)
-    def with_flags(*arguments: Any, **named: Any) -> None:
+    def reading(*arguments: Any, **named: Any) -> None:
         from covns_pymoo.graphs.reading.input_files import undo_shell_order
 
         if isinstance(named.get("inputs"), list):
             named["inputs"] = undo_shell_order(named["inputs"])
-        values = {name: named.pop(name, None) for name in _FLAGS}
         with _guesses_as_one_line():
-            command(*arguments, reading={name: v for name, v in values.items() if v is not None}, **named)
+            command(*arguments, **named)
 
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [p for p in signature.parameters.values() if p.name != "reading"]
-    parameters += [_parameter(name, *flag) for name, flag in _FLAGS.items()]
-    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation is not p.empty}
-    return with_flags
+    return reading
 
 
 @contextmanager
@@ -73,9 +67,3 @@ def _guesses_as_one_line() -> Iterator[None]:
         yield
     finally:
         warnings.showwarning = show_others
-
-
-def _parameter(name: str, kind: Any, flag: str, placeholder: str | None, text: str) -> inspect.Parameter:
-    option = typer.Option(flag, metavar=placeholder, help=text, show_default=False)
-    annotation: Any = Annotated[kind | None, option]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

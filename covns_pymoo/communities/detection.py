@@ -1,11 +1,23 @@
 """`detect`: the communities of one graph or of a family, in one call."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from covns_pymoo.communities.job import Job
+import numpy as np
+from scipy import sparse
+
 from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.run import Search
+from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import read_graphs
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.problems.community import CommunityDetection
 
 
 class Interrupted(KeyboardInterrupt):
@@ -40,7 +52,8 @@ def detect(
 
     Args:
         graphs: One graph, a list, or a dict by name. A graph is a path, a networkx or igraph graph, a
-            SciPy or NumPy matrix, a DataFrame of edges, or a `Graph`.
+            SciPy or NumPy matrix, a DataFrame of edges, or a `Graph`. For a reading option that is not
+            listed here, give the result of `read_graphs`.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`. If left out, one is
             drawn and kept as the result's `seed`.
         effort: "fast", "normal" or "thorough".
@@ -51,27 +64,90 @@ def detect(
         algorithm: The name of a registered algorithm, or an instance.
         init: Where to start: an earlier result, its communities.csv, or dicts of node to group.
         scheduler: The address of a Dask scheduler to run on.
-        directed, columns, weight, by, window, step, cumulative: As for `read_graphs`, which has more
-            options, and whose result can be given as `graphs`.
+        directed: Overrules the direction that the input declares or suggests.
+        columns: The names of the columns of a table with no header.
+        weight: The column or edge attribute of the weights, or "none".
+        by: Make one graph for each value of this column.
+        window: Make one graph for each window of time, such as "7d".
+        step: The time from one window to the next.
+        cumulative: Let every window reach back to the first edge.
+
+    Returns:
+        The communities of every graph.
 
     Raises:
         InputError: If a graph or an argument cannot be used.
         KeyboardInterrupt: On Ctrl-C. Once the search has begun, its `found` holds the best so far.
     """
-    reading: dict[str, Any] = {"directed": directed, "columns": columns, "weight": weight, "by": by}
-    reading |= {"window": window, "step": step, "cumulative": cumulative}
-    found = Job(
-        read_graphs(graphs, **{name: value for name, value in reading.items() if value is not None}),
-        seed=seed,
-        effort=effort,
-        time_limit=time_limit,
-        resolution=resolution,
-        n_jobs=n_jobs,
-        transfer=transfer,
-        algorithm=algorithm,
-        init=init,
-        scheduler=scheduler,
-    ).run()
+    return solve(Detection(resolution), graphs, locals())
+
+
+def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
+    """Read, and run `goal`. A public function's `arguments` become its option objects by name."""
+    search, reading = (
+        {name: arguments[name] for name in kind.__match_args__ if arguments.get(name) is not None}
+        for kind in (SearchOptions, Reading)
+    )
+    found = goal.run(goal.graphs(read_graphs(graphs, **reading)), SearchOptions(**search), Monitor())
     if found.interrupted:
         raise Interrupted(found)
     return found
+
+
+@dataclass(frozen=True)
+class Detection:
+    """What `detect` optimises: the modularity of each graph at each resolution."""
+
+    resolution: Any
+
+    @cached_property
+    def values(self) -> list[float]:
+        several = isinstance(self.resolution, Iterable) and not isinstance(self.resolution, str)
+        listed = self.resolution if several else [self.resolution]
+        values = [positive_number("resolution", value, or_zero=True) for value in listed]
+        if not values or len(set(values)) < len(values):
+            raise InputError(f"resolution must be a number or a list of different numbers, not {values}")
+        return values
+
+    def graphs(self, family: Mapping[Any, Graph]) -> dict[str, Graph]:
+        """The whole family at the first resolution, then at the second ..., named "graph@resolution"."""
+        several = len(self.values) > 1
+        return named_graphs(family, [f"@{value!r}".removesuffix(".0") * several for value in self.values])
+
+    def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:
+        resolutions = np.repeat(self.values, len(graphs) // len(self.values)).tolist()
+        start = options.start(graphs)
+        monitor.begin(graphs, options, start, {"the resolution": self.values})
+        problems = {
+            k: CommunityDetection(graph, resolutions[k])
+            for k, graph in enumerate(graphs.values())
+            if graph.n_edges
+        }
+        search = Search(list(problems.values()), options, start and [start[k] for k in problems]).run(monitor)
+        labels = [np.arange(graph.n_nodes) for graph in graphs.values()]
+        modularity, convergence = [math.nan] * len(labels), [np.empty((0, 2))] * len(labels)
+        for k, best, history in zip(problems, search.labels(), search.convergence(), strict=True):
+            labels[k], modularity[k], convergence[k] = best, problems[k].modularity(best), history
+        gains, at = sparse.coo_array(search.helped()), np.array(list(problems))
+        return Communities(
+            graphs,
+            labels,
+            modularity,
+            resolution=resolutions,
+            convergence=convergence,
+            helped=sparse.csr_array((gains.data, (at[gains.row], at[gains.col])), shape=(len(labels),) * 2),
+            seed=options.seed,
+            settings=options.record(),
+            interrupted=search.interrupted,
+        )
+
+
+def named_graphs(family: Mapping[Any, Graph], suffixes: Sequence[str] = ("",)) -> dict[str, Graph]:
+    """A family that can be solved, under names that are text, once for each suffix."""
+    graphs = {f"{name}{suffix}": graph for suffix in suffixes for name, graph in family.items()}
+    if len(graphs) < len(suffixes) * len(family):
+        raise InputError("the names of the graphs must differ as text")
+    if not any(graph.n_edges for graph in family.values()):
+        which = f"{next(iter(family))!r} has no edge" if len(family) == 1 else "no graph has an edge"
+        raise InputError(f"modularity is undefined: {which} of a weight above 0")
+    return graphs

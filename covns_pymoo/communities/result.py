@@ -1,69 +1,42 @@
-"""The communities of a family. Everything beyond the labels is worked out when first asked for."""
+"""The communities of a family, in the forms that users ask for."""
 
-import math
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import sparse
 
-from covns_pymoo.communities.compare.events import Event, find_events
+from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.groups import agreement, labels_from
-from covns_pymoo.communities.compare.ids import carry_ids
-from covns_pymoo.communities.compare.scores import Similarity, number_nodes, on_shared_nodes, similarity
+from covns_pymoo.communities.compare.scores import Similarity
+from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.output.export import export_graph
+from covns_pymoo.communities.output.result_files import Output, OutputOptions
+from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph
 
 if TYPE_CHECKING:
     import pandas as pd
 
-T = TypeVar("T")
 
-
-class Communities:
+class Communities(Findings):
     """What `detect` found. Each list has one value per graph, and takes a position or a graph's name.
 
-    A graph without edges has the modularity NaN, and each of its nodes is alone.
-    `convergence[k]` has rows of (evaluations, Q), and `helped[giver, receiver]` is the gain in Q that
-    one graph owes to the partitions of another. `settings` records the arguments of the search.
+    Attributes:
+        names: The names of the graphs.
+        graphs: Each `Graph`, as it was read.
+        modularity: Each Q. A graph without edges has NaN, and each of its nodes is alone.
+        resolution: The resolution of each Q.
+        convergence: For each graph, rows of (evaluations, Q).
+        helped: A sparse matrix: `helped[giver, receiver]` is the gain in Q that one graph owes to the
+            partitions of another.
+        seed: The seed that repeats the run.
+        settings: The arguments of the search.
+        interrupted: Whether Ctrl-C ended it.
     """
-
-    def __init__(
-        self,
-        graphs: Mapping[str, Graph],
-        labels: Sequence[np.ndarray],
-        modularity: Sequence[float],
-        *,
-        resolution: Sequence[float],
-        convergence: Sequence[np.ndarray],
-        helped: sparse.csr_array,
-        seed: int,
-        settings: Mapping[str, Any],
-        interrupted: bool = False,
-    ) -> None:
-        self.names = list(graphs)
-        self.graphs = self._each(graphs.values())
-        self.modularity = self._each(map(float, modularity))
-        self.resolution = self._each(resolution)
-        self.convergence = self._each(convergence)
-        self.helped = helped
-        self.seed = seed
-        self.settings = dict(settings)
-        self.interrupted = interrupted
-        self._raw_labels = labels
-
-    @cached_property
-    def ids(self) -> PerGraph[np.ndarray]:
-        """The community id of each node, in the order of the graph's nodes. Ids carry across the family."""
-        nodes, codes = self._numbering
-        ids = carry_ids(codes, self._raw_labels, len(nodes))
-        for array in ids:
-            array.flags.writeable = False
-        return self._each(ids)
 
     @cached_property
     def membership(self) -> PerGraph[dict[Hashable, int]]:
@@ -81,13 +54,12 @@ class Communities:
         """Lists of sets of nodes for networkx, in the order of their ids."""
         return self._each(map(_as_sets, self.graphs, self.labels))
 
-    @cached_property
-    def n_communities(self) -> PerGraph[int]:
-        """The number of communities, counting each node that is alone as one."""
-        return self._each(len(np.unique(labels)) for labels in self._raw_labels)
-
     def to_frame(self) -> "pd.DataFrame":
-        """A table with the columns graph, node and community."""
+        """The communities as one table.
+
+        Returns:
+            A DataFrame with the columns graph, node and community.
+        """
         import pandas as pd
 
         return pd.DataFrame(
@@ -99,57 +71,59 @@ class Communities:
         )
 
     def events(self) -> "pd.DataFrame":
-        """Births, deaths, returns, merges, splits, growth and shrinking, with the columns of events.csv."""
+        """Births, deaths, returns, merges, splits, growth and shrinking.
+
+        Returns:
+            A DataFrame with the columns of events.csv.
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._events, columns=list(Event._fields)).astype({"other": "Int64"})
-
-    def similarity(self, a: Hashable, b: Hashable) -> Similarity:
-        """NMI and ARI between the communities of two graphs, on the nodes that both have."""
-        a, b = self.graphs.position(a), self.graphs.position(b)
-        return similarity(*on_shared_nodes(self._numbering[1], self._raw_labels, a, b))
+        return pd.DataFrame(self.lineage.events, columns=list(Event._fields)).astype({"other": "Int64"})
 
     def agreement(self, known: Any) -> PerGraph[Similarity]:
-        """NMI and ARI with known groups, in any form that `init` takes, on the nodes that have one."""
+        """Compare the communities with known groups, on the nodes that have one.
+
+        Args:
+            known: The groups, in any form that the `init` of `detect` takes.
+
+        Returns:
+            For each graph, the named tuple (nodes, nmi, ari).
+
+        Raises:
+            InputError: If `known` cannot be read, or names none of the nodes.
+        """
         return self._each(map(agreement, self._raw_labels, self._known(known)))
 
     def export(self, path: str | os.PathLike[str], graph: Hashable = 0) -> None:
-        """Write one graph as .graphml or .gexf, with the id in the node attribute `community`."""
-        from covns_pymoo.communities.output.export import export_graph
+        """Write one graph, with the id in the node attribute `community`.
 
+        Args:
+            path: A file that ends in .graphml or .gexf.
+            graph: The graph's position or name.
+
+        Raises:
+            InputError: If the suffix is another, or the file cannot be written.
+        """
         export_graph(self.graphs[graph], self.ids[graph], Path(path))
 
     def save(self, folder: str | os.PathLike[str], *, known: Any = None, report: bool = True) -> None:
-        """Write communities.csv, events.csv, summary.json and report.html, as `covns detect` does."""
-        from covns_pymoo.communities.output.result_files import Output
-        from covns_pymoo.communities.output.summary import summarise
+        """Write the files that the command line writes.
 
+        Args:
+            folder: Where to write. It is made if need be.
+            known: Groups to compare with, as for `agreement`.
+            report: Whether to write report.html.
+
+        Raises:
+            InputError: If `known` cannot be used, or a file cannot be written.
+        """
         summary = summarise(self, None if known is None else self._known(known))
-        output = Output(Path(folder), self.names, report=report)
+        output = Output(OutputOptions(Path(folder), report), self.names)
         output.write_results(self, summary)
         output.write_report(self, summary)
 
-    @cached_property
-    def _numbering(self) -> tuple[Sequence[Hashable], list[np.ndarray]]:
-        return number_nodes(self.graphs)
-
-    @cached_property
-    def _steps(self) -> list[tuple[int, int]]:
-        """Each graph that has edges, with the next one that has."""
-        return list(pairwise(k for k, q in enumerate(self.modularity) if not math.isnan(q)))
-
-    @cached_property
-    def _events(self) -> list[Event]:
-        return find_events(self.names, self._numbering[1], self.ids, self._steps)
-
     def _known(self, known: Any) -> list[np.ndarray | None]:
         return labels_from(known, dict(self.graphs.items()), "known")
-
-    def _each(self, values: Iterable[T]) -> PerGraph[T]:
-        return PerGraph(values, self.names)
-
-    def __len__(self) -> int:
-        return len(self.names)
 
     def __repr__(self) -> str:
         mean = np.nanmean(self.modularity)

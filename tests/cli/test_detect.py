@@ -13,7 +13,7 @@ import pytest
 
 from covns_pymoo import CommunityDetection
 from covns_pymoo.cli import main
-from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.communities.search import checkpoint, monitor
 from covns_pymoo.communities.search.run import Search
 
 TRIANGLES = "source,target,weight\na,b,2\nb,c,2\na,c,2\nc,d,1\nd,e,2\ne,f,2\nd,f,2\n"
@@ -23,10 +23,10 @@ PAUSING = """
 import signal, time
 from covns_pymoo import CommunityDetection
 from covns_pymoo.cli import main
-from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.communities.search import checkpoint, monitor
 signal.signal(signal.SIGINT, signal.default_int_handler)
 store = checkpoint.store
-checkpoint.FIRST_SECONDS = 0
+monitor.FIRST_SECONDS = 0
 checkpoint.store = lambda *arguments: (store(*arguments), time.sleep(600))
 main()
 """
@@ -176,7 +176,7 @@ def test_a_checkpoint_that_cannot_be_written_does_not_end_the_search(covns, monk
     def full_disk(*arguments):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(checkpoint, "FIRST_SECONDS", 0)
+    monkeypatch.setattr(monitor, "FIRST_SECONDS", 0)
     monkeypatch.setattr(checkpoint, "store", full_disk)
     with pytest.warns(UserWarning, match="No space left"):
         assert covns(*NOISE)[0] == 0

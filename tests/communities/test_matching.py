@@ -18,7 +18,7 @@ def ids_of(family):
 
 
 def events_of(found):
-    return [(e.graph, e.event, e.community, e.other) for e in found._events]
+    return [(e.graph, e.event, e.community, e.other) for e in found.lineage.events]
 
 
 @given(st.lists(partitions, min_size=1, max_size=6))

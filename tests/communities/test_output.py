@@ -95,7 +95,9 @@ def test_an_outdated_report_is_removed_only_if_it_is_ours(planted, tmp_path):
 
 def test_exports_stay_in_their_folder_and_apart_on_any_file_system(planted, tmp_path):
     found = planted(dict.fromkeys(["../up", "a/b", "a:b", "A_b", "con", "é" * 300], FAMILY["may"]))
-    result_files.Output(tmp_path, found.names, exports=["gexf"]).write_results(found, summarise(found))
+    result_files.Output(result_files.OutputOptions(tmp_path, export=["gexf"]), found.names).write_results(
+        found, summarise(found)
+    )
     stems = {path.stem for path in (tmp_path / "graphs").iterdir()}
     assert stems == {"_up", "a_b", "a_b~2", "A_b~3", "_con", "é" * 60}
 

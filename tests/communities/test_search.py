@@ -7,6 +7,7 @@ from covns_pymoo import CommunityDetection, InputError
 from covns_pymoo.algorithms.control import effort
 from covns_pymoo.communities.search import search_state
 from covns_pymoo.communities.search.run import Search
+from covns_pymoo.communities.search.settings import SearchOptions
 from tests.oracles import all_connected, planted
 
 GRAPHS = [planted(seed, 6, 20, 0.2, 0.05) for seed in range(3)]
@@ -17,8 +18,10 @@ def short_runs(monkeypatch):
     monkeypatch.setitem(effort.LEVELS, "normal", effort.Level(0, 1.5e7, 99))
 
 
-def search(n_graphs=3, **options):
-    return Search([CommunityDetection(graph) for graph in GRAPHS[:n_graphs]], seed=1, **options)
+def search(n_graphs=3, init=None, **options):
+    return Search(
+        [CommunityDetection(graph) for graph in GRAPHS[:n_graphs]], SearchOptions(seed=1, **options), init
+    )
 
 
 def stored(state):

@@ -9,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
 from pathlib import Path
@@ -16,14 +17,23 @@ from typing import Any
 
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.groups import HEADER
+from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
-from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search import checkpoint
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.files import atomic
 from covns_pymoo.safe_text import guard
 
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """Where to write and what. `export` lists formats, several to an item if commas part them."""
+
+    folder: Path = Path("out")
+    report: bool = True
+    export: Sequence[str] = ()
 
 
 class Output:
@@ -35,34 +45,33 @@ class Output:
 
     def __init__(
         self,
-        folder: Path,
+        options: OutputOptions,
         names: Sequence[str],
-        *,
-        report: bool = True,
-        exports: Iterable[str] = (),
         inputs: Iterable[Path] = (),
         start: Path | None = None,
     ) -> None:
-        self.folder = folder
+        self.folder = folder = options.folder
         self.communities, self.events = folder / "communities.csv", folder / "events.csv"
         self.summary, self.page = folder / "summary.json", folder / "report.html"
         self.checkpoint = folder / checkpoint.FILE_NAME
         self.written: list[Path] = []
-        self.report = report
+        self.report = options.report
         self.exports: dict[Path, tuple[int, str]] = {}
-        for kind in exports:
+        for kind in (kind.strip().lower() for kinds in options.export for kind in kinds.split(",")):
             if kind not in FORMATS:
                 raise unknown("export format", kind, FORMATS)
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
         paths = [self.communities, self.events, self.summary, self.checkpoint, *self.exports]
-        self._in_place = bool(start and self.communities.exists() and start.samefile(self.communities))
+        self._in_place = bool(
+            start and self.communities.exists() and start.exists() and start.samefile(self.communities)
+        )
         protected = [*inputs, start] if start and not self._in_place else inputs
-        _check([*paths, self.page] if report else paths, protected)
+        _check([*paths, self.page] if self.report else paths, protected)
 
-    def write_results(self, found: Communities, summary: dict[str, Any]) -> None:
+    def write_results(self, found: Findings, summary: dict[str, Any]) -> None:
         """Replace the tables, the summary and the exports, and remove an earlier run's report."""
-        events = ((guard(graph), *rest) for graph, *rest in found._events)
+        events = ((guard(graph), *rest) for graph, *rest in found.lineage.events)
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
         writers: dict[Path, Callable[[Path], object]] = {
             self.communities: partial(_write_csv, header=HEADER, rows=_membership_rows(found)),
@@ -79,7 +88,7 @@ class Output:
             if _is_our_report(self.page):
                 self.page.unlink()
 
-    def write_report(self, found: Communities, summary: dict[str, Any]) -> None:
+    def write_report(self, found: Findings, summary: dict[str, Any]) -> None:
         """The report comes last and on its own, so that the results are safe while it is made."""
         if self.report:
             from covns_pymoo.communities.output.report import render_report
@@ -89,7 +98,7 @@ class Output:
             self.written.append(self.page)
 
 
-def _membership_rows(found: Communities) -> Iterator[tuple[str, str, int]]:
+def _membership_rows(found: Findings) -> Iterator[tuple[str, str, int]]:
     for name, graph, ids in zip(found.names, found.graphs, found.ids, strict=True):
         yield from zip(repeat(guard(name)), map(guard, graph.nodes), ids.tolist())
 

@@ -9,12 +9,12 @@ import numpy as np
 from covns_pymoo import __version__
 from covns_pymoo.communities.compare.groups import agreement
 from covns_pymoo.communities.compare.scores import Similarity
-from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.findings import Findings
 
 FORMAT = 1
 
 
-def summarise(found: Communities, known: Sequence[np.ndarray | None] | None = None) -> dict[str, Any]:
+def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None) -> dict[str, Any]:
     """The run and each graph in figures. `known` holds the labels of known groups."""
     graphs: list[dict[str, Any]] = [
         {
@@ -30,7 +30,7 @@ def summarise(found: Communities, known: Sequence[np.ndarray | None] | None = No
         }
         for k, graph in enumerate(found.graphs)
     ]
-    for a, b in found._steps:
+    for a, b in found.lineage.steps:
         graphs[b]["previous"] = {"name": found.names[a], **_scores(found.similarity(a, b))}
     for k, labels in enumerate(known or ()):
         graphs[k]["known"] = _scores(agreement(found.ids[k], labels))

@@ -2,10 +2,8 @@
 
 import hashlib
 import json
-import time
-import warnings
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,9 +15,6 @@ from covns_pymoo.graphs.graph import Graph
 
 FORMAT = 1
 FILE_NAME = "checkpoint.npz"
-FIRST_SECONDS = 1.0
-EVERY_SECONDS = 5.0
-LARGEST_SHARE = 0.02  # of the run's time that goes to writing checkpoints
 _RECORD = "checkpoint_record"
 
 State = dict[str, np.ndarray]
@@ -63,26 +58,6 @@ def store(path: Path, inputs: dict[str, Any], state: State) -> None:
     arrays: dict[str, Any] = {**state, _RECORD: np.frombuffer(record, dtype=np.uint8)}
     with atomic(path) as draft, draft.open("wb") as file:
         np.savez(file, **arrays)
-
-
-class Keeper:
-    """Stores a checkpoint now and then. A short run stores none, and so never digests its graphs."""
-
-    def __init__(self, path: Path, inputs: Callable[[], dict[str, Any]], state: Callable[[], State]) -> None:
-        self._path, self._inputs, self._state = path, inputs, state
-        self._due = time.monotonic() + FIRST_SECONDS
-
-    def store_if_due(self) -> bool:
-        if time.monotonic() < self._due:
-            return False
-        inputs, start = self._inputs(), time.monotonic()
-        try:
-            store(self._path, inputs, self._state())
-        except OSError as error:  # the search is worth more than its checkpoint
-            warnings.warn(f"cannot write {self._path}: {error.strerror}; the search goes on", stacklevel=1)
-        end = time.monotonic()
-        self._due = end + max(EVERY_SECONDS, (end - start) / LARGEST_SHARE)
-        return True
 
 
 def digest(arrays: Iterable[np.ndarray | None], text: str = "") -> list[str]:

@@ -1,23 +1,24 @@
 """One run of an algorithm over a family of graphs, an epoch at a time."""
 
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
 from pymoo.optimize import minimize
 from scipy import sparse
 
 from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
 from covns_pymoo.algorithms.base.threads import count_jobs
-from covns_pymoo.algorithms.control.effort import check_effort
 from covns_pymoo.algorithms.covns import CoVNS
 from covns_pymoo.algorithms.memetic import MemeticVNS
 from covns_pymoo.algorithms.presets import SVNS, MemeticCoVNS
 from covns_pymoo.communities.search import search_state
-from covns_pymoo.errors import InputError, positive_number, whole_number
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.network import qualities
 from covns_pymoo.kernels.communities.partition import split_disconnected
@@ -29,9 +30,12 @@ from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_algorithm
 
+COMPILING = "Compiling the search, which only the first run has to do"
+SEARCHING = "Searching (Ctrl-C keeps the best so far)"
+
 
 class Search:
-    """Entering it compiles what is needed and then starts the clock.
+    """An algorithm on a list of problems. Entering it compiles what is needed, and then starts the clock.
 
     `init[k]` holds a label for each node of graph k, with -1 where none is known.
     """
@@ -39,42 +43,29 @@ class Search:
     def __init__(
         self,
         problems: list[CommunityDetection],
-        *,
-        algorithm: str | Algorithm = "memetic-covns",
-        seed: int,
-        effort: str = "normal",
-        time_limit: float | None = None,
-        n_jobs: int | None = None,
-        transfer: bool = True,
-        init: list[np.ndarray | None] | None = None,
-        scheduler: str | None = None,
+        options: SearchOptions,
+        init: Sequence[np.ndarray | None] | None = None,
     ) -> None:
-        check_effort(effort)
-        self.problem = MultiTask(problems)
-        self.seed = whole_number("seed", seed, minimum=0)
-        self.time_limit = None if time_limit is None else positive_number("time_limit", time_limit)
-        self.init = [
-            None if labels is None else completed(labels) for labels in init or [None] * len(problems)
-        ]
-        self.algorithm = _as_multitask(algorithm, effort)
+        self.problem, self.options, self.interrupted = MultiTask(problems), options, False
+        self.init = [None if x is None else completed(x) for x in init or [None] * len(problems)]
+        self.algorithm = _configured(options, self.init)
         deme = getattr(self.algorithm, "deme", None)
         self._is_memetic = isinstance(deme[0] if isinstance(deme, list) else deme, MemeticVNS)
-        is_fast = getattr(deme, "effort", None) == "fast" and time_limit is None
-        self._only_descends = is_fast and (len(problems) == 1 or not transfer)
-        self._configure(count_jobs(n_jobs), transfer, scheduler)
+        is_fast = getattr(deme, "effort", None) == "fast" and options.time_limit is None
+        self._only_descends = is_fast and (len(problems) == 1 or not options.transfer)
 
-    def _configure(self, n_jobs: int, transfer: bool, scheduler: str | None) -> None:
-        algorithm, name = self.algorithm, type(self.algorithm).__name__
-        if isinstance(algorithm, CoVNS):
-            algorithm.n_jobs, algorithm.scheduler = n_jobs, scheduler or algorithm.scheduler
-            if not transfer:
-                algorithm.migration, algorithm.shared_start = None, False
-        elif scheduler is not None or not transfer:
-            raise InputError(f"{name} has no demes, so it can neither use a scheduler nor turn transfer off")
-        if any(labels is not None for labels in self.init):
-            if not isinstance(getattr(algorithm, "deme", None), MemeticVNS):
-                raise InputError(f"{name} cannot start from given communities; the default algorithm can")
-            algorithm.deme = [algorithm.deme.starting_from(labels) for labels in self.init]
+    def run(self, monitor: Monitor) -> Self:
+        """Search to the end, or until Ctrl-C, which sets `interrupted`."""
+        monitor.show(*((COMPILING, None) if self.needs_compiling else (SEARCHING, 0)))
+        with self:
+            self.restore(monitor.resume())
+            try:
+                while self.step():
+                    monitor.show(SEARCHING, min(1.0, self.algorithm.termination.perc))
+                    monitor.keep(self.state)
+            except KeyboardInterrupt:
+                self.interrupted = True
+        return self
 
     @property
     def needs_compiling(self) -> bool:
@@ -89,9 +80,9 @@ class Search:
             minimize(CommunityDetection(np.ones((2, 2))), CoVNS(), ("n_gen", 2))
 
     def __enter__(self) -> Self:
-        termination = None if self.time_limit is None else ("time", self.time_limit)
-        self.algorithm.setup(self.problem, seed=self.seed, termination=termination)
-        if self.needs_compiling or self.time_limit is not None:
+        seed, seconds = self.options.seed, self.options.time_limit
+        self.algorithm.setup(self.problem, seed=seed, termination=seconds and ("time", float(seconds)))
+        if self.needs_compiling or seconds:
             self._compile()
         self._worker = ThreadPoolExecutor(1)
         return self
@@ -116,10 +107,6 @@ class Search:
                 raise
             epoch.result()
         return self.algorithm.has_next()
-
-    @property
-    def progress(self) -> float:
-        return min(1.0, self.algorithm.termination.perc)
 
     def labels(self) -> list[np.ndarray]:
         """Each graph's best partition so far, in connected communities."""
@@ -150,6 +137,23 @@ class Search:
     def restore(self, state: dict[str, np.ndarray]) -> None:
         """Go on from `state`. Call it after entering, before the first step."""
         search_state.load(self.algorithm, state)
+
+
+def _configured(options: SearchOptions, init: list[np.ndarray | None]) -> Any:
+    algorithm = _as_multitask(options.algorithm, options.effort)
+    name = type(algorithm).__name__
+    if isinstance(algorithm, CoVNS):
+        algorithm.n_jobs = count_jobs(options.n_jobs)
+        algorithm.scheduler = options.scheduler or algorithm.scheduler
+        if not options.transfer:
+            algorithm.migration, algorithm.shared_start = None, False
+    elif options.scheduler is not None or not options.transfer:
+        raise InputError(f"{name} has no demes, so it can neither use a scheduler nor turn transfer off")
+    if any(labels is not None for labels in init):
+        if not isinstance(getattr(algorithm, "deme", None), MemeticVNS):
+            raise InputError(f"{name} cannot start from given communities; the default algorithm can")
+        algorithm.deme = [algorithm.deme.starting_from(labels) for labels in init]
+    return algorithm
 
 
 def _as_multitask(algorithm: Any, effort: str) -> Any:

@@ -36,7 +36,9 @@ def alluvial(view: View) -> Drawing:
         np.where(np.isin(ids, [group.id for group in groups[:BOXES]]), ids, REST)
         for ids, groups in zip(found.ids, view.groups, strict=True)
     ]
-    flows = {b: (a, _flows(*on_shared_nodes(found._numbering[1], boxes, a, b))) for a, b in found._steps}
+    flows = {
+        b: (a, _flows(*on_shared_nodes(found.lineage.codes, boxes, a, b))) for a, b in found.lineage.steps
+    }
     tops: list[dict[int, float]] = []
     shapes: list[Shape] = []
     columns = [dict(zip(*(c.tolist() for c in np.unique(b, return_counts=True)), strict=True)) for b in boxes]

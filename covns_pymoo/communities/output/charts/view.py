@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.charts.drawing import GREY, shorten
-from covns_pymoo.communities.result import Communities
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.safe_text import printable
 
@@ -35,7 +35,7 @@ class Group(NamedTuple):
 class View:
     """`groups[k]` holds graph k's communities of two or more nodes, largest first."""
 
-    def __init__(self, found: Communities) -> None:
+    def __init__(self, found: Findings) -> None:
         self.found = found
         self.names = [printable(name) for name in found.names]
 

@@ -9,22 +9,22 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from covns_pymoo.communities.chance import compare_with_chance
 from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.charts.alluvial import BOXES, alluvial
 from covns_pymoo.communities.output.charts.as_svg import as_svg
 from covns_pymoo.communities.output.charts.drawing import GREY
 from covns_pymoo.communities.output.charts.graph_picture import network, shows_nodes
 from covns_pymoo.communities.output.charts.search_plots import MOST_IN_MATRIX, convergence, improved, transfer
 from covns_pymoo.communities.output.charts.view import COLORED, View
-from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.search.chance import compare_with_chance
 from covns_pymoo.safe_text import printable
 
 MOST_GROUPS = 200
 MOST_EVENTS = 300
 
 
-def render_report(found: Communities, summary: dict[str, Any]) -> str:
+def render_report(found: Findings, summary: dict[str, Any]) -> str:
     view, script = View(found), _asset("script.js")
     chances = compare_with_chance(found.graphs, found.resolution, found.seed)
     graphs = [
@@ -40,9 +40,9 @@ def render_report(found: Communities, summary: dict[str, Any]) -> str:
         run=summary,
         graphs=graphs,
         like_random=[graph["name"] for graph in graphs if graph["chance"] and not graph["chance"].better],
-        n_nodes=len(found._numbering[0]),
+        n_nodes=len(found.lineage.nodes),
         events=_largest_events(view),
-        event_counts=Counter(event.event for event in found._events),
+        event_counts=Counter(event.event for event in found.lineage.events),
         plots=_family_plots(view),
         limits={"boxes": BOXES, "drawn": COLORED, "matrix": MOST_IN_MATRIX},
         color=view.color,
@@ -84,8 +84,8 @@ def _family_plots(view: View) -> dict[str, Markup]:
 
 def _largest_events(view: View) -> list[dict[str, Any]]:
     """The events that changed most nodes, in the order of the family, each with its leading members."""
-    found, events = view.found, view.found._events
-    previous = {b: a for a, b in found._steps}
+    found, events = view.found, view.found.lineage.events
+    previous = {b: a for a, b in found.lineage.steps}
     leaders = [{group.id: group.leaders[:3] for group in groups} for groups in view.groups]
 
     def row(event: Event) -> dict[str, Any]:
@@ -98,7 +98,7 @@ def _largest_events(view: View) -> list[dict[str, Any]]:
 
 
 def _search_data(view: View) -> dict[str, Any]:
-    nodes, codes = view.found._numbering
+    nodes, codes = view.found.lineage.nodes, view.found.lineage.codes
     graphs = [
         {
             "name": name,

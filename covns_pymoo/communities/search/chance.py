@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
+from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.community import CommunityDetection
 
@@ -116,8 +118,8 @@ def _quick_modularity(
     problems = [CommunityDetection(graph, resolutions[k]) for k in graphs for graph in graphs[k]]
     if not problems:
         return {}
-    with Search(problems, seed=seed, effort="fast", transfer=False) as search:
-        while search.step():
-            pass
-        scores = map(CommunityDetection.modularity, problems, search.labels())
+    search = Search(problems, SearchOptions(seed, "fast", transfer=False)).run(Monitor())
+    if search.interrupted:
+        raise KeyboardInterrupt
+    scores = map(CommunityDetection.modularity, problems, search.labels())
     return {k: [next(scores) for _ in graphs[k]] for k in graphs}

@@ -1,0 +1,90 @@
+"""The course of a command that finds communities: read, check, search, write, print."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from covns_pymoo.cli.progress import progress_line
+from covns_pymoo.cli.summary_table import summary_table
+from covns_pymoo.safe_text import for_terminal
+
+if TYPE_CHECKING:
+    from covns_pymoo.communities.output.result_files import Output
+    from covns_pymoo.communities.result import Communities
+    from covns_pymoo.communities.search.checkpoint import Saved
+    from covns_pymoo.communities.search.monitor import Monitor
+
+INTERRUPTED = 130
+Given = dict[str, Any]  # the flags of one group that were given
+
+
+def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: Given) -> None:
+    """Run `goal` on the graphs in `inputs`. Whatever can be refused is refused before the search."""
+    from covns_pymoo.communities.compare.groups import labels_from
+    from covns_pymoo.communities.output.result_files import Output, OutputOptions
+    from covns_pymoo.communities.search.monitor import Monitor
+    from covns_pymoo.communities.search.settings import SearchOptions
+    from covns_pymoo.graphs.family import input_files, read_graphs
+
+    known, encoding = output.pop("known", None), reading.get("encoding")
+    where = OutputOptions(report=not output.pop("no_report", False), **output)
+    saved = _saved(where.folder) if search.pop("resume", False) else None
+    if saved:
+        search.setdefault("seed", saved.inputs.get("the seed"))
+    options = SearchOptions(transfer=not search.pop("no_transfer", False), encoding=encoding, **search)
+    with progress_line() as show:
+        show("Reading", None)
+        graphs = goal.graphs(read_graphs(inputs, **reading))
+        groups = known and labels_from(known, graphs, "--known", encoding)
+        files = Output(where, list(graphs), [*input_files(inputs), *filter(None, [known])], options.init)
+        monitor = Monitor(show, files.checkpoint, saved)
+        lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)
+    print("\n".join(lines))
+    raise typer.Exit(status)
+
+
+def _write(found: "Communities", output: "Output", groups: Any, monitor: "Monitor") -> tuple[list[str], int]:
+    """Gives the lines to print and the exit status."""
+    from covns_pymoo.communities.output.result_files import undisturbed
+    from covns_pymoo.communities.output.summary import summarise
+
+    all_alone = found.n_communities == [graph.n_nodes for graph in found.graphs]
+    if found.interrupted and all_alone and output.communities.exists():
+        return ["Interrupted before any community was found. The earlier results are kept."], INTERRUPTED
+    monitor.show("Writing the results", None)
+    status = INTERRUPTED if found.interrupted else 0
+    try:
+        with undisturbed():
+            summary = summarise(found, groups)
+            output.write_results(found, summary)
+        monitor.show("Writing the report (Ctrl-C skips it)", None)
+        if not found.interrupted:
+            output.write_report(found, summary)
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    if not output.written:
+        raise typer.Exit(INTERRUPTED)
+    files = ", ".join(dict.fromkeys(path.relative_to(output.folder).parts[0] for path in output.written))
+    lines = [
+        summary_table(summary["graphs"]),
+        "",
+        f"Seed {found.seed}. In {for_terminal(output.folder)}: {files}",
+    ]
+    if found.interrupted:
+        more = " Add --resume to go on." if output.checkpoint.exists() else ""
+        lines.append(f"Interrupted: these are the best communities so far.{more}")
+    elif monitor.owns_checkpoint:
+        output.checkpoint.unlink(missing_ok=True)
+    return lines, status
+
+
+def _saved(folder: Path) -> "Saved | None":
+    """No checkpoint is no error, so that a job script can always say --resume."""
+    from covns_pymoo.communities.search.checkpoint import FILE_NAME, load
+
+    if (folder / FILE_NAME).exists():
+        return load(folder / FILE_NAME)
+    print(f"note: {folder} has no checkpoint, so the search starts from the beginning", file=sys.stderr)
+    return None
