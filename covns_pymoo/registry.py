@@ -24,34 +24,94 @@ class Plugin(NamedTuple):
 
 
 def get_problem(name: str, /, *args: Any, **kwargs: Any) -> Any:
-    """Make the problem called `name`. A name that is not ours is looked up among pymoo's problems."""
+    """Make the problem called `name`. A name that is not ours is looked up among pymoo's problems.
+
+    Args:
+        name: One of those in `covns list`, in any case.
+        *args: The problem's own arguments.
+        **kwargs: Its keyword arguments.
+
+    Returns:
+        A new problem.
+
+    Raises:
+        InputError: If the name or a keyword is unknown. The message lists the close ones.
+    """
     if _find("problem", name) is None:
         return _pymoo_problem(name, args, kwargs)
     return _make("problem", name, args, kwargs)
 
 
 def get_operator(name: str, /, *args: Any, **kwargs: Any) -> Any:
-    """Make the move, sampling, repair, crossover, migration or transfer called `name`."""
+    """Make the move, sampling, repair, crossover, migration or transfer called `name`.
+
+    Args:
+        name: One of those in `covns list`, in any case.
+        *args: The operator's own arguments.
+        **kwargs: Its keyword arguments.
+
+    Returns:
+        A new operator.
+
+    Raises:
+        InputError: If the name or a keyword is unknown. The message lists the close ones.
+    """
     return _make("operator", name, args, kwargs)
 
 
 def get_algorithm(name: str, /, *args: Any, **kwargs: Any) -> Any:
-    """Make the algorithm called `name`."""
+    """Make the algorithm called `name`.
+
+    Args:
+        name: One of those in `covns list`, in any case.
+        *args: The algorithm's own arguments.
+        **kwargs: Its keyword arguments.
+
+    Returns:
+        A new algorithm.
+
+    Raises:
+        InputError: If the name or a keyword is unknown. The message lists the close ones.
+    """
     return _make("algorithm", name, args, kwargs)
 
 
 def register_problem(name: str, factory: Factory) -> None:
-    """Let `get_problem(name, ...)` call `factory`, a class or a function."""
+    """Give a name to a problem of your own, for `get_problem` and experiment files.
+
+    Args:
+        name: The name. Registering it again replaces the earlier problem.
+        factory: A class or a function that makes the problem.
+
+    Raises:
+        InputError: If the name is built in, or `factory` cannot be called.
+    """
     _register("problem", name, factory)
 
 
 def register_operator(name: str, factory: Factory) -> None:
-    """Let `get_operator(name, ...)` call `factory`, a class or a function."""
+    """Give a name to an operator of your own, for `get_operator` and experiment files.
+
+    Args:
+        name: The name. Registering it again replaces the earlier operator.
+        factory: A class or a function that makes the operator.
+
+    Raises:
+        InputError: If the name is built in, or `factory` cannot be called.
+    """
     _register("operator", name, factory)
 
 
 def register_algorithm(name: str, factory: Factory) -> None:
-    """Let `get_algorithm(name, ...)` call `factory`, a class or a function."""
+    """Give a name to an algorithm of your own, for `get_algorithm` and experiment files.
+
+    Args:
+        name: The name. Registering it again replaces the earlier algorithm.
+        factory: A class or a function that makes the algorithm.
+
+    Raises:
+        InputError: If the name is built in, or `factory` cannot be called.
+    """
     _register("algorithm", name, factory)
 
 

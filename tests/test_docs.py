@@ -11,14 +11,14 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def script_of(page):
     """The page's Python and shell blocks as one script, in order."""
     steps = []
     for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
-        assert language in ("python", "bash", "toml", "json", "text"), (
+        assert language in ("python", "bash", "toml", "json", "text", "{toctree}"), (
             f"a block of unknown kind in {page.name}"
         )
         if language == "python":

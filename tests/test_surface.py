@@ -1,8 +1,10 @@
 """The public names, arguments and flags are promises. A line of surface.txt may be added, never changed."""
 
 import inspect
+import re
 import subprocess
 import sys
+from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
@@ -101,6 +103,31 @@ def test_a_plugin_is_given_what_the_manual_says():
     }
     assert [deme.problem for deme in result.algorithm.demes] == problem.tasks
     assert len(result.algorithm.task_optima()) == len(problem.names) == 2
+
+
+def documented():
+    for name in covns_pymoo.__all__:
+        public = getattr(covns_pymoo, name)
+        if not (isinstance(public, type) and issubclass(public, Exception)) and name != "Communities":
+            yield pytest.param(public, id=name)
+        if name in ("Communities", "Migration", "Transfer"):
+            for attribute, method in inspect.getmembers(public, inspect.isfunction):
+                if not attribute.startswith("_"):
+                    yield pytest.param(method, id=f"{name}.{attribute}")
+
+
+@pytest.mark.parametrize("public", list(documented()))
+def test_every_argument_and_result_is_described(public):
+    signature = inspect.signature(public)
+    described = re.findall(r"^    \**(\w+): ", inspect.getdoc(public), re.MULTILINE)
+    inherited = isinstance(public, type) and "__init__" not in vars(public) and "Args:" not in public.__doc__
+    assert inherited or set(signature.parameters) - {"self"} <= set(described)
+    assert signature.return_annotation in (None, signature.empty) or "Returns:" in public.__doc__
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.name for path in Path(covns_pymoo.__file__).parent.rglob("[!_]*.py"))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_help_loads_no_heavy_library():

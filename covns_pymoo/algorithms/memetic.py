@@ -61,12 +61,16 @@ class MemeticVNS(SingleTaskAlgorithm):
     the best, and a new one starts from single nodes. One evaluation is one child.
 
     Args:
-        pop_size: the most lines that are kept.
+        pop_size: The most lines that are kept.
         moves: Mutations or their names. Any Mutation of labels will do: descent follows it.
         effort: "fast", "normal" or "thorough", the stopping rule of a run that is given no termination.
-        init: labels to start from. The result is never worse than they are.
-        n_offsprings: the children per generation, which threads make side by side.
-        n_jobs: threads, or None for one per core. The result does not depend on it.
+        init: Labels to start from. The result is never worse than they are.
+        n_offsprings: The children per generation, which threads make side by side.
+        n_jobs: Threads, or None for one per core. The result does not depend on it.
+        **options: pymoo's own, such as `termination`, `seed` and `callback`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable, or the problem is of another kind.
     """
 
     start_size = 1

@@ -13,10 +13,14 @@ class MFEA(Multifactorial):
     """One population of random keys for all tasks, with assortative mating and imitated skills.
 
     Args:
-        pop_size: the individuals for each task.
-        rmp: the random mating probability, with which parents of different skills are crossed.
-        eta_crossover: the distribution index of simulated binary crossover.
-        eta_mutation: the distribution index of polynomial mutation.
+        pop_size: The individuals for each task.
+        rmp: The random mating probability, with which parents of different skills are crossed.
+        eta_crossover: The distribution index of simulated binary crossover.
+        eta_mutation: The distribution index of polynomial mutation.
+        **options: pymoo's own, such as `termination`, `seed` and `callback`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable, or a task cannot be written as random keys.
     """
 
     def __init__(

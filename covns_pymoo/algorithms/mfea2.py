@@ -16,8 +16,16 @@ JITTER = 0.01  # on a learnt rate, so that a pair of tasks is never closed for g
 class MFEA2(Multifactorial):
     """MFEA with a mating probability for each pair of tasks, learnt from the population every generation.
 
-    The arguments are those of `MFEA`, less `rmp`. `algorithm.rmp` is the current matrix, and the result's
-    `rmp` is its mean over the run.
+    `algorithm.rmp` is the current matrix, and the result's `rmp` is its mean over the run.
+
+    Args:
+        pop_size: The individuals for each task.
+        eta_crossover: The distribution index of simulated binary crossover.
+        eta_mutation: The distribution index of polynomial mutation.
+        **options: pymoo's own, such as `termination`, `seed` and `callback`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable, or a task cannot be written as random keys.
     """
 
     def __init__(

@@ -15,8 +15,14 @@ from covns_pymoo.problems.multitask import MultiTask
 class MemeticCoVNS(CoVNS):
     """The strong preset for communities: `MemeticVNS` demes, adaptive migration, and all cores.
 
-    Without a termination, each deme works until its `effort` ("fast", "normal" or "thorough") is spent.
-    The other arguments are those of `CoVNS`, without `frequency` and `proportion`.
+    Args:
+        deme: A `MemeticVNS`, or a list with one per task.
+        migration: As for `CoVNS`.
+        effort: "fast", "normal" or "thorough". Without a termination, each deme works until it is spent.
+        **options: The other arguments of `CoVNS`, without `frequency` and `proportion`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable, or both `deme` and `effort` are given.
     """
 
     def __init__(
@@ -55,14 +61,30 @@ class MemeticCoVNS(CoVNS):
 
 
 class PVNS(CoVNS):
-    """The paper's pVNS: the start of CoVNS, and then no migration."""
+    """The paper's pVNS: the start of CoVNS, and then no migration.
+
+    Args:
+        deme: As for `CoVNS`.
+        **options: The other arguments of `CoVNS`, without `migration`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable.
+    """
 
     def __init__(self, deme: Any = None, **options: Any) -> None:
         super().__init__(deme, None, **options)
 
 
 class SVNS(CoVNS):
-    """The paper's sVNS: each task is solved on its own, with an equal share of the budget."""
+    """The paper's sVNS: each task is solved on its own, with an equal share of the budget.
+
+    Args:
+        deme: As for `CoVNS`.
+        **options: The other arguments of `CoVNS`, without `migration` and `shared_start`.
+
+    Raises:
+        InputError: If an argument is unknown or unusable.
+    """
 
     def __init__(self, deme: Any = None, **options: Any) -> None:
         super().__init__(deme, None, shared_start=False, **options)

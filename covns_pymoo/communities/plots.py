@@ -1,4 +1,4 @@
-"""Plots of what `detect` found. Each draws on `ax`, or on a new figure, and returns the axes."""
+"""Plots of what `detect` found."""
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
@@ -18,22 +18,68 @@ __all__ = ["plot_alluvial", "plot_convergence", "plot_graph", "plot_transfer"]
 
 
 def plot_alluvial(found: Communities, ax: "Axes | None" = None) -> "Axes":
-    """A column of the largest communities for each graph, with ribbons for the nodes that they share."""
+    """A column of the largest communities for each graph, with ribbons for the nodes that they share.
+
+    Args:
+        found: A result.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If `found` is no result.
+    """
     return _draw(alluvial(_view(found)), ax)
 
 
 def plot_graph(found: Communities, graph: Hashable = 0, ax: "Axes | None" = None) -> "Axes":
-    """One graph, by position or name, coloured by community. A large one is drawn as its communities."""
+    """One graph, coloured by community. A large one is drawn as its communities.
+
+    Args:
+        found: A result.
+        graph: The graph's position or name.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If `found` is no result.
+    """
     return _draw(network(_view(found), found.graphs.position(graph)), ax)
 
 
 def plot_convergence(found: Communities, ax: "Axes | None" = None, *, relative: bool = False) -> "Axes":
-    """Each graph's best Q against its evaluations. `relative` subtracts its final Q, to show small gains."""
+    """Each graph's best Q against its evaluations.
+
+    Args:
+        found: A result.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        relative: Subtract each graph's final Q, to show small gains.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If `found` is no result.
+    """
     return _draw(convergence(_view(found), relative), ax)
 
 
 def plot_transfer(found: Communities, ax: "Axes | None" = None) -> "Axes":
-    """Who helped whom: the gain in Q that each graph (column) owes to each other graph (row)."""
+    """Who helped whom: the gain in Q that each graph (column) owes to each other graph (row).
+
+    Args:
+        found: A result.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If `found` is no result.
+    """
     return _draw(transfer(_view(found)), ax)
 
 

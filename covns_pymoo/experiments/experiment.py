@@ -29,12 +29,19 @@ def run_experiment(
 ) -> Results:
     """Run every algorithm on every problem from every seed, and compare them.
 
-    `experiment` is the path of a TOML file, or a dict of the same shape. The folder `output` gets the
-    store, the tables and the plots, and a run that it already holds is not made again. For a file it
-    defaults to `out/NAME` beside the file; for a dict, to keeping nothing.
+    Args:
+        experiment: The path of a TOML file, or a dict of the same shape.
+        output: The folder that gets the store, the tables and the plots. A run that it already holds is
+            not made again. For a file it defaults to `out/NAME` beside the file; for a dict, to none.
+        n_jobs: The number of local processes. By default one per core; 1 means this process.
+        scheduler: The address of a Dask cluster to run on instead.
+        verbose: Whether to show a progress bar.
 
-    Runs go to `n_jobs` local processes (default: one per core; 1 means this process), or to the Dask
-    cluster at the address `scheduler`. `verbose` shows a progress bar.
+    Returns:
+        The runs and their statistics. Printing it gives the tables.
+
+    Raises:
+        InputError: If the experiment cannot be read or set up. A run that fails is only recorded.
     """
     plan = make_plan(read_spec(experiment))
     folder = None if output is None else Path(output)

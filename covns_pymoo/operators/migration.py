@@ -43,14 +43,26 @@ class Migration:
     """The rule that pairs demes. Subclasses implement `do`; a plain function like it serves as well."""
 
     def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[tuple]:
-        """The migrants of one epoch, as (source, target) or (source, target, rank).
+        """Choose the migrants of one epoch.
 
-        `size` is how many the settings ask for, per deme. A target takes no more than it has room for.
+        Args:
+            demes: Each deme's latest report. Its `opt` is the deme's best so far.
+            size: How many migrants the settings ask for, per deme.
+            random_state: The source of all randomness.
+
+        Returns:
+            Tuples (source, target), which send the source's best, or (source, target, rank).
         """
         raise NotImplementedError(f"{type(self).__name__} must implement do()")
 
     def learn(self, route: Route, outcome: Outcome, target: Report) -> None:
-        """Hear what a migrant did for its target."""
+        """Hear what a migrant did for its target.
+
+        Args:
+            route: Its `source`, `target` and `rank`.
+            outcome: Its `gain` on the target's best, and its `cost`.
+            target: The target's report after the epoch.
+        """
 
 
 def _other(k: int, n_demes: int, random_state: np.random.Generator) -> int:

@@ -3,12 +3,15 @@
 from functools import cache
 
 import numpy as np
+from numpy.random import Generator
 from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.relabel import completed, whole_labels
 from covns_pymoo.registry import get_operator
+
+Array = np.ndarray
 
 # pymoo's permutation problems call themselves bounded integers.
 _PYMOO_PERMUTATIONS = {"TravelingSalesman", "FlowshopScheduling"}
@@ -21,22 +24,31 @@ class Transfer:
     """
 
     def accepts(self, source: "Transfer") -> bool:
-        """Whether `do` can read solutions in the encoding `source`. By default, only its own kind."""
+        """Whether `do` can read solutions in the encoding `source`. By default, only its own kind.
+
+        Args:
+            source: The encoding of the task that would send.
+
+        Returns:
+            True if that task may send migrants to one of this encoding.
+        """
         return isinstance(source, type(self)) or isinstance(self, type(source))
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
-        """A new, valid solution of `target` made from `x`, a solution of `source`.
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
+        """Carry one solution over. Change no argument.
 
-        `where[i]` is the source's index of the target's variable i, or -1 if the source lacks it.
-        `base` is the target's solution that is being replaced; it fills the gaps. Change no argument.
+        Args:
+            source: The task that sends.
+            target: The task that receives.
+            x: A solution of `source`.
+            where: For each variable of `target`, its index in `source`, or -1 if that lacks it.
+            base: The solution of `target` that is being replaced. It fills the gaps.
+            random_state: The source of all randomness.
+
+        Returns:
+            A new, valid solution of `target`.
         """
         raise NotImplementedError(f"{type(self).__name__} must implement do()")
 
@@ -48,14 +60,8 @@ class LabelTransfer(Transfer):
     """
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         return completed(whole_labels(_aligned(x, where, base)))
 
 
@@ -63,14 +69,8 @@ class BinaryTransfer(Transfer):
     """Shared bits are copied."""
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         return _aligned(x, where, base) > 0.5
 
 
@@ -81,14 +81,8 @@ class RealTransfer(Transfer):
         return isinstance(source, RealTransfer)
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         value, low, high = np.asarray(x, float)[where], source.xl[where], source.xu[where]
         place = np.divide(value - low, high - low, out=np.full(len(where), 0.5), where=high > low)
         # Equal bounds copy the value itself, so that no rounding moves it off a constraint.
@@ -101,14 +95,8 @@ class IntegerTransfer(RealTransfer):
     """As for reals, then rounded to the nearest whole number within the bounds."""
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         real = super().do(source, target, x, where, base, random_state)
         return np.rint(real).clip(np.ceil(target.xl), np.floor(target.xu)).astype(np.int64)
 
@@ -120,14 +108,8 @@ class PermutationTransfer(Transfer):
         return isinstance(source, PermutationTransfer)
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         base = np.asarray(base, np.int64)
         is_shared = where[base] >= 0
         place = np.argsort(x)[where[base]]
@@ -140,14 +122,8 @@ class TourTransfer(PermutationTransfer):
     """Shared cities keep their order; each other city goes where it lengthens the target's tour least."""
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         from covns_pymoo.kernels.permutations.tours import insert_cheapest
 
         order = super().do(source, target, x, where, base, random_state)
@@ -161,14 +137,8 @@ class AssignmentTransfer(PermutationTransfer):
     """`x[i]` is the place of item i. An item keeps its place in `x`, or else in `base`, if that is free."""
 
     def do(
-        self,
-        source: Problem,
-        target: Problem,
-        x: np.ndarray,
-        where: np.ndarray,
-        base: np.ndarray,
-        random_state: np.random.Generator,
-    ) -> np.ndarray:
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
         places = np.where(where >= 0, np.asarray(x, np.int64)[where], -1)
         places[places >= len(places)] = -1
         stays = (places < 0) & ~np.isin(base, places)

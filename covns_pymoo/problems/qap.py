@@ -16,7 +16,13 @@ from covns_pymoo.problems.permutation import PermutationProblem, Shared, finite_
 class QAP(PermutationProblem):
     """Minimise Σ_ij flows[i, j] distances[x[i], x[j]], where `x[i]` is the place of item i, from 0.
 
-    Give both square matrices, or a QAPLIB file alone. `names` are those of the items.
+    Args:
+        flows: A square matrix, or a QAPLIB file.
+        distances: A square matrix, unless a file is given.
+        names: A name for each item.
+
+    Raises:
+        InputError: If the file or a matrix cannot be used.
     """
 
     encoding = "assignment"

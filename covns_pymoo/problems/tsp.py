@@ -20,8 +20,13 @@ N_NEAREST = 10
 class TSP(PermutationProblem):
     """Minimise the length of a round trip. A solution lists the cities, from 0, in the order of visit.
 
-    Give `cities`, a TSPLIB file or a row of coordinates for each city, or else a symmetric matrix of
-    `distances`. Without `names`, a city is named by its coordinates, so maps that share cities align.
+    Args:
+        cities: A TSPLIB file, or a row of coordinates for each city.
+        distances: A symmetric matrix, in place of `cities`.
+        names: A name for each city. By default its coordinates, so that maps that share cities align.
+
+    Raises:
+        InputError: If the file or a table cannot be used, or not exactly one of the two is given.
     """
 
     encoding = "tour"

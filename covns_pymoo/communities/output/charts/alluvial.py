@@ -7,17 +7,7 @@ import numpy as np
 
 from covns_pymoo.communities.compare.events import Flow
 from covns_pymoo.communities.compare.scores import count_pairs, on_shared_nodes
-from covns_pymoo.communities.output.charts.drawing import (
-    GREY,
-    Axis,
-    Box,
-    Drawing,
-    Label,
-    Ribbon,
-    Shape,
-    shorten,
-    text_pixels,
-)
+from covns_pymoo.communities.output.charts import drawing as d
 from covns_pymoo.communities.output.charts.view import View, caption, describe
 
 BOXES = 14
@@ -26,7 +16,7 @@ REST = -1  # the box of all smaller communities and of the nodes that are alone
 WIDTH, HEIGHT, MIN_COLUMN, BOX_PIXELS = 1040, 480, 58, 14
 
 
-def alluvial(view: View) -> Drawing:
+def alluvial(view: View) -> d.Drawing:
     """The height of a box or a ribbon is its number of nodes."""
     found, count = view.found, len(view.names)
     tallest = max(graph.n_nodes for graph in found.graphs)
@@ -40,7 +30,7 @@ def alluvial(view: View) -> Drawing:
         b: (a, _flows(*on_shared_nodes(found.lineage.codes, boxes, a, b))) for a, b in found.lineage.steps
     }
     tops: list[dict[int, float]] = []
-    shapes: list[Shape] = []
+    shapes: list[d.Shape] = []
     columns = [dict(zip(*(c.tolist() for c in np.unique(b, return_counts=True)), strict=True)) for b in boxes]
     for k, sizes in enumerate(columns):
         before, incoming = flows.get(k, (k, []))
@@ -49,10 +39,10 @@ def alluvial(view: View) -> Drawing:
     bottom = max(top + sizes[box] for t, sizes in zip(tops, columns, strict=True) for box, top in t.items())
     for k, sizes in enumerate(columns):
         shapes += _column(view, k, sizes, tops[k], width, label_size=bottom * 12 / HEIGHT)
-    ticks = [(k, shorten(name)) for k, name in enumerate(view.names)]
-    first = min(0.5, (text_pixels(ticks[0][1]) / 2 + 14) / column_pixels)
-    x = Axis(-first, count - first, ticks)
-    return Drawing(shapes, x, Axis(bottom + gap, -gap), (column_pixels * count, HEIGHT))
+    ticks = [(k, d.shorten(name)) for k, name in enumerate(view.names)]
+    first = min(0.5, (d.text_pixels(ticks[0][1]) / 2 + 14) / column_pixels)
+    x = d.Axis(-first, count - first, ticks)
+    return d.Drawing(shapes, x, d.Axis(bottom + gap, -gap), (column_pixels * count, HEIGHT))
 
 
 def _flows(before: np.ndarray, after: np.ndarray) -> list[Flow]:
@@ -83,12 +73,12 @@ def _stack(
 
 def _ribbons(
     view: View, flows: list[Flow], x0: float, left: dict[int, float], x1: float, right: dict[int, float]
-) -> list[Shape]:
+) -> list[d.Shape]:
     left_used, right_used = defaultdict[int, int](int), defaultdict[int, int](int)
-    ribbons: list[Shape] = []
+    ribbons: list[d.Shape] = []
     for old, new, size in sorted(flows, key=lambda flow: (left[flow[0]], right[flow[1]])):
         y0, y1 = left[old] + left_used[old], right[new] + right_used[new]
-        ribbons.append(Ribbon(x0, y0, x1, y1, size, view.color(old)))
+        ribbons.append(d.Ribbon(x0, y0, x1, y1, size, view.color(old)))
         left_used[old] += size
         right_used[new] += size
     return ribbons
@@ -96,17 +86,17 @@ def _ribbons(
 
 def _column(
     view: View, k: int, sizes: dict[int, int], tops: dict[int, float], width: float, label_size: float
-) -> list[Shape]:
+) -> list[d.Shape]:
     """The boxes of a graph. Those high enough are labelled, with their leader where there is room."""
-    shapes: list[Shape] = []
-    letters = int((1 - width) * BOX_PIXELS / width / text_pixels("x")) - 6
+    shapes: list[d.Shape] = []
+    letters = int((1 - width) * BOX_PIXELS / width / d.text_pixels("x")) - 6
     for group in view.groups[k][:BOXES]:
         top, size = tops[group.id], sizes[group.id]
         title = f"{view.names[k]}\n{describe(group)}"
-        shapes.append(Box(k - width / 2, top, width, size, view.color(group.id), title, f"{k}:{group.id}"))
+        shapes.append(d.Box(k - width / 2, top, width, size, view.color(group.id), title, f"{k}:{group.id}"))
         if size >= 0.6 * label_size:
-            shapes.append(Label(k + 0.75 * width, top + size / 2, caption(group, letters), "left"))
+            shapes.append(d.Label(k + 0.75 * width, top + size / 2, caption(group, letters), "left"))
     if REST in sizes:
         title = f"{view.names[k]}\n{sizes[REST]:,} nodes that are alone or in smaller communities"
-        shapes.append(Box(k - width / 2, tops[REST], width, sizes[REST], GREY, title, f"{k}:rest"))
+        shapes.append(d.Box(k - width / 2, tops[REST], width, sizes[REST], d.GREY, title, f"{k}:rest"))
     return shapes

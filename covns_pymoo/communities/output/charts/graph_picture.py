@@ -2,16 +2,7 @@
 
 import numpy as np
 
-from covns_pymoo.communities.output.charts.drawing import (
-    FONT_PIXELS,
-    Axis,
-    Disc,
-    Drawing,
-    Label,
-    Lines,
-    Shape,
-    text_pixels,
-)
+from covns_pymoo.communities.output.charts import drawing as d
 from covns_pymoo.communities.output.charts.placement import pack_circles, sunflower
 from covns_pymoo.communities.output.charts.view import (
     COLORED,
@@ -37,11 +28,11 @@ def shows_nodes(view: View, k: int) -> bool:
     return sum(len(group.members) for group in view.groups[k][:COLORED]) <= MOST_NODES
 
 
-def network(view: View, k: int) -> Drawing:
+def network(view: View, k: int) -> d.Drawing:
     """The largest communities as circles whose area is their size, and the heaviest edges."""
     groups, graph = view.groups[k][:COLORED], view.found.graphs[k]
     if not groups:
-        return Drawing([Label(0, 0, "Every node is alone")], Axis(-1, 1), Axis(-1, 1), (WIDTH, 80))
+        return d.Drawing([d.Label(0, 0, "Every node is alone")], d.Axis(-1, 1), d.Axis(-1, 1), (WIDTH, 80))
     group_of = np.full(graph.n_nodes, -1)
     for at, group in enumerate(groups):
         group_of[group.members] = at
@@ -64,7 +55,7 @@ def network(view: View, k: int) -> Drawing:
         shapes += _discs(view, k, groups, centres, radii, opacity=1)
     x, y = _frame(centres, radii)
     shapes += _labels(groups, anchors, radii, WIDTH / (x.end - x.start))
-    return Drawing(shapes, x, y, (WIDTH, HEIGHT), same_scale=True)
+    return d.Drawing(shapes, x, y, (WIDTH, HEIGHT), same_scale=True)
 
 
 def _nodes(
@@ -75,7 +66,7 @@ def _nodes(
     radii: np.ndarray,
     group_of: np.ndarray,
     edges: Edges,
-) -> list[Shape]:
+) -> list[d.Shape]:
     graph, (sources, targets, weights) = view.found.graphs[k], edges
     pulls = np.zeros(graph.n_nodes, dtype=complex)
     towards = weights * (centres[group_of[targets]] - centres[group_of[sources]])
@@ -91,15 +82,15 @@ def _nodes(
     for group in groups:
         color, at = view.color(group.id), group.members
         for node, point, size in zip(at.tolist(), points[at].tolist(), sizes[at].tolist(), strict=True):
-            shapes.append(Disc(point.real, point.imag, size, color, printable(graph.nodes[node])))
+            shapes.append(d.Disc(point.real, point.imag, size, color, printable(graph.nodes[node])))
     return shapes
 
 
 def _discs(
     view: View, k: int, groups: list[Group], centres: np.ndarray, radii: np.ndarray, opacity: float
-) -> list[Shape]:
+) -> list[d.Shape]:
     return [
-        Disc(
+        d.Disc(
             centre.real,
             centre.imag,
             radius,
@@ -112,7 +103,7 @@ def _discs(
     ]
 
 
-def _lines(points: np.ndarray, edges: Edges, widest: float, most: int) -> list[Shape]:
+def _lines(points: np.ndarray, edges: Edges, widest: float, most: int) -> list[d.Shape]:
     """The heaviest edges, in a few classes of width."""
     heaviest = np.argsort(-edges[2], kind="stable")[:most]
     sources, targets, weights = (column[heaviest] for column in edges)
@@ -122,34 +113,35 @@ def _lines(points: np.ndarray, edges: Edges, widest: float, most: int) -> list[S
     levels = np.round(4 * np.sqrt(np.maximum(weights - typical, 0) / (weights.max(initial=0) or 1)))
     faintest = 0.16 if len(weights) > 300 else 0.3
     return [
-        Lines(
+        d.Lines(
             segments[levels == level], EDGE_COLOR, 0.6 + (widest - 0.6) * level / 4, faintest + 0.08 * level
         )
         for level in np.unique(levels).tolist()
     ]
 
 
-def _frame(centres: np.ndarray, radii: np.ndarray) -> tuple[Axis, Axis]:
+def _frame(centres: np.ndarray, radii: np.ndarray) -> tuple[d.Axis, d.Axis]:
     """Axes around all circles, at one scale, and not so close that a few nodes fill the picture."""
     spans = [((part - radii).min(), (part + radii).max()) for part in (centres.real, centres.imag)]
     sides = list(zip(spans, (WIDTH, HEIGHT), strict=True))
     per_pixel = max(1 / 40, *(1.08 * (high - low) / pixels for (low, high), pixels in sides))
-    x, y = (Axis((a + b - per_pixel * side) / 2, (a + b + per_pixel * side) / 2) for (a, b), side in sides)
+    x, y = (d.Axis((a + b - per_pixel * side) / 2, (a + b + per_pixel * side) / 2) for (a, b), side in sides)
     return x, y
 
 
-def _labels(groups: list[Group], centres: np.ndarray, radii: np.ndarray, scale: float) -> list[Shape]:
+def _labels(groups: list[Group], centres: np.ndarray, radii: np.ndarray, scale: float) -> list[d.Shape]:
     """The id and leader of each community, or the id alone where more would cover another label."""
     placed: list[tuple[complex, float]] = []
-    labels: list[Shape] = []
+    labels: list[d.Shape] = []
     for group, centre, radius in zip(groups, centres.tolist(), radii.tolist(), strict=True):
         for text in (caption(group, 20), caption(group, 0)):
-            half = text_pixels(text) / 2 / scale
+            half = d.text_pixels(text) / 2 / scale
             if half < radius + 30 / scale and not any(
-                abs((centre - other).real) < half + reach and abs((centre - other).imag) * scale < FONT_PIXELS
+                abs((centre - other).real) < half + reach
+                and abs((centre - other).imag) * scale < d.FONT_PIXELS
                 for other, reach in placed
             ):
                 placed.append((centre, half))
-                labels.append(Label(centre.real, centre.imag, text))
+                labels.append(d.Label(centre.real, centre.imag, text))
                 break
     return labels
