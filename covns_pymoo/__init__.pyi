@@ -12,6 +12,7 @@ from .communities.plots import plot_convergence as plot_convergence
 from .communities.plots import plot_graph as plot_graph
 from .communities.plots import plot_transfer as plot_transfer
 from .communities.result import Communities as Communities
+from .communities.tracking import track as track
 from .errors import InputError as InputError
 from .experiments.experiment import run_experiment as run_experiment
 from .graphs.family import read_graphs as read_graphs

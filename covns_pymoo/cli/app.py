@@ -6,7 +6,7 @@ import sys
 import typer
 
 from covns_pymoo import __version__
-from covns_pymoo.cli.community_commands import detect
+from covns_pymoo.cli.community_commands import detect, track
 from covns_pymoo.cli.experiment_commands import experiment, paper
 from covns_pymoo.cli.list_parts import list_parts
 from covns_pymoo.errors import InputError
@@ -14,6 +14,7 @@ from covns_pymoo.errors import InputError
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
+app.command()(track)
 app.command()(detect)
 app.command()(experiment)
 app.command()(paper)

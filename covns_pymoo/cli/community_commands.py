@@ -1,5 +1,6 @@
-"""`covns detect`."""
+"""`covns detect` and `covns track`."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,7 +39,7 @@ def detect(
     inputs: Inputs,
     *,
     resolution: Annotated[
-        str, typer.Option(metavar="R[,R...]", help="Above 1 gives smaller communities.")
+        str, typer.Option(metavar="R[,R...]", help="Above 1 gives smaller communities; or auto.")
     ] = "1",
     reading: dict[str, Any],
     search: dict[str, Any],
@@ -47,11 +48,46 @@ def detect(
     """Find the communities of each graph, under ids that carry across the family."""
     from covns_pymoo.communities.detection import Detection
 
-    solve(Detection(_numbers(resolution)), inputs, reading, search, output)
+    solve(Detection(_parsed("--resolution", resolution, "auto")), inputs, reading, search, output)
 
 
-def _numbers(text: str) -> list[float]:
+@reads_graphs
+@with_flags("search", _SEARCH)
+@with_flags("output", _OUTPUT)
+def track(
+    inputs: Inputs,
+    *,
+    coupling: Annotated[
+        str, typer.Option(metavar="C", help="How much a graph borrows from the others: 0 to 1, all or auto.")
+    ] = "auto",
+    resolution: Annotated[str, typer.Option(metavar="R", help="Above 1 gives smaller communities.")] = "auto",
+    ordered: Annotated[
+        bool | None, typer.Option("--ordered/--unordered", help="Time, or layers. Default: decide.")
+    ] = None,
+    reading: dict[str, Any],
+    search: dict[str, Any],
+    output: dict[str, Any],
+) -> None:
+    """Use the whole family to find the true groups, who moved, and how sure that is."""
+    from covns_pymoo.communities.tracking import Tracking
+
+    values = _parsed("--coupling", coupling, "auto", "all"), _parsed("--resolution", resolution, "auto")
+    goal = Tracking(*values, ordered, "window" in reading, reading.get("by"))
+    solve(goal, inputs, reading, search, output | {"moves": True})
+
+
+def _parsed(flag: str, text: str, *words: str) -> str | float | list[float]:
+    """One of `words`, a number, or a list of numbers."""
+    if text.strip().lower() in words:
+        return text.strip().lower()
+    if re.fullmatch(r"\s*0,\d+\s*", text):
+        raise InputError(
+            f"{flag} {text} would be a list of two; write {text.replace(',', '.')} for one number"
+        )
     try:
-        return [float(part) for part in text.split(",")]
+        numbers = [float(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(f"--resolution takes numbers with commas between them, not {text!r}") from None
+        raise InputError(
+            f"{flag} takes {', '.join(words)} or numbers with commas between them, not {text!r}"
+        ) from None
+    return numbers if len(numbers) > 1 else numbers[0]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from covns_pymoo.cli.progress import progress_line
-from covns_pymoo.cli.summary_table import summary_table
 from covns_pymoo.safe_text import for_terminal
 
 if TYPE_CHECKING:
@@ -47,6 +46,7 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
 
 def _write(found: "Communities", output: "Output", groups: Any, monitor: "Monitor") -> tuple[list[str], int]:
     """Gives the lines to print and the exit status."""
+    from covns_pymoo.cli.summary_table import remarks, summary_table
     from covns_pymoo.communities.output.result_files import undisturbed
     from covns_pymoo.communities.output.summary import summarise
 
@@ -68,8 +68,9 @@ def _write(found: "Communities", output: "Output", groups: Any, monitor: "Monito
         raise typer.Exit(INTERRUPTED)
     files = ", ".join(dict.fromkeys(path.relative_to(output.folder).parts[0] for path in output.written))
     lines = [
-        summary_table(summary["graphs"]),
+        summary_table(summary),
         "",
+        *remarks(summary),
         f"Seed {found.seed}. In {for_terminal(output.folder)}: {files}",
     ]
     if found.interrupted:

@@ -1,39 +1,75 @@
-"""The table that `covns detect` prints. It is plain text, so no name is cut or read as markup."""
+"""What `covns detect` and `covns track` print. It is plain text, so no name is cut or read as markup."""
 
 import unicodedata
 from typing import Any
 
+from covns_pymoo.communities.following.evidence import NO_STRUCTURE, TOO_FEW
+from covns_pymoo.communities.output.summary import folded, is_noisy
 from covns_pymoo.safe_text import for_terminal
 
-
-def summary_table(graphs: list[dict[str, Any]]) -> str:
-    """One line for each entry of summary.json's "graphs"."""
-    header = ["graph", "nodes", "edges", "direction", "weights", "communities", "Q"]
-    header += ["known NMI", "known ARI"] if "known" in graphs[0] else []
-    rows = [header, *map(_row, graphs)]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        cells = []
-        for title, cell, width in zip(header, row, widths, strict=True):
-            gap = " " * (width - _width(cell))
-            cells.append(cell + gap if title in ("graph", "direction", "weights") else gap + cell)
-        lines.append("  ".join(cells))
-    return "\n".join(lines)
+_DOUBTS = {
+    NO_STRUCTURE: "There is no structure: communities predict hidden edges no better than the degrees do.",
+    TOO_FEW: "There are too few edges to say whether these groups are more than chance.",
+}
 
 
-def _row(graph: dict[str, Any]) -> list[str]:
-    known = [graph["known"][score] for score in ("nmi", "ari")] if "known" in graph else []
-    return [
-        for_terminal(graph["name"]),
-        str(graph["nodes"]),
-        str(graph["edges"]),
-        "directed" if graph["directed"] else "undirected",
-        "weighted" if graph["weighted"] else "unweighted",
-        str(graph["communities"]),
-        "empty" if graph["modularity"] is None else f"{graph['modularity']:z.6f}",
-        *("-" if score is None else f"{score:z.3f}" for score in known),
+def summary_table(summary: dict[str, Any]) -> str:
+    """One line for each graph. After `track`, a run of empty graphs is one line."""
+    graphs = summary["graphs"]
+    spans = list(folded(graphs)) if "verdict" in summary else [(k, 1) for k in range(len(graphs))]
+    cells = {k: _cells(graphs[k]) for k, count in spans if count == 1}
+    header = list(_cells(graphs[0]))
+    widths = {title: max(_width(row[title]) for row in [{title: title}, *cells.values()]) for title in header}
+
+    def line(row: dict[str, str]) -> str:
+        gaps = {title: " " * (widths[title] - _width(row[title])) for title in header}
+        left = ("graph", "direction", "weights")
+        return "  ".join(row[t] + gaps[t] if t in left else gaps[t] + row[t] for t in header)
+
+    body = (line(cells[k]) if count == 1 else f"({count} empty graphs)" for k, count in spans)
+    return "\n".join([line({title: title for title in header}), *body])
+
+
+def remarks(summary: dict[str, Any]) -> list[str]:
+    """What `track` chose and found, or that `detect` may be the wrong command."""
+    if "verdict" not in summary:
+        hint = "The communities differ a lot from graph to graph. To tell change from noise, use covns track."
+        return [hint] * is_noisy(summary)
+    settings = summary["settings"]
+    used = [
+        f"{name.replace('_', ' ')} {settings[name]:g}" for name in ("coupling", "resolution", "weight_power")
     ]
+    chosen = ", ".join(name.replace("weight_", "") for name in summary["chosen"]) or "nothing"
+    lines = [
+        f"Used {', '.join(used)}, {'' if settings['ordered'] else 'un'}ordered. Hidden edges chose: {chosen}."
+    ]
+    if summary["verdict"] in _DOUBTS:
+        lines.append(_DOUBTS[summary["verdict"]])
+    return [*lines, f"Moves: {sum(graph['moves'] for graph in summary['graphs'])}."]
+
+
+def _cells(graph: dict[str, Any]) -> dict[str, str]:
+    cells = {
+        "graph": for_terminal(graph["name"]),
+        "nodes": str(graph["nodes"]),
+        "edges": str(graph["edges"]),
+        "direction": "directed" if graph["directed"] else "undirected",
+        "weights": "weighted" if graph["weighted"] else "unweighted",
+        "communities": str(graph["communities"]),
+        "Q": "empty" if graph["modularity"] is None else f"{graph['modularity']:z.6f}",
+    }
+    if "moves" in graph:
+        cells |= {
+            "moves": str(graph["moves"]),
+            **{key: _fixed(graph[key]) for key in ("confidence", "evidence")},
+        }
+    if "known" in graph:
+        cells |= {f"known {score.upper()}": _fixed(graph["known"][score]) for score in ("nmi", "ari")}
+    return cells
+
+
+def _fixed(value: float | None) -> str:
+    return "-" if value is None else f"{value:z.3f}"
 
 
 def _width(text: str) -> int:

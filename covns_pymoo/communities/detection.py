@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.following.blend import Blending
+from covns_pymoo.communities.following.choice import Choice
+from covns_pymoo.communities.following.ties import as_series
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
@@ -34,7 +38,7 @@ def detect(
     seed: int | None = None,
     effort: str = "normal",
     time_limit: float | None = None,
-    resolution: float | Iterable[float] = 1.0,
+    resolution: float | Iterable[float] | str = 1.0,
     n_jobs: int | None = None,
     transfer: bool = True,
     algorithm: Any = "memetic-covns",
@@ -59,6 +63,7 @@ def detect(
         effort: "fast", "normal" or "thorough".
         time_limit: Seconds of search for the whole family, in place of the rule that `effort` sets.
         resolution: Above 1 gives smaller communities. With a list, each graph is solved at each value.
+            "auto" takes the one value that best predicts hidden edges.
         n_jobs: The number of threads. By default, one for each core.
         transfer: Whether the graphs may pass partitions to each other.
         algorithm: The name of a registered algorithm, or an instance.
@@ -100,8 +105,14 @@ class Detection:
 
     resolution: Any
 
+    @property
+    def is_auto(self) -> bool:
+        return isinstance(self.resolution, str) and self.resolution == "auto"
+
     @cached_property
     def values(self) -> list[float]:
+        if self.is_auto:
+            return [1.0]
         several = isinstance(self.resolution, Iterable) and not isinstance(self.resolution, str)
         listed = self.resolution if several else [self.resolution]
         values = [positive_number("resolution", value, or_zero=True) for value in listed]
@@ -115,31 +126,50 @@ class Detection:
         return named_graphs(family, [f"@{value!r}".removesuffix(".0") * several for value in self.values])
 
     def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:
+        listed, start, settings = list(graphs.values()), options.start(graphs), options.record()
+        monitor.begin(graphs, options, start, {"the resolution": "auto" if self.is_auto else self.values})
         resolutions = np.repeat(self.values, len(graphs) // len(self.values)).tolist()
-        start = options.start(graphs)
-        monitor.begin(graphs, options, start, {"the resolution": self.values})
-        problems = {
-            k: CommunityDetection(graph, resolutions[k])
-            for k, graph in enumerate(graphs.values())
-            if graph.n_edges
-        }
+        if self.is_auto:
+            settings["resolution"], options = _chosen_resolution(listed, options, monitor)
+            resolutions = [settings["resolution"]] * len(listed)
+        problems = {k: CommunityDetection(g, resolutions[k]) for k, g in enumerate(listed) if g.n_edges}
         search = Search(list(problems.values()), options, start and [start[k] for k in problems]).run(monitor)
-        labels = [np.arange(graph.n_nodes) for graph in graphs.values()]
-        modularity, convergence = [math.nan] * len(labels), [np.empty((0, 2))] * len(labels)
-        for k, best, history in zip(problems, search.labels(), search.convergence(), strict=True):
-            labels[k], modularity[k], convergence[k] = best, problems[k].modularity(best), history
-        gains, at = sparse.coo_array(search.helped()), np.array(list(problems))
+        labels, modularity = [np.arange(graph.n_nodes) for graph in listed], [math.nan] * len(listed)
+        for k, best in zip(problems, search.labels(), strict=True):
+            labels[k], modularity[k] = best, problems[k].modularity(best)
         return Communities(
             graphs,
             labels,
             modularity,
             resolution=resolutions,
-            convergence=convergence,
-            helped=sparse.csr_array((gains.data, (at[gains.row], at[gains.col])), shape=(len(labels),) * 2),
+            **among(len(listed), list(problems), search),
             seed=options.seed,
-            settings=options.record(),
+            settings=settings,
             interrupted=search.interrupted,
+            n_jobs=options.n_jobs,
         )
+
+
+def _chosen_resolution(
+    graphs: list[Graph], options: SearchOptions, monitor: Monitor
+) -> tuple[float, SearchOptions]:
+    """One resolution for the family, and the options with what the choice leaves of a time limit."""
+    series, seconds = as_series(graphs, number_nodes(graphs)[1]), options.time_limit
+    if not series.ties:
+        return 1.0, options
+    choice = Choice(series, Blending(), ["resolution"])
+    choice.run(options, seconds and seconds / 3, monitor)
+    return choice.best.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
+
+
+def among(count: int, positions: Sequence[int], search: Any) -> dict[str, Any]:
+    """The `convergence` and `helped` of a search of the graphs at `positions`, among all `count`."""
+    curves = dict(zip(positions, search.convergence(), strict=True))
+    gains, at = sparse.coo_array(search.helped()), np.array(positions)
+    return {
+        "convergence": [curves.get(k, np.empty((0, 2))) for k in range(count)],
+        "helped": sparse.csr_array((gains.data, (at[gains.row], at[gains.col])), shape=(count, count)),
+    }
 
 
 def named_graphs(family: Mapping[Any, Graph], suffixes: Sequence[str] = ("",)) -> dict[str, Graph]:

@@ -1,18 +1,32 @@
 """What a run found, as arrays. The files, charts and report are made from this."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from itertools import repeat
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
+from covns_pymoo.communities.following.blend import Blending
+from covns_pymoo.communities.following.choice import Reasons
+from covns_pymoo.communities.following.evidence import Judge, Tally
+from covns_pymoo.communities.following.pipeline import Followed
+from covns_pymoo.communities.following.ties import as_series
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph
 
 T = TypeVar("T")
+
+
+class Tracks(NamedTuple):
+    """What `track` finds beyond the labels."""
+
+    graphs: list[Followed]
+    reasons: Reasons
 
 
 class Findings:
@@ -30,6 +44,8 @@ class Findings:
         seed: int,
         settings: Mapping[str, Any],
         interrupted: bool = False,
+        n_jobs: int | None = None,
+        tracks: Tracks | None = None,
     ) -> None:
         self.names = list(graphs)
         self.graphs = self._each(graphs.values())
@@ -40,7 +56,8 @@ class Findings:
         self.seed = seed
         self.settings = dict(settings)
         self.interrupted = interrupted
-        self._raw_labels = labels
+        self.tracks = tracks
+        self._raw_labels, self._n_jobs = labels, n_jobs
 
     @cached_property
     def lineage(self) -> Lineage:
@@ -48,7 +65,49 @@ class Findings:
 
         :meta private:
         """
-        return Lineage(self.names, self.graphs, self._raw_labels)
+        unseen = self.tracks and [each.unseen for each in self.tracks.graphs]
+        return Lineage(self.names, self.graphs, self._raw_labels, unseen)
+
+    @cached_property
+    def tallies(self) -> list[Tally | None]:
+        """How each graph's hidden edges fell. None for a graph that has no edge between two nodes.
+
+        :meta private:
+        """
+        tallies: list[Tally | None] = [None] * len(self)
+        chosen = {name: self.settings[name] for name in Blending._fields} if self.tracks else {}
+        for resolution in dict.fromkeys(self.resolution):
+            own = [k for k, value in enumerate(self.resolution) if value == resolution]
+            series = as_series([self.graphs[k] for k in own], [self.lineage.codes[k] for k in own])
+            if series.ties:
+                blending = Blending(**{**chosen, "resolution": resolution})
+                found = Judge(series, self.seed, self._n_jobs).of_each_graph(blending)
+                for at, tally in zip(series.positions, found, strict=True):
+                    tallies[own[at]] = tally
+        return tallies
+
+    @cached_property
+    def evidence(self) -> PerGraph[float]:
+        """How much better than the degrees alone the communities predict hidden edges, in nats for each.
+
+        About 0 means no structure, and NaN no edge between two nodes. Reading it first runs a search.
+        """
+        return self._each(math.nan if tally is None else tally.evidence for tally in self.tallies)
+
+    @cached_property
+    def move_rows(self) -> list[tuple[str, Hashable, int, int, float]]:
+        """The rows of moves.csv.
+
+        :meta private:
+        """
+        rows: list[tuple[str, Hashable, int, int, float]] = []
+        for k, (at, before) in self.lineage.moves():
+            sure = self.tracks.graphs[k].step_confidence[at] if self.tracks else np.full(len(at), np.nan)
+            nodes = map(self.graphs[k].nodes.__getitem__, at.tolist())
+            rows += zip(
+                repeat(self.names[k]), nodes, before.tolist(), self.ids[k][at].tolist(), sure.tolist()
+            )
+        return rows
 
     @cached_property
     def ids(self) -> PerGraph[np.ndarray]:

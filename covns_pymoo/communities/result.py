@@ -1,8 +1,10 @@
 """The communities of a family, in the forms that users ask for."""
 
+import math
 import os
 from collections.abc import Hashable
 from functools import cached_property
+from itertools import repeat, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +15,7 @@ from covns_pymoo.communities.compare.groups import agreement, labels_from
 from covns_pymoo.communities.compare.scores import Similarity
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import export_graph
-from covns_pymoo.communities.output.result_files import Output, OutputOptions
+from covns_pymoo.communities.output.result_files import MOVES_HEADER, Output, OutputOptions
 from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
 
 
 class Communities(Findings):
-    """What `detect` found. Each list has one value per graph, and takes a position or a graph's name.
+    """What `detect` or `track` found.
+
+    Each list has one value per graph, and takes a position or a graph's name.
 
     Attributes:
         names: The names of the graphs.
@@ -34,7 +38,8 @@ class Communities(Findings):
         helped: A sparse matrix: `helped[giver, receiver]` is the gain in Q that one graph owes to the
             partitions of another.
         seed: The seed that repeats the run.
-        settings: The arguments of the search.
+        settings: The arguments of the search. After `track` also "coupling", "resolution", "weight_power"
+            and "ordered", as given or chosen.
         interrupted: Whether Ctrl-C ended it.
     """
 
@@ -43,6 +48,16 @@ class Communities(Findings):
         """{node: community id}."""
         pairs = zip(self.graphs, self.ids, strict=True)
         return self._each(dict(zip(graph.nodes, ids.tolist(), strict=True)) for graph, ids in pairs)
+
+    @cached_property
+    def confidence(self) -> PerGraph[dict[Hashable, float]]:
+        """{node: the chance that it is in the community given}, under the model that `track` fitted.
+
+        `detect` fits none, and gives NaN.
+        """
+        shares = [each.confidence.tolist() for each in self.tracks.graphs] if self.tracks else repeat(())
+        pairs = zip(self.graphs, shares, strict=False)
+        return self._each(dict(zip_longest(graph.nodes, own, fillvalue=math.nan)) for graph, own in pairs)
 
     @cached_property
     def labels(self) -> PerGraph[list[int]]:
@@ -58,17 +73,32 @@ class Communities(Findings):
         """The communities as one table.
 
         Returns:
-            A DataFrame with the columns graph, node and community.
+            A DataFrame with the columns graph, node and community, and after `track` also confidence.
         """
         import pandas as pd
 
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             {
                 "graph": np.repeat(np.array(self.names, dtype=object), [len(ids) for ids in self.ids]),
                 "node": [node for graph in self.graphs for node in graph.nodes],
                 "community": np.concatenate(self.ids),
             }
         )
+        if self.tracks:
+            frame["confidence"] = np.concatenate([each.confidence for each in self.tracks.graphs])
+        return frame
+
+    def moves(self) -> "pd.DataFrame":
+        """Each time that a node's community is not the one that it had when last seen.
+
+        Returns:
+            A DataFrame with the columns graph (the later one), node, before, after and confidence: the
+            chance that the node made this change there, or one of its appearances sooner or later.
+        """
+        import pandas as pd
+
+        kinds = {"before": "int64", "after": "int64", "confidence": "float64"}
+        return pd.DataFrame(self.move_rows, columns=list(MOVES_HEADER)).astype(kinds)
 
     def events(self) -> "pd.DataFrame":
         """Births, deaths, returns, merges, splits, growth and shrinking.
@@ -118,7 +148,7 @@ class Communities(Findings):
             InputError: If `known` cannot be used, or a file cannot be written.
         """
         summary = summarise(self, None if known is None else self._known(known))
-        output = Output(OutputOptions(Path(folder), report), self.names)
+        output = Output(OutputOptions(Path(folder), report, moves=bool(self.tracks)), self.names)
         output.write_results(self, summary)
         output.write_report(self, summary)
 

@@ -4,11 +4,11 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+from covns_pymoo.communities.search.chance import compare_with_chance, rewired
 from hypothesis import given
 from hypothesis import strategies as st
 
 from covns_pymoo import Graph, detect, read_graphs
-from covns_pymoo.communities.search.chance import compare_with_chance, rewired
 
 A, B = ([f"{letter}{i}" for i in range(8)] for letter in "ab")
 

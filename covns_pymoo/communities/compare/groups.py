@@ -127,7 +127,8 @@ def _read_own(path: Path) -> list[Sequence[Any]] | None:
     """The rows of a communities.csv as we write it, where spaces and "#" belong to the names."""
     try:
         with path.open(encoding="utf-8", newline="") as file:
-            if file.readline() != ",".join(HEADER) + "\r\n":
+            first = file.readline()
+            if first not in (",".join(HEADER) + more + "\r\n" for more in ("", ",confidence")):
                 return None
             reader = csv.reader(file)
             rows: list[Sequence[Any]] = [(reader.line_num + 1, *map(unguard, row)) for row in reader]
@@ -135,7 +136,7 @@ def _read_own(path: Path) -> list[Sequence[Any]] | None:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (UnicodeError, csv.Error):
         return None
-    return rows if all(len(row) == 4 and row[3].isdecimal() for row in rows) else None
+    return rows if all(len(row) == first.count(",") + 2 and row[3].isdecimal() for row in rows) else None
 
 
 def _from_rows(header: Sequence[Any], rows: Iterable[Sequence[Any]], what: str) -> Mapping[Any, Any]:

@@ -1,6 +1,6 @@
-"""The partitions of a family beside each other: shared nodes, ids that carry, and events."""
+"""The partitions of a family beside each other: shared nodes, ids that carry, events and moves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -15,21 +15,46 @@ from covns_pymoo.graphs.graph import Graph
 class Lineage:
     """`codes[k]` gives the position in `nodes` of each node of graph k.
 
-    `steps` pairs each graph that has edges with the next one that has.
+    `steps` pairs each graph that has edges with the next one that has. `unseen[k]` has two rows: nodes that
+    graph k does not list, and the communities that they belong to all the same. They count for ids and
+    events, so that a group does not end because its members are away.
     """
 
-    def __init__(self, names: Sequence[str], graphs: Sequence[Graph], labels: Sequence[np.ndarray]) -> None:
-        self._names, self._labels = names, labels
+    def __init__(
+        self,
+        names: Sequence[str],
+        graphs: Sequence[Graph],
+        labels: Sequence[np.ndarray],
+        unseen: Sequence[np.ndarray] | None = None,
+    ) -> None:
+        self._names, self._solved = names, [k for k, graph in enumerate(graphs) if graph.n_edges]
         self.nodes, self.codes = number_nodes(graphs)
-        self.steps = list(pairwise(k for k, graph in enumerate(graphs) if graph.n_edges))
+        self.steps = list(pairwise(self._solved))
+        self._members, self._labels = self.codes, labels
+        if unseen:
+            self._members = [np.append(own, more[0]) for own, more in zip(self.codes, unseen, strict=True)]
+            self._labels = [np.append(own, more[1]) for own, more in zip(labels, unseen, strict=True)]
 
     @cached_property
-    def ids(self) -> list[np.ndarray]:
-        ids = carry_ids(self.codes, self._labels, len(self.nodes))
+    def _ids(self) -> list[np.ndarray]:
+        ids = carry_ids(self._members, self._labels, len(self.nodes))
         for array in ids:
             array.flags.writeable = False
         return ids
 
     @cached_property
+    def ids(self) -> list[np.ndarray]:
+        return [ids[: len(codes)] for ids, codes in zip(self._ids, self.codes, strict=True)]
+
+    @cached_property
     def events(self) -> list[Event]:
-        return find_events(self._names, self.codes, self.ids, self.steps)
+        return find_events(self._names, self._members, self._ids, self.steps)
+
+    def moves(self) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray]]]:
+        """Each graph, with the positions and earlier ids of the nodes whose id is not their last one."""
+        latest = np.full(len(self.nodes), -1)
+        for k in self._solved:
+            before = latest[self.codes[k]]
+            moved = np.flatnonzero((before >= 0) & (before != self.ids[k]))
+            latest[self.codes[k]] = self.ids[k]
+            yield k, (moved, before[moved])

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 import shutil
 import signal
@@ -24,6 +25,7 @@ from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.files import atomic
 from covns_pymoo.safe_text import guard
 
+MOVES_HEADER = ("graph", "node", "before", "after", "confidence")
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
 
 
@@ -34,6 +36,7 @@ class OutputOptions:
     folder: Path = Path("out")
     report: bool = True
     export: Sequence[str] = ()
+    moves: bool = False
 
 
 class Output:
@@ -53,6 +56,7 @@ class Output:
         self.folder = folder = options.folder
         self.communities, self.events = folder / "communities.csv", folder / "events.csv"
         self.summary, self.page = folder / "summary.json", folder / "report.html"
+        self.moves = folder / "moves.csv"
         self.checkpoint = folder / checkpoint.FILE_NAME
         self.written: list[Path] = []
         self.report = options.report
@@ -63,6 +67,7 @@ class Output:
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
         paths = [self.communities, self.events, self.summary, self.checkpoint, *self.exports]
+        paths += [self.moves] * options.moves
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
         )
@@ -70,14 +75,18 @@ class Output:
         _check([*paths, self.page] if self.report else paths, protected)
 
     def write_results(self, found: Findings, summary: dict[str, Any]) -> None:
-        """Replace the tables, the summary and the exports, and remove an earlier run's report."""
+        """Replace the tables, the summary and the exports, and remove an earlier run's report and moves."""
         events = ((guard(graph), *rest) for graph, *rest in found.lineage.events)
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+        header = (*HEADER, "confidence") if found.tracks else HEADER
         writers: dict[Path, Callable[[Path], object]] = {
-            self.communities: partial(_write_csv, header=HEADER, rows=_membership_rows(found)),
+            self.communities: partial(_write_csv, header=header, rows=_membership_rows(found)),
             self.events: partial(_write_csv, header=Event._fields, rows=events),
             self.summary: lambda draft: draft.write_text(text, encoding="utf-8"),
         }
+        if found.tracks:
+            moves = ((guard(graph), guard(node), a, b, _share(p)) for graph, node, a, b, p in found.move_rows)
+            writers[self.moves] = partial(_write_csv, header=MOVES_HEADER, rows=moves)
         if self._in_place:
             writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
         for path, (k, kind) in self.exports.items():
@@ -85,8 +94,9 @@ class Output:
         with undisturbed():
             _write_together(writers)
             self.written += writers
-            if _is_our_report(self.page):
-                self.page.unlink()
+            for path, mark in ((self.page, REPORT_MARK), (self.moves, ",".join(MOVES_HEADER).encode())):
+                if path not in writers and _is_ours(path, mark):
+                    path.unlink()
 
     def write_report(self, found: Findings, summary: dict[str, Any]) -> None:
         """The report comes last and on its own, so that the results are safe while it is made."""
@@ -98,9 +108,14 @@ class Output:
             self.written.append(self.page)
 
 
-def _membership_rows(found: Findings) -> Iterator[tuple[str, str, int]]:
-    for name, graph, ids in zip(found.names, found.graphs, found.ids, strict=True):
-        yield from zip(repeat(guard(name)), map(guard, graph.nodes), ids.tolist())
+def _membership_rows(found: Findings) -> Iterator[tuple[object, ...]]:
+    for k, (name, graph) in enumerate(found.graphs.items()):
+        more = [map(_share, found.tracks.graphs[k].confidence.tolist())] if found.tracks else []
+        yield from zip(repeat(guard(name)), map(guard, graph.nodes), found.ids[k].tolist(), *more)
+
+
+def _share(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.3g}"
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -159,10 +174,10 @@ def _identity(path: Path) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
-def _is_our_report(path: Path) -> bool:
+def _is_ours(path: Path, mark: bytes) -> bool:
     try:
         with path.open("rb") as file:
-            return REPORT_MARK in file.read(1000)
+            return mark in file.read(1000)
     except OSError:
         return False
 

@@ -1,7 +1,10 @@
 """The content of summary.json, which the printed table and the report also show."""
 
 import math
-from collections.abc import Sequence
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -9,9 +12,10 @@ import numpy as np
 from covns_pymoo import __version__
 from covns_pymoo.communities.compare.groups import agreement
 from covns_pymoo.communities.compare.scores import Similarity
-from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.findings import Findings, Tracks
 
 FORMAT = 1
+NOISY_ARI = 0.6
 
 
 def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None) -> dict[str, Any]:
@@ -34,8 +38,46 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
         graphs[b]["previous"] = {"name": found.names[a], **_scores(found.similarity(a, b))}
     for k, labels in enumerate(known or ()):
         graphs[k]["known"] = _scores(agreement(found.ids[k], labels))
-    run = {"format": FORMAT, "version": __version__, "seed": found.seed, "interrupted": found.interrupted}
+    run: dict[str, Any] = {
+        "format": FORMAT,
+        "version": __version__,
+        "seed": found.seed,
+        "interrupted": found.interrupted,
+    }
+    if found.tracks:
+        run |= _add_tracks(found, found.tracks, graphs)
     return {**run, "settings": found.settings, "graphs": graphs}
+
+
+def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -> dict[str, Any]:
+    """Add what `track` found to each graph's entry, and give the keys of the whole family."""
+    moves = Counter(row[0] for row in found.move_rows)
+    tallies = [None] * len(found) if found.interrupted else found.tallies
+    for entry, followed, tally in zip(graphs, tracks.graphs, tallies, strict=True):
+        entry["moves"] = moves[entry["name"]]
+        entry["confidence"] = _number(float(followed.confidence.mean())) if entry["edges"] else None
+        entry["evidence"], entry["verdict"] = (tally.evidence, tally.verdict) if tally else (None, None)
+    verdict, evidence, trials = tracks.reasons
+    return {"evidence": verdict and evidence, "verdict": verdict, "chosen": list(trials)}
+
+
+def is_noisy(summary: dict[str, Any]) -> bool:
+    """Whether `detect` found little agreement between neighbours that have most of their nodes in common."""
+    graphs = summary["graphs"]
+    close = [
+        g["previous"]["ari"] for g in graphs if g["previous"] and 2 * g["previous"]["nodes"] > g["nodes"]
+    ]
+    is_one_scale = len({graph["resolution"] for graph in graphs}) == 1
+    return (
+        "verdict" not in summary and is_one_scale and len(close) > 1 and statistics.median(close) < NOISY_ARI
+    )
+
+
+def folded(graphs: list[dict[str, Any]]) -> Iterator[tuple[int, int]]:
+    """The first position and the length of each row of a table, where a run of empty graphs is one row."""
+    for _, run in groupby(range(len(graphs)), key=lambda k: k if graphs[k]["edges"] else None):
+        positions = list(run)
+        yield positions[0], len(positions)
 
 
 def _scores(scores: Similarity) -> dict[str, float | None]:

@@ -16,6 +16,7 @@ from covns_pymoo.graphs.graph import Graph
 FIRST_SECONDS = 1.0
 EVERY_SECONDS = 5.0
 LARGEST_SHARE = 0.02  # of the run's time that goes to writing checkpoints
+_DONE = "done: "
 
 Show = Callable[[str, float | None], None]  # what is being done, and how far it is from 0 to 1
 
@@ -23,7 +24,8 @@ Show = Callable[[str, float | None], None]  # what is being done, and how far it
 class Monitor:
     """Stores a checkpoint at `path` now and then, and hands out the state of a `resumed` one.
 
-    A short run stores none, and so never digests its graphs.
+    A short run stores none, and so never digests its graphs. A run of several stages puts the outcome of
+    each in `done`, which every checkpoint carries, and skips the stages that it finds there.
     """
 
     def __init__(
@@ -33,6 +35,8 @@ class Monitor:
         self.owns_checkpoint = resumed is not None
         self._path, self._resumed = path, resumed
         self._due: float | None = None
+        stored = resumed.state if resumed else {}
+        self.done = {name.removeprefix(_DONE): stored[name] for name in stored if name.startswith(_DONE)}
 
     def begin(
         self,
@@ -63,11 +67,12 @@ class Monitor:
 
     def keep(self, state: Callable[[], checkpoint.State]) -> None:
         """Store a checkpoint, if one is due."""
-        if self._path is None or self._due is None or time.monotonic() < self._due:
+        self._due = self._due or time.monotonic() + FIRST_SECONDS
+        if self._path is None or time.monotonic() < self._due:
             return
         inputs, start = self._inputs(), time.monotonic()
         try:
-            checkpoint.store(self._path, inputs, state())
+            checkpoint.store(self._path, inputs, state() | {_DONE + name: x for name, x in self.done.items()})
         except OSError as error:  # the search is worth more than its checkpoint
             warnings.warn(f"cannot write {self._path}: {error.strerror}; the search goes on", stacklevel=1)
         end = time.monotonic()

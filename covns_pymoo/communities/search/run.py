@@ -37,7 +37,8 @@ SEARCHING = "Searching (Ctrl-C keeps the best so far)"
 class Search:
     """An algorithm on a list of problems. Entering it compiles what is needed, and then starts the clock.
 
-    `init[k]` holds a label for each node of graph k, with -1 where none is known.
+    `init[k]` holds a label for each node of graph k, with -1 where none is known. With `epochs`, the memetic
+    search makes that many, of one child each, in place of the work that its effort allows.
     """
 
     def __init__(
@@ -45,7 +46,9 @@ class Search:
         problems: list[CommunityDetection],
         options: SearchOptions,
         init: Sequence[np.ndarray | None] | None = None,
+        epochs: int | None = None,
     ) -> None:
+        self.epochs = epochs
         self.problem, self.options, self.interrupted = MultiTask(problems), options, False
         self.init = [None if x is None else completed(x) for x in init or [None] * len(problems)]
         self.algorithm = _configured(options, self.init)
@@ -81,7 +84,10 @@ class Search:
 
     def __enter__(self) -> Self:
         seed, seconds = self.options.seed, self.options.time_limit
-        self.algorithm.setup(self.problem, seed=seed, termination=seconds and ("time", float(seconds)))
+        termination: Any = seconds and ("time", float(seconds))
+        if self.epochs and not seconds and isinstance(self.algorithm, MemeticCoVNS):
+            termination, self.algorithm.epoch_size = ("n_gen", self.epochs), 1
+        self.algorithm.setup(self.problem, seed=seed, termination=termination)
         if self.needs_compiling or seconds:
             self._compile()
         self._worker = ThreadPoolExecutor(1)

@@ -18,7 +18,8 @@ WIDTH, HEIGHT, MIN_COLUMN, BOX_PIXELS = 1040, 480, 58, 14
 
 def alluvial(view: View) -> d.Drawing:
     """The height of a box or a ribbon is its number of nodes."""
-    found, count = view.found, len(view.names)
+    found, count = view.found, len(view.shown)
+    place = {k: at for at, k in enumerate(view.shown)}
     tallest = max(graph.n_nodes for graph in found.graphs)
     column_pixels = max(WIDTH / count, MIN_COLUMN)
     gap, width = tallest / 70, BOX_PIXELS / column_pixels
@@ -29,17 +30,17 @@ def alluvial(view: View) -> d.Drawing:
     flows = {
         b: (a, _flows(*on_shared_nodes(found.lineage.codes, boxes, a, b))) for a, b in found.lineage.steps
     }
-    tops: list[dict[int, float]] = []
+    tops: dict[int, dict[int, float]] = {}
     shapes: list[d.Shape] = []
     columns = [dict(zip(*(c.tolist() for c in np.unique(b, return_counts=True)), strict=True)) for b in boxes]
-    for k, sizes in enumerate(columns):
+    for k, at in place.items():
         before, incoming = flows.get(k, (k, []))
-        tops.append(_stack(sizes, incoming, tops[before] if incoming else {}, gap))
-        shapes += _ribbons(view, incoming, before + width / 2, tops[before], k - width / 2, tops[k])
-    bottom = max(top + sizes[box] for t, sizes in zip(tops, columns, strict=True) for box, top in t.items())
-    for k, sizes in enumerate(columns):
-        shapes += _column(view, k, sizes, tops[k], width, label_size=bottom * 12 / HEIGHT)
-    ticks = [(k, d.shorten(name)) for k, name in enumerate(view.names)]
+        tops[k] = _stack(columns[k], incoming, tops[before] if incoming else {}, gap)
+        shapes += _ribbons(view, incoming, place[before] + width / 2, tops[before], at - width / 2, tops[k])
+    bottom = max(top + columns[k][box] for k in tops for box, top in tops[k].items())
+    for k, at in place.items():
+        shapes += _column(view, k, at, columns[k], tops[k], width, label_size=bottom * 12 / HEIGHT)
+    ticks = [(at, d.shorten(view.names[k])) for k, at in place.items()]
     first = min(0.5, (d.text_pixels(ticks[0][1]) / 2 + 14) / column_pixels)
     x = d.Axis(-first, count - first, ticks)
     return d.Drawing(shapes, x, d.Axis(bottom + gap, -gap), (column_pixels * count, HEIGHT))
@@ -85,18 +86,18 @@ def _ribbons(
 
 
 def _column(
-    view: View, k: int, sizes: dict[int, int], tops: dict[int, float], width: float, label_size: float
+    view: View, k: int, x: int, sizes: dict[int, int], tops: dict[int, float], width: float, label_size: float
 ) -> list[d.Shape]:
-    """The boxes of a graph. Those high enough are labelled, with their leader where there is room."""
+    """The boxes of graph k, at `x`. Those high enough are labelled, with their leader where there is room."""
     shapes: list[d.Shape] = []
     letters = int((1 - width) * BOX_PIXELS / width / d.text_pixels("x")) - 6
     for group in view.groups[k][:BOXES]:
         top, size = tops[group.id], sizes[group.id]
         title = f"{view.names[k]}\n{describe(group)}"
-        shapes.append(d.Box(k - width / 2, top, width, size, view.color(group.id), title, f"{k}:{group.id}"))
+        shapes.append(d.Box(x - width / 2, top, width, size, view.color(group.id), title, f"{k}:{group.id}"))
         if size >= 0.6 * label_size:
-            shapes.append(d.Label(k + 0.75 * width, top + size / 2, caption(group, letters), "left"))
+            shapes.append(d.Label(x + 0.75 * width, top + size / 2, caption(group, letters), "left"))
     if REST in sizes:
         title = f"{view.names[k]}\n{sizes[REST]:,} nodes that are alone or in smaller communities"
-        shapes.append(d.Box(k - width / 2, tops[REST], width, sizes[REST], d.GREY, title, f"{k}:rest"))
+        shapes.append(d.Box(x - width / 2, tops[REST], width, sizes[REST], d.GREY, title, f"{k}:rest"))
     return shapes

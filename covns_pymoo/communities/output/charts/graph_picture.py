@@ -6,6 +6,7 @@ from covns_pymoo.communities.output.charts import drawing as d
 from covns_pymoo.communities.output.charts.placement import pack_circles, sunflower
 from covns_pymoo.communities.output.charts.view import (
     COLORED,
+    SURE,
     Group,
     View,
     caption,
@@ -77,12 +78,14 @@ def _nodes(
         points[group.members] = centre + sunflower(pulls[group.members])
     shapes = _discs(view, k, groups, centres, radii, opacity=0.12)
     shapes += _lines(points, edges, 3, MOST_EDGES)
-    strength = strengths(*edges, graph.n_nodes)
+    strength, confidence = strengths(*edges, graph.n_nodes), view.confidence(k)
     sizes = 0.22 + 0.4 * np.sqrt(strength / (strength.max() or 1))
     for group in groups:
         color, at = view.color(group.id), group.members
         for node, point, size in zip(at.tolist(), points[at].tolist(), sizes[at].tolist(), strict=True):
-            shapes.append(d.Disc(point.real, point.imag, size, color, printable(graph.nodes[node])))
+            name, is_ring = printable(graph.nodes[node]), bool(confidence[node] < SURE)
+            shapes.append(d.Disc(point.real, point.imag, size, color, name))
+            shapes += [d.Disc(point.real, point.imag, 0.65 * size, "#ffffff", name)] * is_ring
     return shapes
 
 

@@ -17,6 +17,7 @@ PALETTE = (
 )
 COLORED = 40
 LEADERS = 5
+SURE = 0.8  # a node of less confidence is shown as uncertain
 
 
 class Group(NamedTuple):
@@ -42,6 +43,18 @@ class View:
     @cached_property
     def groups(self) -> list[list[Group]]:
         return list(map(_groups, self.found.graphs, self.found.ids))
+
+    @cached_property
+    def shown(self) -> list[int]:
+        """The graphs that get a column or a page. A run of empty ones has none."""
+        is_empty = np.array([False, *(graph.n_edges == 0 for graph in self.found.graphs), False])
+        return np.flatnonzero(~(is_empty[1:-1] & (is_empty[:-2] | is_empty[2:]))).tolist()
+
+    def confidence(self, k: int) -> np.ndarray:
+        """Each node's, or 1 where there is none."""
+        if not self.found.tracks:
+            return np.ones(self.found.graphs[k].n_nodes)
+        return np.nan_to_num(self.found.tracks.graphs[k].confidence, nan=1)
 
     def color(self, community: int) -> str:
         return self.colors.get(community, GREY)

@@ -2,22 +2,26 @@
 
 import base64
 import hashlib
+import math
 from collections import Counter
 from importlib import resources
 from typing import Any
 
 import jinja2
+import numpy as np
 from markupsafe import Markup
 
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.following.evidence import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.output.charts.alluvial import BOXES, alluvial
 from covns_pymoo.communities.output.charts.as_svg import as_svg
 from covns_pymoo.communities.output.charts.drawing import GREY
 from covns_pymoo.communities.output.charts.graph_picture import network, shows_nodes
 from covns_pymoo.communities.output.charts.search_plots import MOST_IN_MATRIX, convergence, improved, transfer
-from covns_pymoo.communities.output.charts.view import COLORED, View
-from covns_pymoo.communities.search.chance import compare_with_chance
+from covns_pymoo.communities.output.charts.view import COLORED, SURE, View
+from covns_pymoo.communities.output.report.answer import answer
+from covns_pymoo.communities.output.summary import folded, is_noisy
 from covns_pymoo.safe_text import printable
 
 MOST_GROUPS = 200
@@ -26,25 +30,38 @@ MOST_EVENTS = 300
 
 def render_report(found: Findings, summary: dict[str, Any]) -> str:
     view, script = View(found), _asset("script.js")
-    chances = compare_with_chance(found.graphs, found.resolution, found.seed)
     graphs = [
-        {**entry, **_details(view, k), "chance": chance}
-        for k, (entry, chance) in enumerate(zip(summary["graphs"], chances, strict=True))
+        {**entry, "name": view.names[k], "tally": found.tallies[k]}
+        for k, entry in enumerate(summary["graphs"])
     ]
+    for k in view.shown:
+        graphs[k] |= _details(view, k)
+    doubts: dict[str, list[str]] = {NO_STRUCTURE: [], TOO_FEW: []}
+    for name, tally in zip(view.names, found.tallies, strict=True):
+        if tally and tally.verdict in doubts:
+            doubts[tally.verdict].append(name)
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"thousands": "{:,}".format, "fixed": _fixed}
-    return environment.from_string(_asset("page.html")).render(
+    return environment.get_template("page.html").render(
         run=summary,
         graphs=graphs,
-        like_random=[graph["name"] for graph in graphs if graph["chance"] and not graph["chance"].better],
+        rows=list(folded(graphs)),
+        shown=view.shown,
+        doubts=doubts,
+        is_noisy=is_noisy(summary),
+        answer=found.tracks and answer(view, found.tracks.reasons),
         n_nodes=len(found.lineage.nodes),
         events=_largest_events(view),
         event_counts=Counter(event.event for event in found.lineage.events),
         plots=_family_plots(view),
-        limits={"boxes": BOXES, "drawn": COLORED, "matrix": MOST_IN_MATRIX},
+        limits={"boxes": BOXES, "drawn": COLORED, "matrix": MOST_IN_MATRIX, "sure": SURE},
         color=view.color,
         data=_search_data(view),
         style=Markup(_asset("style.css")),
@@ -58,14 +75,14 @@ def _asset(name: str) -> str:
 
 
 def _fixed(value: float | None, digits: int) -> str:
-    return "–" if value is None else f"{value:z.{digits}f}"
+    return "–" if value is None or math.isnan(value) else f"{value:z.{digits}f}"
 
 
 def _details(view: View, k: int) -> dict[str, Any]:
     groups = view.groups[k]
     return {
-        "name": view.names[k],
         "groups": groups[:MOST_GROUPS],
+        "n_unsure": [int((view.confidence(k)[g.members] < SURE).sum()) for g in groups[:MOST_GROUPS]],
         "n_groups": len(groups),
         "n_alone": view.found.n_communities[k] - len(groups),
         "shows_nodes": shows_nodes(view, k),
@@ -90,7 +107,7 @@ def _largest_events(view: View) -> list[dict[str, Any]]:
 
     def row(event: Event) -> dict[str, Any]:
         k = found.graphs.position(event.graph)
-        members = leaders[k if event.size_after else previous[k]][event.community]
+        members = leaders[k if event.size_after else previous[k]].get(event.community, [])
         return {**event._asdict(), "graph": view.names[k], "k": k, "leaders": members}
 
     by_size = sorted(range(len(events)), key=lambda at: -abs(events[at].size_after - events[at].size_before))
@@ -99,7 +116,7 @@ def _largest_events(view: View) -> list[dict[str, Any]]:
 
 def _search_data(view: View) -> dict[str, Any]:
     nodes, codes = view.found.lineage.nodes, view.found.lineage.codes
-    graphs = [
+    graphs: list[dict[str, Any]] = [
         {
             "name": name,
             "nodes": positions.tolist(),
@@ -108,4 +125,12 @@ def _search_data(view: View) -> dict[str, Any]:
         }
         for name, positions, ids, groups in zip(view.names, codes, view.found.ids, view.groups, strict=True)
     ]
-    return {"nodes": list(map(printable, nodes)), "graphs": graphs, "colors": view.colors, "grey": GREY}
+    for k, graph in enumerate(graphs if view.found.tracks else ()):
+        graph["percent"] = np.rint(100 * view.confidence(k)).astype(int).tolist()
+    return {
+        "sure": 100 * SURE,
+        "nodes": list(map(printable, nodes)),
+        "graphs": graphs,
+        "colors": view.colors,
+        "grey": GREY,
+    }

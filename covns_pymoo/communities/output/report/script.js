@@ -13,8 +13,10 @@ function element(tag, text, properties = {}) {
 }
 
 function showGraph(k) {
-  byId("chosen").selectedIndex = k;
-  byId("details").replaceChildren(...(k ? [byId(`graph-${k}`).content.cloneNode(true)] : firstDetails));
+  const option = byId("chosen").querySelector(`[data-k="${k}"]`);
+  if (!option) return;
+  option.selected = true;
+  byId("details").replaceChildren(...(option.index ? [byId(`graph-${k}`).content.cloneNode(true)] : firstDetails));
   mark();
 }
 
@@ -30,7 +32,9 @@ function mark() {
   }
 }
 
-function stop(k, id) {
+function stop(k, at) {
+  const id = data.graphs[k].ids[at];
+  const percent = data.graphs[k].percent?.[at];
   const [size, ...leaders] = data.graphs[k].groups[id] ?? [1];
   const link = element("a", data.graphs[k].name, { href: "#graph" });
   const chip = element("b", `Community ${id}`, { className: "chip" });
@@ -38,6 +42,8 @@ function stop(k, id) {
   chip.style.setProperty("--color", data.colors[id] ?? data.grey);
   const item = element("li", "");
   item.append(link, chip, element("small", size > 1 ? `${size} nodes: ${leaders.join(", ")}` : "alone"));
+  if (percent !== undefined) item.append(element("small", `${percent}% sure`));
+  item.classList.toggle("unsure", percent < data.sure);
   return item;
 }
 
@@ -51,12 +57,12 @@ function follow(node) {
   let missed = [];
   followed = { name: data.nodes[node], keys: new Set() };
   data.graphs.forEach((graph, k) => {
-    const id = graph.ids[graph.nodes.indexOf(node)];
-    if (id === undefined) return missed.push(graph.name);
+    const at = graph.nodes.indexOf(node);
+    if (at < 0) return missed.push(graph.name);
     if (missed.length) items.push(gap(missed));
     missed = [];
-    items.push(stop(k, id));
-    followed.keys.add(`${k}:${id}`);
+    items.push(stop(k, at));
+    followed.keys.add(`${k}:${graph.ids[at]}`);
   });
   if (missed.length) items.push(gap(missed));
   byId("node").textContent = followed.name;
@@ -95,8 +101,12 @@ function search() {
 }
 
 byId("search").addEventListener("input", search);
-byId("chosen").addEventListener("change", (event) => showGraph(event.target.selectedIndex));
+byId("chosen").addEventListener("change", (event) => showGraph(event.target.selectedOptions[0].dataset.k));
 document.addEventListener("click", ({ target }) => {
+  if (target.dataset?.node !== undefined) {
+    byId("search").value = target.textContent;
+    return search();
+  }
   const k = target.dataset?.graph ?? target.closest("#alluvial [data-key]")?.dataset.key.split(":")[0];
   if (k === undefined) return;
   showGraph(Number(k));

@@ -1,0 +1,1 @@
+"""Using the whole family to find each graph's groups: blends, hidden edges and the paths of nodes."""

@@ -1,0 +1,73 @@
+"""The layout on which paths are drawn: a slot for each node in each graph, and a cell for each community."""
+
+import numpy as np
+
+from covns_pymoo.communities.compare.scores import count_pairs
+from covns_pymoo.communities.following.blend import Blends
+from covns_pymoo.communities.following.ties import Ties, side_by_side
+from covns_pymoo.kernels.communities.path_sampler import Cells, Slots
+
+SLACK = 3  # graphs by which a community may begin sooner or end later than it does at the start
+
+
+class Forest:
+    """The slots of a series, graph by graph, and after them the roots of a family of layers.
+
+    `node` and `start` give each slot's node and first label. `parents[i]` is the parent of `children[i]`,
+    and those list each node's slots in order. Without coupling every slot stands alone.
+    """
+
+    def __init__(self, blends: Blends, start: list[np.ndarray]) -> None:
+        series, (coupling, _, _, ordered) = blends.series, blends.blending
+        sizes, is_chain = [len(nodes) for nodes in series.nodes], ordered or coupling == 0
+        self.node, self.start = np.concatenate(series.nodes), np.concatenate(start).astype(np.int32)
+        self.ends = np.cumsum(sizes)
+        graph = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        if not is_chain:
+            roots, usual = _commonest(self.node, self.start)
+            self.node, self.start = np.append(self.node, roots), np.append(self.start, usual)
+            graph = np.append(graph, np.full(len(roots), len(sizes), np.int32))
+            sizes[-1] += len(roots)
+        self.network = side_by_side(_by_position(series.nodes, blends.scaled), sizes, series.directed)
+        tree = self.node if coupling else np.arange(len(graph))
+        order = np.lexsort((graph % len(sizes) + (graph < len(sizes)), tree)).astype(np.uint32)
+        is_root = np.diff(tree[order], prepend=-1) != 0
+        starts = np.flatnonzero(np.append(is_root, True))
+        parents = np.roll(order, 1) if is_chain else np.repeat(order[starts[:-1]], np.diff(starts))
+        self.children, self.parents = order[~is_root], parents[~is_root]
+        gap = np.ones(len(graph), np.int32)
+        if is_chain:
+            gap[self.children] = graph[self.children] - graph[self.parents]
+        self.slots = Slots(starts, order, graph, gap, is_chain)
+        self.cells, self.cell_graph = _cells(self.start, graph, SLACK if is_chain else len(sizes))
+
+    def by_graph(self, values: np.ndarray) -> list[np.ndarray]:
+        """Values of the slots as one array for each graph, and one more for the roots."""
+        return np.split(values, self.ends)
+
+
+def _by_position(nodes: list[np.ndarray], ties: list[Ties]) -> list[Ties]:
+    position, parts = np.zeros(max(each.max() for each in nodes) + 1, np.int32), []
+    for listed, (sources, targets, weights) in zip(nodes, ties, strict=True):
+        position[listed] = np.arange(len(listed))
+        parts.append(Ties(position[sources], position[targets], weights))
+    return parts
+
+
+def _commonest(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each key, with the value that it has most often."""
+    key, value, count = count_pairs(keys, values)
+    order = np.lexsort((-count, key))
+    first = order[np.diff(key[order], prepend=-1) != 0]
+    return key[first].astype(np.int32), value[first].astype(np.int32)
+
+
+def _cells(labels: np.ndarray, graph: np.ndarray, slack: int) -> tuple[Cells, np.ndarray]:
+    """The cells, and the graph of each."""
+    end = int(graph.max())
+    first, last = np.full(labels.max() + 1, end + 1), np.full(labels.max() + 1, -1)
+    np.minimum.at(first, labels, np.maximum(graph - slack, 0))
+    np.maximum.at(last, labels, np.minimum(graph + slack, end))
+    spans = np.maximum(last - first + 1, 0)
+    offset = np.cumsum(spans) - spans - first
+    return Cells(first, last, offset), np.arange(spans.sum()) - np.repeat(offset, spans)
