@@ -8,6 +8,8 @@ from benchmarks.common import Settings
 from covns_pymoo.files import atomic
 
 TITLES = {
+    "tracking": "True groups, moves and confidence",
+    "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
     "effort": "The default effort",
     "speed": "Speed and scale on large graphs",

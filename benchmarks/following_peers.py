@@ -47,7 +47,7 @@ def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool) -
     links = igraph.Graph.Lattice([len(graphs)], circular=False) if ordered else igraph.Graph.Full(len(graphs))
     links.es["weight"], links.vs["slice"] = coupling, slices
     layers, between, whole = leidenalg.slices_to_layers(links)
-    partitions = [leidenalg.ModularityVertexPartition(layer, weights="weight") for layer in layers]
+    partitions = [leidenalg.RBConfigurationVertexPartition(layer, weights="weight") for layer in layers]
     partitions.append(
         leidenalg.CPMVertexPartition(
             between, resolution_parameter=0, node_sizes="node_size", weights="weight"

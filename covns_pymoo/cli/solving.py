@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from covns_pymoo.cli.progress import progress_line
+from covns_pymoo.files import exclusive
 from covns_pymoo.safe_text import for_terminal
 
 if TYPE_CHECKING:
@@ -39,7 +40,8 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
         groups = known and labels_from(known, graphs, "--known", encoding)
         files = Output(where, list(graphs), [*input_files(inputs), *filter(None, [known])], options.init)
         monitor = Monitor(show, files.checkpoint, saved)
-        lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)
+        with exclusive(where.folder):
+            lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)
     print("\n".join(lines))
     raise typer.Exit(status)
 

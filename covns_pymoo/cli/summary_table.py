@@ -3,7 +3,7 @@
 import unicodedata
 from typing import Any
 
-from covns_pymoo.communities.following.evidence import NO_STRUCTURE, TOO_FEW
+from covns_pymoo.communities.following.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.output.summary import folded, is_noisy
 from covns_pymoo.safe_text import for_terminal
 

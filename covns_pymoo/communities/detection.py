@@ -23,6 +23,8 @@ from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.problems.community import CommunityDetection
 
+MOST_RESOLUTIONS = 2000
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, carrying the best communities so far as `found`."""
@@ -60,11 +62,12 @@ def detect(
             listed here, give the result of `read_graphs`.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`. If left out, one is
             drawn and kept as the result's `seed`.
-        effort: "fast", "normal" or "thorough".
+        effort: "fast", "normal" or "thorough", for the memetic search. With "normal", an instance given
+            as `algorithm` keeps its own.
         time_limit: Seconds of search for the whole family, in place of the rule that `effort` sets.
         resolution: Above 1 gives smaller communities. With a list, each graph is solved at each value.
             "auto" takes the one value that best predicts hidden edges.
-        n_jobs: The number of threads. By default, one for each core.
+        n_jobs: The number of threads. By default one for each core, or an instance's own.
         transfer: Whether the graphs may pass partitions to each other.
         algorithm: The name of a registered algorithm, or an instance.
         init: Where to start: an earlier result, its communities.csv, or dicts of node to group.
@@ -116,6 +119,8 @@ class Detection:
         several = isinstance(self.resolution, Iterable) and not isinstance(self.resolution, str)
         listed = self.resolution if several else [self.resolution]
         values = [positive_number("resolution", value, or_zero=True) for value in listed]
+        if len(values) > MOST_RESOLUTIONS:
+            raise InputError(f"{len(values):,} resolutions were given; the limit is {MOST_RESOLUTIONS:,}")
         if not values or len(set(values)) < len(values):
             raise InputError(f"resolution must be a number or a list of different numbers, not {values}")
         return values
@@ -144,7 +149,7 @@ class Detection:
             resolution=resolutions,
             **among(len(listed), list(problems), search),
             seed=options.seed,
-            settings=settings,
+            settings=settings | {"effort": search.effort},
             interrupted=search.interrupted,
             n_jobs=options.n_jobs,
         )

@@ -13,8 +13,9 @@ from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
 from covns_pymoo.communities.following.blend import Blending
 from covns_pymoo.communities.following.choice import Reasons
-from covns_pymoo.communities.following.evidence import Judge, Tally
+from covns_pymoo.communities.following.evidence import Judge
 from covns_pymoo.communities.following.pipeline import Followed
+from covns_pymoo.communities.following.tally import Tally
 from covns_pymoo.communities.following.ties import as_series
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph

@@ -18,6 +18,7 @@ from covns_pymoo.communities.output.export import export_graph
 from covns_pymoo.communities.output.result_files import MOVES_HEADER, Output, OutputOptions
 from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
+from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
 
 if TYPE_CHECKING:
@@ -145,12 +146,13 @@ class Communities(Findings):
             report: Whether to write report.html.
 
         Raises:
-            InputError: If `known` cannot be used, or a file cannot be written.
+            InputError: If `known` cannot be used, a file cannot be written, or another run holds the folder.
         """
         summary = summarise(self, None if known is None else self._known(known))
         output = Output(OutputOptions(Path(folder), report, moves=bool(self.tracks)), self.names)
-        output.write_results(self, summary)
-        output.write_report(self, summary)
+        with exclusive(output.folder):
+            output.write_results(self, summary)
+            output.write_report(self, summary)
 
     def _known(self, known: Any) -> list[np.ndarray | None]:
         return labels_from(known, dict(self.graphs.items()), "known")

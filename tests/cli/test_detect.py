@@ -60,11 +60,12 @@ def communities(graph):
     return list(nx.utils.groups(ids).values())
 
 
-def signalled_at_a_checkpoint(number):
+def signalled_at_a_checkpoint(number, meanwhile=lambda: None):
     command = [sys.executable, "-c", PAUSING, "detect", *NOISE, "--seed", "5"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         while not Path("out/checkpoint.npz").exists() and process.poll() is None:
             time.sleep(0.02)
+        meanwhile()
         process.send_signal(number)
         return process.stdout.read(), process.wait()
 
@@ -160,6 +161,15 @@ def test_ctrl_c_writes_the_best_so_far_and_leaves_the_checkpoint(covns):
     network = nx.parse_edgelist(Path("n0.csv").read_text().splitlines()[1:], delimiter=",")
     q = nx.community.modularity(network, communities("n0"))
     assert summary()["graphs"][0]["modularity"] == pytest.approx(q)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_a_folder_takes_one_run_at_a_time_and_a_killed_one_leaves_no_lock(covns):
+    second = []
+    signalled_at_a_checkpoint(signal.SIGKILL, lambda: second.extend(covns("t.csv", "--no-report")))
+    assert second[0] == 2 and "another run is writing" in second[2]
+    assert not Path("out/communities.csv").exists()
+    assert covns("t.csv", "--no-report")[0] == 0
 
 
 def test_ctrl_c_before_any_answer_keeps_the_earlier_results(covns, monkeypatch):

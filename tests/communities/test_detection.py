@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from covns_pymoo import InputError, detect
+from covns_pymoo import CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect
 from covns_pymoo.communities.search.run import Search
 
 KARATE = nx.karate_club_graph()
@@ -74,6 +74,26 @@ def test_reading_options_reach_the_reader():
     edges = pd.DataFrame({"source": [1, 2, 1], "target": [2, 3, 3], "layer": ["x", "x", "y"]})
     found = detect(edges, by="layer", directed=True, seed=1, effort="fast")
     assert [(graph.n_edges, graph.directed) for graph in found.graphs] == [(2, True), (1, True)]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "given", "effort", "n_jobs"),
+    [
+        (MemeticCoVNS(effort="fast", n_jobs=3), {}, "fast", 3),
+        (MemeticVNS(effort="fast", n_jobs=3), {}, "fast", 3),
+        (MemeticCoVNS([MemeticVNS(effort="thorough")], n_jobs=3), {"effort": "fast", "n_jobs": 5}, "fast", 5),
+        (MemeticCoVNS(n_jobs=3, termination=("n_gen", 2)), {"effort": "fast"}, None, 3),
+        (CoVNS(n_jobs=3), {"effort": "fast"}, None, 3),
+    ],
+)
+def test_an_instance_keeps_what_is_not_given_and_the_effort_used_is_recorded(
+    monkeypatch, algorithm, given, effort, n_jobs
+):
+    used, step = [], Search.step
+    monkeypatch.setattr(Search, "step", lambda search: used.append(search.algorithm) or step(search))
+    found = detect(KARATE, algorithm=algorithm, seed=1, **given)
+    assert (found.settings["effort"], used[0].n_jobs) == (effort, n_jobs)
+    assert effort is None or [deme.effort for deme in used[0].demes] == [effort]
 
 
 def test_ctrl_c_carries_the_best_so_far(monkeypatch):

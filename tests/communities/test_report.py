@@ -2,13 +2,11 @@ import shutil
 from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import pytest
-from covns_pymoo.communities.search.chance import compare_with_chance, rewired
-from hypothesis import given
-from hypothesis import strategies as st
 
-from covns_pymoo import Graph, detect, read_graphs
+from benchmarks.planted import Recipe
+from benchmarks.planted import planted as drawn
+from covns_pymoo import Graph, detect, track
 
 A, B = ([f"{letter}{i}" for i in range(8)] for letter in "ab")
 
@@ -74,36 +72,40 @@ def test_markup_in_names_stays_text(open_report, planted, awkward_names):
         assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
 
 
-def test_the_report_says_which_graph_is_no_better_than_random(tmp_path):
+def test_the_report_tells_no_structure_from_too_few_edges(open_report):
     graphs = {"noise": nx.gnm_random_graph(200, 600, seed=1), "caves": nx.connected_caveman_graph(8, 6)}
-    detect(graphs, seed=1, effort="fast").save(tmp_path)
-    assert "<b>noise scores no better than a random graph</b>" in (tmp_path / "report.html").read_text(
-        "utf-8"
-    )
-
-
-def test_random_graphs_of_any_kind_are_no_better_than_chance():
-    noise = [nx.gnm_random_graph(80, m, seed=m, directed=way) for m in (120, 400, 2000) for way in (0, 1)]
-    real = [
-        nx.karate_club_graph(),
-        nx.les_miserables_graph(),
-        nx.planted_partition_graph(4, 30, 0.3, 0.03, 1),
+    page = open_report(detect(graphs | {"tiny": nx.path_graph(5)}, seed=1, effort="fast"))
+    assert page.locator(".notice b").all_inner_texts()[:2] == [
+        "No structure: noise.",
+        "Too few edges to say: tiny.",
     ]
-    graphs = list(read_graphs([*noise, nx.complete_graph(6), nx.path_graph(2), *real]).values())
-    verdicts = compare_with_chance(graphs, [1.0] * len(graphs), seed=1)
-    assert [verdict.better for verdict in verdicts] == [False] * 8 + [True] * 3
 
 
-@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=40), st.booleans())
-def test_rewiring_keeps_every_degree_and_weight(edges, directed):
-    graph = Graph.from_edges(*np.array(edges).T, nodes=range(10), directed=directed)
-    for twin in rewired(graph, 3, np.random.default_rng(0)):
-        assert sorted(twin.edges()[2]) == sorted(graph.edges()[2])
-        for axis in (0, 1):
-            assert ((twin.matrix > 0).sum(axis) == (graph.matrix > 0).sum(axis)).all()
+def test_the_report_of_track_opens_with_the_answer(open_report, awkward_names):
+    graphs, _ = drawn(Recipe(n_nodes=150, n_groups=3, n_graphs=6, mixing=0.6, stay=0.9), 1)
+    names = [*awkward_names, *range(150 - len(awkward_names))]
+    family = [Graph(graph.matrix, names) for graph in graphs]
+    found = track([*family[:3], *[nx.Graph()] * 4, *family[3:]], seed=1)
+    page, moves = open_report(found), found.moves()
+    assert page.inner_text("#answer").startswith("3 groups are in at least half")
+    assert page.locator("#lasting tbody tr").count() == 3
+    assert page.locator("#moves tbody tr").count() == len(moves) > 10
+    assert page.inner_text("#chosen-settings .used").split()[0] == f"{found.settings['coupling']:g}"
+    assert page.locator("#summary .folded").all_inner_texts() == ["4 empty graphs, 3 to 6"]
+    assert page.locator("#chosen option").all_inner_texts() == list("012789")
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+    page.select_option("#chosen", "8")
+    unsure = [node for node, share in found.confidence["8"].items() if share < 0.8]
+    assert page.locator("#details circle[fill='#ffffff']").count() == len(unsure) > 0
+    mover = next(node for node in moves.node if isinstance(node, int))
+    page.click(f"#moves a[data-node]:text-is('{mover}')")
+    shares = [found.confidence[k][mover] for k in "012789"]
+    assert page.locator("#path small:last-child").all_inner_texts() == [f"{p:.0%} sure" for p in shares]
+    assert page.locator("#path .unsure").count() == sum(p < 0.8 for p in shares)
 
 
-def test_rewiring_leaves_few_edges_in_place():
-    [graph] = read_graphs(nx.connected_caveman_graph(30, 8)).values()
-    [twin] = rewired(graph, 1, np.random.default_rng(0))
-    assert (twin.matrix * graph.matrix).nnz < 0.08 * graph.matrix.nnz
+def test_the_report_of_track_says_when_there_is_no_structure(open_report):
+    page = open_report(track([nx.gnm_random_graph(150, 600, seed=seed) for seed in range(4)], seed=1))
+    assert page.inner_text(".notice b") == "There is no structure."
+    assert page.locator("#lasting, #moves").count() == 0

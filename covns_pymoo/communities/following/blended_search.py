@@ -8,7 +8,7 @@ from scipy import sparse
 
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.following.blend import Blends
-from covns_pymoo.communities.following.evidence import labels_of
+from covns_pymoo.communities.following.hidden_pairs import labels_of
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from covns_pymoo.communities.following.blend import Blending
-from covns_pymoo.communities.following.evidence import FOLDS, STRUCTURE, Judge, Probe, Tally, total
+from covns_pymoo.communities.following.evidence import Judge, Probe
+from covns_pymoo.communities.following.hidden_pairs import FOLDS
+from covns_pymoo.communities.following.tally import STRUCTURE, Tally, total
 from covns_pymoo.communities.following.ties import Series
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -72,7 +74,7 @@ class Choice:
             if self.tally.deviations < self._tally(first).deviations + REORDERING:
                 self.best = first
             self._climb_all()
-        self._prefer_plain()
+        self._settle_ties()
         self.verdict = self.tally.verdict
         if self.verdict != STRUCTURE:  # then the best of the settings is only the luckiest
             self.best = start
@@ -116,15 +118,24 @@ class Choice:
                 elif name != "coupling":
                     failures += 1
 
-    def _prefer_plain(self) -> None:
+    def _settle_ties(self) -> None:
         """Among settings that are as good as the best within noise, take the plainer and steadier."""
         least = self.tally.evidence - MARGIN * abs(self.tally.evidence)
-        stronger = [value for value in GRIDS["coupling"] if value > self.best.coupling][:2]
-        for name, values in (("resolution", [1.0]), ("weight_power", [0.0]), ("coupling", stronger)):
+
+        def prefer(name: str, values: list[float]) -> None:
             for other in (self.best.changed(name, value) for value in values if name in self.free):
                 if not self._may_try(other) or self._tally(other).evidence < least:
                     break
                 self.best = other
+
+        def above(name: str) -> list[float]:
+            return [value for value in GRIDS[name] if value > getattr(self.best, name)]
+
+        prefer("resolution", [1.0])
+        if self.best.resolution > 1 and self.best.coupling:  # paths can merge communities, but split none
+            prefer("resolution", above("resolution")[:1])
+        prefer("weight_power", [0.0])
+        prefer("coupling", above("coupling")[:2])
 
     def _may_try(self, blending: Blending) -> bool:
         return blending in self.tried or time.time() < self._deadline

@@ -14,12 +14,14 @@ import numpy as np
 from covns_pymoo.communities.following.blend import Blends
 from covns_pymoo.communities.following.model import Fitter
 from covns_pymoo.communities.following.slots import Forest
+from covns_pymoo.communities.following.timing import retime
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.kernels.communities.path_sampler import sweep
 from covns_pymoo.kernels.rng import new_seeds
 
 FOLLOWING = "Following each node (Ctrl-C keeps the best so far)"
 LOOSE_SWEEPS, LOOSE_STAY = 3, 0.9  # blends hide moves, so the first sweeps do not believe how few there are
+RETIME_EVERY = 5  # sweeps, while the labels settle
 
 
 class Sampler:
@@ -34,11 +36,17 @@ class Sampler:
 
     def run(self, settle: int, count: int, seconds: float | None, monitor: Monitor) -> None:
         """Make `settle` sweeps and `count` more, or as many as fit in `seconds`."""
-        if "paths" in (state := monitor.resume()):
+        if "paths" in (state := monitor.resume()) and self.forest.admits(state["paths"]):
             self.labels, self._visits, self._stream = state["paths"], state["visits"], state["stream"]
             self.samples, self._sweeps = list(state["samples"]), int(state["sweeps"])
         began, seconds = time.time(), seconds or math.inf
         while len(self.samples) < count and not (self.samples and time.time() > began + seconds):
+            if (
+                self.forest.slots.is_chain
+                and not self.samples
+                and self._sweeps % RETIME_EVERY == RETIME_EVERY - 1
+            ):
+                retime(self._fitter, self.labels)
             model = self._fitter.fit(self.labels, self._visits)
             if self._sweeps < LOOSE_SWEEPS:
                 np.minimum(model.stay, LOOSE_STAY, out=model.stay)

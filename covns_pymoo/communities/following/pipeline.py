@@ -8,8 +8,8 @@ import numpy as np
 from covns_pymoo.communities.following.blend import Blending, Blends
 from covns_pymoo.communities.following.blended_search import BlendedSearch, Start
 from covns_pymoo.communities.following.choice import Choice
-from covns_pymoo.communities.following.evidence import NO_STRUCTURE
 from covns_pymoo.communities.following.paths import Sampler
+from covns_pymoo.communities.following.tally import NO_STRUCTURE
 from covns_pymoo.communities.following.ties import Series, Ties
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import COMPILING
@@ -78,7 +78,7 @@ class Pipeline:
         if self.sampler is None:
             return [unsampled(labels) for labels in self.search.labels()]
         sampler, forest, (coupling, _, _, ordered) = self.sampler, self.sampler.forest, self.choice.best
-        labels = forest.start if coupling == 1 else sampler.likeliest()
+        labels = forest.start if coupling in (0, 1) else sampler.likeliest()  # at the ends, paths add nothing
         columns = labels, sampler.confidence(labels), sampler.step_confidence(labels, slack=ordered)
         if coupling == 1:
             places = [np.searchsorted(forest.node, nodes) for nodes in listed]

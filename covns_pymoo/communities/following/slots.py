@@ -7,7 +7,7 @@ from covns_pymoo.communities.following.blend import Blends
 from covns_pymoo.communities.following.ties import Ties, side_by_side
 from covns_pymoo.kernels.communities.path_sampler import Cells, Slots
 
-SLACK = 3  # graphs by which a community may begin sooner or end later than it does at the start
+LEAST_SLACK = 3  # graphs by which a community may begin sooner or end later than it does at the start
 
 
 class Forest:
@@ -39,7 +39,17 @@ class Forest:
         if is_chain:
             gap[self.children] = graph[self.children] - graph[self.parents]
         self.slots = Slots(starts, order, graph, gap, is_chain)
-        self.cells, self.cell_graph = _cells(self.start, graph, SLACK if is_chain else len(sizes))
+        slack = max(
+            LEAST_SLACK, len(graph) // (4 * int(self.start.max() + 1))
+        )  # keeps cells fewer than slots
+        self.cells, self.cell_graph = _cells(self.start, graph, slack if is_chain else len(sizes))
+
+    def admits(self, labels: np.ndarray) -> bool:
+        """Whether each slot has a label that has a cell there. Kernels do not check."""
+        if labels.shape != self.start.shape or not 0 <= labels.min() <= labels.max() < len(self.cells.first):
+            return False
+        graph = self.slots.graph
+        return bool(((self.cells.first[labels] <= graph) & (graph <= self.cells.last[labels])).all())
 
     def by_graph(self, values: np.ndarray) -> list[np.ndarray]:
         """Values of the slots as one array for each graph, and one more for the roots."""

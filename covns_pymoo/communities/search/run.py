@@ -52,9 +52,11 @@ class Search:
         self.problem, self.options, self.interrupted = MultiTask(problems), options, False
         self.init = [None if x is None else completed(x) for x in init or [None] * len(problems)]
         self.algorithm = _configured(options, self.init)
-        deme = getattr(self.algorithm, "deme", None)
-        self._is_memetic = isinstance(deme[0] if isinstance(deme, list) else deme, MemeticVNS)
-        is_fast = getattr(deme, "effort", None) == "fast" and options.time_limit is None
+        efforts = {deme.effort for deme in _memetic_demes(self.algorithm)}
+        self._is_memetic = bool(efforts)
+        is_fast = efforts == {"fast"} and options.time_limit is None
+        is_ruled = isinstance(self.algorithm, MemeticCoVNS) and self.algorithm.termination is None
+        self.effort = efforts.pop() if is_ruled and len(efforts) == 1 else None  # the one that ends the run
         self._only_descends = is_fast and (len(problems) == 1 or not options.transfer)
 
     def run(self, monitor: Monitor) -> Self:
@@ -146,15 +148,23 @@ class Search:
 
 
 def _configured(options: SearchOptions, init: list[np.ndarray | None]) -> Any:
-    algorithm = _as_multitask(options.algorithm, options.effort)
+    """A private copy of the algorithm. An instance keeps its effort and threads, unless others are given."""
+    given = options.algorithm
+    own = get_algorithm(given) if isinstance(given, str) else deepcopy(given)
+    algorithm = own
+    if not isinstance(own, MultiTaskAlgorithm):  # one for a single task solves each graph on its own
+        algorithm = MemeticCoVNS(own, migration=None) if isinstance(own, MemeticVNS) else SVNS(own)
     name = type(algorithm).__name__
     if isinstance(algorithm, CoVNS):
-        algorithm.n_jobs = count_jobs(options.n_jobs)
+        has_own_jobs = options.n_jobs is None and not isinstance(given, str)
+        algorithm.n_jobs = count_jobs(getattr(own, "n_jobs", None) if has_own_jobs else options.n_jobs)
         algorithm.scheduler = options.scheduler or algorithm.scheduler
         if not options.transfer:
             algorithm.migration, algorithm.shared_start = None, False
     elif options.scheduler is not None or not options.transfer:
         raise InputError(f"{name} has no demes, so it can neither use a scheduler nor turn transfer off")
+    for deme in _memetic_demes(algorithm) if options.effort != "normal" else ():
+        deme.effort = options.effort
     if any(labels is not None for labels in init):
         if not isinstance(getattr(algorithm, "deme", None), MemeticVNS):
             raise InputError(f"{name} cannot start from given communities; the default algorithm can")
@@ -162,13 +172,6 @@ def _configured(options: SearchOptions, init: list[np.ndarray | None]) -> Any:
     return algorithm
 
 
-def _as_multitask(algorithm: Any, effort: str) -> Any:
-    """A private copy of the algorithm. One for a single task solves each graph on its own."""
-    algorithm = get_algorithm(algorithm) if isinstance(algorithm, str) else deepcopy(algorithm)
-    if effort != "normal" and isinstance(deme := getattr(algorithm, "deme", algorithm), MemeticVNS):
-        deme.effort = effort
-    if isinstance(algorithm, MultiTaskAlgorithm):
-        return algorithm
-    if isinstance(algorithm, MemeticVNS):
-        return MemeticCoVNS(algorithm, migration=None)
-    return SVNS(algorithm)
+def _memetic_demes(algorithm: Any) -> list[MemeticVNS]:
+    deme = getattr(algorithm, "deme", None)
+    return [each for each in (deme if isinstance(deme, list) else [deme]) if isinstance(each, MemeticVNS)]

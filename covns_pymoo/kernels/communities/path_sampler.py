@@ -17,6 +17,7 @@ from covns_pymoo.kernels.jit import kernel, step
 from covns_pymoo.kernels.rng import below, uniform
 
 CANDIDATES = 10  # the communities that a node considers, beside its own
+FEW = 32  # among so few, a community that no neighbour is in can be one of them
 STRETCH = 24  # a longer chain is redrawn in parts, which keeps the cost linear in the number of graphs
 
 
@@ -112,6 +113,10 @@ def _choose_candidates(network: Network, part: np.ndarray, labels: np.ndarray, s
     """List the slots' own communities, and those that pull hardest: many links in few graphs."""
     link, linked, pull, pulled, place, chosen = scratch
     count, n_pulled = 0, 0
+    if len(pull) <= FEW:
+        for c in range(len(pull)):
+            pulled[c], pull[c] = c, 1e-300
+        n_pulled = len(pull)
     for slot in part:
         if place[labels[slot]] < 0:
             place[labels[slot]], chosen[count] = count, labels[slot]

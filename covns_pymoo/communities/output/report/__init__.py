@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.following.evidence import NO_STRUCTURE, TOO_FEW
+from covns_pymoo.communities.following.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.output.charts.alluvial import BOXES, alluvial
 from covns_pymoo.communities.output.charts.as_svg import as_svg
 from covns_pymoo.communities.output.charts.drawing import GREY

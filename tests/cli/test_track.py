@@ -1,0 +1,103 @@
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from covns_pymoo.cli import main
+from covns_pymoo.communities.search import checkpoint, monitor
+
+TESTS = Path(__file__).parents[1]
+CONTACTS = TESTS.parent / "examples" / "contacts"
+MEETINGS = [CONTACTS / "meetings.csv", "--by", "week", "--undirected", "--no-report"]
+
+
+@pytest.fixture
+def covns(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["covns", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, *capsys.readouterr()
+
+    return run
+
+
+def summary(folder="out"):
+    return json.loads(Path(folder, "summary.json").read_text())
+
+
+def test_track_finds_the_teams_of_the_example_and_detect_points_to_it(covns):
+    known = ["--known", CONTACTS / "teams.csv", "--seed", 1]
+    status, out, err = covns("track", *MEETINGS, *known)
+    assert (status, err) == (0, "")
+    assert min(graph["known"]["ari"] for graph in summary()["graphs"]) > 0.9
+    assert f"Used coupling {summary()['settings']['coupling']:g}, resolution 1" in out
+    assert f"Moves: {len(Path('out/moves.csv').read_text().splitlines()) - 1}." in out
+    assert "use covns track" in covns("detect", *MEETINGS, *known, "--effort", "fast")[1]
+    assert max(graph["known"]["ari"] for graph in summary()["graphs"]) < 0.6
+
+
+def test_empty_windows_fold_and_doubt_is_said(covns):
+    Path("t.csv").write_text("source,target,time\na,b,0\nb,c,0\na,b,50\nb,c,50\n")
+    _, out, _ = covns("track", "t.csv", "--window", "10", "--no-report")
+    assert out.splitlines()[2] == "(4 empty graphs)"
+    assert "too few edges to say" in out
+    assert len(summary()["graphs"]) == 6
+
+
+def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
+    stored, store = [], checkpoint.store
+
+    def keeping(path, inputs, state):
+        store(path, inputs, state)
+        stored.append(
+            ("paths" if "paths" in state else "search" if "search" in state else "choice", path.read_bytes())
+        )
+
+    with monkeypatch.context() as always:
+        for name, value in (("FIRST_SECONDS", 0), ("EVERY_SECONDS", 0), ("LARGEST_SHARE", 1e9)):
+            always.setattr(monitor, name, value)
+        always.setattr(checkpoint, "store", keeping)
+        covns("track", *MEETINGS, "--seed", 1, "--effort", "fast", "-o", "whole")
+    expected = {path.name: path.read_bytes() for path in Path("whole").iterdir()}
+    for stage in ("choice", "search", "paths"):
+        own = [content for kind, content in stored if kind == stage]
+        Path(stage).mkdir()
+        Path(stage, "checkpoint.npz").write_bytes(own[len(own) // 2])
+        assert (
+            "cannot resume"
+            in covns("track", *MEETINGS, "--effort", "fast", "--coupling", 0.5, "--resume", "-o", stage)[2]
+        )
+        assert "cannot resume" in covns("detect", *MEETINGS, "--effort", "fast", "--resume", "-o", stage)[2]
+        assert covns("track", *MEETINGS, "--effort", "fast", "--resume", "-o", stage)[::2] == (0, "")
+        assert {path.name: path.read_bytes() for path in Path(stage).iterdir()} == expected
+
+
+def test_a_stored_checkpoint_of_track_is_resumed(covns):
+    """The sample is that of `covns track a.csv b.csv --seed 7 --resolution 1`, stopped among the paths."""
+    Path("out").mkdir()
+    shutil.copy(TESTS / "fixtures" / "track" / "checkpoint.npz", "out")
+    inputs = [TESTS / "fixtures" / "detect" / name for name in ("a.csv", "b.csv")]
+    assert covns("track", *inputs, "--resolution", 1, "--resume", "--no-report")[::2] == (0, "")
+    assert (summary()["seed"], summary()["interrupted"]) == (7, False)
+
+
+@pytest.mark.parametrize(
+    ("command", "flag", "value", "message"),
+    [
+        ("track", "--coupling", "0,8", "write 0.8"),
+        ("detect", "--resolution", "0,5", "write 0.5"),
+        ("track", "--coupling", "strong", "auto, all"),
+        ("track", "--resolution", "1,2", "one resolution"),
+        ("detect", "--resolution", ",".join(map(str, range(1, 20_001))), "the limit is"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_bad_values_are_refused_before_anything_is_written(covns, command, flag, value, message):
+    status, _, err = covns(command, *MEETINGS, flag, value)
+    assert (status, Path("out").exists()) == (2, False)
+    assert message in err
