@@ -1,6 +1,9 @@
 """The one way kernels are compiled: on first use, without the GIL, and cached on disk."""
 
+import hashlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,10 +15,20 @@ F = TypeVar("F", bound=Callable[..., Any])
 def kernel(function: F) -> F:
     """Compile a function of plain arrays. Kernels are serial; Python threads run several at once."""
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    # Compiled code contains the kernels that it calls, but numba watches only the function's own file.
+    # It names its cache files after the function, so for that moment the name stands for all sources.
+    name = function.__qualname__
+    function.__qualname__ = f"{name}.{_source_digest()}"
     try:
-        return numba.njit(function, cache=True, **options)
+        compiled = numba.njit(function, cache=True, **options)
     except RuntimeError:  # neither the package's folder nor the user's cache folder can be written
-        return numba.njit(function, **options)
+        compiled = numba.njit(function, **options)
+    finally:
+        function.__qualname__ = name
+    if not numba.config.DISABLE_JIT:
+        compiled.__qualname__ = name
+        _remove_outdated(compiled.stats.cache_path)
+    return compiled
 
 
 def step(function: F) -> F:
@@ -35,5 +48,23 @@ def is_cached(function: Any) -> bool:
     if numba.config.DISABLE_JIT:
         return True
     folder = function.stats.cache_path
-    on_disk = folder is not None and any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
-    return bool(function.signatures) or on_disk
+    pattern = f"*.{function.__name__}.{_source_digest()}-*.nbi"
+    return bool(function.signatures) or (folder is not None and any(Path(folder).glob(pattern)))
+
+
+@cache
+def _source_digest() -> str:
+    """A short text that changes with any Python file in or below this folder."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("[!.]*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+@cache
+def _remove_outdated(folder: str | None) -> None:
+    """Delete what was compiled from other sources, or each upgrade would leave its megabytes behind."""
+    for path in Path(folder).glob("*.nb[ic]") if folder else ():
+        if _source_digest() not in path.name:
+            with suppress(OSError):
+                path.unlink()
