@@ -66,7 +66,8 @@ class CommunityDetection(Problem):
         """Q of one partition.
 
         Args:
-            labels: The community of each node, in the order of `graph.nodes`.
+            labels: The community of each node, in the order of `graph.nodes`. Reals are rounded, as
+                they are when an algorithm for reals is evaluated.
 
         Returns:
             The modularity at this problem's resolution.
@@ -82,13 +83,13 @@ class CommunityDetection(Problem):
         return -(loops + qualities(network, X.astype(np.int32, copy=False)))
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = np.array([-self.modularity(whole_labels(x)) for x in X])
+        out["F"] = np.array([-self.modularity(x) for x in X])
 
     def _standard(self, labels: ArrayLike) -> np.ndarray:
         labels = np.asarray(labels)
         if labels.shape != (self.n_var,):
             raise InputError(f"a partition needs {self.n_var} labels, one per node, not shape {labels.shape}")
-        return standardize(labels)
+        return standardize(whole_labels(labels))
 
     @property
     def _built(self) -> tuple[Network, float]:
