@@ -88,7 +88,7 @@ class CoVNS(Coevolution):
 
     def _search(self, migrants: dict[int, list[np.ndarray]]) -> dict[int, Order]:
         """Lines 6 to 13: each deme admits its migrants, then repeats the step in `vns.py` for an epoch."""
-        left = self.budget - self.evaluator.n_eval - sum(map(len, migrants.values()))
+        left = self.evaluations_left - sum(map(len, migrants.values()))
         return {
             k: Order(migrants.get(k, []), quota, cap, self.deadline)
             for k, quota, cap in self.quotas.share(self.reports, left, also=migrants)
@@ -97,12 +97,11 @@ class CoVNS(Coevolution):
     def _migrate(self) -> dict[int, list[np.ndarray]]:
         """Lines 17 to 21: the best of another deme, fitted to this task, is to replace this deme's worst."""
         migrants: dict[int, list[np.ndarray]] = {}
-        left = self.budget - self.evaluator.n_eval
-        for route, carry in self.exchange.routes(self.reports, left, self.random_state):
+        for route, carry in self.exchange.routes(self.reports, self.evaluations_left, self.random_state):
             arrivals = migrants.setdefault(route.target, [])
             best = self.reports[route.source].best[route.rank]
-            worst = self.reports[route.target].worst[len(arrivals)]
-            arrivals.append(carry(best, worst, self.random_state))
+            worst = self.reports[route.target].worst
+            arrivals.append(carry(best, worst[len(arrivals) % len(worst)], self.random_state))
         return migrants
 
     def result(self) -> Result:
@@ -116,7 +115,7 @@ class CoVNS(Coevolution):
         result.migrants, result.helped = self.exchange.tallies()
         for k, (task, algorithm) in enumerate(zip(result.tasks, self.demes, strict=True)):
             task.algorithm = algorithm
-            task.history = [past.hosted[k].algorithm for past in self.history]
+            task.history = [past.hosted[k].algorithm for past in self.history or ()]
         return result
 
     def _as_deme(self, deme: Any) -> Algorithm:

@@ -17,6 +17,7 @@ from covns_pymoo.algorithms.base.threads import count_jobs, map_threads
 from covns_pymoo.algorithms.control.bandit import Bandit
 from covns_pymoo.algorithms.control.effort import Effort, check_effort
 from covns_pymoo.algorithms.control.lines import Lines
+from covns_pymoo.algorithms.control.premise import check_objective
 from covns_pymoo.algorithms.vns import as_moves
 from covns_pymoo.errors import whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
@@ -70,7 +71,8 @@ class MemeticVNS(SingleTaskAlgorithm):
         **options: pymoo's own, such as `termination`, `seed` and `callback`.
 
     Raises:
-        InputError: If an argument is unknown or unusable, or the problem is of another kind.
+        InputError: If an argument is unknown or unusable, or the problem is of another kind or is a
+            subclass with an objective or constraints of its own.
     """
 
     start_size = 1
@@ -109,6 +111,7 @@ class MemeticVNS(SingleTaskAlgorithm):
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
         check_problem(problem, self)
+        check_objective(problem, self)
         self.init = None if self.init is None else problem._standard(self.init)
         self.lines = Lines(self.pop_size, problem.tolerance)
         self.bandit = Bandit(len(self.moves))
@@ -134,7 +137,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         return Population([Individual(X=connected(self.problem.network, labels))])
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
-        self.lines.found(infills[0])
+        self.lines.found(self._standard(infills[0]))
 
     def _infill(self) -> Population:
         plans = [self._plan(ADOPT, self.lines.best, migrant) for migrant in self._migrants]
@@ -202,13 +205,20 @@ class MemeticVNS(SingleTaskAlgorithm):
             cost = int(plan.context.work[0]) + self.sweep_cost + CHILD_COST
             self.work += cost
             if plan.kind == FOUND:
-                self.lines.found(child)
+                self.lines.found(self._standard(child))
                 continue
+            if child.F[0] < plan.parent.F[0]:
+                self._standard(child)
             gain = self.lines.offer(child, plan.parent, is_move=plan.kind >= 0)
             if plan.kind == ADOPT:
                 plan.other.set("outcome", Outcome(gain, cost))
             elif plan.kind != CROSS:
                 self.bandit.learn(plan.kind, gain, cost)
+
+    def _standard(self, individual: Individual) -> Individual:
+        """Kernels trust their labels, and `tell` may bring some that were repaired outside."""
+        individual.X = self.problem._standard(individual.X)
+        return individual
 
     def _set_optimum(self) -> None:
         self.pop, self.opt = Population(self.lines.members), Population([self.lines.best])
@@ -225,3 +235,6 @@ class MemeticVNS(SingleTaskAlgorithm):
 
     def interrupt(self, at_once: bool) -> None:
         self._halt[: 1 + at_once] = True
+
+    def resume(self) -> None:
+        self._halt[:] = False

@@ -13,6 +13,7 @@ from pymoo.core.repair import NoRepair, Repair
 from pymoo.core.sampling import Sampling
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
+from covns_pymoo.algorithms.base.budget import unscored
 from covns_pymoo.algorithms.base.ranking import Scores, rank_order, scores
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, as_operator
 from covns_pymoo.errors import InputError, whole_number
@@ -67,12 +68,21 @@ class VNS(SingleTaskAlgorithm):
                 "give it moves and a sampling, or use another algorithm such as GA()"
             )
         self.moves = self.moves or as_moves(moves)
-        self.require_budget(self.pop_size)
+        self.require_budget(self._cost_of_start())
         self._trials = np.random.default_rng(new_seeds(self.random_state, 1))  # pymoo never draws from it
+
+    def _cost_of_start(self) -> int:
+        if isinstance(self.sampling, Population):
+            return len(unscored(self.sampling, self.evaluator))
+        return len(np.atleast_2d(self.sampling)) if isinstance(self.sampling, np.ndarray) else self.pop_size
 
     def _initialize_infill(self) -> Population:
         start = Initialization(self.sampling, self.repair)
-        return start.do(self.problem, self.pop_size, algorithm=self, random_state=self.random_state)
+        pop = start.do(self.problem, self.pop_size, algorithm=self, random_state=self.random_state)
+        self.require_budget(
+            len(unscored(pop, self.evaluator))
+        )  # a Sampling may give more than it is asked for
+        return pop
 
     def _infill(self) -> Population:
         """Lines 8 to 11 of Algorithm 1: each individual's successor, by a random move."""
@@ -107,7 +117,7 @@ class VNS(SingleTaskAlgorithm):
         """Whom the migrants replace, and which of them do. Only the best individual has to be beaten."""
         ranked = rank_order(*pop)
         slots = ranked[::-1][: len(migrants.F)]
-        rows = np.arange(len(slots))
+        rows = np.arange(len(slots)) if len(slots) == len(migrants.F) else rank_order(*migrants)[: len(slots)]
         enters = (slots != ranked[0]) | self._beats(migrants.take(rows), pop.take(slots))
         return slots[enters], rows[enters]
 
@@ -118,6 +128,7 @@ class VNS(SingleTaskAlgorithm):
 
     def _beats(self, new: Scores, old: Scores) -> np.ndarray:
         is_lower = new.F[:, 0] < old.F[:, 0] - getattr(self.problem, "tolerance", 0.0)
+        is_lower |= np.isinf(old.violations)  # any step may lead out of a region of NaN
         return np.where(new.violations == old.violations, is_lower, new.violations < old.violations)
 
     def _replace(self, slots: np.ndarray, individuals: Population) -> None:

@@ -52,6 +52,7 @@ class Migration:
 
         Returns:
             Tuples (source, target), which send the source's best, or (source, target, rank).
+            There may be more than `size` for a deme.
         """
         raise NotImplementedError(f"{type(self).__name__} must implement do()")
 
@@ -79,7 +80,7 @@ class Pull(Migration):
 
 
 class Push(Migration):
-    """The paper's prose: each deme sends its `size` best to one random other deme."""
+    """The paper's prose: each deme sends its `size` best to a random other, which takes the first `size`."""
 
     def do(self, demes: Sequence[Report], size: int, random_state: np.random.Generator) -> Iterable[Route]:
         for source in range(len(demes)):

@@ -4,11 +4,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
-from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.problems.outputs import joined, outputs_of
 
 ALIGNMENTS = ("name", "position")
 
@@ -17,7 +16,7 @@ class MultiTask(Problem):
     """Several pymoo problems of any sizes, as the tasks of one.
 
     A candidate is a dict `{"task": k, "x": solution}`. Its F, G and H are those of task k, padded with
-    zeros to the widest task's.
+    zeros to the widest task's. Whatever else the task puts in `out` is passed on.
 
     Args:
         tasks: A list of problems, or a dict of them by name.
@@ -50,7 +49,10 @@ class MultiTask(Problem):
         self._numbers: dict[Hashable, int] = {}
         self._numbered: dict[int, np.ndarray] = {}
         widths = ("n_var", "n_obj", "n_ieq_constr", "n_eq_constr")
-        super().__init__(**{key: max(getattr(task, key) for task in self.tasks) for key in widths})
+        super().__init__(
+            **{key: max(getattr(task, key) for task in self.tasks) for key in widths},
+            requires_kwargs=any(task.requires_kwargs for task in self.tasks),
+        )
 
     def where(self, source: int, target: int) -> np.ndarray:
         """For each variable of task `target`, its position in task `source`, or -1."""
@@ -81,56 +83,16 @@ class MultiTask(Problem):
                 'a MultiTask evaluates candidates {"task": k, "x": solution}: '
                 "solve it with a multitasking algorithm such as CoVNS, or solve one of its .tasks"
             )
-        values = {key: np.zeros((len(X), width)) for key, width in _widths(self).items()}
         rows_of: dict[int, list[int]] = {}
         for row, candidate in enumerate(X):
             rows_of.setdefault(candidate["task"], []).append(row)
-        for k, rows in rows_of.items():
-            solutions = np.array([X[row]["x"] for row in rows])
-            scored = self.tasks[k].evaluate(
-                solutions, return_values_of=list(values), return_as_dictionary=True
-            )
-            for key, width in _widths(self.tasks[k]).items():
-                values[key][rows, :width] = scored[key]
-        out.update(values)
+        parts = [
+            (rows, outputs_of(self.tasks[k], np.array([X[row]["x"] for row in rows]), **kwargs))
+            for k, rows in rows_of.items()
+        ]
+        out.update(joined(self, len(X), parts))
 
 
 def _both_counted(a: Sequence[Hashable], b: Sequence[Hashable]) -> bool:
     """Whether both are the names 0, 1, 2 ..., which align as positions do."""
     return all(isinstance(names, range) and names == range(len(names)) for names in (a, b))
-
-
-def _widths(problem: Problem) -> dict[str, int]:
-    return {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
-
-
-def as_candidates(problem: MultiTask, batches: Mapping[int, Iterable[Individual]]) -> Population:
-    """Individuals of single tasks as one population of `problem`, with the scores that they have."""
-    candidates = []
-    for k, batch in batches.items():
-        for individual in batch:
-            candidate = Individual(X={"task": k, "x": individual.X}, task=k)
-            if len(individual.F):
-                for key, width in _widths(problem).items():
-                    padded, values = np.zeros(width), individual.get(key)
-                    padded[: len(values)] = values
-                    candidate.set(key, padded)
-            candidates.append(candidate)
-    return Population(candidates)
-
-
-def take_scores(problem: MultiTask, batches: Mapping[int, Population], told: Sequence[Individual]) -> None:
-    """Give the individuals of single tasks the scores of the candidates that stood for them."""
-    asked = [(k, individual) for k, batch in batches.items() for individual in batch]
-    if [k for k, _ in asked] != [candidate.X["task"] for candidate in told]:
-        raise InputError(f"tell() needs the {len(asked)} candidates that ask() gave, in their order")
-    for (k, individual), candidate in zip(asked, told, strict=True):
-        if candidate.X["x"] is not individual.X and not np.array_equal(candidate.X["x"], individual.X):
-            raise InputError("tell() needs the candidates that ask() gave, unchanged and in their order")
-        for key, width in _widths(problem.tasks[k]).items():
-            values = np.atleast_1d(np.asarray(candidate.get(key), dtype=float))[:width]
-            if len(values) < width:
-                raise InputError(f"a candidate of task {k} was told without its {key}")
-            individual.set(key, values)
-        individual.CV = None
-        individual.evaluated.update("FGH")

@@ -217,7 +217,7 @@ def test_an_evaluator_of_ones_own_sees_everything(small):
 
 def test_a_function_can_be_the_migration(small):
     result = minimize(small, CoVNS(migration=lambda demes, size, rng: [(0, 2)] * 99), ("n_gen", 4), seed=1)
-    assert result.migrants.toarray().tolist() == [[0, 0, 2], [0, 0, 0], [0, 0, 0]]
+    assert result.migrants.toarray().tolist() == [[0, 0, 2 * 99], [0, 0, 0], [0, 0, 0]]
 
 
 def test_vns_alone_keeps_its_budget_and_takes_any_mutation(small):

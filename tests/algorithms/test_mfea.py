@@ -69,8 +69,8 @@ def test_ask_and_tell_follows_the_same_course_as_minimize(kind):
 
 def test_telling_other_candidates_is_refused():
     algorithm = MFEA(pop_size=4).setup(spheres(1), seed=1)
-    with pytest.raises(InputError, match="in their order"):
-        algorithm.tell(algorithm.evaluator.eval(algorithm.problem, algorithm.ask())[::-1])
+    with pytest.raises(InputError, match="candidates that ask"):
+        algorithm.tell(algorithm.evaluator.eval(algorithm.problem, algorithm.ask())[1:])
 
 
 @both

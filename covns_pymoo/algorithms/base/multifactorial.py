@@ -13,6 +13,7 @@ from covns_pymoo.algorithms.base.ranking import merge_optimum, rank_order
 from covns_pymoo.errors import positive_number, whole_number
 from covns_pymoo.operators.keys import KeySpace
 from covns_pymoo.problems.multitask import MultiTask
+from covns_pymoo.problems.outputs import SCORES, outputs_of
 
 EVALUATIONS_PER_TASK = 10_000  # the default budget, which is that of CoVNS
 
@@ -25,18 +26,34 @@ class Group(NamedTuple):
     F: np.ndarray
     G: np.ndarray
     H: np.ndarray
+    extras: np.ndarray  # for each, a dict of the task's other outputs, or None
+
+    @classmethod
+    def of(cls, keys: np.ndarray, X: np.ndarray, outputs: dict[str, Any]) -> "Group":
+        extras = np.full(len(keys), None)
+        if others := outputs.keys() - SCORES:
+            extras[:] = [{key: outputs[key][row] for key in others} for row in range(len(keys))]
+        return cls(keys, X, outputs["F"], outputs["G"], outputs["H"], extras)
+
+    @classmethod
+    def told(cls, keys: np.ndarray, batch: Population) -> "Group":
+        X, F, G, H = batch.get("X", *SCORES)
+        extras = [each.data | {"dF": each.dF, "dG": each.dG, "dH": each.dH} for each in batch]
+        return cls(keys, X, F, G, H, np.array(extras))
 
     def take(self, rows: np.ndarray | slice) -> "Group":
         return Group(*(part[rows] for part in self))
 
     def individuals(self) -> Population:
-        return Population([Individual(X=x, F=f, G=g, H=h) for _, x, f, g, h in zip(*self, strict=True)])
+        rows = zip(*self, strict=True)
+        return Population([Individual(X=x, F=f, G=g, H=h, **(more or {})) for _, x, f, g, h, more in rows])
 
     def best_first(self) -> np.ndarray:
         """By violation, then by the objective, or with several by front and crowding as in NSGA-II."""
         violation = np.zeros(len(self.F))
         if self.G.size or self.H.size:
             violation[:] = [calc_cv(g, h) for g, h in zip(self.G, self.H, strict=True)]
+        violation[np.isnan(violation) | np.isnan(self.F).any(axis=1)] = np.inf
         return rank_order(self.F, violation, crowding=True)
 
 
@@ -79,12 +96,13 @@ class Multifactorial(MultiTaskAlgorithm):
         return {k: Population.new(X=self.space.decode(k, keys)) for k, keys in self._keys.items()}
 
     def _tell(self, batches: dict[int, Population]) -> bool:
-        self._select({k: Group(self._keys[k], *batch.get(*"XFGH")) for k, batch in batches.items()})
+        """A repaired solution is reported as it was told. Its keys, which it passes on, stay as they were."""
+        self._select({k: Group.told(self._keys[k], batch) for k, batch in batches.items()})
         return True
 
     def _evaluate(self, k: int, keys: np.ndarray) -> Group:
         X = self.space.decode(k, keys)
-        return Group(keys, X, *self.problem.tasks[k].evaluate(X, return_values_of=["F", "G", "H"]))
+        return Group.of(keys, X, outputs_of(self.problem.tasks[k], X, algorithm=self))
 
     def _propose(self) -> dict[int, np.ndarray]:
         """The keys that each task evaluates next, within the budget."""
@@ -94,7 +112,7 @@ class Multifactorial(MultiTaskAlgorithm):
             return dict(enumerate(first))
         keys = np.concatenate([group.keys for group in self.groups])
         keys, skills = self._breed(keys, np.arange(len(keys)) // self.pop_size)
-        left = int(min(len(keys), self.budget - self.evaluator.n_eval))
+        left = int(min(len(keys), self.evaluations_left))
         return {k: keys[:left][skills[:left] == k] for k in np.unique(skills[:left]).tolist()}
 
     def _select(self, scored: dict[int, Group]) -> None:

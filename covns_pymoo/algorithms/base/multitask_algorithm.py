@@ -1,21 +1,25 @@
 """The budget, display and result that every multitasking algorithm has."""
 
 import time
+from copy import copy, deepcopy
 from typing import Any
 
 import numpy as np
 from pymoo.core.evaluator import Evaluator
+from pymoo.core.meta import Meta
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
+from pymoo.util.archive import VoidArchive
 from pymoo.util.display.column import Column
 from pymoo.util.display.output import Output
 
 from covns_pymoo.algorithms.base.strict import StrictAlgorithm, is_unmodified
-from covns_pymoo.algorithms.base.termination import EveryTask, evaluation_limit, reads_an_optimum, time_limit
+from covns_pymoo.algorithms.base.termination import EveryTask, reads_an_optimum, time_limit
 from covns_pymoo.errors import InputError
-from covns_pymoo.problems.multitask import MultiTask, as_candidates, take_scores
+from covns_pymoo.problems.candidates import Request, as_candidates
+from covns_pymoo.problems.multitask import MultiTask
 
 
 class MultiTaskOutput(Output):
@@ -76,48 +80,96 @@ class MultiTaskAlgorithm(StrictAlgorithm):
         """Take back what `_ask` gave, scored, and say whether the generation is over."""
         raise NotImplementedError
 
-    def setup(
-        self, problem: Problem, verbose: bool | None = None, progress: bool = False, **options: Any
-    ) -> Any:
+    def _reopen(self) -> None:
+        """Prepare a run that has started to go on under a termination that is new, or has new limits."""
+
+    def _prepare(self, problem: Any, verbose: bool | None, options: dict[str, Any]) -> None:
         if not isinstance(problem, Problem):
             raise InputError(f"{type(self).__name__} solves a MultiTask, not a {type(problem).__name__}")
         if not isinstance(problem, MultiTask):
             problem = MultiTask([problem])
-        termination = self._given_termination(options)
-        self.ends_by_default = termination is None
-        if termination is None:
-            termination = self.default_termination(problem)
-        self.budget, self.seconds = evaluation_limit(termination), time_limit(termination)
-        if reads_an_optimum(termination):
-            termination = EveryTask(termination, len(problem.tasks))
+        elif isinstance(problem, Meta):
+            raise InputError(
+                f"{type(problem).__name__} cannot wrap a whole MultiTask; wrap each of its tasks"
+            )
+        self.ends_by_default = "termination" not in options and self.termination is None
+        if "termination" not in options:
+            options["termination"] = self.termination or self.default_termination(problem)
+        self.problem = problem
         self.convergence: list[list[tuple[int, float]]] = [[] for _ in problem.tasks]
-        self._asked: dict[int, Population] | None = None
-        return super().setup(problem, verbose, progress, **{**options, "termination": termination})
+        self._archives: list[Any] = []
+        self._request: Request | None = None
+        self._n_asked, self._is_midway = 0, False
+
+    def setup(self, problem: Any, verbose: bool | None = None, progress: bool = False, **options: Any) -> Any:
+        super().setup(problem, verbose, progress, **options)
+        if not self.is_initialized:
+            self._limits = (self.termination, self.budget, self.seconds)
+        return self
+
+    def _adapted(self, termination: Termination) -> Termination:
+        n_tasks = len(self.problem.tasks)
+        if isinstance(termination, EveryTask) and len(termination.copies) != n_tasks:
+            termination = termination.copies[0]
+        return EveryTask(termination, n_tasks) if reads_an_optimum(termination) else termination
+
+    @property
+    def seconds(self) -> float:
+        """The time that the termination allows now, or infinity."""
+        return time_limit(self.termination)
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether someone looks at or changes each evaluation, so that all must take pymoo's steps."""
+        is_plain = is_unmodified(self.evaluator, Evaluator) and is_unmodified(self.problem, MultiTask)
+        return not (is_plain and self.evaluator.callback is self.problem.callback is self.archive is None)
 
     def next(self) -> None:
-        """Run one generation."""
-        is_direct = is_unmodified(self.evaluator, Evaluator) and is_unmodified(self.problem, MultiTask)
-        if is_direct and self.evaluator.callback is self.problem.callback is self.archive is None:
+        """Run one generation, or the rest of one that ask and tell have begun."""
+        self._catch_up()
+        if self._is_midway or self.is_watched:
+            super().next()
+            while self._is_midway:
+                super().next()
+        else:
             if not self.is_initialized:
                 self._initialize()
             self._run_generation()
             self.advance()
-        else:  # someone watches or changes each evaluation, so all of them pass through pymoo's own steps
-            generation = self.n_gen or 1
-            while (self.n_gen or 1) == generation:
-                super().next()
 
-    def _infill(self) -> Population | None:
-        if self._asked is None:
-            self._asked = self._ask()
-        return as_candidates(self.problem, self._asked) if self._asked else None
+    def _catch_up(self) -> None:
+        super()._catch_up()
+        limits = (self.termination, self.budget, self.seconds)
+        if limits != self._limits and not self._is_midway:
+            self.ends_by_default &= self.termination is self._limits[0]
+            self._limits = limits
+            self._reopen()
+
+    def _infill(self) -> Population:
+        if self._request is None:
+            self._request = Request(self.problem, self._ask(), self._n_asked)
+            self._n_asked, self._is_midway = self._request.tickets.stop, True
+        return self._request.candidates()
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> bool:
-        if (batches := self._asked) is None:  # `_run_generation` has done the work
-            return True
-        take_scores(self.problem, batches, [] if infills is None else infills)
-        self._asked = None
-        return self._tell(batches)
+        if (request := self._request) is None:
+            if infills is not None:
+                raise InputError("tell() needs the candidates of an ask() that has not been answered yet")
+            return True  # `_run_generation` has done the work
+        request.take_scores([] if infills is None else infills)
+        self._request = None
+        if self.archive is not None:
+            self._add_to_archives(request.batches)
+        self._is_midway = not self._tell(request.batches)
+        return not self._is_midway
+
+    def _add_to_archives(self, batches: dict[int, Population]) -> None:
+        """Solutions of different tasks cannot be compared, so each task has a copy of the archive given."""
+        self._archives = self._archives or [deepcopy(self.archive) for _ in self.problem.tasks]
+        for k, batch in batches.items():
+            self._restore(self._archives[k])
+            self._archives[k] = self._archives[k].add(Population([copy(each) for each in batch]))
+        self.archive = VoidArchive(as_candidates(self.problem, dict(enumerate(self._archives))))
 
     _initialize_infill, _initialize_advance = _infill, _advance
 
@@ -145,6 +197,8 @@ class MultiTaskAlgorithm(StrictAlgorithm):
         result.tasks = [self._task_result(*part) for part in parts]
         for task, curve in zip(result.tasks, self.convergence, strict=True):
             task.convergence = np.array(curve, dtype=float)
+        for task, archive in zip(result.tasks, self._archives, strict=False):
+            task.archive = archive
         for key in ("X", "F", "CV", "G", "H"):
             setattr(result, key, [getattr(task, key) for task in result.tasks])
         if self.problem.n_obj == 1:

@@ -1,5 +1,6 @@
-"""Comparing evaluated individuals: feasibility first, then the objective or dominance."""
+"""Comparing evaluated individuals: feasibility first, then the objective or dominance. NaN is worst."""
 
+import math
 from copy import copy
 from typing import NamedTuple
 
@@ -19,8 +20,9 @@ class Scores(NamedTuple):
 
 
 def violation(individual: Individual) -> float:
-    """pymoo's CV, without its cost on problems that have no constraints."""
-    return float(individual.cv) if len(individual.G) or len(individual.H) else 0.0
+    """pymoo's CV, without its cost on problems that have no constraints. Any NaN makes it infinite."""
+    cv = float(individual.cv) if len(individual.G) or len(individual.H) else 0.0
+    return math.inf if math.isnan(cv) or any(map(math.isnan, individual.F.tolist())) else cv
 
 
 def rank_order(F: np.ndarray, violations: np.ndarray, *, crowding: bool = False) -> np.ndarray:
@@ -54,16 +56,21 @@ def improvement(opt: Population, candidates: Population) -> float:
     """How far `candidates` go beyond `opt`.
 
     That is the fall in violation, or else in the objective, or else with several objectives the number
-    of candidates that no member of `opt` matches in all of them.
+    of candidates that no member of `opt` matches in all of them. A fall from infinity counts as 1.
     """
     before, after = violation(opt[0]), min(map(violation, candidates))
     if before > 0 or after > 0:
-        return max(0.0, before - after)
+        return _fall(before, after)
     feasible = [candidate.F for candidate in candidates if violation(candidate) == 0]
     if len(opt[0].F) == 1:
-        best = np.inf if np.isnan(opt[0].F[0]) else opt[0].F[0]
-        return max(0.0, *(float(best - f[0]) for f in feasible))
+        return _fall(float(opt[0].F[0]), min(float(f[0]) for f in feasible))
     return float((opt.get("F")[:, None] > np.array(feasible)).any(axis=2).all(axis=0).sum())
+
+
+def _fall(before: float, after: float) -> float:
+    if after >= before:
+        return 0.0
+    return before - after if math.isfinite(before - after) else 1.0
 
 
 def merge_optimum(opt: Population, candidates: Population) -> Population:

@@ -1,14 +1,17 @@
 """What all of our algorithms share."""
 
 import inspect
+from copy import copy
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.callback import Callback
 from pymoo.core.termination import Termination
-from pymoo.termination import get_termination
+from pymoo.util.display.display import Display
 
+from covns_pymoo.algorithms.base.budget import budget_error, unscored
 from covns_pymoo.algorithms.base.ranking import best_first
-from covns_pymoo.algorithms.base.termination import evaluation_limit, with_signed_targets
+from covns_pymoo.algorithms.base.termination import as_termination, evaluation_limit
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_operator
@@ -28,10 +31,15 @@ PYMOO_OPTIONS = (
 
 
 class StrictAlgorithm(Algorithm):
-    """A pymoo algorithm that takes pymoo's own options and refuses a misspelt one."""
+    """A pymoo algorithm that refuses a misspelt option, and can go on from any copy or termination."""
 
-    budget: Any  # the evaluations that the termination allows, or infinity
     output: Any
+    history: Any
+    callback: Any
+    display: Any
+    archive: Any
+    n_iter: Any
+    _is_closing = False  # between the end of a generation and pymoo's counting it
 
     def __init__(self, **options: Any) -> None:
         self._check(options)
@@ -39,21 +47,83 @@ class StrictAlgorithm(Algorithm):
 
     def setup(self, problem: Any, verbose: bool | None = None, progress: bool = False, **options: Any) -> Any:
         self._check(options)
-        return super().setup(problem, self.verbose if verbose is None else verbose, progress, **options)
+        if self.is_initialized:
+            return self._go_on(problem, options)
+        if not options.get("termination"):
+            options.pop("termination", None)
+        self._prepare(problem, verbose, options)
+        super().setup(self.problem, self.verbose if verbose is None else verbose, progress, **options)
+        self._archive_settings = dict(getattr(self.archive, "__dict__", {}))
+        return self
+
+    def _prepare(self, problem: Any, verbose: bool | None, options: dict[str, Any]) -> None:
+        """Check and set `problem`, and put the termination of the run into `options`."""
+        raise NotImplementedError
+
+    def _go_on(self, problem: Any, options: dict[str, Any]) -> Any:
+        """As in pymoo, setting a running algorithm up again keeps what it has found."""
+        is_only_task = isinstance(self.problem, MultiTask) and self.problem.tasks == [problem]
+        if problem is not self.problem and not is_only_task:
+            raise InputError(
+                f"this {type(self).__name__} has started on another problem; make a new one, "
+                "or go on with this one by setting its `termination`"
+            )
+        for name, value in options.items():
+            if value is not None and name in ("termination", "callback", "save_history"):
+                setattr(self, name, value)
+        return self
+
+    @property
+    def termination(self) -> Any:
+        return self.__dict__["termination"]  # where pymoo's `setup` puts it
+
+    @termination.setter
+    def termination(self, given: Any) -> None:
+        is_set_up = given is not None and getattr(self, "problem", None) is not None
+        self.__dict__["termination"] = self._adapted(as_termination(given)) if is_set_up else given
+
+    def _adapted(self, termination: Termination) -> Termination:
+        """The form in which `termination` applies to this algorithm's problem."""
+        return termination
+
+    @property
+    def budget(self) -> Any:
+        """The evaluations that the termination allows now, or infinity."""
+        return evaluation_limit(self.termination)
+
+    @property
+    def evaluations_left(self) -> Any:
+        return max(0, self.budget - self.evaluator.n_eval)
+
+    def infill(self) -> Any:
+        self._catch_up()
+        return super().infill()
+
+    def _post_advance(self) -> None:
+        self._is_closing = True
+        super()._post_advance()
+        self._is_closing = False
+
+    def _catch_up(self) -> None:
+        """Finish the generation in which this copy was made, by a callback or for the history."""
+        if self.problem is None:
+            raise InputError(f"call setup(problem) on {type(self).__name__} before its first generation")
+        if self._is_closing:
+            self.n_iter, self._is_closing = self.n_iter + 1, False
+        if self.history is None:
+            self.history, self.callback, self.display = [], Callback(), Display(self.output)
+        if self.archive is not None:
+            self._restore(self.archive)
+
+    def _restore(self, archive: Any) -> None:
+        """pymoo's archives are arrays, and so lose their settings in a pickle."""
+        if not vars(archive):
+            vars(archive).update(self._archive_settings)
 
     def require_budget(self, needed: int, remedy: str = "") -> None:
         """Refuse a budget below the `needed` evaluations of the start."""
         if self.budget < needed:
-            raise InputError(
-                f"a budget of {self.budget} evaluations is smaller than the {needed} that the start of "
-                f"{type(self).__name__} needs{remedy}"
-            )
-
-    def _given_termination(self, options: dict[str, Any]) -> Termination | None:
-        given = options.get("termination") or self.termination
-        if isinstance(given, str | tuple):
-            given = get_termination(*([given] if isinstance(given, str) else given))
-        return None if given is None else with_signed_targets(given)
+            raise budget_error(self, self.budget, needed, remedy)
 
     def _check(self, options: dict[str, Any]) -> None:
         for name in options.keys() - PYMOO_OPTIONS:
@@ -68,11 +138,13 @@ class SingleTaskAlgorithm(StrictAlgorithm):
     It can advance on part of a batch, and so keeps exactly to an evaluation budget.
     """
 
+    _n_eval_when_told = 0
+
     def default_termination(self) -> Termination:
         """The termination of a run that is given none."""
         raise NotImplementedError
 
-    def setup(self, problem: Any, verbose: bool | None = None, progress: bool = False, **options: Any) -> Any:
+    def _prepare(self, problem: Any, verbose: bool | None, options: dict[str, Any]) -> None:
         if isinstance(problem, MultiTask) or getattr(problem, "n_obj", None) != 1:
             raise InputError(
                 f"{type(self).__name__} solves one problem with one objective; for a MultiTask, "
@@ -82,13 +154,25 @@ class SingleTaskAlgorithm(StrictAlgorithm):
             from pymoo.util.display.single import SingleObjectiveOutput
 
             self.output = SingleObjectiveOutput()
-        termination = self._given_termination(options) or self.default_termination()
-        self.budget = evaluation_limit(termination)
-        return super().setup(problem, verbose, progress, **{**options, "termination": termination})
+        options.setdefault("termination", self.termination or self.default_termination())
+        self.problem = problem
+
+    def ask(self) -> Any:
+        """The next individuals to score. Their solutions are copies, since a repair may work in place."""
+        batch = self.infill()
+        for individual in batch:
+            individual.X = copy(individual.X)
+        self._n_eval_when_told = self.evaluator.n_eval + len(unscored(batch, self.evaluator))
+        return batch
+
+    def tell(self, *args: Any, **kwargs: Any) -> Any:
+        """Take back what `ask` gave. Evaluations that were made outside count towards the budget too."""
+        self.evaluator.n_eval = max(self.evaluator.n_eval, self._n_eval_when_told)
+        return self.advance(*args, **kwargs)
 
     def within_budget(self, batch: Any) -> Any:
         """As much of `batch` as may still be evaluated."""
-        return batch[: min(len(batch), self.budget - self.evaluator.n_eval)]
+        return batch[: min(len(batch), self.evaluations_left)]
 
     def _set_optimum(self) -> None:
         self.opt = self.pop[best_first(self.pop)[:1]]

@@ -7,12 +7,20 @@ from types import SimpleNamespace
 from typing import Any
 
 from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.termination import get_termination
 from pymoo.termination.fmin import MinimumFunctionValueTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
 # pymoo's criteria that read one problem's optimum. They are named, as importing them is slow.
-_READ_AN_OPTIMUM = {"RobustTermination", "DeltaToleranceTermination", "Target"}
+_READ_AN_OPTIMUM = {
+    "DeltaToleranceTermination",
+    "IndicatorTermination",
+    "MinimumFunctionValueTermination",
+    "RobustTermination",
+    "Target",
+    "UntilFeasibleTermination",
+}
 
 
 def evaluation_limit(termination: Termination) -> float:
@@ -28,6 +36,8 @@ def time_limit(termination: Termination) -> float:
 
 
 def _parts(termination: Termination) -> Any:
+    if isinstance(termination, EveryTask):
+        return termination.copies[:1]
     return getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
 
 
@@ -41,6 +51,8 @@ def _sufficient(termination: Termination, kind: type) -> Iterator[Any]:
 
 def reads_an_optimum(termination: Termination) -> bool:
     """Whether `termination` judges the convergence of a single problem."""
+    if isinstance(termination, EveryTask):
+        return False
     own = any(base.__name__ in _READ_AN_OPTIMUM for base in type(termination).__mro__)
     return own or any(reads_an_optimum(part) for part in _parts(termination))
 
@@ -56,13 +68,18 @@ class Target(Termination):
         return float(any(best.feas and best.F.min() <= self.fmin for best in algorithm.opt))
 
 
-def with_signed_targets(termination: Termination) -> Termination:
-    """`termination`, with a `Target` in place of each "fmin" in it."""
+def as_termination(given: Termination | str | tuple) -> Termination:
+    """A termination from any form that pymoo takes, with a `Target` in place of each "fmin" in it."""
+    termination: Any = given
+    if isinstance(given, str | tuple):
+        termination = get_termination(*([given] if isinstance(given, str) else given))
     if type(termination) is MinimumFunctionValueTermination:
         return Target(termination.fmin)
+    if isinstance(inner := getattr(termination, "termination", None), Termination):
+        termination.termination = as_termination(inner)
     for name in ("criteria", "terminations"):
         if parts := getattr(termination, name, None):
-            setattr(termination, name, [with_signed_targets(part) for part in parts])
+            setattr(termination, name, [as_termination(part) for part in parts])
     return termination
 
 

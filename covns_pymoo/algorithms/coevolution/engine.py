@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,9 @@ from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
-from covns_pymoo.algorithms.coevolution.exchange import Exchange
+from covns_pymoo.algorithms.coevolution.exchange import Exchange, keeps_to_size
 from covns_pymoo.algorithms.coevolution.quotas import Quotas
+from covns_pymoo.algorithms.demes.admission import evaluates_itself
 from covns_pymoo.algorithms.demes.fused import make_deme
 from covns_pymoo.algorithms.demes.plain import Deme, Order
 from covns_pymoo.algorithms.hosts.host import Host, ThreadHost
@@ -48,13 +51,22 @@ class Coevolution(MultiTaskAlgorithm):
         """What each deme does next."""
         raise NotImplementedError
 
+    def next(self) -> None:
+        try:
+            super().next()
+        except BaseException:
+            self._limits = (self.termination, math.nan, math.nan)  # the demes were interrupted: reopen them
+            with suppress(Exception):  # the first error is the one to report
+                self.host.close()
+            raise
+
     def _run_generation(self) -> None:
         self._finish_epoch(self.host.run(self._epoch()))
 
     def _ask(self) -> dict[int, Population]:
-        if self.scheduler is not None:
-            raise InputError("with a scheduler the workers evaluate, so candidates cannot be asked for")
-        self._relay = self._relay or Relay(self.hosted, self._epoch())
+        if self._relay is None:
+            self._check_relay()
+            self._relay = Relay(self.hosted, self._epoch())
         return self._relay.batches
 
     def _tell(self, batches: dict[int, Population]) -> bool:
@@ -80,22 +92,44 @@ class Coevolution(MultiTaskAlgorithm):
         individuals = sum(map(_pop_size, templates))
         size = self.n_migrants or int(self.proportion * individuals + 1e-9)
         seeds = self.random_state.integers(2**63, size=len(templates))
+        sizes = [max(1, min(size, _pop_size(template) - 1)) for template in templates]
+        is_bounded = keeps_to_size(self.migration)
         demes = [
-            make_deme(
-                self._deme_algorithm(k, template, int(seeds[k])), max(1, min(size, _pop_size(template) - 1))
-            )
+            make_deme(self._deme_algorithm(k, template, int(seeds[k])), sizes[k] if is_bounded else None)
             for k, template in enumerate(templates)
         ]
         budget = self.budget if self.budget < math.inf else ITERATIONS * individuals
         self.quotas = Quotas(len(demes), self.epoch_size or self._epoch_size(budget), self.focus)
-        self.exchange = Exchange(problem, deepcopy(self.migration), max(deme.n_migrants for deme in demes))
+        self.exchange = Exchange(problem, deepcopy(self.migration), max(sizes))
         self.samples = [deme.sample().get("X") for deme in demes] if self.shared_start else []
         if self.shared_start:
             self.require_budget(self.exchange.cost_of_sharing(self.samples), "; see shared_start")
-        else:
-            self.require_budget(sum(getattr(each, "start_size", _pop_size(each)) for each in templates))
+        elif self.budget < math.inf:
+            self.require_budget(sum(deme.start_size() for deme in demes))
         self.host, self._relay = self._make_host(), None
         self.host.start(demes)
+        if self.is_watched:
+            self._check_relay()
+
+    def _reopen(self) -> None:
+        demes = self.hosted
+        for deme, template in zip(demes, self._templates(self.problem), strict=True):
+            deme.reopen(self._deme_termination(template))
+        self.host.start(demes)
+        if self.is_initialized:
+            self.reports = [replace(report, progress=0.0) for report in self.reports]
+
+    def _check_relay(self) -> None:
+        """Refuse to hand out candidates that are evaluated elsewhere."""
+        uses = "ask and tell, an archive, or an evaluator or callback that sees each evaluation"
+        if self.scheduler is not None:
+            raise InputError(
+                f"with a scheduler the workers evaluate, so {type(self).__name__} cannot have {uses}"
+            )
+        for template in self._templates(self.problem):
+            if evaluates_itself(template):
+                name = type(template).__name__
+                raise InputError(f"{name} evaluates by itself, so as a deme it rules out {uses}")
 
     def _templates(self, problem: MultiTask) -> list[Algorithm]:
         """The algorithm that was given for each task."""
@@ -110,7 +144,14 @@ class Coevolution(MultiTaskAlgorithm):
     def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
         """A copy of `template`, set up for task k. It runs until this algorithm stops."""
         algorithm = deepcopy(template, {id(template.output): None})
-        return algorithm.setup(self.problem.tasks[k], seed=seed, termination=self._deme_termination(template))
+        task, termination = self.problem.tasks[k], self._deme_termination(template)
+        try:
+            return algorithm.setup(task, seed=seed, termination=termination)
+        except AssertionError as error:  # how pymoo's algorithms refuse a problem
+            name = self.problem.names[k]
+            raise InputError(
+                f"{type(template).__name__} cannot be the deme of task {name}: {error}"
+            ) from error
 
     def _deme_termination(self, template: Algorithm) -> Termination:
         return NoTermination()

@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.algorithms.base.strict import is_unmodified
 from covns_pymoo.errors import InputError
-from covns_pymoo.operators.migration import Migration, Report, Route
+from covns_pymoo.operators.migration import Adaptive, Migration, Pull, Push, Report, Route
 from covns_pymoo.operators.transfer import transfer_between
 from covns_pymoo.problems.multitask import MultiTask
 
 # Makes a solution of the target from one of the source, and from the one that it replaces.
 Carrier = Callable[[np.ndarray, np.ndarray, np.random.Generator], np.ndarray]
+
+
+def keeps_to_size(migration: object) -> bool:
+    """Whether no deme sends or takes more than `size` migrants. A user's rule may choose any number."""
+    return migration is None or is_unmodified(migration, Pull, Push, Adaptive)
 
 
 class Exchange:
@@ -48,10 +54,16 @@ class Exchange:
             return
         carrier = lru_cache(maxsize=16)(self.carrier)
         choose = self.migration.do if isinstance(self.migration, Migration) else self.migration
+        is_bounded = keeps_to_size(self.migration)
         for route in map(self._checked, choose(reports, self.size, random_state)):
             source, target, taken = reports[route.source], reports[route.target], self._under_way
-            fits = len(taken.get(route.target, ())) < len(target.worst) and route.rank < len(source.best)
-            if fits and limit >= 1 and (carry := carrier(route.source, route.target)):
+            is_full = is_bounded and len(taken.get(route.target, ())) >= len(target.worst)
+            if (
+                not is_full
+                and route.rank < len(source.best)
+                and limit >= 1
+                and (carry := carrier(route.source, route.target))
+            ):
                 taken.setdefault(route.target, []).append(route)
                 limit -= 1
                 yield route, carry

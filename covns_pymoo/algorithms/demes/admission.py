@@ -20,14 +20,11 @@ def admit(algorithm: Algorithm, migrants: Population) -> None:
     """Put evaluated migrants into an initialised algorithm's state, and bring its `opt` up to date."""
     if hasattr(algorithm, "admit"):
         algorithm.admit(migrants)
-        return
-    admission = _admission(algorithm)
-    newcomers = _not_yet_in(algorithm.pop, migrants)
-    if len(newcomers):
-        admission(algorithm, newcomers)
+    elif len(migrants := _not_yet_in(algorithm.pop, migrants)):
+        _admission(algorithm)(algorithm, migrants)
         algorithm._set_optimum()
-        if algorithm.archive is not None:
-            algorithm.archive = algorithm.archive.add(newcomers)
+    if algorithm.archive is not None and len(migrants):
+        algorithm.archive = algorithm.archive.add(migrants)
 
 
 def check_admits(algorithm: Algorithm) -> None:
@@ -50,6 +47,11 @@ def check_runs(algorithm: Algorithm) -> None:
             f"{type(algorithm).__name__} takes one objective and {type(algorithm.problem).__name__} has "
             f"{algorithm.problem.n_obj}; for several objectives use NSGA2 as that task's deme"
         )
+
+
+def evaluates_itself(algorithm: Algorithm) -> bool:
+    """Whether this is one of pymoo's algorithms that offer no infills, and evaluate as they advance."""
+    return any(base.__name__ in ("DNSGA2", "KGB") for base in type(algorithm).__mro__)
 
 
 def _by_survival(algorithm: Algorithm, migrants: Population) -> None:

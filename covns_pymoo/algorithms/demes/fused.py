@@ -16,7 +16,7 @@ from covns_pymoo.algorithms.base.ranking import Scores, rank_order, scores
 from covns_pymoo.algorithms.base.strict import is_unmodified
 from covns_pymoo.algorithms.demes.plain import Deme, Order
 from covns_pymoo.algorithms.vns import VNS
-from covns_pymoo.operators.labels import LabelRepair
+from covns_pymoo.operators.labels import LabelRepair, standard_rows
 from covns_pymoo.operators.migration import Outcome, Report
 from covns_pymoo.operators.moves import CC, CE
 from covns_pymoo.operators.permutations import OrOpt, Swap, SwapKick, TourKick, TwoOpt
@@ -32,7 +32,7 @@ _COMPILED: dict[type, tuple[type, type, tuple[type, ...]]] = {
 }
 
 
-def make_deme(algorithm: Algorithm, n_migrants: int) -> Deme:
+def make_deme(algorithm: Algorithm, n_migrants: int | None) -> Deme:
     """The fastest deme that runs `algorithm` faithfully."""
     return (FusedDeme if _can_fuse(algorithm) else Deme)(algorithm, n_migrants)
 
@@ -59,7 +59,7 @@ class FusedDeme(Deme):
 
     CALL_SECONDS = 0.05  # kernel calls stay about this short, so that a deadline or Ctrl-C is noticed
 
-    def __init__(self, algorithm: VNS, n_migrants: int) -> None:
+    def __init__(self, algorithm: VNS, n_migrants: int | None) -> None:
         super().__init__(algorithm, n_migrants)
         self._arrays: tuple[np.ndarray, Scores] | None = None  # while they are ahead of `pop`
         self._iterations_per_call = 1
@@ -93,6 +93,11 @@ class FusedDeme(Deme):
     def _rows(self, solutions: Any) -> np.ndarray:
         return np.array(solutions, _COMPILED[type(self.task)][0], order="C")
 
+    def _checked(self, pop: Population) -> np.ndarray:
+        """Solutions that may have been repaired outside, for kernels that trust their indices."""
+        X = pop.get("X")
+        return standard_rows(X) if isinstance(self.task, CommunityDetection) else self.task.permutations(X)
+
     def _start(self, strangers: list[np.ndarray]) -> tuple[np.ndarray, list[Outcome]]:
         own = self.sample().get("X")
         X = self._rows([*own, *strangers])
@@ -105,7 +110,7 @@ class FusedDeme(Deme):
 
     def _admit(self, migrants: list[np.ndarray]) -> tuple[np.ndarray, list[Outcome]]:
         vns = self._algorithm
-        X, scored = self._arrays or (self._rows(vns.pop.get("X")), scores(vns.pop))
+        X, scored = self._arrays or (self._checked(vns.pop), scores(vns.pop))
         if not migrants:
             return X, []
         arrivals = self._rows(migrants)

@@ -8,10 +8,13 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.termination import Termination
 
-from covns_pymoo.algorithms.base.ranking import best_first, improvement, merge_optimum
+from covns_pymoo.algorithms.base.budget import capped, unscored
+from covns_pymoo.algorithms.base.ranking import best_first, improvement, merge_optimum, violation
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm
 from covns_pymoo.algorithms.demes.admission import admit, check_runs
+from covns_pymoo.errors import InputError
 from covns_pymoo.operators.migration import Outcome, Report
 
 
@@ -29,20 +32,23 @@ class Deme:
     """Carries out orders, either in one `run` or through `begin`, `ask`, `tell` and `report`.
 
     `algorithm` is set up already. It may offer `work` (its cost so far, if evaluations are a poor
-    measure), `vacancies(n)`, `interrupt(at_once)` and `n_jobs`, and it may
+    measure), `start_size`, `vacancies(n)`, `interrupt(at_once)`, `resume()` and `n_jobs`, and it may
     report what a migrant led to by setting the migrant's "outcome".
     """
 
+    SAMPLINGS = 10  # without a new solution, after which it waits for migrants
+
     saved, saved_parts = ("opt", "n_improved"), ("algorithm",)
 
-    def __init__(self, algorithm: Algorithm, n_migrants: int) -> None:
+    def __init__(self, algorithm: Algorithm, n_migrants: int | None) -> None:
         check_runs(algorithm)
         self._algorithm = algorithm
-        self.n_migrants = n_migrants  # the most that it sends and takes in an epoch
+        self.n_migrants = n_migrants  # how many of its best and worst it reports, or None for all
         self.opt = Population()
         self.n_improved = 0
         self._sample: Population | None = None
         self._interrupted = False
+        self._is_idle = False  # it found nothing new to try in this epoch
 
     @property
     def algorithm(self) -> Algorithm:
@@ -58,11 +64,15 @@ class Deme:
             self._sample = self._algorithm.infill()
         return self._sample
 
+    def start_size(self) -> int:
+        """The evaluations of its start. A sampling need not give `pop_size` individuals."""
+        return getattr(self._algorithm, "start_size", None) or len(self.sample())
+
     def run(self, order: Order, n_jobs: int = 1) -> Report:
         if hasattr(self._algorithm, "n_jobs"):
             self._algorithm.n_jobs = n_jobs
         self.begin(order)
-        while (batch := self.ask()) is not None:
+        while (batch := self.ask(may_evaluate=True)) is not None:
             self._algorithm.evaluator.eval(self.task, batch, algorithm=self._algorithm)
             self.tell(batch)
         return self.report()
@@ -73,6 +83,12 @@ class Deme:
         if hasattr(self._algorithm, "interrupt"):
             self._algorithm.interrupt(at_once)
 
+    def reopen(self, termination: Termination) -> None:
+        """Go on after an interrupt, or after the end of its own termination."""
+        self._interrupted, self._algorithm.termination = False, termination
+        if hasattr(self._algorithm, "resume"):
+            self._algorithm.resume()
+
     def begin(self, order: Order) -> None:
         self._order, self._gain, self._cost_before = order, 0.0, self._cost()
         self._migrants = Population.new(X=np.array(order.migrants)) if order.migrants else Population()
@@ -80,27 +96,64 @@ class Deme:
         if self._stage == "search" and order.migrants:
             self._stage = "migrants"
         self._first_eval = self._algorithm.evaluator.n_eval + len(order.migrants)
+        self._is_idle = False
 
-    def ask(self) -> Population | None:
+    def ask(self, may_evaluate: bool = False) -> Population | None:
         """The next individuals to evaluate, or None when the order is carried out."""
         if self._stage == "start":
             return Population.merge(self.sample(), self._migrants)
         if self._stage == "migrants":
             return self._migrants
+        while left := self._evaluations_left():
+            batch = self._infill()
+            if batch is None:
+                self._advance_alone(left, may_evaluate)
+            elif len(batch) > left:
+                self._stage = "end"
+                return batch[: int(left)]
+            elif len(batch):
+                return batch
+            else:
+                self._is_idle = True
+        return None
+
+    def _evaluations_left(self) -> float:
+        """What the next generation may spend, or 0 if there is to be none."""
         order, made = self._order, self._algorithm.evaluator.n_eval - self._first_eval
+        is_over = self._stage == "end" or self._is_idle or made >= min(order.quota, order.cap)
         is_late = self._interrupted or time.time() >= order.deadline
-        if self._stage == "end" or made >= min(order.quota, order.cap) or is_late:
-            return None
-        if made and self._algorithm.termination.has_terminated():
-            return None
-        batch = self._algorithm.infill()
-        if batch is None or len(batch) == 0:  # such as a GA that can breed nothing new
-            self._algorithm.termination.terminate()
-            return None
-        if len(batch) > order.cap - made:
-            self._stage = "end"
-            return batch[: int(order.cap - made)]
-        return batch
+        if is_over or is_late or (made and self._algorithm.termination.has_terminated()):
+            return 0
+        return order.cap - made
+
+    def _infill(self) -> Population | None:
+        """pymoo ends a genetic algorithm that breeds nothing new. A deme tries fresh samples instead."""
+        algorithm, was_ended = self._algorithm, self._algorithm.termination.force_termination
+        batch = algorithm.infill()
+        if batch is not None or not algorithm.termination.force_termination:
+            return batch
+        if was_ended or not hasattr(algorithm, "eliminate_duplicates"):
+            return Population()
+        algorithm.termination.force_termination = False
+        given = {"algorithm": algorithm, "random_state": algorithm.random_state}
+        for _ in range(self.SAMPLINGS):
+            fresh = algorithm.initialization.do(self.task, algorithm.n_offsprings, **given)
+            fresh = Population(unscored(fresh, algorithm.evaluator))
+            if len(fresh := algorithm.eliminate_duplicates.do(fresh, algorithm.pop)):
+                break
+        return fresh
+
+    def _advance_alone(self, left: float, may_evaluate: bool) -> None:
+        """A generation of an algorithm that offers no infills, and evaluates as it advances."""
+        algorithm, before = self._algorithm, self._algorithm.evaluator.n_eval
+        if not may_evaluate:
+            raise InputError(
+                f"{type(algorithm).__name__} evaluates by itself, so it has no candidates to ask for"
+            )
+        with capped(algorithm, before + left) as evaluator:
+            algorithm.advance()
+        self._record(Population([*algorithm.opt, *evaluator.unused]))
+        self._is_idle = algorithm.evaluator.n_eval == before
 
     def tell(self, batch: Population) -> None:
         """Take back what `ask` gave, evaluated."""
@@ -119,13 +172,16 @@ class Deme:
         else:
             self._record(batch)
         if not isinstance(algorithm, SingleTaskAlgorithm):  # those never lose their best
-            self._record(algorithm.opt)
+            is_misled = any(violation(best) == math.inf for best in algorithm.opt)  # pymoo may put NaN first
+            self._record(Population([*algorithm.pop, *batch]) if is_misled else algorithm.opt)
 
     def report(self) -> Report:
         algorithm = self._algorithm
         self._record(algorithm.opt)
         ranked = [member.X for member in algorithm.pop[best_first(algorithm.pop)]]
-        worst = algorithm.vacancies(self.n_migrants) if hasattr(algorithm, "vacancies") else ranked[::-1]
+        worst = ranked[::-1]
+        if hasattr(algorithm, "vacancies"):
+            worst = algorithm.vacancies(self.n_migrants or len(ranked))
         outcomes = [migrant.get("outcome") for migrant in self._migrants]
         return self._report(ranked, worst, outcomes)
 
@@ -136,7 +192,7 @@ class Deme:
             max(0.0, self._gain - self._gain_of(migrants)),
             self._cost() - self._cost_before - sum(migrant.cost for migrant in migrants),
         )
-        progress = 1.0 if termination.force_termination else min(1.0, termination.perc)
+        progress = 1.0 if termination.force_termination or self._is_idle else min(1.0, termination.perc)
         n_eval = self._algorithm.evaluator.n_eval
         best, worst = best[: self.n_migrants], worst[: self.n_migrants]
         return Report(self.opt, best, worst, n_eval, self.n_improved, own, migrants, progress)

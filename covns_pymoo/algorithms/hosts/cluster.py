@@ -3,9 +3,11 @@
 import pickle
 import time
 import uuid
+import weakref
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from threading import Thread
 from typing import Any
 
 import cloudpickle
@@ -14,6 +16,7 @@ from covns_pymoo.algorithms.demes.plain import Deme, Order
 from covns_pymoo.algorithms.hosts import cluster_worker as remote
 from covns_pymoo.algorithms.hosts.cluster_client import connect, reachable, upload
 from covns_pymoo.operators.migration import Outcome, Report
+from covns_pymoo.problems.runners import portable
 
 SNAPSHOT_SECONDS = 60.0
 
@@ -92,6 +95,9 @@ class ClusterHost:
     def _place(self) -> None:
         """Share the demes among the workers: the largest first, each to the least load per thread."""
         self._client = client = connect(self.address)
+        # For a run that is dropped halfway. The collector may call this on the thread that `close` waits for.
+        self._when_dropped = weakref.finalize(self, Thread(target=client.close, daemon=True).start)
+        self._when_dropped.atexit = False
         self._name, self._is_fetched = uuid.uuid4().hex, True
         self._reports: dict[int, Report] = {}
         threads = client.nthreads()
@@ -103,7 +109,7 @@ class ClusterHost:
         self._blocks = []
         for worker, own in members.items():
             if own:
-                tasks = cloudpickle.dumps([self._demes[k].task for k in own])
+                tasks = cloudpickle.dumps([portable(self._demes[k].task) for k in own])
                 self._blocks.append(_Block(own, upload(client, pickle.loads, tasks, worker=worker)))
         self._begin_chains()
 
@@ -139,4 +145,5 @@ class ClusterHost:
     def _disconnect(self) -> None:
         client, self._client, self._blocks = self._client, None, []
         if client is not None:
+            self._when_dropped.detach()
             client.close()

@@ -18,7 +18,7 @@ class Host(Protocol):
         """Have deme k carry out `orders[k]`."""
 
     def interrupt(self, at_once: bool) -> None:
-        """From another thread: make `run` return soon. The run cannot go on afterwards."""
+        """From another thread: make `run` return soon. Demes must be reopened to go on afterwards."""
 
     def demes(self) -> list[Deme]:
         """The demes as they are now."""

@@ -1,0 +1,66 @@
+"""Holding an algorithm that knows nothing of budgets to an exact number of evaluations."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.problems.outputs import SCORES
+
+
+class _Spent(Exception):
+    """Ends a generation that the budget does not cover."""
+
+
+class CappedEvaluator:
+    """Stands in for an algorithm's evaluator. `unused` is what it scored of the batch that it cut short."""
+
+    def __init__(self, inner: Any, limit: float) -> None:
+        vars(self).update(inner=inner, limit=limit, unused=Population())
+
+    def eval(self, problem: Problem, pop: Population | Individual, **kwargs: Any) -> Any:
+        fresh = unscored(pop, self.inner)
+        left = max(0, self.limit - self.inner.n_eval)
+        if len(fresh) <= left:
+            return self.inner.eval(problem, pop, **kwargs)
+        if left:
+            vars(self)["unused"] = self.inner.eval(problem, Population(fresh[: int(left)]), **kwargs)
+        raise _Spent
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # a copy asks for these before it has an `inner`
+            raise AttributeError(name)
+        return getattr(self.inner, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self.inner, name, value)
+
+
+@contextmanager
+def capped(algorithm: Algorithm, limit: float) -> Iterator[CappedEvaluator]:
+    """Leave the block, without an error, as soon as `algorithm` would pass `limit` evaluations."""
+    algorithm.evaluator = evaluator = CappedEvaluator(algorithm.evaluator, limit)
+    try:
+        with suppress(_Spent):
+            yield evaluator
+    finally:
+        algorithm.evaluator = evaluator.inner
+
+
+def budget_error(algorithm: Algorithm, budget: float, needed: int, remedy: str = "") -> InputError:
+    return InputError(
+        f"a budget of {budget} evaluations is smaller than the {needed} that the start of "
+        f"{type(algorithm).__name__} needs{remedy}"
+    )
+
+
+def unscored(pop: Any, evaluator: Any) -> list[Individual]:
+    """The individuals on which `evaluator` would spend an evaluation."""
+    skips = getattr(evaluator, "skip_already_evaluated", False)
+    members = [pop] if isinstance(pop, Individual) else pop
+    return [each for each in members if not (skips and each.evaluated.issuperset(SCORES))]
