@@ -16,6 +16,7 @@ Factory = Callable[..., Any]
 _BUILT_IN = {"problem": builtin.PROBLEMS, "operator": builtin.OPERATORS, "algorithm": builtin.ALGORITHMS}
 _registered: dict[str, dict[str, Factory]] = {kind: {} for kind in _BUILT_IN}
 KINDS = tuple(_BUILT_IN)
+_ROLES = ("sampling", "selection", "crossover", "mutation", "repair", "survival")
 
 
 class Plugin(NamedTuple):
@@ -65,7 +66,7 @@ def get_algorithm(name: str, /, *args: Any, **kwargs: Any) -> Any:
     Args:
         name: One of those in `covns list`, in any case.
         *args: The algorithm's own arguments.
-        **kwargs: Its keyword arguments.
+        **kwargs: Its keyword arguments. Operators may be given by name, to pymoo's algorithms too.
 
     Returns:
         A new algorithm.
@@ -191,11 +192,26 @@ def _make(kind: str, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -
     if factory is None:
         raise unknown(kind, name, names(kind))
     _check_keywords(factory, name, kwargs)
+    if kind == "algorithm" and str(getattr(factory, "__module__", "")).startswith("pymoo."):
+        kwargs = {key: _operator_for(factory, key, value) for key, value in kwargs.items()}
     try:
         inspect.signature(factory).bind(*args, **kwargs)
     except TypeError as error:
         raise InputError(f"the {kind} {name!r}: {error}") from error
     return factory(*args, **kwargs)
+
+
+def _operator_for(factory: Factory, role: str, value: Any) -> Any:
+    """pymoo's algorithms take operators only as objects, where ours take names too."""
+    if role not in _ROLES or not isinstance(value, str):
+        return value
+    has_own_names = f"{factory.__module__}:{factory.__name__}" in builtin.FORWARDS  # DE's crossover="bin"
+    if has_own_names and role in ("crossover", "selection"):
+        return value
+    operator = get_operator(value)
+    if role.title() not in (base.__name__ for base in type(operator).__mro__):
+        raise InputError(f"{role} must be a pymoo {role.title()}, and {value!r} is not one")
+    return operator
 
 
 def _pymoo_problem(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
