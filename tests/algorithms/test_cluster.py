@@ -1,10 +1,16 @@
 """On a real cluster of two worker processes on loopback."""
 
 import copy
+import gc
 import logging
 import os
 import socket
+import subprocess
+import sys
 import threading
+import time
+from contextlib import suppress
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import networkx as nx
@@ -12,7 +18,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.core.mutation import Mutation
+from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
+from pymoo.parallelization.starmap import StarmapParallelization
+from pymoo.util.archive import SingleObjectiveArchive
 
 from covns_pymoo import (
     VNS,
@@ -123,6 +132,61 @@ def test_an_error_in_a_deme_comes_back(address):
 
     with pytest.raises(LookupError, match="from the worker"):
         search(deme=VNS(moves=[Broken()]), scheduler=address)
+
+
+@pytest.mark.parametrize("end", ["finished", "error", "dropped"])
+def test_no_client_is_left_open(client, address, end):
+    def others():
+        return set(client.cluster.scheduler.clients) - before
+
+    def callback(algorithm):
+        seen.update(others())
+        if end == "error":
+            raise LookupError
+
+    before, seen = set(client.cluster.scheduler.clients), set()
+    algorithm = CoVNS(scheduler=address, callback=callback)
+    algorithm.setup(get_problem("oi"), termination=("n_gen", 1 if end == "finished" else 9), seed=1)
+    with suppress(LookupError):
+        algorithm.next()
+    if end == "dropped":
+        del algorithm
+        gc.collect()
+    for _ in range(400):  # the scheduler hears of it a moment later
+        if others():
+            time.sleep(0.05)
+    assert (len(seen), others()) == (1, set())
+
+
+def test_what_needs_each_evaluation_is_refused_at_setup(address):
+    with pytest.raises(InputError, match=r"with a scheduler .* an archive"):
+        CoVNS(scheduler=address, archive=SingleObjectiveArchive()).setup(get_problem("oi"))
+
+
+def test_a_task_with_a_pool_reaches_the_workers(address):
+    class Pooled(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"] = x.sum()
+
+    with ThreadPool(2) as pool:
+        task = Pooled(n_var=2, xl=0, xu=1, elementwise_runner=StarmapParallelization(pool.starmap))
+        assert_same(*(minimize(task, CoVNS(scheduler=at), ("n_gen", 2), seed=1) for at in (address, None)))
+
+
+def test_an_experiment_runs_with_dask_on_the_pythonpath(address, tmp_path):
+    for library in (dask, distributed):
+        (tmp_path / library.__name__).symlink_to(Path(library.__file__).parent, target_is_directory=True)
+    experiment = {"seeds": 1, "budget": 2000, "problems": ["oi"], "algorithms": ["covns"]}
+    script = (
+        "import covns_pymoo, distributed\n"
+        f"results = covns_pymoo.run_experiment({experiment}, scheduler={address!r})\n"
+        "print(distributed.__file__, len(results.runs))"
+    )
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
+    )
+    assert done.stdout.strip() == f"{tmp_path / 'distributed' / '__init__.py'} 11", done.stderr[-2000:]
 
 
 def test_an_interrupt_ends_an_endless_epoch(address):

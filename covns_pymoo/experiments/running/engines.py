@@ -18,6 +18,7 @@ from covns_pymoo.experiments.running.runs import failure, run, run_packed
 from covns_pymoo.experiments.running.store import Outcome
 from covns_pymoo.experiments.setup.plan import Case, Plan
 from covns_pymoo.experiments.setup.plugins import own_code_by_value, pack_registered
+from covns_pymoo.problems.runners import portable
 
 
 class Job(NamedTuple):
@@ -93,9 +94,12 @@ def on_cluster(plan: Plan, jobs: Sequence[Job], scheduler: str) -> Outcomes:
 def _packer(plan: Plan, send: Callable[[bytes], Any]) -> Callable[[Job], tuple[Any, ...]]:
     """Pickle and `send` each problem and algorithm once. Gives the arguments of `run_packed` for a job."""
     with own_code_by_value():
-        problems = {label: send(_pickled(label, part)) for label, part in plan.problems.items()}
-        algorithms = {label: send(_pickled(label, part)) for label, part in plan.algorithms.items()}
-        parts = send(cloudpickle.dumps(pack_registered()))
+        problems = {label: _pickled(label, portable(part)) for label, part in plan.problems.items()}
+        algorithms = {label: _pickled(label, part) for label, part in plan.algorithms.items()}
+        registered = cloudpickle.dumps(pack_registered())
+    # Outside the block, or Dask's own messages might carry modules as code too.
+    problems, algorithms = ({label: send(b) for label, b in each.items()} for each in (problems, algorithms))
+    parts = send(registered)
 
     def arguments(job: Job) -> tuple[Any, ...]:
         case = job.case

@@ -1,64 +1,72 @@
-"""A digest of a user's own code, so that an edited operator gives new runs instead of stale results.
+"""A digest of a user's own parts, so that an edited operator gives new runs instead of stale results.
 
-It follows what a class or function can reach: methods, bases, defaults, closures and the globals it
-names. Comments, layout and the rest of the file do not count. Installed libraries count by name alone.
+It follows what a class or function can reach: methods, bases, defaults, closures, the globals it names,
+and the state of every object among them. Comments, layout and the rest of the file do not count. The code
+of installed libraries counts by name alone.
 """
 
 import hashlib
-import site
-import sys
-import sysconfig
-from collections.abc import Iterator, Mapping
-from functools import partial
-from pathlib import Path, PurePath
-from types import CodeType, FunctionType, MethodType, ModuleType
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, MutableMapping
+from functools import cached_property, partial
+from inspect import getattr_static
+from pathlib import PurePath
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_LIBRARIES = (
-    Path(sysconfig.get_path("stdlib")),
-    Path(__file__).parents[2],
-    *map(Path, [*site.getsitepackages(), site.getusersitepackages()]),
-)
+from covns_pymoo.experiments.setup.libraries import is_installed
+from covns_pymoo.experiments.setup.object_state import state_of
+
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
 _BOOKKEEPING = {"__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
+# By id, the number of each object met so far, and the object, which keeps its id from being used again.
+Seen = MutableMapping[int, tuple[int, object]]
+
 
 def fingerprint(thing: object, by_name: Mapping[str, object] | None = None) -> str:
-    """A short text that is the same in every process for the same code, and changes with the code.
+    """A short text that is the same in every process for the same code and data, and changes with them.
 
     A string that is a key of `by_name` stands for its value too, as a registry name does.
     """
-    words = _describe(thing, by_name or {}, {})
-    return hashlib.sha256("\0".join(words).encode(errors="replace")).hexdigest()[:16]
+    return _digest(thing, by_name or {}, {})
 
 
-def is_installed(module_name: str | None) -> bool:
-    """Whether a module belongs to Python, to this package or to an installed library."""
-    file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    if module_name == "__main__" or file is None:
-        return module_name in sys.builtin_module_names
-    return any(Path(file).is_relative_to(folder) for folder in _LIBRARIES)
+def _digest(thing: object, by_name: Mapping[str, object], seen: Seen) -> str:
+    digest = hashlib.sha256()
+    for word in _describe(thing, by_name, seen):
+        digest.update(f"{word}\0".encode(errors="replace"))
+    return digest.hexdigest()[:16]
 
 
-def _describe(thing: Any, by_name: Mapping[str, object], seen: dict[int, object]) -> Iterator[str]:
-    if isinstance(thing, _PLAIN):
-        yield repr(thing)
-        if isinstance(thing, str) and thing.lower() in by_name:
-            yield from _describe(by_name[thing.lower()], by_name, seen)
-    elif isinstance(thing, np.ndarray) and thing.dtype != object:
-        yield f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
-    elif isinstance(thing, ModuleType):
-        yield thing.__name__
-    elif isinstance(thing, type | FunctionType) and _is_library_code(thing):
-        yield thing.__qualname__
-    elif isinstance(thing, tuple) or id(thing) not in seen:
-        seen[id(thing)] = thing  # holding it keeps its id from being used again
-        yield "("
-        for part in _parts(thing):
-            yield from _describe(part, by_name, seen)
-        yield ")"
+def _describe(root: Any, by_name: Mapping[str, object], seen: Seen) -> Iterator[str]:
+    """Depth first, with a stack of its own, as linked objects may nest deeper than Python's."""
+    waiting, n_seen = [root], 0
+    while waiting:
+        thing = waiting.pop()
+        if isinstance(thing, _PLAIN):
+            yield repr(thing)
+            if isinstance(thing, str) and thing.lower() in by_name:
+                waiting.append(by_name[thing.lower()])
+        elif type(thing) is np.ndarray and not thing.dtype.hasobject:
+            yield f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
+        elif isinstance(thing, ModuleType):
+            yield thing.__name__
+        elif isinstance(thing, type | FunctionType) and _is_library_code(thing):
+            yield thing.__qualname__
+        elif id(thing) in seen:
+            yield f"@{seen[id(thing)][0]}"
+        else:
+            if not isinstance(thing, tuple | frozenset):  # Python shares equal constants as it sees fit
+                seen[id(thing)], n_seen = (n_seen, thing), n_seen + 1
+            if isinstance(thing, set | frozenset):  # their order differs between processes
+                yield str(sorted(_digest(member, by_name, ChainMap({}, seen)) for member in thing))
+            else:
+                parts = _parts(thing)
+                yield f"({len(parts)}"
+                waiting += reversed(parts)
 
 
 def _is_library_code(thing: type | FunctionType) -> bool:
@@ -67,12 +75,10 @@ def _is_library_code(thing: type | FunctionType) -> bool:
 
 def _parts(thing: Any) -> list[Any]:
     """What decides how `thing` behaves."""
-    if isinstance(thing, list | tuple | np.ndarray):
-        return list(getattr(thing, "flat", thing))
-    if isinstance(thing, dict):
-        return list(thing.items())
-    if isinstance(thing, set | frozenset):
-        return sorted(map(fingerprint, thing))
+    if type(thing) in (list, tuple):
+        return list(thing)
+    if type(thing) in (dict, MappingProxyType):
+        return [part for item in thing.items() for part in item]
     if isinstance(thing, CodeType):
         return [thing.co_code, thing.co_names, thing.co_consts]
     if isinstance(thing, FunctionType):
@@ -85,20 +91,27 @@ def _parts(thing: Any) -> list[Any]:
         return [thing.__func__, thing.__self__]
     if isinstance(thing, property):
         return [thing.fget]
-    if hasattr(thing, "__wrapped__"):  # static methods, cached functions and numba's dispatchers
+    if isinstance(thing, cached_property):
+        return [thing.func]
+    if getattr_static(thing, "__wrapped__", None):  # static methods, cached functions, numba's dispatchers
         return [thing.__wrapped__]
-    return [type(thing), {} if is_installed(type(thing).__module__) else getattr(thing, "__dict__", {})]
+    return [type(thing), *state_of(thing)]
 
 
 def _function_parts(function: FunctionType) -> list[Any]:
     closed_over = [cell.cell_contents for cell in function.__closure__ or ()]
-    if is_installed(function.__module__):  # a library's decorator, perhaps around the user's function
-        return [function.__qualname__, *filter(callable, closed_over)]
+    if is_installed(function.__module__):  # a library's decorator or factory, and what it was given
+        return [function.__qualname__, *(value for value in closed_over if not _is_cache(value))]
     names = sorted(_names(function.__code__))
     named = [function.__globals__[name] for name in names if name in function.__globals__]
     own_modules = [m for m in named if isinstance(m, ModuleType) and not is_installed(m.__name__)]
     named += [vars(module)[name] for module in own_modules for name in names if name in vars(module)]
     return [function.__code__, function.__defaults__, function.__kwdefaults__, closed_over, named]
+
+
+def _is_cache(value: object) -> bool:
+    """Whether `value` is of the kind in which a library's function remembers its earlier calls."""
+    return isinstance(value, MutableMapping | set)
 
 
 def _names(code: CodeType) -> set[str]:

@@ -12,7 +12,8 @@ import cloudpickle
 
 from covns_pymoo import registry
 from covns_pymoo.errors import InputError
-from covns_pymoo.experiments.setup.fingerprint import fingerprint, is_installed
+from covns_pymoo.experiments.setup.fingerprint import fingerprint
+from covns_pymoo.experiments.setup.libraries import is_installed
 
 
 def load_plugin(path: Path) -> None:
