@@ -61,6 +61,21 @@ def test_a_file_from_another_editor_is_read(tmp_path, encoding, newline):
     assert list(read_spec(tmp_path / "a.toml").algorithms) == ["Café"]
 
 
+@pytest.mark.parametrize(
+    "nest",
+    [
+        lambda n: "a = " + "[" * n + "]" * n,
+        lambda n: "a = " + "{a = " * n + "1" + "}" * n,
+        lambda n: "a." * n + "a = 1",
+    ],
+)
+@pytest.mark.parametrize("depth", [200, 2000])
+def test_deep_nesting_is_one_short_error(tmp_path, nest, depth):
+    (tmp_path / "a.toml").write_text(FILE + nest(depth), encoding="utf-8")
+    with pytest.raises(InputError, match=r"a\.toml: its tables and lists are nested more than 32 deep$"):
+        run_experiment(tmp_path / "a.toml")
+
+
 def test_a_code_page_is_not_guessed(tmp_path):
     (tmp_path / "a.toml").write_text(FILE, encoding="cp1252")
     with pytest.raises(InputError, match="line 5 is not UTF-8"):

@@ -21,6 +21,8 @@ Budget = tuple[str, float] | str
 DEFAULT = "default"
 _KEYS = ("format", "seeds", "budget", "control", "plugins", "problems", "algorithms")
 _FORMAT = 1
+_DEEPEST = 32
+_TOO_DEEP = f"its tables and lists are nested more than {_DEEPEST} deep"
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,11 @@ def read_spec(source: Source) -> Spec:
     """Read a TOML file, or a dict of the same shape."""
     if isinstance(source, Mapping):
         with located("experiment"):
-            return _parse(_plain(source), "experiment", Path.cwd())
+            return _parse(source, "experiment", Path.cwd())
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"an experiment is the path of a TOML file or a dict, not {source!r}")
     with located(os.fspath(source)):
-        return _parse(_plain(_read_toml(Path(source))), os.fspath(source), Path(source).absolute().parent)
+        return _parse(_read_toml(Path(source)), os.fspath(source), Path(source).absolute().parent)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -78,6 +80,18 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"line {line} is not UTF-8; save the file as UTF-8") from error
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}") from error
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+
+
+def _check_depth(table: Mapping[str, Any]) -> None:
+    """Everything that reads settings calls itself for each level, and a dict may even hold itself."""
+    level: list[Any] = [table]
+    for _ in range(_DEEPEST):
+        inner = (item for each in level for item in (each.values() if isinstance(each, Mapping) else each))
+        level = list({id(item): item for item in inner if isinstance(item, Mapping | list | tuple)}.values())
+    if level:
+        raise InputError(_TOO_DEEP)
 
 
 def _plain(value: Any) -> Any:
@@ -103,7 +117,9 @@ def _plain_at(key: str, value: Any) -> Any:
         return _plain(value)
 
 
-def _parse(table: dict[str, Any], origin: str, folder: Path) -> Spec:
+def _parse(given: Mapping[str, Any], origin: str, folder: Path) -> Spec:
+    _check_depth(given)
+    table = _plain(given)
     for key in table:
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)
