@@ -55,13 +55,14 @@ def paper(
     from covns_pymoo.experiments.analysis.rendering import write_tables
     from covns_pymoo.experiments.experiment import run_plan
     from covns_pymoo.experiments.paper import beside_published, study
-    from covns_pymoo.experiments.results import save, tables
+    from covns_pymoo.experiments.results import save, tables, writing
     from covns_pymoo.experiments.setup.plan import make_plan
 
     engine = jobs, scheduler, sys.stderr.isatty()
     results = run_plan(make_plan(study(runs, additions=False)), output, *engine)
     n_new, published = results.n_new, beside_published(results)
-    write_tables(published, output / "paper")
+    with writing(output):
+        write_tables(published, output / "paper")
     _show(published)
     if additions:
         results = run_plan(make_plan(study(runs, additions=True)), output, *engine)

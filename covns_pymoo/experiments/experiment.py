@@ -1,6 +1,7 @@
 """`run_experiment`: make the runs that the store lacks, then compare them all."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
@@ -12,7 +13,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.experiments.results import Results, describe_tasks, save
 from covns_pymoo.experiments.running import engines
-from covns_pymoo.experiments.running.store import Store, open_store
+from covns_pymoo.experiments.running.store import Outcome, Store, open_store
 from covns_pymoo.experiments.setup.plan import Plan, make_plan
 from covns_pymoo.experiments.setup.spec import Source, read_spec
 
@@ -41,7 +42,8 @@ def run_experiment(
         The runs and their statistics. Printing it gives the tables.
 
     Raises:
-        InputError: If the experiment cannot be read or set up. A run that fails is only recorded.
+        InputError: If the experiment cannot be read or set up, or its output cannot be written. A run
+            that fails is only recorded.
     """
     plan = make_plan(read_spec(experiment))
     folder = None if output is None else Path(output)
@@ -81,7 +83,21 @@ def run_plan(
             for case in plan.cases
             for seed in plan.seeds
         }
+    _warn_of_overspending(plan, outcomes)
     return Results(tasks, outcomes, plan.control, len(jobs))
+
+
+def _warn_of_overspending(plan: Plan, outcomes: dict[tuple[str, str, int], Outcome]) -> None:
+    """A store of format 1 may hold runs of pymoo's algorithms that finished their last generation."""
+    for case in plan.cases:
+        if case.termination and case.termination[0] == "n_eval":
+            most = max(outcomes[case.problem, case.algorithm, seed].evaluations for seed in plan.seeds)
+            if most > case.termination[1]:
+                warnings.warn(
+                    f"runs of {case.algorithm} on {case.problem} made up to {most} evaluations, for a budget "
+                    f"of {case.termination[1]}; choose a new output folder to repeat stored runs",
+                    stacklevel=4,
+                )
 
 
 def _missing(plan: Plan, store: Store) -> list[engines.Job]:

@@ -1,8 +1,10 @@
 """What an experiment found: frames to compute with, tables and plots to read, and the files of both."""
 
+import errno
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,7 +17,7 @@ from rich.console import Console
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.experiments.analysis import comparison, layout
 from covns_pymoo.experiments.analysis.rendering import Table, write_csv, write_tables
-from covns_pymoo.experiments.running.store import Outcome
+from covns_pymoo.experiments.running.store import WHEN_FULL, Outcome
 from covns_pymoo.files import atomic
 from covns_pymoo.problems.community import CommunityDetection
 
@@ -103,14 +105,13 @@ class Results:
         rows = [(*run, *o.error.partition("\n")[::2]) for run, o in self._outcomes.items() if o.error]
         return pd.DataFrame(rows, columns=["problem", "algorithm", "seed", "error", "traceback"])
 
-    def solutions(self, problem: str, algorithm: str, seed: int) -> dict[str, np.ndarray]:
-        """The best solution of one run, by task."""
+    def solutions(self, problem: str, algorithm: str, seed: int) -> dict[str, Any]:
+        """The best solution of one run, by task: an array, or None if none was feasible."""
         outcome = self._outcomes.get((problem, algorithm, seed))
         if outcome is None or outcome.error:
             raise InputError(f"there is no finished run of {algorithm!r} on {problem!r} with seed {seed!r}")
-        return {
-            t.name: np.array(b.solution) for t, b in zip(self._tasks[problem], outcome.tasks, strict=True)
-        }
+        found = zip(self._tasks[problem], outcome.tasks, strict=True)
+        return {task.name: None if best.solution is None else np.array(best.solution) for task, best in found}
 
     def plot_convergence(self, problem: str) -> "Figure":
         """The convergence of every algorithm on each task of a problem."""
@@ -161,18 +162,29 @@ def tables(results: Results, with_best: bool = True) -> list[Table]:
     return [*found, *ranked.values()]
 
 
+@contextmanager
+def writing(folder: Path) -> Iterator[None]:
+    """Report a file in `folder` that cannot be written as one error."""
+    try:
+        yield
+    except OSError as error:
+        advice = f". {WHEN_FULL}" if error.errno in (errno.ENOSPC, errno.EDQUOT) else ""
+        raise InputError(f"{folder}: cannot write the results: {error.strerror or error}{advice}") from error
+
+
 def save(results: Results, folder: Path) -> None:
     """Write the frames, tables and plots. Timings stay in the store, so equal results are equal files."""
-    write_csv(results.runs.drop(columns="seconds"), folder / "runs.csv")
-    write_csv(results.summary, folder / "summary.csv")
-    write_csv(results.ranks, folder / "ranks.csv")
-    write_csv(results.failures, folder / "failures.csv")
-    write_tables(tables(results), folder / "tables")
-    if results.ranks.empty:
-        (folder / "ranks.png").unlink(missing_ok=True)
-    for name, figure in _figures(results):
-        with atomic(folder / f"{name}.png") as draft:
-            figure.savefig(draft, dpi=120)
+    with writing(folder):
+        write_csv(results.runs.drop(columns="seconds"), folder / "runs.csv")
+        write_csv(results.summary, folder / "summary.csv")
+        write_csv(results.ranks, folder / "ranks.csv")
+        write_csv(results.failures, folder / "failures.csv")
+        write_tables(tables(results), folder / "tables")
+        if results.ranks.empty:
+            (folder / "ranks.png").unlink(missing_ok=True)
+        for name, figure in _figures(results):
+            with atomic(folder / f"{name}.png") as draft:
+                figure.savefig(draft, dpi=120)
 
 
 def _figures(results: Results) -> Iterator[tuple[str, Any]]:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo import InputError
-from covns_pymoo.experiments.running.store import Best, Outcome, open_store
+from covns_pymoo.experiments.running.store import UNSOLVED, Best, Outcome, open_store
 
 SAMPLE = Path(__file__).parents[1] / "fixtures" / "runs-format1.sqlite"
 
@@ -37,6 +37,25 @@ def test_a_failure_gives_way_and_a_finished_run_stays():
         assert [best.objective for best in store.get("{}", 1).tasks] == [1.0]
 
 
+def test_format_1_becomes_format_2_with_its_first_new_run(tmp_path):
+    def content():
+        with closing(sqlite3.connect(path)) as connection:
+            queries = ("PRAGMA user_version", "SELECT * FROM runs", "SELECT * FROM tasks")
+            return [connection.execute(query).fetchall() for query in queries]
+
+    path = shutil.copy(SAMPLE, tmp_path / "runs.sqlite")
+    _, runs, tasks = content()
+    with open_store(path) as store:
+        assert len(store.get(runs[0][1], 1).tasks) == 11
+        with pytest.raises(TypeError):
+            store.put("{}", 1, finished(1.0, [object()]))
+    assert content() == [[(1,)], runs, tasks]
+    with open_store(path) as store:
+        store.put("{}", 1, Outcome("1.0", tasks=(UNSOLVED,)))
+    version, more_runs, more_tasks = content()
+    assert (version, more_runs[:-1], more_tasks[:-1]) == ([(2,)], runs, tasks)
+
+
 def test_half_a_run_is_never_kept():
     with open_store(None) as store:
         with pytest.raises(TypeError):
@@ -47,7 +66,7 @@ def test_half_a_run_is_never_kept():
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "has format 2"),
+        ("PRAGMA user_version = 3", "has format 3"),
         ("PRAGMA application_id = 0", "not a result store"),
         ("", "not a database"),
     ],

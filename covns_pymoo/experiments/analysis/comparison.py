@@ -23,6 +23,7 @@ _SUMMARY = [
     "std",
     "p_holm",
     "versus_control",
+    "feasible",
 ]
 _RANKS = [
     *("problem", "algorithm", "control", "tasks", "rank", "p_friedman"),
@@ -38,7 +39,8 @@ def sign(measure: Any) -> Any:
 def summarise(runs: pd.DataFrame, control: str) -> pd.DataFrame:
     """One row per task and algorithm, with Wilcoxon's rank-sum test of its runs against the control's.
 
-    The p-values of one task are adjusted together by Holm's procedure.
+    The p-values of one task are adjusted together by Holm's procedure. A run that found nothing feasible
+    has an infinite cost: it ranks last, and so does the mean of its algorithm.
     """
     rows = []
     for (problem, task, measure), group in runs.groupby(["problem", "task", "measure"], sort=False):
@@ -53,8 +55,10 @@ def summarise(runs: pd.DataFrame, control: str) -> pd.DataFrame:
         ]
         adjusted = statistics.holm([p for p, _ in tests])
         for (name, own), (_, is_lower), p in zip(costs.items(), tests, adjusted, strict=True):
-            figures = factor * own.mean(), factor * own.min(), own.std(ddof=1) if len(own) > 1 else np.nan
-            rows.append((problem, task, measure, name, len(own), *figures, p, _verdict(p, is_lower)))
+            feasible = int(np.isfinite(own).sum())
+            spread = own.std(ddof=1) if feasible == len(own) > 1 else np.nan
+            figures = len(own), factor * own.mean(), factor * own.min(), spread
+            rows.append((problem, task, measure, name, *figures, p, _verdict(p, is_lower), feasible))
     return pd.DataFrame(rows, columns=_SUMMARY)
 
 

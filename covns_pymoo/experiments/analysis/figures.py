@@ -63,12 +63,17 @@ def quartiles(curves: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 def _draw_task(axes: Axes, curves: Curves) -> None:
     ends = []
     for i, runs in enumerate(curves.values()):
-        counts, (low, median, high) = quartiles(runs)
         colour, dashes = _COLOURS[i % len(_COLOURS)], _DASHES[i % len(_DASHES)]
+        if not (solved := [curve for curve in runs if len(curve)]):
+            axes.step([], [], dashes, color=colour)  # keeps its place in the legend
+            continue
+        counts, (low, median, high) = quartiles(solved)
         axes.fill_between(counts, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
         axes.step(counts, median, dashes, where="post", color=colour, marker=".", markevery=[-1])
         ends.append(counts[-1])
-    if max(ends) > 20 * min(ends):  # or the algorithm with the short budget would be a dot on the axis
+    if ends and max(ends) > 20 * min(
+        ends
+    ):  # or the algorithm with the short budget would be a dot on the axis
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
     else:

@@ -23,6 +23,8 @@ def mean_table(problem: str, summary: pd.DataFrame, planted: Mapping[str, float]
         note += f"(Wilcoxon rank-sum, Holm, p < {ALPHA})."
 
     def cell(row: pd.Series) -> str:
+        if row["feasible"] < row["runs"]:
+            return f"{row['feasible']} of {row['runs']} feasible" + _MARKS[row["versus_control"]]
         spread = "" if np.isnan(row["std"]) else f" ({figure(row['std'], row['measure'], digits=3)})"
         return figure(row["mean"], row["measure"]) + spread + _MARKS[row["versus_control"]]
 
@@ -58,6 +60,8 @@ def rank_table(problem: str, ranks: pd.DataFrame) -> Table:
 
 def figure(value: float, measure: str = MODULARITY, digits: int = 6) -> str:
     """Modularity to four decimals. Any other objective to `digits` digits, or in full up to a billion."""
+    if np.isinf(value):
+        return "infeasible"
     if measure == MODULARITY:
         return f"{value:.4f}"
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
@@ -81,7 +85,7 @@ def _grid(
     rows = []
     for task, group in summary.groupby("task", sort=False):
         costs = settled(group[column] * sign(group["measure"]))
-        styles = [Bold if cost == costs.min() else str for cost in costs]
+        styles = [Bold if cost == costs.min() < np.inf else str for cost in costs]
         cells = [style(cell(row)) for style, (_, row) in zip(styles, group.iterrows(), strict=True)]
         reference = [figure(planted[task]) if task in planted else ""] if planted else []
         rows.append([task, *cells, *reference])

@@ -51,14 +51,15 @@ def holm(p_values: ArrayLike) -> np.ndarray:
 
 def signed_rank(first: ArrayLike, second: ArrayLike) -> float:
     """The two-sided p-value of Wilcoxon's signed-rank test on pairs, such as two means per task."""
-    differences = settled(settled(first) - settled(second), digits=9)
+    a, b = settled(first), settled(second)
+    differences = settled(np.subtract(a, b, out=np.zeros_like(a), where=a != b), digits=9)  # infinities tie
     return float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
 
 
 def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, bool]:
     """The two-sided p-value of Wilcoxon's rank-sum test on two samples, and whether `first` is the lower."""
     a, b = settled(first), settled(second)
-    if np.ptp(np.concatenate([a, b])) == 0:
+    if len({*a, *b}) == 1:
         return 1.0, False
     test = stats.mannwhitneyu(a, b)
     return float(test.pvalue), bool(test.statistic < len(a) * len(b) / 2)

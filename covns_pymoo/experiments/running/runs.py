@@ -10,32 +10,46 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
 from pymoo.core.problem import Problem
-from pymoo.optimize import minimize
+from pymoo.core.result import Result
 
 from covns_pymoo import __version__
-from covns_pymoo.experiments.running.store import Best, Outcome
+from covns_pymoo.algorithms.base.budget import capped
+from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.ranking import merge_optimum, violation
+from covns_pymoo.algorithms.base.strict import StrictAlgorithm
+from covns_pymoo.experiments.running.store import UNSOLVED, Best, Outcome
 from covns_pymoo.experiments.setup.plugins import unpack_registered
+from covns_pymoo.problems.runners import copy_problem
 
 
 class _Convergence(Callback):
-    """Rows of (evaluations, best feasible objective), for algorithms that keep none of their own."""
+    """For each task, rows of (its evaluations, its best objective) from its first feasible solution on."""
 
-    def __init__(self, inner: Any) -> None:
+    def __init__(self, inner: Any, n_tasks: int) -> None:
         super().__init__()
         self.inner = inner
-        self.rows: list[tuple[int, float]] = []
+        self.rows: list[list[tuple[int, float]]] = [[] for _ in range(n_tasks)]
 
     def notify(self, algorithm: Algorithm) -> None:
-        if algorithm.opt is not None and len(algorithm.opt) and algorithm.opt[0].feas:
-            self.rows.append((algorithm.evaluator.n_eval, float(algorithm.opt[0].F[0])))
+        self.note(algorithm)
         self.inner(algorithm)
+
+    def note(self, algorithm: Any) -> None:
+        if isinstance(algorithm, MultiTaskAlgorithm):
+            states = list(zip(algorithm.task_optima(), algorithm.task_evaluations(), strict=True))
+        else:
+            states = [(algorithm.opt, algorithm.evaluator.n_eval)] if len(self.rows) == 1 else []
+        for rows, (opt, n_eval) in zip(self.rows, states, strict=False):
+            is_new = not rows or rows[-1][0] != n_eval
+            if is_new and opt is not None and len(opt) and violation(opt[0]) == 0:
+                rows.append((n_eval, float(opt[0].F[0])))
 
 
 def run(problem: Problem, algorithm: Algorithm, termination: Any, seed: int) -> Outcome:
     """Run copies of the problem and the algorithm. An error becomes the outcome instead of rising."""
     start = time.perf_counter()
     try:
-        evaluations, tasks = _solve(copy.deepcopy(problem), copy.deepcopy(algorithm), termination, seed)
+        evaluations, tasks = _solve(copy_problem(problem), copy.deepcopy(algorithm), termination, seed)
     except (Exception, SystemExit) as error:
         return failure(error)
     return Outcome(__version__, evaluations, time.perf_counter() - start, tasks)
@@ -60,25 +74,40 @@ def failure(error: BaseException) -> Outcome:
 def _solve(
     problem: Problem, algorithm: Algorithm, termination: Any, seed: int
 ) -> tuple[int, tuple[Best, ...]]:
-    recorder = _Convergence(algorithm.callback)
-    if not hasattr(problem, "tasks"):
-        algorithm.callback = recorder
-    result = minimize(problem, algorithm, termination, seed=seed, copy_algorithm=False)
+    n_tasks = len(getattr(problem, "tasks", [problem]))
+    algorithm.callback = recorder = _Convergence(algorithm.callback, n_tasks)
+    algorithm.return_least_infeasible = False  # its objective would count as if it were feasible
+    algorithm.setup(problem, seed=seed, **({"termination": termination} if termination else {}))
+    if termination and termination[0] == "n_eval" and not isinstance(algorithm, StrictAlgorithm):
+        result = _run_within(algorithm, termination[1])
+        recorder.note(algorithm)
+    else:
+        result = algorithm.run()
     tasks = getattr(result, "tasks", [result])
-    if len(tasks) != len(getattr(problem, "tasks", [problem])):
+    if len(tasks) != n_tasks:
         raise TypeError(f"{type(algorithm).__name__} gave no result for each task in `tasks`")
-    return int(algorithm.evaluator.n_eval), tuple(_best(task, recorder.rows) for task in tasks)
+    return int(algorithm.evaluator.n_eval), tuple(map(_best, tasks, recorder.rows))
+
+
+def _run_within(algorithm: Algorithm, budget: int) -> Result:
+    """pymoo finishes the generation that passes the budget. Here only the part within it is evaluated."""
+    with capped(algorithm, budget) as evaluator:
+        return algorithm.run()
+    if len(evaluator.unused) and not hasattr(algorithm.problem, "tasks"):
+        algorithm.opt = merge_optimum(algorithm.opt, evaluator.unused)
+    return algorithm.result()
 
 
 def _best(result: Any, recorded: list[tuple[int, float]]) -> Best:
-    if result.F is None:
-        raise ValueError("no feasible solution was found")
-    objective = float(np.min(result.F))
-    if not np.isfinite(objective):
+    objective = np.nan if result.F is None else float(np.min(result.F))
+    if np.isnan(objective) or objective == np.inf:
+        return UNSOLVED
+    if objective == -np.inf:
         raise ValueError(f"the best objective is {objective}")
     solution = result.X[0] if np.ndim(result.F) == 2 else result.X  # pymoo lists every solution that ties
-    rows = np.array(getattr(result, "convergence", recorded), dtype=float).reshape(-1, 2)
-    rows[:, 1] = np.fmin.accumulate(rows[:, 1])
+    rows = np.array(recorded or getattr(result, "convergence", []), dtype=float).reshape(-1, 2)
+    rows = rows[np.isfinite(rows[:, 1])]
+    rows[:, 1] = np.minimum.accumulate(rows[:, 1])
     changed = np.diff(rows[:, 1], prepend=np.inf) != 0
     changed[-1:] = True
     return Best(objective, _listed(solution), rows[changed])

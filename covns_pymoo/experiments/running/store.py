@@ -12,7 +12,8 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 
-FORMAT = 1
+FORMAT = 2  # format 1 has the same tables, and no run with an unsolved task
+WHEN_FULL = "The runs stored so far are kept; make room on the disk and call again"
 _APPLICATION = int.from_bytes(b"CVNS")
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -49,6 +50,10 @@ class Best:
     convergence: np.ndarray
 
 
+UNSOLVED = Best(np.inf, None, np.empty((0, 2)))
+"""No solution was feasible and had a finite objective."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """How a run ended: with the best of each task, or with an error."""
@@ -82,6 +87,9 @@ class Store:
                 (settings, seed, outcome.version, outcome.evaluations, outcome.seconds, outcome.error),
             )
             if added.rowcount:
+                self._db.execute(
+                    f"PRAGMA user_version = {FORMAT}"
+                )  # a store that is only read stays as it is
                 self._db.executemany(
                     "INSERT INTO tasks VALUES (?, ?, ?, ?, ?)",
                     [
@@ -108,7 +116,9 @@ class Store:
         rows = self._db.execute(
             "SELECT objective, solution, convergence FROM tasks WHERE run = ? ORDER BY position", (run,)
         )
-        tasks = tuple(Best(f, json.loads(x), np.array(json.loads(curve))) for f, x, curve in rows)
+        tasks = tuple(
+            Best(f, json.loads(x), np.array(json.loads(curve)).reshape(-1, 2)) for f, x, curve in rows
+        )
         return Outcome(version, evaluations, seconds, tasks, error)
 
 
@@ -121,6 +131,8 @@ def open_store(path: Path | None) -> Iterator[Store]:
         _prepare(connection, path)
         yield Store(connection)
     except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            raise InputError(f"{path}: {error}. {WHEN_FULL}") from error
         raise InputError(f"{path}: cannot be used as a result store: {error}") from error
     finally:
         if connection:
@@ -135,9 +147,9 @@ def _prepare(connection: sqlite3.Connection, path: Path | None) -> None:
         connection.executescript(_SCHEMA)
     elif application != _APPLICATION:
         raise InputError(f"{path}: this database is not a result store; choose another output folder")
-    elif version != FORMAT:
+    elif not 1 <= version <= FORMAT:
         raise InputError(
-            f"{path}: the store has format {version} and this version reads format {FORMAT}; "
+            f"{path}: the store has format {version} and this version reads up to {FORMAT}; "
             "upgrade covns-pymoo, or choose another output folder"
         )
     connection.execute("PRAGMA foreign_keys = ON")

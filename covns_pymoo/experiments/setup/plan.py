@@ -11,6 +11,8 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from covns_pymoo import registry
+from covns_pymoo.algorithms.base.budget import budget_error, unscored
+from covns_pymoo.algorithms.coevolution.engine import Coevolution
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.experiments.setup.plugins import code_digest, load_plugin
 from covns_pymoo.experiments.setup.problem_files import Inputs
@@ -18,6 +20,7 @@ from covns_pymoo.experiments.setup.spec import Spec, located
 from covns_pymoo.graphs.family import read_graphs
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
+from covns_pymoo.problems.runners import copy_problem
 
 _MAKERS = {
     "problem": registry.get_problem,
@@ -156,6 +159,16 @@ def _try_setup(problem: Problem, algorithm: Algorithm, case: Case) -> None:
         raise InputError(f"its name made a {type(algorithm).__name__}, not a pymoo Algorithm")
     stop = {"termination": case.termination} if case.termination else {}
     trial = copy.deepcopy(algorithm)
-    trial.setup(copy.deepcopy(problem), seed=0, **stop)
-    if case.termination and case.termination[0] == "n_eval" and not getattr(trial, "scheduler", None):
-        trial.ask()  # some algorithms learn only here that the budget is too small for their start
+    trial.setup(copy_problem(problem), seed=0, **stop)
+    if case.termination and case.termination[0] == "n_eval":
+        _try_start(trial, case.termination[1])
+
+
+def _try_start(trial: Algorithm, budget: float) -> None:
+    """Refuse a budget that the first generation would pass. Many algorithms learn its size only now."""
+    if isinstance(trial, Coevolution):  # it has checked, and its demes may have no candidates to ask for
+        return
+    first = trial.ask()
+    needed = trial.evaluator.n_eval + len(unscored(() if first is None else first, trial.evaluator))
+    if needed > budget:
+        raise budget_error(trial, budget, needed)
