@@ -13,6 +13,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from pymoo.algorithms.soo.nonconvex.g3pcx import G3PCX
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.core.mutation import Mutation
@@ -56,22 +57,23 @@ def test_other_moves_or_other_edges_make_new_runs(run):
     assert [n_new(*call) for call in calls] == [1, 0, 1, 1, 0]
 
 
-@pytest.mark.parametrize("name", ["ga", "de", "pso", "es", "brkga", "nsga2"])
+@pytest.mark.parametrize("name", ["ga", "de", "pso", "es", "brkga", "nsga2", "loopwise"])
 def test_a_baseline_spends_exactly_its_budget_and_keeps_the_best_of_it(run, name):
     seen = []
 
     class Falling(Problem):
-        """Each evaluation is better than all before."""
+        """The value is minus the evaluation's number, up to the 94th, which stays the best."""
 
         def _evaluate(self, X, out, *args, **kwargs):
-            out["F"] = -np.arange(len(seen) + 1.0, len(seen) + len(X) + 1)
+            out["F"] = -(np.arange(len(seen) + 1.0, len(seen) + len(X) + 1) % 95)
             seen.extend(X)
 
+    register_algorithm("loopwise", G3PCX)  # evaluates a few at a time within one generation
     register_problem("falling", partial(Falling, n_var=2, xl=0.0, xu=1.0))
     sizes = {"n_elites": 3, "n_offsprings": 5, "n_mutants": 2} if name == "brkga" else {"pop_size": 10}
     results = run(["falling"], {name: sizes}, budget=95)
-    assert (len(seen), *results.runs[["evaluations", "value"]].iloc[0]) == (95, 95, -95)
-    assert np.array_equal(results.solutions("falling", name, 1)["falling"], seen[-1])
+    assert (len(seen), *results.runs[["evaluations", "value"]].iloc[0]) == (95, 95, -94)
+    assert np.array_equal(results.solutions("falling", name, 1)["falling"], seen[-2])
 
 
 def test_a_baseline_whose_start_passes_the_budget_is_refused(run):

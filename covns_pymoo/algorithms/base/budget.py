@@ -18,18 +18,22 @@ class _Spent(Exception):
 
 
 class CappedEvaluator:
-    """Stands in for an algorithm's evaluator. `unused` is what it scored of the batch that it cut short."""
+    """Stands in for an evaluator. `unused` is what it scored of a generation that it cut short."""
 
-    def __init__(self, inner: Any, limit: float) -> None:
-        vars(self).update(inner=inner, limit=limit, unused=Population())
+    def __init__(self, algorithm: Algorithm, limit: float) -> None:
+        vars(self).update(algorithm=algorithm, inner=algorithm.evaluator, limit=limit)
+        vars(self).update(generation=algorithm.n_gen, scored=[], unused=[])
 
     def eval(self, problem: Problem, pop: Population | Individual, **kwargs: Any) -> Any:
-        fresh = unscored(pop, self.inner)
-        left = max(0, self.limit - self.inner.n_eval)
+        if self.generation != self.algorithm.n_gen:
+            vars(self).update(generation=self.algorithm.n_gen, scored=[])
+        fresh, left = unscored(pop, self.inner), max(0, self.limit - self.inner.n_eval)
         if len(fresh) <= left:
+            self.scored.extend(fresh)
             return self.inner.eval(problem, pop, **kwargs)
         if left:
-            vars(self)["unused"] = self.inner.eval(problem, Population(fresh[: int(left)]), **kwargs)
+            self.scored.extend(self.inner.eval(problem, Population(fresh[: int(left)]), **kwargs))
+        self.unused.extend(each for each in self.scored if len(each.F))
         raise _Spent
 
     def __getattr__(self, name: str) -> Any:
@@ -44,7 +48,7 @@ class CappedEvaluator:
 @contextmanager
 def capped(algorithm: Algorithm, limit: float) -> Iterator[CappedEvaluator]:
     """Leave the block, without an error, as soon as `algorithm` would pass `limit` evaluations."""
-    algorithm.evaluator = evaluator = CappedEvaluator(algorithm.evaluator, limit)
+    algorithm.evaluator = evaluator = CappedEvaluator(algorithm, limit)
     try:
         with suppress(_Spent):
             yield evaluator

@@ -9,6 +9,7 @@ import cloudpickle
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
@@ -93,8 +94,8 @@ def _run_within(algorithm: Algorithm, budget: int) -> Result:
     """pymoo finishes the generation that passes the budget. Here only the part within it is evaluated."""
     with capped(algorithm, budget) as evaluator:
         return algorithm.run()
-    if len(evaluator.unused) and not hasattr(algorithm.problem, "tasks"):
-        algorithm.opt = merge_optimum(algorithm.opt, evaluator.unused)
+    if evaluator.unused and not hasattr(algorithm.problem, "tasks"):
+        algorithm.opt = merge_optimum(algorithm.opt, Population(evaluator.unused))
     return algorithm.result()
 
 
