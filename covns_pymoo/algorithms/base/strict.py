@@ -48,7 +48,7 @@ class StrictAlgorithm(Algorithm):
     def setup(self, problem: Any, verbose: bool | None = None, progress: bool = False, **options: Any) -> Any:
         self._check(options)
         if self.is_initialized:
-            return self._go_on(problem, options)
+            return self._go_on(problem, verbose, options)
         if not options.get("termination"):
             options.pop("termination", None)
         self._prepare(problem, verbose, options)
@@ -60,7 +60,7 @@ class StrictAlgorithm(Algorithm):
         """Check and set `problem`, and put the termination of the run into `options`."""
         raise NotImplementedError
 
-    def _go_on(self, problem: Any, options: dict[str, Any]) -> Any:
+    def _go_on(self, problem: Any, verbose: bool | None, options: dict[str, Any]) -> Any:
         """As in pymoo, setting a running algorithm up again keeps what it has found."""
         is_only_task = isinstance(self.problem, MultiTask) and self.problem.tasks == [problem]
         if problem is not self.problem and not is_only_task:
@@ -68,9 +68,15 @@ class StrictAlgorithm(Algorithm):
                 f"this {type(self).__name__} has started on another problem; make a new one, "
                 "or go on with this one by setting its `termination`"
             )
-        for name, value in options.items():
-            if value is not None and name in ("termination", "callback", "save_history"):
-                setattr(self, name, value)
+        given = {name: value for name, value in options.items() if value is not None}
+        for name in given.keys() - {"termination", "callback", "save_history"}:
+            if given[name] is not getattr(self, name) and not (name == "seed" and given[name] == self.seed):
+                raise InputError(f"this {type(self).__name__} has started, so its {name} cannot change")
+        self._catch_up()
+        for name, value in given.items():
+            setattr(self, name, value)
+        if verbose is not None:
+            self.display.verbose = verbose
         return self
 
     @property
