@@ -75,6 +75,9 @@ class MemeticVNS(SingleTaskAlgorithm):
             subclass with an objective or constraints of its own.
     """
 
+    pop: Population
+    opt: Population
+
     start_size = 1
     saved = (
         *("n_iter", "is_initialized", "start_time", "work", "pop", "opt", "_migrants", "evaluator.n_eval"),
@@ -150,7 +153,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         for _, mate in made:
             if mate is not None:
                 self.lines.remember(mate)
-        children = [Individual(X=x, plan=plan) for (x, _), plan in zip(made, plans, strict=True)]
+        children = [Individual(X=x, made=x, plan=plan) for (x, _), plan in zip(made, plans, strict=True)]
         if self._halt[0]:  # time is up, and none is spent on scoring a parent again
             children = [c for c, plan in zip(children, plans, strict=True) if not plan.is_parent(c.X)]
         return Population(children)
@@ -202,13 +205,13 @@ class MemeticVNS(SingleTaskAlgorithm):
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         for child in infills:
             plan = child.data.pop("plan")
+            if child.X is not child.data.pop("made"):
+                self._standard(child)
             cost = int(plan.context.work[0]) + self.sweep_cost + CHILD_COST
             self.work += cost
             if plan.kind == FOUND:
-                self.lines.found(self._standard(child))
+                self.lines.found(child)
                 continue
-            if child.F[0] < plan.parent.F[0]:
-                self._standard(child)
             gain = self.lines.offer(child, plan.parent, is_move=plan.kind >= 0)
             if plan.kind == ADOPT:
                 plan.other.set("outcome", Outcome(gain, cost))
@@ -221,7 +224,8 @@ class MemeticVNS(SingleTaskAlgorithm):
         return individual
 
     def _set_optimum(self) -> None:
-        self.pop, self.opt = Population(self.lines.members), Population([self.lines.best])
+        if self.opt is None or self.pop.tolist() != self.lines.members:  # most children change nothing
+            self.pop, self.opt = Population(self.lines.members), Population([self.lines.best])
 
     def admit(self, migrants: Population) -> None:
         """In the next generation, each migrant descends and is crossed with the best."""

@@ -21,11 +21,12 @@ _BOOKKEEPING = ("task", "ticket", "n_gen", "n_iter")
 def as_candidates(problem: MultiTask, batches: Batches) -> Population:
     """Evaluated individuals of single tasks as one population of `problem`."""
     candidates, shapes = [], shapes_of(problem)
+    used = [key for key in SCORES if shapes[key] != (0,)]
     for k, batch in batches.items():
         for individual in batch:
             candidate = Individual(X={"task": k, "x": individual.X})
             candidate.data = {**individual.data, "task": k}
-            for key in SCORES:
+            for key in used:
                 padded, values = np.zeros(shapes[key]), getattr(individual, key)
                 padded[: len(values)] = values
                 setattr(candidate, key, padded)

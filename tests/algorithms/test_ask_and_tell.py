@@ -66,11 +66,14 @@ def test_a_wrong_answer_is_refused_and_can_be_given_again(spoil, message):
 def test_kernels_go_on_from_labels_that_a_repair_has_spelt_otherwise(kind):
     problem = MultiTask([CommunityDetection(nx.gnm_random_graph(30, 70, seed=seed)) for seed in range(2)])
     runs = [kind().setup(problem, termination=("n_gen", 4), seed=1) for _ in range(2)]
-    candidates = runs[0].ask()
-    for candidate in candidates:
-        candidate.X["x"] = -1e6 * candidate.X["x"]
-    runs[0].tell(Evaluator().eval(problem, candidates))
-    assert runs[0].run().F.tolist() == runs[1].run().F.tolist()
+    for _ in range(3):
+        candidates = runs[0].ask()
+        for candidate in candidates:
+            candidate.X["x"] = -1e6 * candidate.X["x"]
+        runs[0].tell(Evaluator().eval(problem, candidates))
+    told, untouched = (run.run() for run in runs)
+    assert told.F.tolist() == untouched.F.tolist()
+    assert all(task.pop.get("X").min() == 0 for task in told.tasks)
 
 
 @pytest.mark.parametrize("kind", [CoVNS, MFEA])
@@ -96,7 +99,9 @@ def test_a_wrapper_around_all_tasks_is_refused():
 
 
 @pytest.mark.parametrize("kind", [CoVNS, VNS])
-def test_a_run_cannot_move_to_another_problem(kind):
+def test_a_run_cannot_move_to_another_problem_or_seed(kind):
     algorithm = minimize(get_problem("sphere"), kind(), ("n_gen", 1), seed=1).algorithm
     with pytest.raises(InputError, match="has started on another problem"):
         algorithm.setup(get_problem("ackley"))
+    with pytest.raises(InputError, match="its seed cannot change"):
+        algorithm.setup(algorithm.problem, seed=2)

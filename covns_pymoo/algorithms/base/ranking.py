@@ -58,10 +58,11 @@ def improvement(opt: Population, candidates: Population) -> float:
     That is the fall in violation, or else in the objective, or else with several objectives the number
     of candidates that no member of `opt` matches in all of them. A fall from infinity counts as 1.
     """
-    before, after = violation(opt[0]), min(map(violation, candidates))
+    violations = [violation(candidate) for candidate in candidates]
+    before, after = violation(opt[0]), min(violations)
     if before > 0 or after > 0:
         return _fall(before, after)
-    feasible = [candidate.F for candidate in candidates if violation(candidate) == 0]
+    feasible = [candidate.F for candidate, cv in zip(candidates, violations, strict=True) if cv == 0]
     if len(opt[0].F) == 1:
         return _fall(float(opt[0].F[0]), min(float(f[0]) for f in feasible))
     return float((opt.get("F")[:, None] > np.array(feasible)).any(axis=2).all(axis=0).sum())

@@ -1,7 +1,6 @@
 """What multitasking needs from pymoo's terminations: their limits, and a verdict on every task."""
 
 import math
-from collections.abc import Iterator
 from copy import deepcopy
 from types import SimpleNamespace
 from typing import Any
@@ -25,8 +24,9 @@ _READ_AN_OPTIMUM = {
 
 def evaluation_limit(termination: Termination) -> float:
     """The number of evaluations at which `termination` is sure to stop, or infinity."""
-    limits = (part.n_max_evals for part in _sufficient(termination, MaximumFunctionCallTermination))
-    limit = min((limit for limit in limits if limit is not None), default=math.inf)
+    limit = math.inf
+    for part in _sufficient(termination, MaximumFunctionCallTermination):
+        limit = limit if part.n_max_evals is None else min(limit, part.n_max_evals)
     return math.ceil(limit) if limit < math.inf else limit
 
 
@@ -41,12 +41,11 @@ def _parts(termination: Termination) -> Any:
     return getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
 
 
-def _sufficient(termination: Termination, kind: type) -> Iterator[Any]:
+def _sufficient(termination: Termination, kind: type) -> list[Any]:
     if isinstance(termination, kind):
-        yield termination
-    elif not isinstance(termination, TerminateIfAll):
-        for part in _parts(termination):
-            yield from _sufficient(part, kind)
+        return [termination]
+    parts = () if isinstance(termination, TerminateIfAll) else _parts(termination)
+    return [found for part in parts for found in _sufficient(part, kind)]
 
 
 def reads_an_optimum(termination: Termination) -> bool:
