@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -125,7 +126,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         self._migrants: list[Individual] = []
         self._halt = np.zeros(2, np.bool_)  # stop improving; stop even the first descent
 
-    @property
+    @cached_property
     def sweep_cost(self) -> int:
         return sweep_cost(self.problem.network)
 
