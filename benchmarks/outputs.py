@@ -18,7 +18,7 @@ def run(settings: Settings) -> str:
     header = ["Family", "Edges", "Search, s", "Matching, s", "Files, s", "Report, s", "Added µs per edge"]
     return (
         'Median seconds of `detect(effort="fast")` on one thread, and of what follows it: ids and events, '
-        "the CSV and JSON files, and the report with its searches on rewired graphs, which use every core. "
+        "the CSV and JSON files, and the report with its searches for evidence, which use every core. "
         "The generated families are planted blocks of 50 nodes.\n\n" + table(header, rows)
     )
 

@@ -79,9 +79,7 @@ class VNS(SingleTaskAlgorithm):
     def _initialize_infill(self) -> Population:
         start = Initialization(self.sampling, self.repair)
         pop = start.do(self.problem, self.pop_size, algorithm=self, random_state=self.random_state)
-        self.require_budget(
-            len(unscored(pop, self.evaluator))
-        )  # a Sampling may give more than it is asked for
+        self.require_budget(len(unscored(pop, self.evaluator)))  # a Sampling may give more than asked
         return pop
 
     def _infill(self) -> Population:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from covns_pymoo import CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect
+from covns_pymoo import SVNS, CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect
 from covns_pymoo.communities.search.run import Search
 
 KARATE = nx.karate_club_graph()
@@ -94,6 +94,11 @@ def test_an_instance_keeps_what_is_not_given_and_the_effort_used_is_recorded(
     found = detect(KARATE, algorithm=algorithm, seed=1, **given)
     assert (found.settings["effort"], used[0].n_jobs) == (effort, n_jobs)
     assert effort is None or [deme.effort for deme in used[0].demes] == [effort]
+
+
+def test_an_algorithm_for_reals_gives_the_partition_that_it_scored():
+    found = detect(CAVES, algorithm=SVNS("pso", termination=("n_eval", 300)), seed=1)
+    assert found.modularity[0] >= found.convergence[0][-1, 1] > 0
 
 
 def test_ctrl_c_carries_the_best_so_far(monkeypatch):

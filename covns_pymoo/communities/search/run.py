@@ -22,7 +22,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.network import qualities
 from covns_pymoo.kernels.communities.partition import split_disconnected
-from covns_pymoo.kernels.communities.relabel import completed, standardize
+from covns_pymoo.kernels.communities.relabel import completed, standardize, whole_labels
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.jit import is_cached
 from covns_pymoo.operators.search import compile_kernels
@@ -121,7 +121,7 @@ class Search:
         tasks = self.problem.tasks
         if not self.algorithm.is_initialized:
             return [np.arange(t.n_var) if x is None else x for t, x in zip(tasks, self.init, strict=True)]
-        found = [standardize(opt[0].X) for opt in self.algorithm.task_optima()]
+        found = [standardize(whole_labels(opt[0].X)) for opt in self.algorithm.task_optima()]
         if not isinstance(self.algorithm, MemeticCoVNS):
             for task, labels in zip(tasks, found, strict=True):
                 split_disconnected(task.network, labels)

@@ -71,9 +71,7 @@ def _draw_task(axes: Axes, curves: Curves) -> None:
         axes.fill_between(counts, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
         axes.step(counts, median, dashes, where="post", color=colour, marker=".", markevery=[-1])
         ends.append(counts[-1])
-    if ends and max(ends) > 20 * min(
-        ends
-    ):  # or the algorithm with the short budget would be a dot on the axis
+    if ends and max(ends) > 20 * min(ends):  # or the one with the short budget would be a dot on the axis
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
     else:

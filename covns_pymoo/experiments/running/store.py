@@ -87,9 +87,7 @@ class Store:
                 (settings, seed, outcome.version, outcome.evaluations, outcome.seconds, outcome.error),
             )
             if added.rowcount:
-                self._db.execute(
-                    f"PRAGMA user_version = {FORMAT}"
-                )  # a store that is only read stays as it is
+                self._db.execute(f"PRAGMA user_version = {FORMAT}")  # one that is only read stays as it is
                 self._db.executemany(
                     "INSERT INTO tasks VALUES (?, ?, ?, ?, ?)",
                     [
