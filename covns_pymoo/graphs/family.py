@@ -1,19 +1,28 @@
 """Whatever a user has, as a family of named graphs."""
 
-import os
-from collections.abc import Hashable, Iterator, Mapping, Sequence, ValuesView
-from contextlib import nullcontext
-from datetime import timedelta
+from collections.abc import Hashable, Mapping, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.convert import convert
-from covns_pymoo.graphs.reading.diagnostics import within
-from covns_pymoo.graphs.reading.edges import Edges
-from covns_pymoo.graphs.reading.input_files import STDIN, expand, names_of
+from covns_pymoo.graphs.reading.gathering import files_of, read_inputs
+from covns_pymoo.graphs.reading.matching import warn_of_mismatches
 from covns_pymoo.graphs.reading.options import Reading
+
+
+class Family(dict[str, Graph]):
+    """Graphs by name, in order.
+
+    Attributes:
+        series: For each graph's name, the name of the run of time windows that it belongs to, such as its
+            layer. It is ``""`` for every graph when the family is one series.
+    """
+
+    def __init__(self, *graphs: Any, **named: Graph) -> None:
+        super().__init__(*graphs, **named)
+        self.series: dict[str, str] = dict.fromkeys(self, "")
 
 
 def read_graphs(
@@ -25,29 +34,56 @@ def read_graphs(
     target: Hashable | None = None,
     weight: Hashable | None = None,
     time: Hashable | None = None,
+    end: Hashable | None = None,
     by: Hashable | None = None,
     window: str | float | timedelta | None = None,
     step: str | float | timedelta | None = None,
+    origin: str | float | date | None = None,
     cumulative: bool = False,
+    drop_self_loops: bool = False,
     day_first: bool | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     format: str | None = None,
-) -> dict[str, Graph]:
-    """Read one graph, a list of them or a dict by name into a dict of `Graph`, in the family's order.
+) -> Family:
+    """Read one graph, a list of them or a dict by name into a family of graphs.
 
-    A graph is a path (a file, a folder, a glob, or "-" for standard input), a networkx or igraph graph,
-    a SciPy or NumPy matrix, a DataFrame of edges or a `Graph`. Files are named by their stems and other
-    list items by their positions. A graph without edges, such as an empty window, is returned as it is.
+    An input that is read on an assumption gives a ``GuessWarning``.
 
-    directed: overrules what the input declares or suggests.
-    columns: the names of the columns of a table with no header, as in "source,target,time".
-    source, target, weight, time: pick a column or an edge attribute. `weight="none"` takes no weights.
-    by: make one graph for each value of this column.
-    window, step, cumulative: make one graph for each window of time, such as "7d", one every `step`;
-        cumulative windows all reach back to the first edge.
-    day_first, separator, decimal, encoding, format: settle what a file leaves open.
+    Args:
+        inputs: A path (a file, a folder, a glob, or ``"-"`` for standard input), a networkx or igraph
+            graph, a SciPy or NumPy matrix, a stack of matrices, a DataFrame or a ``Graph``; or a list or a
+            dict of those. Files are named by their stems, and other list items by their positions.
+        directed: Overrules what the input declares or suggests.
+        columns: The names of the columns of a table with no header, as in ``"source,target,time"``.
+        source: The column where each edge starts.
+        target: The column where each edge ends.
+        weight: The column or edge attribute of the weights, or ``"none"`` for no weights.
+        time: The column or edge attribute of the times that ``window`` cuts.
+        end: The column or edge attribute of the times until which edges last. An edge is then in every
+            window from that of its time to that of its end.
+        by: Make one graph for each value of this column or edge attribute. For a stack of matrices,
+            ``"first"`` or ``"last"`` says which axis counts the graphs.
+        window: Make one graph for each window of time of this length, such as ``"7d"``.
+        step: The time from the start of one window to that of the next. The default is ``window``.
+        origin: A time at which a window starts, or ``"midnight"``, or a day such as ``"monday"``. By
+            default windows start at the first edge.
+        cumulative: Let every window reach back to the first edge.
+        drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
+        day_first: Whether a date such as 01/02/2024 has the day first.
+        separator: What stands between cells: a character, ``"tab"`` or ``"space"``.
+        decimal: The decimal mark, ``"."`` or ``","``.
+        encoding: The encoding of text that is not Unicode.
+        format: The format of a text file, such as ``"edges"``, ``"matrix"`` or ``"sif"``.
+
+    Returns:
+        A dict of ``Graph`` by name, in the family's order. A graph without edges, such as an empty window,
+        is kept. The dict's attribute ``series`` gives each graph's run of time windows.
+
+    Raises:
+        InputError: If an input or an option cannot be used, or an input can be read in two ways. The
+            message names the cause, the place and any option that settles it.
     """
     reading = Reading(
         directed=directed,
@@ -56,26 +92,33 @@ def read_graphs(
         target=target,
         weight=weight,
         time=time,
+        end=end,
         by=by,
         window=window,
         step=step,
+        origin=origin,
         cumulative=cumulative,
+        drop_self_loops=drop_self_loops,
         day_first=day_first,
         separator=separator,
         decimal=decimal,
         encoding=encoding,
         format=format,
     )
-    items = _named(inputs)
-    if not items:
-        raise InputError("the family is empty; give at least one graph")
-    alone = len(items) == 1 and not isinstance(inputs, Mapping)
-    family: dict[str, Graph] = {}
-    for name, item in items:
-        with nullcontext() if alone or isinstance(item, Path) else within(f"graph {name!r}"):
-            for part, graph in _read(item, reading).items():
-                full_name = (part if alone else f"{name}/{part}") if part else name
-                family[_unused(full_name, family)] = graph
+    family = Family()
+    sources: list[list[str]] = []
+    for source_graphs in read_inputs(inputs, reading):
+        sources.append([])
+        for name, series, graph in source_graphs:
+            name = _unused(name, family)
+            family[name], family.series[name] = graph, series
+            sources[-1].append(name)
+    if isinstance(inputs, Family):
+        family.series = {name: inputs.series.get(name, "") for name in family}
+    else:
+        warn_of_mismatches(family, sources)
+    if len(set(family.series.values())) == 1:
+        family.series = dict.fromkeys(family, "")
     return family
 
 
@@ -91,29 +134,7 @@ def as_graph(source: Any, directed: bool | None = None) -> Graph:
 
 def input_files(inputs: Any) -> list[Path]:
     """The files that `read_graphs` would read, in order. Standard input is not among them."""
-    return [item for _, item in _named(inputs) if isinstance(item, Path) and item != STDIN]
-
-
-def _named(inputs: Any) -> list[tuple[Any, Any]]:
-    """Each file and each graph in memory, with its name."""
-    if isinstance(inputs, Mapping):
-        named = []
-        for key, value in inputs.items():
-            items = _named(value) if _is_path(value) else [(key, value)]
-            named += [(key if len(items) == 1 else f"{key}/{name}", item) for name, item in items]
-        return named
-    listed = inputs if isinstance(inputs, list | tuple | Iterator | ValuesView) else [inputs]
-    found = [
-        (i, item)
-        for i, given in enumerate(listed)
-        for item in (expand(given) if _is_path(given) else [given])
-    ]
-    names = iter(names_of([item for _, item in found if isinstance(item, Path)]))
-    return [(next(names) if isinstance(item, Path) else str(i), item) for i, item in found]
-
-
-def _is_path(value: object) -> bool:
-    return isinstance(value, str | os.PathLike)
+    return files_of(inputs)
 
 
 def _unused(name: str, taken: Mapping[str, Graph]) -> str:
@@ -122,32 +143,3 @@ def _unused(name: str, taken: Mapping[str, Graph]) -> str:
         copies += 1
         candidate = f"{name} ({copies})"
     return candidate
-
-
-def _read(item: Any, reading: Reading) -> dict[str, Graph]:
-    """The graphs in one input, by their names within it. A lone graph has the name ""."""
-    if not isinstance(item, Path):
-        return _finish(convert(item, reading), reading)
-    from covns_pymoo.graphs.reading.formats import read_file
-
-    with within("standard input" if item == STDIN else str(item)):
-        return {
-            "/".join(filter(None, (outer, inner))): graph
-            for outer, content in read_file(item, reading).items()
-            for inner, graph in _finish(content, reading).items()
-        }
-
-
-def _finish(content: Graph | Edges, reading: Reading) -> dict[str, Graph]:
-    if isinstance(content, Graph):
-        if reading.splits:
-            raise InputError("--by and --window need a list of edges, and a matrix or Graph has no columns")
-        if reading.unweighted:
-            content = Graph(content.matrix != 0, content.nodes, content.directed)
-        return {"": content}
-    edges = content.settled(reading.directed)
-    if not reading.splits:
-        return {"": edges.graph()}
-    from covns_pymoo.graphs.reading.split import split
-
-    return split(edges, reading)

@@ -11,15 +11,25 @@ from scipy import sparse
 
 from covns_pymoo.errors import InputError
 
+_ROUNDING = 1e-6  # a few steps of a 32-bit float
+_MOSTLY = 0.75
+
 
 class Graph:
-    """A weighted graph, directed or not, with named nodes.
+    """A weighted graph, directed or not, with named nodes. It cannot be changed.
 
-    `matrix[i, j]` is the weight of the arc from node i to node j, as in networkx: an undirected graph
-    has a symmetric matrix, with the weight of a self-loop once on the diagonal. `nodes` defaults to
-    0, 1, 2 ..., and `directed` to whether the matrix is asymmetric. An asymmetric matrix with
-    `directed=False` lists each edge in either order, and the two orders add up. An edge of weight 0 is
-    no edge.
+    Args:
+        matrix: A square NumPy or SciPy matrix. ``matrix[i, j]`` is the weight of the arc from node i to
+            node j, as in networkx: an undirected graph has a symmetric matrix, with the weight of a
+            self-loop once on the diagonal. A cell that is 0 or masked is no edge.
+        nodes: The names of the nodes, in the order of the matrix. The default is 0, 1, 2 ...
+        directed: Whether the edges are arcs. By default they are, unless the matrix is symmetric up to
+            rounding. With ``False``, the two orders of each pair in an asymmetric matrix add up. Where
+            most of the weight is there in both orders the diagonal doubles too, and so keeps its share.
+
+    Raises:
+        InputError: If the matrix is not square, a weight is negative or not finite, or the names do not
+            fit the matrix.
     """
 
     def __init__(
@@ -32,11 +42,12 @@ class Graph:
             _refuse_weights(listed.row, listed.col, listed.data, self._nodes)
         arcs.sum_duplicates()
         arcs.eliminate_zeros()
-        if not directed:
-            symmetric = _is_symmetric(arcs)
-            if directed is None:
-                directed = not symmetric
-            elif not symmetric:
+        if not directed and not _is_symmetric(arcs):
+            if (rounded := _without_rounding(arcs)) is not None:
+                arcs = rounded
+            elif directed is None:
+                directed = True
+            else:
                 arcs = _both_ways(arcs)
         if not _all_valid(arcs.data):
             raise InputError("repeated edges add up to an infinite weight; scale the weights down")
@@ -53,7 +64,21 @@ class Graph:
         nodes: Sequence[Hashable],
         directed: bool,
     ) -> Self:
-        """Build a graph from edges given as positions in `nodes`. Repeated edges add up."""
+        """Build a graph from a list of edges. Repeated edges add up.
+
+        Args:
+            sources: Where each edge starts, as a position in ``nodes``.
+            targets: Where each edge ends, as a position in ``nodes``.
+            weights: The weight of each edge. The default is 1.
+            nodes: The names of all nodes, with or without edges.
+            directed: Whether the edges are arcs.
+
+        Returns:
+            The graph.
+
+        Raises:
+            InputError: If a weight is negative or not finite, or two nodes have one name.
+        """
         rows, columns = np.asarray(sources, dtype=np.int32), np.asarray(targets, dtype=np.int32)
         values = np.ones(len(rows)) if weights is None else np.asarray(weights, dtype=np.float64)
         if not _all_valid(values):
@@ -79,10 +104,12 @@ class Graph:
 
     @property
     def directed(self) -> bool:
+        """Whether the edges are arcs."""
         return self._directed
 
     @property
     def n_nodes(self) -> int:
+        """The number of nodes, with or without edges."""
         return len(self._nodes)
 
     @cached_property
@@ -98,7 +125,11 @@ class Graph:
         return bool((self._matrix.data != 1).any())
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Sources, targets (as positions in `nodes`) and weights, with each undirected edge once."""
+        """List the edges, each undirected one once.
+
+        Returns:
+            Three arrays: the sources and the targets, as positions in ``nodes``, and the weights.
+        """
         listed = self.matrix.tocoo() if self._directed else sparse.triu(self.matrix, format="coo")
         return listed.row, listed.col, listed.data
 
@@ -113,7 +144,7 @@ class Graph:
 def _as_csr(matrix: Any) -> sparse.csr_array:
     """A private float copy of a square matrix, with 32-bit indices."""
     if not sparse.issparse(matrix):
-        matrix = np.asarray(matrix)
+        matrix = np.asarray(matrix.filled(0) if isinstance(matrix, np.ma.MaskedArray) else matrix)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
     if matrix.dtype.kind not in "biuf":
@@ -166,9 +197,26 @@ def _is_symmetric(arcs: sparse.csr_array) -> bool:
     return bool(products[0, 1] == products[1, 0])
 
 
+def _without_rounding(arcs: sparse.csr_array) -> sparse.csr_array | None:
+    """The mean of A and Aᵀ, if only rounding sets them apart, as in a matrix of correlations."""
+    if not np.array_equal(np.diff(arcs.indptr), np.bincount(arcs.indices, minlength=arcs.shape[0])):
+        return None
+    mirrored = arcs.T.tocsr()
+    ours, theirs = arcs.data, mirrored.data
+    if not np.array_equal(arcs.indices, mirrored.indices) or not (ours % 1).any():  # counts are exact
+        return None
+    if not np.allclose(ours, theirs, rtol=_ROUNDING, atol=_ROUNDING**2 * ours.max()):
+        return None
+    return sparse.csr_array((ours / 2 + theirs / 2, arcs.indices, arcs.indptr), shape=arcs.shape)
+
+
 def _both_ways(arcs: sparse.csr_array) -> sparse.csr_array:
-    """A + Aᵀ, with the diagonal left as it is."""
+    """A + Aᵀ. The diagonal stays as it is, unless most other weights are there twice and so double."""
     mirrored = arcs.T.tocsr()
     rows = np.repeat(np.arange(arcs.shape[0], dtype=np.int32), np.diff(mirrored.indptr))
-    mirrored.data[mirrored.indices == rows] = 0
+    if (loops := mirrored.indices == rows).any():
+        links = mirrored.copy()
+        links.data[loops] = 0
+        if arcs.minimum(links).sum() < _MOSTLY * links.sum():
+            mirrored = links
     return arcs + mirrored

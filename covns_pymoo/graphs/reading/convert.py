@@ -10,18 +10,23 @@ from scipy import sparse
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.arrays import read_array
 from covns_pymoo.graphs.reading.attributes import attach
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown
-from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.options import Reading
 
 
-def convert(source: Any, reading: Reading) -> Graph | Edges:
-    """A graph in memory. Node names keep their types."""
+def convert(source: Any, reading: Reading) -> Contents:
+    """A graph, or a stack of matrices, in memory. Node names keep their types."""
+    if sparse.issparse(source) or isinstance(source, np.ndarray):
+        return read_array(source, reading)
+    return {"": _one_graph(source, reading)}
+
+
+def _one_graph(source: Any, reading: Reading) -> Graph | Edges:
     if isinstance(source, Graph):
         return _redirected(source, reading.directed)
-    if sparse.issparse(source) or isinstance(source, np.ndarray):
-        return Graph(source, directed=reading.directed)
     if _is_a(source, "networkx", "Graph"):
         return _from_networkx(source, reading)
     if _is_a(source, "igraph", "Graph"):
@@ -59,12 +64,21 @@ def _from_networkx(graph: Any, reading: Reading) -> Edges:
 
 
 def _from_igraph(graph: Any, reading: Reading) -> Edges:
-    nodes: Sequence[Hashable] = range(graph.vcount())
-    if "name" in graph.vs.attributes():
-        nodes = [i if name is None else name for i, name in enumerate(graph.vs["name"])]
     ends = np.array(graph.get_edgelist(), dtype=np.int32).reshape(-1, 2)
-    edges = Edges(nodes, ends[:, 0], ends[:, 1], directed=graph.is_directed())
+    edges = Edges(_vertex_names(graph.vs), ends[:, 0], ends[:, 1], directed=graph.is_directed())
     return _with_attributes(edges, graph.es.attributes(), graph.es.__getitem__, reading)
+
+
+def _vertex_names(vertices: Any) -> Sequence[Hashable]:
+    """igraph keeps the names from networkx in `_nx_name`, and those from a file in `id` or its `label`."""
+    held = vertices.attributes()
+    if "name" in held:
+        return [i if name is None else name for i, name in enumerate(vertices["name"])]
+    for attribute in ("_nx_name", "label", "id") if "id" in held else ("_nx_name",):
+        names = vertices[attribute] if attribute in held else [None]
+        if all(isinstance(name, Hashable) for name in names) and len(set(names) - {None, ""}) == len(names):
+            return [int(name) if isinstance(name, float) and name.is_integer() else name for name in names]
+    return range(len(vertices))
 
 
 class _EdgeNames(Sequence[object]):

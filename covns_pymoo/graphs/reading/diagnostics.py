@@ -1,18 +1,23 @@
-"""Errors and warnings that say where in the input their cause is."""
+"""Errors, warnings and notes that say which place in the input they are about."""
 
 import re
+import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import GuessWarning
+from covns_pymoo.safe_text import for_terminal
 
 _places: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
+_notes: ContextVar[list["Note"] | None] = ContextVar("notes", default=None)
+
+Note = tuple[tuple[str, ...], str, str]  # the place, a topic, and what was decided
 
 
 @contextmanager
@@ -22,7 +27,7 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(_join(place, str(error))) from error.__cause__
+        raise type(error)(_join(place, str(error))) from error.__cause__
     finally:
         _places.reset(token)
 
@@ -30,11 +35,28 @@ def within(place: str) -> Iterator[None]:
 def warn(message: str) -> None:
     for place in reversed(_places.get()):
         message = _join(place, message)
-    warnings.warn(message, GuessWarning, stacklevel=2)
+    warnings.warn(for_terminal(message) if sys.stdout else ascii(message), GuessWarning, stacklevel=2)
+
+
+def note(topic: str, text: str) -> None:
+    """Say what a reader has decided, for whoever is `noting`."""
+    if (notes := _notes.get()) is not None:
+        notes.append((_places.get(), topic, text))
+
+
+@contextmanager
+def noting() -> Iterator[list[Note]]:
+    """Collect the notes of the block."""
+    notes: list[Note] = []
+    token = _notes.set(notes)
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
 
 
 def _join(place: str, message: str) -> str:
-    return f"{place}{',' if re.match('(line|row|edge|sheet) [^ ]', message) else ':'} {message}"
+    return f"{place}{',' if re.match('(line|row|edge|node|sheet) [^ ]', message) else ':'} {message}"
 
 
 def shown(value: object) -> str:
@@ -43,19 +65,37 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
 
 
+def listed(values: Sequence[object], most: int = 12) -> str:
+    return ", ".join(map(shown, values[:most])) + (f" and {len(values) - most:,} more" * (len(values) > most))
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
 @dataclass(frozen=True)
 class Column:
-    """One value for each edge, and the line (or other `unit`) that each came from."""
+    """One value for each edge, and the line (or other `unit`) that each came from.
+
+    `detail` says more of the place of a value, where a line holds many.
+    """
 
     values: np.ndarray
     lines: Sequence[object] | np.ndarray
     unit: str = "line"
+    detail: Callable[[int], str] | None = None
+
+    def take(self, rows: np.ndarray) -> "Column":
+        """The values at these positions."""
+        lines = self.lines
+        kept = lines[rows] if isinstance(lines, np.ndarray) else [lines[row] for row in rows.tolist()]
+        return replace(self, values=self.values[rows], lines=kept)
 
     def error(self, at: int | np.integer, problem: str) -> InputError:
         """The error for the value at a position. A `{}` in `problem` stands for that value."""
-        return InputError(
-            f"{self.unit} {self.lines[int(at)]}: {problem.replace('{}', shown(self.values[at]), 1)}"
-        )
+        problem = problem.replace("{}", shown(self.values[at]), 1)
+        detail = f" ({self.detail(int(at))})" if self.detail else ""
+        return InputError(f"{self.unit} {self.lines[int(at)]}: {problem}{detail}")
 
     def refuse(self, faulty: np.ndarray, problem: str) -> None:
         """Raise the error for the first value that is marked as faulty, if there is one."""

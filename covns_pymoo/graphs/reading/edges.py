@@ -1,13 +1,32 @@
 """A list of edges as every reader gives it, and the rule for its direction."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.diagnostics import Column
+from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, warn
+
+
+class Spells(NamedTuple):
+    """For rows that are periods in the life of an edge, which is in a window once however many of them are.
+
+    `value` numbers the weights that hold for a time only, and is -1 where the row has the edge's own.
+    A row that is `cut_short` stops just before its end.
+    """
+
+    edge: np.ndarray
+    value: np.ndarray
+    cut_short: np.ndarray
+
+    def distinct(self, rows: np.ndarray) -> np.ndarray:
+        """Of a window's rows, one for each weight that holds, and one for each edge that has none such."""
+        timed, other = rows[self.value[rows] >= 0], rows[self.value[rows] < 0]
+        other = other[~np.isin(self.edge[other], self.edge[timed])]
+        timed = timed[np.unique(self.value[timed], return_index=True)[1]]
+        return np.append(timed, other[np.unique(self.edge[other], return_index=True)[1]])
 
 
 @dataclass(frozen=True)
@@ -15,8 +34,8 @@ class Edges:
     """Edges as positions in `nodes`.
 
     `directed` is what the input declares: nothing, one answer for all edges, or one for each. `layers`
-    and `times` are there when the user asked to split by them. Edges are not `ordered` if it
-    means nothing which end is the source, as in an undirected networkx graph.
+    and `times` are there if the edges are to be split by them, and `until` if they last for a while. Edges
+    are not `ordered` if it means nothing which end is the source, as in an undirected networkx graph.
     """
 
     nodes: Sequence[Hashable]
@@ -26,13 +45,20 @@ class Edges:
     directed: bool | np.ndarray | None = None
     layers: Column | None = None
     times: Column | None = None
+    until: Column | None = None
+    spells: Spells | None = None
     ordered: bool = True
 
     def settled(self, directed: bool | None) -> Self:
         """With a direction: the user's, else the declared one, else whether a pair occurs both ways."""
         if directed is not None:
             return replace(self, directed=directed)
-        return self if self.directed is not None else replace(self, directed=self._has_both_orders())
+        if self.directed is not None:
+            note("direction", "as the input declares")
+            return self
+        both = self._has_both_orders()
+        note("direction", f"guessed, since {'a' if both else 'no'} pair occurs in both orders")
+        return replace(self, directed=both)
 
     def _has_both_orders(self) -> bool:
         backwards = self.sources > self.targets
@@ -48,6 +74,19 @@ class Edges:
             keys = keys[self.weights > 0]
         keys.sort()
         return bool((keys[1:] ^ keys[:-1] == 1).any())
+
+    def take(self, rows: np.ndarray) -> Self:
+        """The edges at these positions, among the same nodes."""
+        return replace(
+            self,
+            sources=self.sources[rows],
+            targets=self.targets[rows],
+            weights=None if self.weights is None else self.weights[rows],
+            directed=self.directed[rows] if isinstance(self.directed, np.ndarray) else self.directed,
+            layers=self.layers and self.layers.take(rows),
+            times=self.times and self.times.take(rows),
+            until=self.until and self.until.take(rows),
+        )
 
     def part(self, rows: np.ndarray) -> "Edges":
         """Some of the edges, with only the nodes that they touch."""
@@ -71,3 +110,11 @@ class Edges:
             sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
             weights = None if weights is None else np.append(weights, weights[back])
         return Graph.from_edges(sources, targets, weights, nodes=self.nodes, directed=directed)
+
+
+Contents = Mapping[str, Graph | Edges]  # what one input holds, by name; a lone graph has the name ""
+
+
+def warn_of_crossings(count: int) -> None:
+    if count:
+        warn(f"left out {counted(count, 'edge')} between layers, since such an edge belongs to neither")

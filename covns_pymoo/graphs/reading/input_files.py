@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.strays import describes_nodes, is_document, is_result
 
 STDIN = Path("-")
 PACKED = {".gz", ".bz2", ".xz", ".zip"}
@@ -23,35 +25,68 @@ FORMAT_OF_SUFFIX = {
     ".graph": "metis",
     ".metis": "metis",
     ".mtx": "mtx",
+    ".json": "json",
+    ".cyjs": "json",
+    ".adjlist": "adjlist",
+    ".lgl": "lgl",
+    ".sif": "sif",
+    ".mpx": "mpx",
 }
-_SUFFIXES = {*TABLES, *FORMAT_OF_SUFFIX, ".xlsx", ".xlsm", ".parquet", ".pq", ".npz", ".graphmlz"}
+_SUFFIXES = {
+    *TABLES,
+    *FORMAT_OF_SUFFIX,
+    ".xlsx",
+    ".xlsm",
+    ".parquet",
+    ".pq",
+    ".npz",
+    ".npy",
+    ".mat",
+    ".graphmlz",
+}
 
 
-def expand(typed: str | os.PathLike[str]) -> list[Path]:
+class Found(NamedTuple):
+    """The files that a path stands for. A folder or a glob has `gathered` them, and `skipped` others."""
+
+    files: list[Path]
+    skipped: list[Path]
+    gathered: bool
+
+
+def expand(typed: str | os.PathLike[str]) -> Found:
     """The files that a file name, a folder or a glob stands for."""
     if not os.fspath(typed):
         raise InputError("the path of an input is empty")
     path = Path(os.path.expanduser(typed))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
     try:
         if path.is_dir():
-            files = [file for file in path.iterdir() if _holds_a_graph(file)]
+            seen = [file for file in path.iterdir() if not file.name.startswith((".", "~$"))]
+            files = [
+                file for file in seen if _has_a_known_name(file) and file.is_file() and not is_document(file)
+            ]
             problem = f"the folder holds no graph file ({' '.join(sorted(_SUFFIXES))})"
         elif path == STDIN or path.exists():
-            return [path]
+            return Found([path], [], False)
         else:
             matches = map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207 (may be absolute)
-            files = [file for file in matches if file.is_file() and not file.name.startswith("~$")]
-            problem = "no file matches" if re.search(r"[*?\[]", str(path)) else "no such file or folder"
+            seen = [file for file in matches if file.is_file() and not file.name.startswith("~$")]
+            files = [file for file in seen if not is_document(file)] or seen
+            problem = "no graph file matches" if seen else "no file matches"
+            problem = problem if re.search(r"[*?\[]", str(path)) else "no such file or folder"
+        files = [file for file in files if not is_result(file)]
     except (OSError, ValueError) as error:
         files, problem = [], getattr(error, "strerror", None) or str(error)
     if not files:
         raise InputError(f"{os.fspath(typed)}: {problem}")
-    return sorted(files, key=counting_order)
+    about = [file for file in files if suffix(file) in TABLES and describes_nodes(file, _stem(file))]
+    kept = set(files).difference(about) or files
+    return Found(
+        sorted(kept, key=counting_order), sorted(set(seen).difference(kept), key=counting_order), True
+    )
 
 
-def _holds_a_graph(file: Path) -> bool:
-    if re.match(r"\.|~\$|(readme|licen[cs]e|citation)\b", file.name, re.I) or not file.is_file():
-        return False
+def _has_a_known_name(file: Path) -> bool:
     return suffix(file) in _SUFFIXES or file.name.startswith("out.")  # KONECT's files are named out.NAME
 
 

@@ -3,6 +3,7 @@
 from covns_pymoo.errors import InputError
 
 MAX_DECLARED_NODES = 10_000_000
+MAX_UNLISTED_NODES = 1_000_000
 MAX_PARQUET_ROWS = 500_000_000
 MAX_GRAPHS = 100_000
 MAX_WINDOW_EDGES = 200_000_000
@@ -11,9 +12,15 @@ MAX_PACKING_RATIO = 200
 ALWAYS_UNPACKED_BYTES = 128 * 2**20
 
 
-def check_declared_nodes(count: int) -> None:
-    if count > MAX_DECLARED_NODES:
-        raise InputError(f"the file declares {count:,} nodes; the limit is {MAX_DECLARED_NODES:,}")
+def check_declared_nodes(count: int, length: int) -> None:
+    """Each node costs time and memory, so beyond a million the `length` of the file must account for them."""
+    if count > (limit := min(MAX_UNLISTED_NODES + length, MAX_DECLARED_NODES)):
+        raise InputError(f"the file declares {count:,} nodes; the limit for one of its size is {limit:,}")
+
+
+def check_graph_count(count: int) -> None:
+    if count > MAX_GRAPHS:
+        raise InputError(f"this would make {count:,} graphs; the limit is {MAX_GRAPHS:,}")
 
 
 def check_unpacked_size(unpacked: int, packed: int) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ import numpy as np
 
 from covns_pymoo.errors import InputError, unknown
 
-FORMATS = ("edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx")
+FORMATS = ["edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx"]
+FORMATS += ["json", "sif", "mpx", "infomap", "adjlist", "lgl"]
 _MICROSECONDS = {
     "ms millisecond": 10**3,
     "s sec second": 10**6,
@@ -46,10 +47,13 @@ class Reading:
     target: Hashable | None = None
     weight: Hashable | None = None
     time: Hashable | None = None
+    end: Hashable | None = None
     by: Hashable | None = None
     window: str | float | timedelta | None = None
     step: str | float | timedelta | None = None
+    origin: str | float | date | None = None
     cumulative: bool = False
+    drop_self_loops: bool = False
     day_first: bool | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -57,7 +61,7 @@ class Reading:
     format: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("directed", "day_first", "cumulative"):
+        for name in ("directed", "day_first", "cumulative", "drop_self_loops"):
             if not isinstance(getattr(self, name), bool | np.bool_ | None):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         if (self.source is None) != (self.target is None):
@@ -66,6 +70,8 @@ class Reading:
             self.lengths()
         elif self.step is not None or self.cumulative:
             raise InputError("--step and --cumulative need --window")
+        elif self.end is not None or self.origin is not None:
+            raise InputError("--end and --origin need --window")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n\x80-\U0010ffff]', self.delimiter):
@@ -93,6 +99,11 @@ class Reading:
     @property
     def splits(self) -> bool:
         return self.by is not None or self.window is not None
+
+    @property
+    def picks_an_axis(self) -> bool:
+        """Whether `by` is for a stack of matrices."""
+        return self.window is None and self.by in ("first", "last")
 
     def lengths(self) -> tuple[Length, Length]:
         """The window and the step."""

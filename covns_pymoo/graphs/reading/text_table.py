@@ -11,6 +11,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import Column, within
 from covns_pymoo.graphs.reading.tables.bulk import read_bulk
 from covns_pymoo.graphs.reading.tables.delimited import find_separator, split_rows
+from covns_pymoo.graphs.reading.tables.header import has_row_names
 from covns_pymoo.graphs.reading.tables.table import SAMPLE_ROWS, Row, Table, Use, equal_to, usual_width
 from covns_pymoo.graphs.reading.text import decode, read_bytes
 
@@ -70,9 +71,12 @@ def read_cells(path: Path, encoding: str | None = None) -> pd.DataFrame:
         table = TextTable(text, lambda cells: "node" in map(str.lower, cells))
         if not table.top:
             raise InputError("the file is empty")
-        header = next((row for row in table.top if sum(map(bool, row.cells)) > 1), table.top[0])
-        columns = table.columns(
-            header.next_line, header.width, True, dict.fromkeys(range(header.width), "text")
-        )
+        first, *below = table.top
+        header = next((row for row in table.top if sum(map(bool, row.cells)) > 1), first)
+        if first.quoted and has_row_names(first, below):  # R's header for a named vector is one cell
+            header = first
+        below = [row for row in table.top if row.line > header.line]
+        names = [""] * has_row_names(header, below) + header.cells[: header.width]
+        columns = table.columns(header.next_line, len(names), True, dict.fromkeys(range(len(names)), "text"))
     cells = pd.DataFrame({i: c.values for i, c in enumerate(columns)}, index=columns[0].lines, dtype=object)
-    return cells.set_axis(header.cells[: header.width], axis="columns")
+    return cells.set_axis(names, axis="columns")

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -27,6 +28,19 @@ _UNREADABLE = "the time {} is not understood; write it as in 2024-01-31 or 2024-
 
 def is_date(text: str) -> bool:
     return bool(_YEAR_LAST.match(text) or _YEAR_FIRST.match(text) or _DATED.match(text))
+
+
+def could_be_times(cells: Sequence[str]) -> bool:
+    """Dates, Unix times, or numbers such as 2024 and 20240131."""
+    if all(map(is_date, cells)):
+        return True
+    try:
+        numbers = [float(cell) for cell in cells]
+    except ValueError:
+        return False
+    low, high = min(numbers), max(numbers)
+    is_calendar = any(low >= 1900 * scale and high < 2100 * scale for scale in (1, 100, 10_000))
+    return (low >= SMALLEST_UNIX_TIME and high < 20 * low) or (is_calendar and all(map(str.isdecimal, cells)))
 
 
 def parse_times(column: Column, day_first: bool | None) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from numbers import Number
 
@@ -19,6 +20,10 @@ _WRITTEN = {
 
 def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _WRITTEN.values())
+
+
+def mostly_numbers(cells: Sequence[str]) -> bool:
+    return sum(map(is_number, cells)) > len(cells) / 2
 
 
 def parse_weights(column: Column, decimal: str | None = ".", doubt_points: bool = False) -> np.ndarray:

@@ -1,42 +1,51 @@
-"""Cutting a column of times into windows."""
+"""Cutting the times of edges into windows."""
 
-from collections.abc import Callable
-from fractions import Fraction
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.diagnostics import Column, shown
+from covns_pymoo.graphs.reading.clocks import make_clock
+from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, shown
+from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.limits import MAX_GRAPHS
-from covns_pymoo.graphs.reading.options import Length, Reading
-from covns_pymoo.graphs.reading.times import as_moments, microseconds, parse_times
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.times import parse_times
+
+_STILL_GOING = r"(|NA|NaN|NaT|NULL|None|\+?Inf(inity)?|9999-12-31.*|99991231|(12/31|31[/.]12)[/.]9999.*)$"
 
 
 class Windows(NamedTuple):
-    """Window k holds the edges with `starts[k] <= tick < ends[k]`. Ticks are whole, so bounds are exact."""
+    """An edge is in the windows from number `enters` up to, but not including, number `leaves`."""
 
-    ticks: np.ndarray
-    starts: np.ndarray
-    ends: np.ndarray
     names: list[str]
+    enters: np.ndarray
+    leaves: np.ndarray
 
 
-class _Clock(NamedTuple):
-    """Times as whole ticks, the ticks in one unit of a `Length`, and how to name ticks."""
-
-    ticks: np.ndarray
-    scale: int
-    name: Callable[[np.ndarray], list[str]]
-
-
-def cut(column: Column, reading: Reading) -> Windows:
+def cut(edges: Edges, reading: Reading) -> Windows:
     """Windows from the first time on, until one has reached the last time."""
+    assert edges.times is not None
     window, step = reading.lengths()
-    clock = _clock(parse_times(column, reading.day_first), window, step)
+    column, ended = _starts_and_ends(edges.times, edges.until)
+    times, n_edges = parse_times(column, reading.day_first), len(edges.sources)
+    if edges.until is not None:
+        edges.until.take(ended).refuse(times[n_edges:] < times[ended], "the end {} is before the start")
+    clock = make_clock(times, reading)
     width, stride = int(window.size * clock.scale), int(step.size * clock.scale)
-    first, last = int(clock.ticks.min()), int(clock.ticks.max())
-    if window.unit == "months":
+    begin, first, last = clock.ticks[:n_edges], int(clock.ticks.min()), int(clock.ticks.max())
+    end = begin
+    if edges.until is not None:
+        end = np.full(n_edges, last)
+        end[ended] = clock.ticks[n_edges:]
+        if edges.spells is not None:
+            end[ended] -= edges.spells.cut_short[ended] & clock.exact[n_edges:]
+            last = max(int(end.max()), first)
+    if clock.origin is not None:
+        first -= (first - clock.origin) % stride
+    elif window.unit == "months":
         first -= first % next(months for months in (12, 3, 1) if width % months == stride % months == 0)
     span = last - first
     count = max((span - width) // stride + 2, 1)
@@ -48,52 +57,28 @@ def cut(column: Column, reading: Reading) -> Windows:
             f"the times from {early} to {late} make {count:,} windows; the limit is {MAX_GRAPHS:,}, "
             "so give a longer --window or --step"
         )
+    if first < -(2**63):
+        raise InputError("the first window would start too far back; give a shorter --window or --step")
     starts = np.array([first + k * stride for k in range(count)], dtype=object)
-    ends = np.minimum(starts + width, last + 1).astype(np.int64)
+    lasts = np.minimum(starts + (width - 1), last).astype(np.int64)
     starts = np.minimum(starts, 2**63 - 1).astype(np.int64)
-    return Windows(
-        clock.ticks, np.full(count, first) if reading.cumulative else starts, ends, clock.name(starts)
-    )
+    names = clock.name(starts)
+    note("windows", f"{counted(count, 'window')}, the first from {names[0]} and the last from {names[-1]}")
+    enters = np.searchsorted(lasts, begin)
+    leaves = np.full(n_edges, count) if reading.cumulative else np.searchsorted(starts, end, side="right")
+    return Windows(names, enters, np.maximum(enters, leaves))
 
 
-def _clock(times: np.ndarray, window: Length, step: Length) -> _Clock:
-    if window.unit == "plain":
-        if times.dtype.kind == "M":
-            raise InputError("the times are dates, so --window needs a unit, as in 7d or 12h")
-        return _plain_clock(times, window, step)
-    moments = times if times.dtype.kind == "M" else as_moments(times)
-    if moments is None:
-        if window.unit == "months" or np.ptp(times) * 1e6 < window.size:
-            raise InputError(
-                f"the times run from {times.min():g} to {times.max():g}, which are no dates and as seconds "
-                "fill one window; give --window as a plain number in their own unit"
-            )
-        return _Clock(microseconds(times, 10**6), 1, lambda ticks: _numbers(ticks, 10**6))
-    if window.unit == "months":
-        units = ["M"] if window.size % 12 else ["Y", "M"]
-        months = moments.astype("M8[M]").view(np.int64)
-        return _Clock(months, 1, lambda ticks: _dates(ticks.view("M8[M]"), units))
-    return _Clock(
-        moments.view(np.int64), 1, lambda ticks: _dates(ticks.view("M8[us]"), ["D", "m", "s", "ms", "us"])
-    )
-
-
-def _plain_clock(times: np.ndarray, window: Length, step: Length) -> _Clock:
-    """Decimals are scaled to whole numbers, or 0.3 would fall outside the window that starts at 3 × 0.1."""
-    if times.dtype.kind == "i" and window.size.denominator == step.size.denominator == 1:
-        return _Clock(times, 1, lambda ticks: _numbers(ticks, 1))
-    scale = 10 ** max(15 - len(str(int(np.abs(times).max()))), 0)
-    if (window.size * scale).denominator != 1 or (step.size * scale).denominator != 1:
-        raise InputError("--window and --step have more decimals than the times can hold")
-    return _Clock(np.rint(times * float(scale)).astype(np.int64), scale, lambda ticks: _numbers(ticks, scale))
-
-
-def _numbers(ticks: np.ndarray, scale: int) -> list[str]:
-    numbers = (Fraction(tick, scale) for tick in ticks.tolist())
-    return [str(number if number.denominator == 1 else float(number)) for number in numbers]
-
-
-def _dates(starts: np.ndarray, units: list[str]) -> list[str]:
-    """ISO 8601, to the first of `units` that is exact for all of them."""
-    exact = next(short for unit in units if ((short := starts.astype(f"M8[{unit}]")) == starts).all())
-    return np.datetime_as_string(exact).tolist()
+def _starts_and_ends(starts: Column, ends: Column | None) -> tuple[Column, np.ndarray]:
+    """One column, so that all are read alike, and the edges that have an end. The others are still going."""
+    if ends is None:
+        return starts, np.arange(0)
+    codes, distinct = pd.factorize(ends.values)
+    is_open = pd.Series(list(map(str, distinct)), dtype=object).str.match(_STILL_GOING, case=False)
+    ended = np.flatnonzero(~np.append(is_open.to_numpy(dtype=bool), True)[codes])
+    ends = ends.take(ended)
+    parts = [starts.values, ends.values]
+    kinds = {part.dtype.kind for part in parts}
+    if len(kinds) > 1 and not kinds <= set("iuf"):
+        parts = [pd.Series(part).astype(object).to_numpy() for part in parts]
+    return replace(starts, values=np.concatenate(parts), lines=[*starts.lines, *ends.lines]), ended

@@ -1,23 +1,26 @@
-"""GEXF, of any version. A dynamic graph is read as the union of its edges over time."""
+"""GEXF, of any version. Without --window, a dynamic graph is the union of its edges over time."""
+
+from dataclasses import replace
 
 from covns_pymoo.graphs.reading.diagnostics import Column, objects
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.formats.elements import Element, parse_xml
+from covns_pymoo.graphs.reading.formats.lifetimes import is_dynamic, over_time
 from covns_pymoo.graphs.reading.formats.listing import Listing, declared_direction
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.weights import parse_weights
 
 _TYPES = {"directed": True, "undirected": False, "mutual": False, "mixed": None}
 
+Titles = dict[str | None, str]
+
 
 def read(text: str, reading: Reading) -> Contents:
     graphs = parse_xml(text, "gexf").find("graph")
-    return {str(number): _listing(graph).edges(reading) for number, graph in enumerate(graphs, 1)}
+    return {str(number): _edges(graph, reading) for number, graph in enumerate(graphs, 1)}
 
 
-def _listing(graph: Element) -> Listing:
-    # The specification makes a graph undirected unless it says otherwise.
-    listing = Listing(bool(declared_direction(graph.line, graph.get("defaultedgetype"), _TYPES)))
+def _edges(graph: Element, reading: Reading) -> Edges:
     declared = [
         a for group in graph.find("attributes") if group.get("class") == "edge" for a in group.children
     ]
@@ -25,27 +28,49 @@ def _listing(graph: Element) -> Listing:
         attribute.get("id"): attribute.get("title") or attribute.get("id") or "" for attribute in declared
     }
     defaults = {titles[a.get("id")]: default.text for a in declared for default in a.find("default")}
+    weight = str(reading.weight or "weight").lower()
+    links = list(graph.below("edge"))
+    timed = [
+        [v for v in link.below("attvalue") if _title(v, titles).lower() == weight and is_dynamic(v)]
+        for link in links
+    ]
+    by_spells = (
+        reading.window is not None and reading.time in (None, "start") and reading.end in (None, "end")
+    )
+    if by_spells and not any(timed) and not any(map(is_dynamic, links)):
+        has_times = {title.lower() for title in titles.values()} & {"time", "timestamp", "date", "start"}
+        by_spells = not has_times and any(map(is_dynamic, graph.below("node")))
+    # The specification makes a graph undirected unless it says otherwise.
+    listing = Listing(bool(declared_direction(graph.line, graph.get("defaultedgetype"), _TYPES)))
     for node in graph.below("node"):
         listing.add_node(node.line, node.get("id"), node.get("label"))
-    for edge in graph.below("edge"):
-        own = {name: value for name, value in edge.attributes.items() if name not in ("source", "target")}
-        directed = declared_direction(edge.line, edge.get("type"), _TYPES)
-        attributes = defaults | own | _values(edge, titles)
-        listing.add_edge(edge.line, edge.get("source"), edge.get("target"), attributes, directed)
-    return listing
+    for link in links:
+        own = {name: value for name, value in link.attributes.items() if name not in ("source", "target")}
+        directed = declared_direction(link.line, link.get("type"), _TYPES)
+        attributes = defaults | own | _values(link, titles, weight, by_spells)
+        listing.add_edge(link.line, link.get("source"), link.get("target"), attributes, directed)
+    if not by_spells:
+        return listing.edges(reading)
+    untimed = replace(reading, window=None, step=None, end=None, origin=None, cumulative=False)
+    if any(timed) and not any(name.lower() == weight for name in listing.attribute_names):
+        untimed = replace(untimed, weight="none")
+    return over_time(listing.edges(untimed), graph, timed, reading)
 
 
-def _values(edge: Element, titles: dict[str | None, str]) -> dict[str, str]:
+def _title(value: Element, titles: Titles) -> str:
+    key = value.get("for") or value.get("id")
+    return titles.get(key) or key or ""
+
+
+def _values(edge: Element, titles: Titles, weight: str, by_spells: bool) -> dict[str, str]:
     """A weight that changes over time has a value for each period, and those add up like repeated edges."""
     values, weights = {}, []
     for value in edge.below("attvalue"):
-        key = value.get("for") or value.get("id")
-        name = titles.get(key) or key or ""
-        if name.lower() == "weight":
-            weights.append(value)
-        else:
+        if (name := _title(value, titles)).lower() != weight:
             values[name] = value.get("value") or ""
+        elif not (by_spells and is_dynamic(value)):
+            weights.append(value)
     if weights:
         column = Column(objects([value.get("value") or "" for value in weights]), [v.line for v in weights])
-        values["weight"] = str(parse_weights(column).sum())
+        values[weight] = str(parse_weights(column).sum())
     return values

@@ -7,7 +7,7 @@ from html.entities import html5
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import shown
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.elements import Element
 from covns_pymoo.graphs.reading.formats.listing import Listing, declared_direction
 from covns_pymoo.graphs.reading.options import Reading
@@ -28,7 +28,8 @@ def _listing(graph: Element) -> Listing:
     # The specification makes a graph undirected unless it says otherwise.
     listing = Listing(bool(declared_direction(graph.line, graph.get("directed"), _DIRECTED)))
     for node in graph.find("node"):
-        listing.add_node(node.line, node.get("id"), node.get("name") or node.get("label"))
+        name = node.get("name") or node.get("label") or node.get("igraphnxname")  # igraph's _nx_name
+        listing.add_node(node.line, node.get("id"), name)
     for edge in graph.find("edge"):
         source, target = edge.attributes.pop("source", None), edge.attributes.pop("target", None)
         directed = declared_direction(edge.line, edge.get("directed"), _DIRECTED)  # as Gephi writes it

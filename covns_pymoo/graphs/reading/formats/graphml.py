@@ -3,8 +3,10 @@
 networkx's reader is not used: it leaves out a key's default, refuses mixed directions and knows no lines.
 """
 
+import re
+
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.elements import Element, parse_xml
 from covns_pymoo.graphs.reading.formats.listing import Listing, declared_direction
 from covns_pymoo.graphs.reading.options import Reading
@@ -63,7 +65,9 @@ def _listing(graph: Element, node_keys: _Keys, edge_keys: _Keys) -> Listing:
 
 
 def _label(node: Element, keys: _Keys) -> str | None:
-    """igraph writes a name, Gephi a label, and yEd draws one."""
+    """igraph writes a name or one that it kept from elsewhere, Gephi a label, and yEd draws one."""
     values = {name.lower(): value for name, value in keys.of(node).items()}
     drawn = (label.text.strip() for data in node.find("data") for label in data.below("NodeLabel"))
-    return values.get("name") or values.get("label") or next(drawn, None)
+    written = (values.get(name) for name in ("name", "label", "_nx_name"))
+    kept_id = values.get("id") if re.fullmatch(r"n\d+", node.get("id") or "") else None
+    return next(filter(None, written), None) or next(drawn, None) or kept_id

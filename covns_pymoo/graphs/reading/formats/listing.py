@@ -13,21 +13,38 @@ from covns_pymoo.graphs.reading.options import Reading
 
 
 class Listing:
-    """Collects one graph. `directed` is what the file declares for edges that do not say."""
+    """Collects one graph. `directed` is what the file declares for edges that do not say.
 
-    def __init__(self, directed: bool | None = None) -> None:
+    A format with no lines to speak of numbers its edges instead, and has that as its `unit`.
+    """
+
+    def __init__(self, directed: bool | None = None, unit: str = "line") -> None:
         self.directed = directed
+        self._unit = unit
         self._labels: dict[str, str | None] = {}
         self._ends: list[str] = []
         self._lines: list[int] = []
         self._directions: list[bool | None] = []
         self._attributes: list[Mapping[str, str]] = []
 
-    def add_node(self, line: int, id: str | None, label: str | None = None) -> None:
+    @property
+    def n_nodes(self) -> int:
+        return len(self._labels)
+
+    @property
+    def attribute_names(self) -> list[str]:
+        return sorted({name for attributes in self._attributes for name in attributes})
+
+    def mention(self, *ids: str) -> None:
+        """Add the nodes that are new, in a format that need not declare them."""
+        for id in ids:
+            self._labels.setdefault(id)
+
+    def add_node(self, line: int, id: str | None, label: str | None = None, unit: str = "line") -> None:
         if id is None:
-            raise InputError(f"line {line}: a node has no id")
+            raise InputError(f"{unit} {line}: a node has no id")
         if id in self._labels:
-            raise InputError(f"line {line}: a second node has the id {shown(id)}")
+            raise InputError(f"{unit} {line}: a second node has the id {shown(id)}")
         self._labels[id] = label
 
     def add_edge(
@@ -39,7 +56,9 @@ class Listing:
         directed: bool | None = None,
     ) -> None:
         if source is None or target is None:
-            raise InputError(f"line {line}: an edge has no {'source' if source is None else 'target'}")
+            raise InputError(
+                f"{self._unit} {line}: an edge has no {'source' if source is None else 'target'}"
+            )
         self._ends += (source, target)
         self._lines.append(line)
         self._directions.append(directed)
@@ -48,14 +67,15 @@ class Listing:
     def edges(self, reading: Reading) -> Edges:
         position = {id: i for i, id in enumerate(self._labels)}
         ends = np.array([position.get(id, -1) for id in self._ends], dtype=np.int32)
-        listed = Column(objects(self._ends), np.repeat(self._lines, 2))
+        listed = Column(objects(self._ends), np.repeat(self._lines, 2), self._unit)
         listed.refuse(ends < 0, "an edge names the node {}, which is not declared")
         edges = Edges(node_names(self._labels), ends[::2], ends[1::2], directed=self._declared())
-        names = sorted({name for attributes in self._attributes for name in attributes})
-        return attach(edges, names, self._column, reading, weight_names=("weight", "value"))
+        return attach(edges, self.attribute_names, self._column, reading, weight_names=("weight", "value"))
 
     def _column(self, name: str) -> Column:
-        return Column(objects([attributes.get(name) for attributes in self._attributes]), self._lines)
+        return Column(
+            objects([attributes.get(name) for attributes in self._attributes]), self._lines, self._unit
+        )
 
     def _declared(self) -> bool | np.ndarray | None:
         directions = [self.directed if directed is None else directed for directed in self._directions]

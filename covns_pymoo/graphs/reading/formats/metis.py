@@ -8,7 +8,7 @@ from scipy import sparse
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, within
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.numbered import node_positions, numbers_from_one, whole
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
 from covns_pymoo.graphs.reading.options import Reading
@@ -25,7 +25,7 @@ def read(text: str, reading: Reading) -> Contents:
     if not filled:
         raise InputError("it is empty")
     (start, header), *rows = lines[filled[0] : filled[-1] + 1]
-    size, declared, skipped, stride = _header(start, header)
+    size, declared, skipped, stride = _header(start, header, len(text))
     if len(rows) > size:
         raise InputError(f"line {rows[size][0]}: the header declares only {size} nodes; {_HINT}")
     for line, words in rows:
@@ -53,14 +53,14 @@ def read(text: str, reading: Reading) -> Contents:
     return {"": Graph(matrix, numbers_from_one(size), bool(reading.directed))}
 
 
-def _header(line: int, words: list[str]) -> tuple[int, int, int, int]:
+def _header(line: int, words: list[str], length: int) -> tuple[int, int, int, int]:
     """Nodes, edges, the numbers before a line's first neighbour, and the numbers for each neighbour."""
     code = words[2] if len(words) > 2 else "0"
     if not 2 <= len(words) <= 4 or not all(map(str.isdecimal, words)) or not re.fullmatch("[01]{1,3}", code):
         raise InputError(f"line {line}: a METIS header is `nodes edges [format]`; {_HINT}")
     size, edges = whole(line, words[0], "a number of nodes"), whole(line, words[1], "a number of edges")
     with within(f"line {line}"):
-        check_declared_nodes(size)
+        check_declared_nodes(size, length)
     has_sizes, has_node_weights, has_edge_weights = map(int, code.zfill(3))
     node_weights = whole(line, words[3], "a number of node weights") if len(words) > 3 else 1
     return size, edges, has_sizes + has_node_weights * max(node_weights, 1), 1 + has_edge_weights

@@ -9,7 +9,7 @@ from scipy import sparse
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, within
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.numbered import node_positions, numbers_from_one, whole
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
 from covns_pymoo.graphs.reading.options import Reading
@@ -30,7 +30,7 @@ def read(text: str, reading: Reading) -> Contents:
     if not lines:
         raise InputError("line 1: no line gives the size of the matrix")
     start, header = lines.pop(0)
-    size = _size(start, header)
+    size = _size(start, header, len(text))
     if storage == "array":
         count, width = size * (size + 1) // 2 if symmetry == "symmetric" else size * size, 1
     else:
@@ -65,12 +65,12 @@ def _banner(text: str) -> list[str]:
     return words[1:4]
 
 
-def _size(line: int, header: list[str]) -> int:
+def _size(line: int, header: list[str], length: int) -> int:
     rows, columns = (whole(line, "".join(header[i : i + 1]), "the size of the matrix") for i in (0, 1))
     with within(f"line {line}"):
         if rows != columns:
             raise InputError(f"an adjacency matrix must be square, not {rows} by {columns}")
-        check_declared_nodes(rows)
+        check_declared_nodes(rows, length)
     return rows
 
 

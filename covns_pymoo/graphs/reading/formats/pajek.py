@@ -5,7 +5,7 @@ import re
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import shown, within
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.listing import Listing
 from covns_pymoo.graphs.reading.formats.numbered import whole
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
@@ -24,14 +24,17 @@ Line = tuple[int, list[str]]
 def read(text: str, reading: Reading) -> Contents:
     """A project file may hold several networks."""
     networks: list[_Network] = []
-    skipping = False
-    for heading, lines in _sections(text):
+    skipping, declared = False, 0
+    for heading, lines in sections(text):
         keyword = heading[1][0].lower()
         if keyword == "*network" or keyword in _OTHER_DATA:
             skipping = keyword != "*network"
         elif skipping:
             continue
         elif keyword == "*vertices":
+            declared += whole(heading[0], "".join(heading[1][1:2]), "the number of vertices")
+            with within(f"line {heading[0]}"):
+                check_declared_nodes(declared, len(text))
             networks.append(_Network(heading, lines))
         elif keyword in _LINKS and networks:
             networks[-1].add_links(heading, lines)
@@ -43,15 +46,19 @@ def read(text: str, reading: Reading) -> Contents:
     return {str(number): network.listing.edges(reading) for number, network in enumerate(networks, 1)}
 
 
-def _sections(text: str) -> list[tuple[Line, list[Line]]]:
-    sections: list[tuple[Line, list[Line]]] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        words = _words(number, line) if '"' in line and sections and line.lstrip()[0] != "%" else line.split()
-        if words and words[0].startswith("*"):
-            sections.append(((number, words), []))
-        elif words and sections and not words[0].startswith("%"):
-            sections[-1][1].append((number, words))
-    return sections
+def sections(text: str) -> list[tuple[Line, list[Line]]]:
+    """Each heading with the lines below it. Pajek's comments begin with %, and those of Infomap with #."""
+    found: list[tuple[Line, list[Line]]] = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line.startswith("*") or (line and found and line[0] not in "%#"):
+            words = _words(number, line) if '"' in line and found else line.split()
+            if "#" in words[2:]:
+                words = words[: words.index("#", 2)]
+            if line.startswith("*"):
+                found.append(((number, words), []))
+            else:
+                found[-1][1].append((number, words))
+    return found
 
 
 def _words(number: int, line: str) -> list[str]:
@@ -66,14 +73,12 @@ def _words(number: int, line: str) -> list[str]:
 class _Network:
     def __init__(self, heading: Line, lines: list[Line]) -> None:
         number, words = heading
-        self.size = whole(number, "".join(words[1:2]), "the number of vertices")
+        self.size = int(words[1])
         self.first_mode = (
             whole(number, words[2], "the size of the first mode")
             if words[2:3] and words[2].isdecimal()
             else 0
         )
-        with within(f"line {number}"):
-            check_declared_nodes(self.size)
         labels: dict[str, str] = {}
         for line, words in lines:
             if (vertex := self._vertex(line, words[0])) in labels:

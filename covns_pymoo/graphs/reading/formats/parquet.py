@@ -3,7 +3,7 @@
 import io
 
 from covns_pymoo.errors import InputError, import_extra
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.limits import MAX_PARQUET_ROWS
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.frames import read_frame, with_text_names

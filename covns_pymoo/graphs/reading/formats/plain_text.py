@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.diagnostics import note
+from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.adjacency import read_adjacency
-from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table
+from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table, read_matrix
 from covns_pymoo.graphs.reading.tables.header import names_the_ends
 from covns_pymoo.graphs.reading.text_table import TextTable
 
@@ -19,7 +19,8 @@ def read(text: str, reading: Reading) -> Contents:
         text = _weights_for_attributes(text, reading)
         reading = replace(reading, format="edges", weight="none" if reading.unweighted else "weight")
     table = TextTable(text, lambda cells: names_the_ends(cells, reading), reading.delimiter)
-    return {"": read_adjacency(table, reading) or read_edge_table(table, reading)}
+    note("separator", {" ": "white space", "\t": "tab"}.get(table.separator, repr(table.separator)))
+    return {"": read_matrix(table, reading) or read_edge_table(table, reading)}
 
 
 def _weights_for_attributes(text: str, reading: Reading) -> str:

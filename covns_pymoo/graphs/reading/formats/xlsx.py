@@ -3,6 +3,7 @@
 import io
 import warnings
 from datetime import date
+from itertools import islice
 from typing import Any
 
 import openpyxl
@@ -10,11 +11,9 @@ import openpyxl
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn, within
-from covns_pymoo.graphs.reading.edges import Edges
-from covns_pymoo.graphs.reading.formats import Contents
+from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.adjacency import read_adjacency
-from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table
+from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table, read_matrix
 from covns_pymoo.graphs.reading.tables.header import named_header
 from covns_pymoo.graphs.reading.tables.table import Row, Table, usual_width
 
@@ -27,7 +26,7 @@ def read(data: bytes, reading: Reading) -> Contents:
     matrices = {}
     for name, table in sheets.items():
         with within(f"sheet {name!r}"):
-            matrices[name] = read_adjacency(table, reading)
+            matrices[name] = read_matrix(table, reading)
     chosen = [name for name in sheets if matrices[name] or named_header(sheets[name], reading) is not None]
     chosen = chosen or [name for name in sheets if usual_width(sheets[name].top) > 1] or list(sheets)
     contents: dict[str, Graph | Edges] = {}
@@ -56,8 +55,11 @@ def _table(sheet: Any) -> Table:
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         if line > 2**20:
             raise ValueError("it has more rows than Excel allows")
-        if any(cells := [_text(value) for value in values]):
-            rows.append(Row(line, cells))
+        if filled := len(values) - values.count(None):
+            # A cell with only a style pads its row, by up to 16,384 cells.
+            last = next(islice((i for i, value in enumerate(values) if value is not None), filled - 1, None))
+            if any(cells := [_text(value) for value in values[: last + 1]]):
+                rows.append(Row(line, cells))
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     width = max((row.width for row in rows[:1000]), default=0)
     return Table(Row(row.line, (row.cells + [""] * (width - len(row.cells)))[margin:]) for row in rows)

@@ -37,7 +37,7 @@ def split_rows(text: str, separator: str, at: int = 0, line: int = 1) -> Iterato
         else:
             cells = [cell.strip(" \t") for cell in content.split(separator)]
         if any(cells):
-            yield Row(first_line, cells, line - first_line + 1)
+            yield Row(first_line, cells, line - first_line + 1, content.startswith('"'))
         at, line = end + 1, line + 1
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import Column, shown, warn
 from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.tables.names import ENDINGS, plain
 
 
 def check_default_columns(edges: Edges, sources: Column) -> None:
@@ -34,6 +35,15 @@ def check_default_columns(edges: Edges, sources: Column) -> None:
                 "the second and third columns hold the same values, as the two ends of edges do; give "
                 "--columns time,source,target (or layer,source,target) or --columns source,target,weight"
             )
+
+
+def warn_of_unused_end(names: Sequence[object]) -> None:
+    """For the columns or attributes that windows were cut without."""
+    for name in [name for name in names if plain(name) in ENDINGS or plain(name) == "to"][:1]:
+        warn(
+            f"{shown(name)} is unused, so each edge counts only at its start; "
+            f"to let it last, give --end {name}"
+        )
 
 
 def warn_of_twins(names: Sequence[Any]) -> None:

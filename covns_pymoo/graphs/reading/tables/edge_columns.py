@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from covns_pymoo.graphs.reading.diagnostics import Column
-from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.edges import Edges, warn_of_crossings
+from covns_pymoo.graphs.reading.layers import layer_names
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.dialects import in_space, split_ends
 from covns_pymoo.graphs.reading.tables.numbering import number_nodes
 from covns_pymoo.graphs.reading.tables.roles import Roles
 from covns_pymoo.graphs.reading.weights import parse_weights
@@ -19,22 +22,42 @@ def edges_of(
     columns: Sequence[Column],
     names: Sequence[object],
     roles: Roles,
-    decimal: str | None,
+    reading: Reading,
+    spaces: tuple[str, str] | None = None,
     doubt_points: bool = False,
 ) -> Edges:
-    nodes, sources, targets = number_nodes(columns[roles.source], columns[roles.target])
+    """`spaces` name the two kinds of nodes, if sources and targets are numbered apart."""
+
+    def column(role: int | None) -> Column | None:
+        return None if role is None else columns[role]
+
+    ends = columns[roles.source], columns[roles.target]
+    if roles.source == roles.target:
+        ends = split_ends(ends[0], column(roles.kind))
+    elif spaces:
+        ends = in_space(ends[0], spaces[0]), in_space(ends[1], spaces[1])
+    nodes, sources, targets = number_nodes(*ends)
     weights = None
     if roles.weight is not None and not _is_empty(columns[roles.weight].values):
-        weights = parse_weights(columns[roles.weight], decimal, doubt_points)
-    return Edges(
-        nodes,
-        sources,
-        targets,
-        weights,
-        None if roles.direction is None else _directions(columns[roles.direction], names[roles.direction]),
-        None if roles.layer is None else columns[roles.layer],
-        None if roles.time is None else columns[roles.time],
+        weights = parse_weights(columns[roles.weight], reading.decimal, doubt_points)
+    directed = (
+        None if roles.direction is None else _directions(columns[roles.direction], names[roles.direction])
     )
+    layers = None if reading.by is None else column(roles.layer)
+    edges = Edges(nodes, sources, targets, weights, directed, layers, column(roles.time), column(roles.end))
+    if roles.layer is None or roles.target_layer is None:
+        return edges
+    return _within_layers(edges, columns[roles.layer], columns[roles.target_layer])
+
+
+def _within_layers(edges: Edges, of_sources: Column, of_targets: Column) -> Edges:
+    """If the layers are read as one graph, only what ties a node to itself in another layer is left out."""
+    ours, theirs = (layer_names(column) for column in (of_sources, of_targets))
+    crossing = ours != theirs
+    if edges.layers is None:
+        crossing &= edges.sources == edges.targets
+    warn_of_crossings(int(crossing.sum()))
+    return edges.take(np.flatnonzero(~crossing)) if crossing.any() else edges
 
 
 def _is_empty(values: np.ndarray) -> bool:

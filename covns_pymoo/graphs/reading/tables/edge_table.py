@@ -1,21 +1,33 @@
-"""A table of text cells as a list of edges."""
+"""A table of text cells as a matrix or a list of edges."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.diagnostics import Column, shown, warn
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.diagnostics import Column, note, shown, warn
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.dialects import declared_kind, id_spaces
 from covns_pymoo.graphs.reading.tables.doubts import check_default_columns, warn_of_twins
 from covns_pymoo.graphs.reading.tables.edge_columns import edges_of
-from covns_pymoo.graphs.reading.tables.header import Layout, find_layout
+from covns_pymoo.graphs.reading.tables.framing import find_square
+from covns_pymoo.graphs.reading.tables.header import Layout, commented_header, find_layout
 from covns_pymoo.graphs.reading.tables.names import are_positions, plain, sure_ends
 from covns_pymoo.graphs.reading.tables.roles import Roles, assign_roles, check_given_names, default_names
+from covns_pymoo.graphs.reading.tables.squares import square_graph
 from covns_pymoo.graphs.reading.tables.table import Table, Use, cell_text, equal_to, usual_width
+from covns_pymoo.graphs.reading.tables.verdict import matrix_in
 from covns_pymoo.graphs.reading.weights import is_number
+
+
+def read_matrix(table: Table, reading: Reading) -> Graph | None:
+    """The graph of a matrix, or None if the table is none."""
+    declared = declared_kind(table.comments) in ("sym", "asym", "bip")
+    declared |= commented_header(table, usual_width(table.top), reading) is not None
+    square = matrix_in(lambda: find_square(table), reading, declared)
+    return square_graph(square, reading, table.separator == ";") if square else None
 
 
 def read_edge_table(table: Table, reading: Reading) -> Edges:
@@ -24,20 +36,19 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
             "there is nothing in it but empty lines and comments" if table.comments else "it is empty"
         )
     layout = find_layout(table, reading)
-    kind = _declared_kind(table)
+    kind = declared_kind(table.comments)
+    note("layout", f"a list of edges, {'without' if layout.header is None else 'with'} a header")
     names = _names(layout, kind, reading)
     roles = assign_roles(names, _sample(layout, len(names)), reading)
     start = layout.sample[0].line if layout.sample else table.top[-1].next_line
     doubt_points = table.separator == ";"
-    uses = _uses(roles, layout, reading.decimal == "." or not (reading.decimal or doubt_points), kind)
+    # KONECT numbers each side of a bipartite graph from 1.
+    spaces = ("left", "right") if kind == "bip" else id_spaces(names[roles.source], names[roles.target])
+    uses = _uses(roles, layout, reading.decimal == "." or not (reading.decimal or doubt_points), not spaces)
     columns = _only_edges(
         table.columns(start, len(names), reading.columns is None, uses), roles, layout.header
     )
-    if kind == "bip":  # KONECT numbers each side of a bipartite graph from 1
-        for end, side in ((roles.source, "left "), (roles.target, "right ")):
-            values = columns[end].values
-            columns[end] = replace(columns[end], values=np.where(values == "", "", side + values))
-    edges = edges_of(columns, names, roles, reading.decimal, doubt_points)
+    edges = edges_of(columns, names, roles, reading, spaces, doubt_points)
     if layout.header is None and reading.columns is None and kind is None:
         check_default_columns(edges, columns[roles.source])
     if columns[roles.source].values.dtype.kind == "i":
@@ -48,25 +59,15 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
     return edges
 
 
-def _uses(roles: Roles, layout: Layout, decimal_points: bool, kind: str | None) -> dict[int, Use]:
+def _uses(roles: Roles, layout: Layout, decimal_points: bool, plain_names: bool) -> dict[int, Use]:
     """A column with two roles is read as text."""
     uses: dict[int, Use] = {i: "text" for i in roles if i is not None}
-    if kind != "bip" and roles.count(roles.source) == roles.count(roles.target) == 1:
+    if plain_names and roles.count(roles.source) == roles.count(roles.target) == 1:
         uses[roles.source] = uses[roles.target] = "name"
     for i in (roles.weight if decimal_points else None, roles.time):
         if i is not None and roles.count(i) == 1 and all(map(is_number, _sample(layout, i + 1)[i][:5])):
             uses[i] = "number"
     return uses
-
-
-def _declared_kind(table: Table) -> str | None:
-    """What the first comments of a KONECT or a SNAP file say."""
-    for comment in table.comments[:5]:
-        if found := re.match(
-            r"% *(sym|asym|bip)\b|# *((?:un)?directed)(?:( \w+)? (graph|network)|\s*$)", comment, re.I
-        ):
-            return (found[1] or found[2]).lower()
-    return None
 
 
 def _sample(layout: Layout, width: int) -> list[list[str]]:
@@ -112,5 +113,5 @@ def _only_edges(columns: list[Column], roles: Roles, header: list[str] | None) -
     dropped[-1] |= not (sources[-1] and targets[-1]) and bool(last & {"total", "totals", "sum", "grandtotal"})
     if not dropped.any():
         return columns
-    lines = np.asarray(columns[0].lines)[~dropped]
-    return [replace(column, values=column.values[~dropped], lines=lines) for column in columns]
+    lines = np.asarray(columns[0].lines)
+    return [replace(column, lines=lines).take(np.flatnonzero(~dropped)) for column in columns]

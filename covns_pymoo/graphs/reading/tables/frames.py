@@ -1,6 +1,6 @@
 """A DataFrame of edges, or one that is an adjacency matrix."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -8,19 +8,29 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.diagnostics import Column
+from covns_pymoo.graphs.reading.diagnostics import Column, objects
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.dialects import id_spaces
 from covns_pymoo.graphs.reading.tables.edge_columns import edges_of
-from covns_pymoo.graphs.reading.tables.names import are_positions
+from covns_pymoo.graphs.reading.tables.names import are_positions, is_total, sure_ends
 from covns_pymoo.graphs.reading.tables.roles import assign_roles, check_given_names, default_names
+from covns_pymoo.graphs.reading.tables.squares import (
+    Square,
+    half_labelled_square,
+    labelled_square,
+    only_indexed,
+    respelled,
+    square_graph,
+)
 from covns_pymoo.graphs.reading.tables.table import SAMPLE_ROWS
+from covns_pymoo.graphs.reading.tables.verdict import matrix_in
 
 
 def read_frame(frame: pd.DataFrame, reading: Reading) -> Graph | Edges:
     """Node names keep their types. Errors name a row by its label in the index."""
-    if _is_matrix(frame, reading):
-        return _matrix(frame.loc[:, frame.index], reading)
+    if square := matrix_in(lambda: _find_square(frame), reading):
+        return square_graph(square, reading)
     if (
         any(name is not None and name not in frame.columns for name in frame.index.names)
         and not reading.columns
@@ -35,7 +45,7 @@ def read_frame(frame: pd.DataFrame, reading: Reading) -> Graph | Edges:
         for i in range(len(names))
     ]
     try:
-        return edges_of(columns, names, roles, reading.decimal)
+        return edges_of(columns, names, roles, reading, id_spaces(names[roles.source], names[roles.target]))
     except TypeError as error:
         raise InputError(f"a cell holds something that cannot name a node ({error})") from error
 
@@ -70,25 +80,39 @@ def _values(series: pd.Series, are_names: bool) -> np.ndarray:
     return series.astype(object).to_numpy()
 
 
-def _is_matrix(frame: pd.DataFrame, reading: Reading) -> bool:
-    """Rows and columns have the same labels. Where those are just 0, 1, 2 the values must agree."""
-    if reading.columns or reading.source is not None or reading.splits or reading.format == "edges":
-        return False
-    if frame.empty or frame.shape[0] != frame.shape[1] or set(frame.index) != set(frame.columns):
-        return False
-    if reading.format == "matrix" or len(frame) > 3 or not are_positions(frame.columns):
-        return True
-    values = frame.to_numpy()
-    return values.dtype.kind in "biuf" and (not values.diagonal().any() or _is_mirrored(values))
+def _find_square(frame: pd.DataFrame) -> Square | None:
+    """The frame as a matrix, if it has the shape of one. Its row labels may be its first column."""
+    if frame.empty or len(frame) > 2 * frame.shape[1] + 2:
+        return None
+    has_room = frame.shape[1] == len(frame) + 1 > 2 and not are_positions(frame.columns)
+    if has_room and _label_the_same(frame.iloc[:, 0].map(str), frame.columns[1:]):
+        frame = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0])
+    rows, columns = frame.index.tolist(), frame.columns.tolist()
+    is_pivot = frame.columns.name is not None
+    if _label_the_same(rows, columns) and (is_pivot or not only_indexed(rows, columns)):
+        square = labelled_square(_cells(frame), rows, respelled(columns, rows))
+        return replace(square, pivot=square.pivot or is_pivot)
+    if is_pivot and frame.index.name is not None and frame.index.nlevels == 1 and not sure_ends(columns):
+        raise InputError(
+            "the rows and columns of this pivot table have different labels; reindex both to all nodes, "
+            "or stack it into a list of edges"
+        )
+    numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
+    is_square = numeric and len(rows) == len(columns) and frame.index.nlevels == 1
+    return half_labelled_square(_cells(frame), rows, columns) if is_square else None
 
 
-def _is_mirrored(values: np.ndarray) -> bool:
-    return bool((values == values.T).all() and (values.diagonal() == values[0, 0]).all())
+def _label_the_same(rows: Iterable[Hashable], columns: Iterable[Hashable]) -> bool:
+    rows = list(rows)
+    columns = respelled(list(columns), rows)
+    if is_total(rows[-1]) and is_total(columns[-1]):
+        return len(set(rows) & set(columns)) > 1
+    return all(map(is_total, set(rows) ^ set(columns))) and abs(len(rows) - len(columns)) <= 1
 
 
-def _matrix(frame: pd.DataFrame, reading: Reading) -> Graph:
-    try:
-        values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"an adjacency matrix must hold real numbers ({error})") from error
-    return Graph(values, frame.index, reading.directed)
+def _cells(frame: pd.DataFrame) -> np.ndarray:
+    """Numbers; or text, if the frame holds any or is so small that the spelling may tell what it is."""
+    if len(frame) > 3 and all(kind.kind in "biuf" for kind in frame.dtypes):
+        return frame.to_numpy(dtype=np.float64, na_value=np.nan)
+    cells = frame.astype(object).to_numpy()
+    return objects([str(cell).strip() for cell in cells.flat]).reshape(cells.shape)

@@ -8,6 +8,7 @@ from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.names import (
     KNOWN,
     are_positions,
+    is_export_header,
     likely_ends,
     plain,
     positions,
@@ -31,13 +32,16 @@ def names_the_ends(cells: list[str], reading: Reading) -> bool:
     """Whether a row is beyond doubt a header, because it names the source and the target."""
     if reading.source is not None and reading.columns is None:
         return bool(positions(cells, reading.source) and positions(cells, reading.target))
-    return sure_ends(cells) is not None
+    return sure_ends(cells) is not None or is_export_header(cells)
 
 
 def find_layout(table: Table, reading: Reading) -> Layout:
     rows = table.top
     if (at := named_header(table, reading)) is not None:
         return _below(rows[at], rows[at + 1 :])
+    for i, row in enumerate(rows[:10]):
+        if _heads_an_r_table(row, rows[i + 1 :]):
+            return _below(row, rows[i + 1 :])
     width = usual_width(rows)
     start = next((i for i, row in enumerate(rows[:30]) if not _is_title(row, rows[i + 1 :], width)), 0)
     if rows and _reads_as_header(rows[start], rows[start + 1 :], reading):
@@ -45,7 +49,7 @@ def find_layout(table: Table, reading: Reading) -> Layout:
     if start:
         skipped = shown(" ".join(rows[start - 1].cells).strip())
         warn(f"{table.unit} {rows[start - 1].line}: {skipped} is taken for a title and left out")
-    return Layout(_commented_header(table, width, reading), rows[start:])
+    return Layout(commented_header(table, width, reading), rows[start:])
 
 
 def named_header(table: Table, reading: Reading) -> int | None:
@@ -64,10 +68,27 @@ def named_header(table: Table, reading: Reading) -> int | None:
     return None
 
 
+def has_row_names(header: Row, rows: list[Row]) -> bool:
+    """R writes row names with no cell of their own in the header. They count, or are quoted as it is."""
+    firsts = [row.cells[0] for row in rows]
+    if not rows or any(row.width != header.width + 1 for row in rows) or len(set(firsts)) < len(rows):
+        return False
+    if all(row.quoted for row in (header, *rows)) or firsts == [str(i + 1) for i in range(len(rows))]:
+        return True
+    return all(map(str.isdecimal, firsts)) and not any(is_number(row.cells[1]) for row in rows)
+
+
+def _heads_an_r_table(row: Row, below: list[Row]) -> bool:
+    """Without quotes, two words above `1 2 0.5` and `2 3 1.5` are more likely a title."""
+    if row.width < 2 or any(map(_is_value, row.cells)) or not has_row_names(row, below):
+        return False
+    firsts, seconds, thirds = ({other.cells[i] for other in below} for i in range(3))
+    return row.quoted or bool(likely_ends(row.cells)) or len(seconds & thirds) > len(firsts & seconds)
+
+
 def _below(header: Row, rows: list[Row]) -> Layout:
     names = header.cells[: header.width]
-    # R writes row numbers with no cell of their own in the header.
-    if rows and all(row.width == len(names) + 1 and row.cells[0] == str(i) for i, row in enumerate(rows, 1)):
+    if has_row_names(header, rows):
         return Layout(["", *names], rows)
     # A last column may have values and no name, if the header leaves room for it.
     return Layout(header.cells if any(row.width > len(names) for row in rows) else names, rows)
@@ -108,7 +129,18 @@ def _is_pandas_default(cells: list[str], below: list[Row]) -> bool:
     """Among numbered nodes and with no index beside it, 0,1,2 is an edge."""
     if not are_positions(cells if cells[0] else cells[1:]) or not any(row.cells[0] for row in below):
         return False
-    return not cells[0] or not any(is_number(cell) for row in below for cell in row.cells[:2])
+    if not cells[0] or not any(is_number(cell) for row in below for cell in row.cells[:2]):
+        return True
+    weights = [cell for row in below for cell in row.cells[2:3]]
+    if len(cells) < 3 or not weights or any(map(str.isdecimal, weights)):
+        return False
+    if any(weight.endswith((".0", ",0")) for weight in weights):
+        return True  # whoever wrote 3.0 would have written 2.0
+    warn(
+        "the first row is read as an edge from 0 to 1; "
+        "if it is a header, give --source 0 --target 1 --weight 2"
+    )
+    return False
 
 
 def _words_above_values(cells: list[str], below: list[Row]) -> bool:
@@ -129,7 +161,7 @@ def _is_a_pair_of_titles(cells: list[str], below: list[Row]) -> bool:
     return is_long and not any(sibling.fullmatch(plain(cell)) for row in below for cell in row.cells)
 
 
-def _commented_header(table: Table, width: int, reading: Reading) -> list[str] | None:
+def commented_header(table: Table, width: int, reading: Reading) -> list[str] | None:
     """SNAP and numpy.savetxt put the header in a comment."""
     for comment in reversed(table.comments):
         words = re.split(r"\s*[,;|\t]\s*" if re.search("[,;|\t]", comment) else " +", comment.strip("#% \t"))

@@ -19,6 +19,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     height: int = 1
+    quoted: bool = False  # whether the first cell was in quotes
 
     @property
     def width(self) -> int:

@@ -1,0 +1,129 @@
+"""From whatever the user gave to named graphs: each input is found, read, and named among the others."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, ValuesView
+from contextlib import nullcontext
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.places import NoGraphError, UnreadableError
+from covns_pymoo.graphs.reading.diagnostics import warn, within
+from covns_pymoo.graphs.reading.input_files import STDIN, expand, names_of
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.parts import Part, read_parts
+from covns_pymoo.graphs.reading.strays import is_result
+
+
+class Named(NamedTuple):
+    """A graph, its name, and the name of its run of windows if it is a window."""
+
+    name: Any
+    series: str
+    graph: Graph
+
+
+class _Input(NamedTuple):
+    """A file or an object, under its key or its place in a list. A folder's files are `gathered`."""
+
+    key: Any
+    item: Any
+    gathered: bool = False
+
+
+def files_of(inputs: Any) -> list[Path]:
+    return [item for _, item, _ in _find(inputs)[0] if isinstance(item, Path) and item != STDIN]
+
+
+def read_inputs(inputs: Any, reading: Reading) -> Iterator[list[Named]]:
+    """The graphs in order, grouped by the table or other section of an input that they were cut from."""
+    found, skipped = _find(inputs)
+    if not found:
+        raise InputError("the family is empty; give at least one graph")
+    if skipped:
+        warn(f"skipped what holds no graph: {', '.join(map(str, skipped))}")
+    keyed = isinstance(inputs, Mapping)
+    read = _read_all(found, reading, name_places=keyed or len(found) > 1)
+    names = _names([given for given, _ in read], keyed)
+    for name, (_, parts) in zip(names, read, strict=True):
+        prefix = [str(name)] * (keyed or len(read) > 1)
+        for _, section in groupby(parts, key=lambda part: part.section):
+            yield [
+                Named(
+                    _joined(*prefix, *part[:3]) if any(part[:3]) else name,
+                    _joined(*prefix, *part[:2]) if part.window else "",
+                    part.graph,
+                )
+                for part in section
+            ]
+
+
+def _joined(*names: str) -> str:
+    return "/".join(filter(None, names))
+
+
+def _find(inputs: Any) -> tuple[list[_Input], list[Path]]:
+    """Each file and each object, and the files that were passed over."""
+    if isinstance(inputs, Mapping):
+        given = list(inputs.items())
+    else:
+        several = isinstance(inputs, list | tuple | Iterator | ValuesView)
+        given = [(str(i), item) for i, item in enumerate(inputs if several else [inputs])]
+    found, skipped = [], []
+    for key, item in given:
+        if not isinstance(item, str | os.PathLike):
+            found.append(_Input(key, item))
+        elif len(given) > 1 and is_result(Path(item)):  # as a shell expands *.csv
+            skipped.append(Path(item))
+        else:
+            files, others, gathered = expand(item)
+            found += [_Input(key, file, gathered) for file in files]
+            skipped += others
+    return found, skipped
+
+
+def _read_all(found: list[_Input], reading: Reading, name_places: bool) -> list[tuple[_Input, list[Part]]]:
+    """A gathered file with no graph is skipped, unless it is named like one that has: week3 like week2."""
+    read, strays = [], []
+    for given in found:
+        try:
+            with within(place) if (place := _place(given, name_places)) else nullcontext():
+                read.append((given, read_parts(given.item, reading)))
+        except InputError as error:
+            if given.gathered and isinstance(error, NoGraphError):
+                strays.append((given, str(error)))
+            else:
+                raise (UnreadableError if isinstance(given.item, Path) else InputError)(
+                    str(error)
+                ) from error.__cause__
+    shapes = {_shape(given.item) for given, _ in read if given.gathered} if strays else set()
+    for given, problem in strays:
+        if not shapes or _shape(given.item) in shapes:
+            raise UnreadableError(problem)
+        warn(f"skipped {problem}")
+    return read
+
+
+def _place(given: _Input, name_places: bool) -> str:
+    if isinstance(given.item, Path):
+        return "standard input" if given.item == STDIN else str(given.item)
+    return f"graph {given.key!r}" * name_places
+
+
+def _shape(file: Path) -> str:
+    return re.sub(r"\d+", "0", file.name)
+
+
+def _names(inputs: list[_Input], keyed: bool) -> list[Any]:
+    """Keys, positions and the stems of files. In a dict, the files under one key get both."""
+    if not keyed:
+        stems = iter(names_of([item for _, item, _ in inputs if isinstance(item, Path)]))
+        return [next(stems) if isinstance(item, Path) else key for key, item, _ in inputs]
+    names = []
+    for key, group in groupby(inputs, key=lambda given: given.key):
+        items = [given.item for given in group]
+        names += [key] if len(items) == 1 else [f"{key}/{stem}" for stem in names_of(items)]
+    return names

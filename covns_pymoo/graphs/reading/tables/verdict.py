@@ -1,0 +1,127 @@
+"""Matrix or list of edges: the one place where that is decided, for text, worksheets and DataFrames.
+
+A few edges are a square of numbers too. So each reading is weighed by what speaks for it, and where
+both fit the user is asked.
+"""
+
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.diagnostics import warn
+from covns_pymoo.graphs.reading.matrices import empty_triangle
+from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables import names as usual
+from covns_pymoo.graphs.reading.tables.squares import WORDS, Square
+from covns_pymoo.graphs.reading.weights import is_number
+
+_WIDEST_LIST = 6  # columns that a square list of edges may have without a header that says so
+
+
+class _Fit(Enum):
+    """How well a square reads as edges."""
+
+    NAMED = auto()  # the header says so
+    CLEAN = auto()  # whole ids, no loops, no repeats, no weight of 0
+    ODD = auto()  # whole ids, with loops or repeats
+    POOR = auto()  # could be meant, but few would write it so
+    NONE = auto()
+
+
+def matrix_in(
+    find: Callable[[], Square | None], reading: Reading, declares_edges: bool = False
+) -> Square | None:
+    """The square that `find` gives, if the table is a matrix. None means that it lists edges."""
+    if reading.format == "matrix":
+        if (square := find()) is None:
+            raise InputError("a matrix must be square, with the same labels, if any, on its rows and columns")
+        return square
+    if reading.format or reading.columns or reading.source is not None or reading.splits or declares_edges:
+        return None
+    square = find()
+    return square if square and (square.labels == "same" or _is_matrix(square)) else None
+
+
+def _is_matrix(square: Square) -> bool:
+    size = len(square.nodes)
+    if size < 2 or usual.sure_ends(square.titles):
+        return False
+    texts = square.cells[:20, :20].astype(str)
+    values = np.array([[_number(text) for text in row] for row in texts.tolist()])
+    fit = _fit_as_edges(texts, values, square)
+    shaped = _has_matrix_shape(values, fit)
+    both = f"these {size} × {size} numbers could be a matrix or a list of edges"
+    if fit is _Fit.NAMED:
+        if not shaped or size == 2:
+            return False
+        if not any(len(title) > 1 and title in usual.MEASURES for title in map(usual.plain, square.titles)):
+            return True
+    elif square.labels == "none" and fit in (_Fit.CLEAN, _Fit.ODD) and (size == 2 or not shaped):
+        if fit is _Fit.ODD or shaped:
+            warn(f"{both}, and are read as edges; for the matrix give --format matrix")
+        return False
+    elif shaped or fit is _Fit.NONE:
+        return True
+    elif fit is _Fit.CLEAN:
+        return False
+    as_edges = "--format edges" if size <= 3 else "--columns with the names of the columns"
+    raise InputError(f"{both}; give --format matrix, or {as_edges}")
+
+
+def _number(text: str) -> float:
+    """Good enough to compare cells, whatever the decimal mark."""
+    try:
+        return WORDS[text] if text in WORDS else float(text.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def _has_matrix_shape(values: np.ndarray, fit: _Fit) -> bool:
+    """An empty diagonal, an empty triangle, or symmetry that is unlikely to be chance."""
+    diagonal = np.nan_to_num(values.diagonal())
+    if not diagonal.any() or (len(values) > 2 and empty_triangle(np.isnan(values)) is not None):
+        return True
+    if not (np.isclose(values, values.T) | np.isnan(values) | np.isnan(values.T)).all():
+        return False
+    if len(values) == 2:
+        return fit is _Fit.POOR
+    return fit is not _Fit.CLEAN or np.allclose(diagonal, diagonal[0])
+
+
+def _fit_as_edges(texts: np.ndarray, values: np.ndarray, square: Square) -> _Fit:
+    size = len(square.nodes)
+    if _names_edge_columns(square.titles):
+        return _Fit.NAMED
+    if size > 3:
+        with np.errstate(invalid="ignore"):
+            whole = (values % 1 == 0).all(axis=0)
+        unlike = size > _WIDEST_LIST or square.titles or whole.sum() < 2 or np.isin(values, (0, 1)).all()
+        return _Fit.NONE if unlike else _Fit.POOR
+    ends, weights = texts[:, :2].tolist(), values[:, 2:]
+    are_ids = all(
+        cell.lstrip("-").isdecimal() or not (is_number(cell) or cell in WORDS)
+        for pair in ends
+        for cell in pair
+    )
+    if are_ids and size == 3 and not any(map(str.isdecimal, texts[:, 2])):
+        return _Fit.CLEAN  # no writer of matrices spells one column unlike the others
+    if are_ids and not (weights == 0).any():
+        plain = len({(a, b) for a, b in ends if a != b}) == size
+        return _Fit.CLEAN if plain else _Fit.ODD
+    # An edge of weight 0 is unlikely, and so is a node called 0.5. Beside labels, either one settles it.
+    fractions = np.nan_to_num(values[:, :2], posinf=0, neginf=0) % 1
+    against = sum(map(bool, ((weights == 0).any(), fractions.any(), square.labels == "some")))
+    return _Fit.NONE if square.titles or against > 1 else _Fit.POOR
+
+
+def _names_edge_columns(titles: Sequence[object]) -> bool:
+    """u and v do, but not a and b, nor x and y beside z, which are as likely to be nodes."""
+    names = list(map(usual.plain, titles))
+    ends, measured = usual.likely_ends(titles), bool(set(names) & usual.MEASURES)
+    if len(names) > _WIDEST_LIST:
+        return bool(ends) and bool(set(names) & usual.WEIGHTS)
+    if measured or not ends:
+        return measured
+    return names != ["a", "b"] and sum(name[:-1] == names[ends[0]][:-1] for name in names) <= 2
