@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,11 +14,13 @@ import numpy as np
 from covns_pymoo.communities.compare.scores import Similarity, similarity
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.safe_text import unguard
 
 HEADER = ("graph", "node", "community")
 UNKNOWN = -1
 _NO_GROUP = ("", "nan", "n/a", "#n/a")  # not "NA", which is also North America
+_WHOLE = re.compile(r"-?(0|[1-9]\d{0,30})([.,]0+)?|-?\d\.\d+e\+\d\d", re.ASCII)
 _COLUMN_NAMES = {
     "graph": ("graph",),
     "node": ("node", "id", "name", "vertex", "label"),
@@ -37,7 +40,7 @@ def labels_from(
     if isinstance(source, str | os.PathLike):
         what = str(source)
         source = _from_rows(*_read(Path(source), encoding), what)
-    given = _partitions(source, list(graphs), what)
+    given = _partitions(_with_nodes(source, graphs, what), list(graphs), what)
     distinct = {id(groups): groups for groups in given}  # one partition may serve every graph
     as_text = {key: {_text(node): group for node, group in distinct[key].items()} for key in distinct}
     pairs = zip(given, graphs.values(), strict=True)
@@ -54,9 +57,51 @@ def agreement(ours: np.ndarray, known: np.ndarray | None) -> Similarity:
     return similarity(ours[known != UNKNOWN], known[known != UNKNOWN])
 
 
+def _with_nodes(source: Any, graphs: Mapping[str, Graph], what: str) -> Any:
+    """`source`, with each list of groups in node order as a {node: group}."""
+    source = getattr(source, "membership", source)
+    if _is_membership(source):
+        return _by_node_order(source, graphs, what)
+    if isinstance(source, list | tuple | np.ndarray) and np.iterable(source) and len(source) == len(graphs):
+        lists = dict(zip(graphs, source, strict=True))
+        if hasattr(source, "items") and dict(source.items()).keys() == graphs.keys():
+            lists = dict(source.items())
+    elif isinstance(source, Mapping) and source.keys() <= graphs.keys():
+        lists = dict(source)
+    else:
+        return source
+    if not lists or not all(_is_membership(groups, or_empty=True) for groups in lists.values()):
+        return source
+    return {name: _by_node_order(groups, {name: graphs[name]}, what) for name, groups in lists.items()}
+
+
+def _is_membership(value: Any, or_empty: bool = False) -> bool:
+    if not isinstance(value, list | tuple | range) and not (
+        isinstance(value, np.ndarray) and value.ndim == 1
+    ):
+        return False
+    return (or_empty or any(group is not None for group in value)) and all(
+        group is None or np.isscalar(group) for group in value
+    )
+
+
+def _by_node_order(groups: Sequence[Hashable], graphs: Mapping[str, Graph], what: str) -> Groups:
+    """The list goes with the first graph of its length. In the others, nodes are found by name."""
+    fitting = [name for name, graph in graphs.items() if graph.n_nodes == len(groups)]
+    if not fitting:
+        name = next(iter(graphs))
+        raise InputError(
+            f"{what} lists {len(groups)} groups in node order, and graph {name!r} has "
+            f"{graphs[name].n_nodes} nodes; if it lists the members of groups, give each as a set"
+        )
+    nodes = tuple(graphs[fitting[0]].nodes)
+    if any(tuple(graphs[name].nodes) != nodes for name in fitting[1:]):
+        warn(f"{what} is taken in the node order of graph {fitting[0]!r}; for another, give a dict by node")
+    return dict(zip(nodes, groups, strict=True))
+
+
 def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
     """One {node: group} for each graph."""
-    source = getattr(source, "membership", source)
     if hasattr(source, "columns"):
         source = _from_rows(source.columns, source.astype(object).fillna("").itertuples(name=None), what)
     elif hasattr(source, "items"):
@@ -67,8 +112,9 @@ def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
         return _by_position([part or {} for part in source], names, what)
     else:
         raise InputError(
-            f"{what} must be a file, an earlier result, a DataFrame, a list of sets, a dict of node to "
-            f"group, or a list or dict of such dicts, not this {type(source).__name__}"
+            f"{what} must be a file, an earlier result, a DataFrame, a list of sets, a list of groups in "
+            f"node order, a dict of node to group, or one such list or dict for each graph, "
+            f"not this {type(source).__name__}"
         )
     if not source or not all(isinstance(value, Mapping) for value in source.values()):
         return [source] * len(names)
@@ -97,9 +143,16 @@ def _labels(groups: Groups, as_text: Mapping[str, Hashable], graph: Graph) -> np
         group = groups[node] if node in groups else as_text.get(_text(node))
         if not isinstance(group, Hashable):
             raise InputError(f"the group of node {node!r} must be a number or a name, not {group!r}")
-        if group is not None and not (isinstance(group, float) and math.isnan(group)):
-            labels[at] = numbers.setdefault(group, len(numbers))
+        if group is not None and not (isinstance(group, float | np.floating) and math.isnan(group)):
+            labels[at] = numbers.setdefault(_group(group), len(numbers))
     return labels if numbers else None
+
+
+def _group(group: Hashable) -> Hashable:
+    """A column of whole numbers with a gap comes out of pandas as 1.0, and out of NumPy as 1.000e+00."""
+    if isinstance(group, str) and _WHOLE.fullmatch(group):
+        return float(group.replace(",", ".")) if "e" in group else int(re.split("[.,]", group)[0])
+    return group
 
 
 def _text(name: Hashable) -> str:
@@ -143,11 +196,15 @@ def _from_rows(header: Sequence[Any], rows: Iterable[Sequence[Any]], what: str) 
     """{graph: {node: group}}. Without a graph column the one partition is named None."""
     graph, node, community = _find_columns([str(name).strip().lower() for name in header], what)
     found: dict[Hashable, dict[Hashable, Hashable]] = {}
+    rows = list(rows)
+    words = {str(row[community + 1]) for row in rows}
+    # Among numbered groups, NA is R's word for none.
+    numbered = all(word == "NA" or word.lower() in _NO_GROUP or _WHOLE.fullmatch(word) for word in words)
     for line, *row in rows:
-        if str(row[community]).lower() in _NO_GROUP:
+        if str(row[community]).lower() in _NO_GROUP or (numbered and str(row[community]) == "NA"):
             continue
         groups = found.setdefault(None if graph is None else row[graph], {})
-        if groups.setdefault(row[node], row[community]) != row[community]:
+        if _group(groups.setdefault(row[node], row[community])) != _group(row[community]):
             raise InputError(
                 f"{what}, line {line}: node {row[node]!r} is in group {row[community]!r} here and in "
                 f"{groups[row[node]]!r} above; for several graphs, add a column named graph"
@@ -161,6 +218,8 @@ def _find_columns(header: list[str], what: str) -> tuple[int | None, int, int]:
         for aliases in _COLUMN_NAMES.values()
     )
     rest = [at for at in range(len(header)) if at not in (graph, node, community)]
+    if header[:1] == [""] and len(rest) > (node is None) + (community is None):
+        rest.remove(0)  # the row names of R, or the index of pandas
     if node is None and rest and len(rest) == 1 + (community is None):
         node = rest.pop(0)
     if community is None and len(rest) == 1:
