@@ -1,6 +1,7 @@
 """The list of commands, and how the program ends. Commands import the library only when they run."""
 
 import gc
+import os
 import sys
 
 import typer
@@ -8,14 +9,18 @@ import typer
 from covns_pymoo import __version__
 from covns_pymoo.cli.community_commands import detect, track
 from covns_pymoo.cli.experiment_commands import experiment, paper
+from covns_pymoo.cli.inspect_command import inspect
 from covns_pymoo.cli.list_parts import list_parts
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.places import UnreadableError
+from covns_pymoo.safe_text import for_terminal
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(track)
 app.command()(detect)
+app.command()(inspect)
 app.command()(experiment)
 app.command()(paper)
 app.command("list")(list_parts)
@@ -39,10 +44,13 @@ def main() -> None:
     # The libraries make a million lasting objects as they load. Searching those for garbage, then and
     # at exit, would take a fifth of a small job's time.
     gc.set_threshold(100_000)
+    if sys.stdout is None:  # it was closed before the program began
+        sys.stdout = open(os.devnull, "w", encoding="utf-8")  # noqa: PTH123, SIM115
     try:
         app(prog_name="covns")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        hint = " (covns inspect shows how a file is read)" * isinstance(error, UnreadableError)
+        print(f"error: {for_terminal(error)}{hint}", file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()
