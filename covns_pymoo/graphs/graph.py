@@ -36,10 +36,10 @@ class Graph:
         self, matrix: Any, nodes: Iterable[Hashable] | None = None, directed: bool | None = None
     ) -> None:
         arcs = _as_csr(matrix)
-        self._nodes = _as_names(nodes, arcs.shape[0])
+        names = _as_names(nodes, arcs.shape[0])
         if not _all_valid(arcs.data):
             listed = arcs.tocoo()
-            _refuse_weights(listed.row, listed.col, listed.data, self._nodes)
+            _refuse_weights(listed.row, listed.col, listed.data, names)
         arcs.sum_duplicates()
         arcs.eliminate_zeros()
         if not directed and not _is_symmetric(arcs):
@@ -49,10 +49,7 @@ class Graph:
                 directed = True
             else:
                 arcs = _both_ways(arcs)
-        if not _all_valid(arcs.data):
-            raise InputError("repeated edges add up to an infinite weight; scale the weights down")
-        self._matrix = arcs
-        self._directed = bool(directed)
+        self._keep(arcs, names, directed)
 
     @classmethod
     def from_edges(
@@ -80,13 +77,22 @@ class Graph:
             InputError: If a weight is negative or not finite, or two nodes have one name.
         """
         rows, columns = np.asarray(sources, dtype=np.int32), np.asarray(targets, dtype=np.int32)
-        values = np.ones(len(rows)) if weights is None else np.asarray(weights, dtype=np.float64)
-        if not _all_valid(values):
+        values = None if weights is None else np.asarray(weights, dtype=np.float64)
+        if values is not None and not _all_valid(values):
             _refuse_weights(rows, columns, values, nodes)
-        if directed:
-            return cls(sparse.coo_array((values, (rows, columns)), shape=(len(nodes),) * 2), nodes, True)
-        upper = (np.minimum(rows, columns), np.maximum(rows, columns))
-        return cls(sparse.coo_array((values, upper), shape=(len(nodes),) * 2), nodes, False)
+        if not directed:
+            rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+        arcs = _summed(rows, columns, values, len(nodes))
+        graph = cls.__new__(cls)  # the matrix is ours and in order, so there is nothing to copy or to test
+        graph._keep(arcs if directed else arcs + _mirrored(arcs), _as_names(nodes, len(nodes)), directed)
+        return graph
+
+    def _keep(self, arcs: sparse.csr_array, nodes: Sequence[Hashable], directed: bool | None) -> None:
+        if not _all_valid(arcs.data):
+            raise InputError("repeated edges add up to an infinite weight; scale the weights down")
+        self._matrix = arcs
+        self._nodes = nodes
+        self._directed = bool(directed)
 
     @property
     def matrix(self) -> sparse.csr_array:
@@ -149,11 +155,42 @@ def _as_csr(matrix: Any) -> sparse.csr_array:
         raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"an adjacency matrix must hold real numbers, not {matrix.dtype}")
-    if max(matrix.shape[0], getattr(matrix, "nnz", 0)) >= 2**30:
-        raise InputError("a graph must have fewer than 2^30 nodes and 2^30 arcs")
+    _check_size(matrix.shape[0], getattr(matrix, "nnz", 0))
     # The conversion to float comes first, or repeated entries would add up in a narrow type.
     arcs = sparse.csr_array(matrix.astype(np.float64, copy=getattr(matrix, "format", "") == "csr"))
     arcs.indices, arcs.indptr = (a.astype(np.int32, copy=False) for a in (arcs.indices, arcs.indptr))
+    return arcs
+
+
+def _check_size(n_nodes: int, n_arcs: int) -> None:
+    if max(n_nodes, n_arcs) >= 2**30:
+        raise InputError("a graph must have fewer than 2^30 nodes and 2^30 arcs")
+
+
+def _summed(rows: np.ndarray, columns: np.ndarray, values: np.ndarray | None, size: int) -> sparse.csr_array:
+    """The matrix of some entries. One sort of packed integers is faster than SciPy's sort of each row."""
+    _check_size(size, len(rows))
+    shift, spare = size.bit_length(), 0 if values is None else len(rows).bit_length()
+    fits = len(rows) and rows.shape == columns.shape == np.shape(rows if values is None else values)
+    if fits and 2 * shift + spare < 64 and all(0 <= at.min() <= at.max() < size for at in (rows, columns)):
+        keys = rows.astype(np.int64)
+        keys <<= shift
+        keys |= columns
+        if values is not None:
+            keys <<= spare
+            keys |= np.arange(len(keys), dtype=np.int32)
+        keys.sort()
+        values = np.ones(len(keys)) if values is None else values.take(keys & (1 << spare) - 1)
+        starts = np.searchsorted(keys, np.arange(size + 1) << shift + spare).astype(np.int32)
+        keys >>= spare
+        keys &= (1 << shift) - 1
+        arcs = sparse.csr_array((values, keys.astype(np.int32), starts), shape=(size, size))
+    else:
+        values = np.ones(len(rows)) if values is None else values
+        arcs = sparse.csr_array((values, (rows, columns)), shape=(size, size))
+    arcs.sum_duplicates()
+    if not arcs.data.all():
+        arcs.eliminate_zeros()
     return arcs
 
 
@@ -212,11 +249,15 @@ def _without_rounding(arcs: sparse.csr_array) -> sparse.csr_array | None:
 
 def _both_ways(arcs: sparse.csr_array) -> sparse.csr_array:
     """A + Aᵀ. The diagonal stays as it is, unless most other weights are there twice and so double."""
+    links = _mirrored(arcs)
+    if arcs.diagonal().any() and arcs.minimum(links).sum() >= _MOSTLY * links.sum():
+        return arcs + arcs.T.tocsr()
+    return arcs + links
+
+
+def _mirrored(arcs: sparse.csr_array) -> sparse.csr_array:
+    """Aᵀ, with zeros on the diagonal."""
     mirrored = arcs.T.tocsr()
     rows = np.repeat(np.arange(arcs.shape[0], dtype=np.int32), np.diff(mirrored.indptr))
-    if (loops := mirrored.indices == rows).any():
-        links = mirrored.copy()
-        links.data[loops] = 0
-        if arcs.minimum(links).sum() < _MOSTLY * links.sum():
-            mirrored = links
-    return arcs + mirrored
+    mirrored.data[mirrored.indices == rows] = 0
+    return mirrored

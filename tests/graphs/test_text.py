@@ -81,7 +81,7 @@ def test_the_fast_parser_agrees_with_the_plain_one_or_declines(pieces, separator
         rows = list(split_rows(text, separator))
     except InputError:
         rows = None
-    columns = read_bulk(text.encode(), separator, [next(split_rows(text, separator))], {0: "name", 1: "text"})
+    columns = read_bulk(text, separator, [next(split_rows(text, separator))], {0: "name", 1: "text"})
     if columns is not None:
         cells = zip(columns[0].lines, *(map(cell_text, column.values) for column in columns), strict=True)
         assert list(cells) == [(row.line, *[*row.cells, ""][:2]) for row in rows]

@@ -48,6 +48,7 @@ class Edges:
     until: Column | None = None
     spells: Spells | None = None
     ordered: bool = True
+    one_way: bool = False  # known to have no pair in both orders
 
     def settled(self, directed: bool | None) -> Self:
         """With a direction: the user's, else the declared one, else whether a pair occurs both ways."""
@@ -61,19 +62,14 @@ class Edges:
         return replace(self, directed=both)
 
     def _has_both_orders(self) -> bool:
-        backwards = self.sources > self.targets
-        if not backwards.any():
+        if self.one_way:
             return False
-        # Sorted by pair, with the order in the lowest bit, a>b and b>a differ in that bit alone.
-        keys = np.minimum(self.sources, self.targets).astype(np.int64)
-        keys *= len(self.nodes)
-        keys += np.maximum(self.sources, self.targets)
-        keys <<= 1
-        keys += backwards
+        sources, targets = self.sources, self.targets
         if self.weights is not None and not self.weights.all():
-            keys = keys[self.weights > 0]
-        keys.sort()
-        return bool((keys[1:] ^ keys[:-1] == 1).any())
+            sources, targets = sources[self.weights > 0], targets[self.weights > 0]
+        # The edges among the first nodes are few, and in a directed graph they mostly settle it.
+        early = np.flatnonzero(np.maximum(sources, targets) < len(self.nodes) // 4)
+        return any(_has_both_orders(sources[rows], targets[rows]) for rows in (early, slice(None)))
 
     def take(self, rows: np.ndarray) -> Self:
         """The edges at these positions, among the same nodes."""
@@ -113,6 +109,17 @@ class Edges:
 
 
 Contents = Mapping[str, Graph | Edges]  # what one input holds, by name; a lone graph has the name ""
+
+
+def _has_both_orders(sources: np.ndarray, targets: np.ndarray) -> bool:
+    """Sorted by pair, with the order in the lowest bit, a>b and b>a differ in that bit alone."""
+    keys = np.minimum(sources, targets).astype(np.int64)
+    keys <<= 31
+    keys += np.maximum(sources, targets)
+    keys <<= 1
+    keys += sources > targets
+    keys.sort()
+    return bool((keys[1:] ^ keys[:-1] == 1).any())
 
 
 def warn_of_crossings(count: int) -> None:

@@ -55,8 +55,8 @@ class TextTable(Table):
 
     def columns(self, start: int, width: int, strict: bool, uses: Mapping[int, Use]) -> list[Column]:
         sample = list(islice(self.rows(start), SAMPLE_ROWS))
-        body = self._text[self._offset(sample[0].line) :].encode() if sample else b""
-        columns = read_bulk(body, self.separator, sample, uses) or []
+        offset = self._offset(sample[0].line) if sample else 0
+        columns = read_bulk(self._text, self.separator, sample, uses, offset) or []
         if len(columns) < width or (
             strict and not all(equal_to(extra.values, "").all() for extra in columns[width:])
         ):

@@ -6,8 +6,8 @@ integers or as bytes of a fixed width, and only the distinct ones ever become st
 
 import io
 import re
-import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,45 +16,63 @@ import pandas as pd
 from covns_pymoo.graphs.reading.diagnostics import Column
 from covns_pymoo.graphs.reading.tables.delimited import SPACE
 from covns_pymoo.graphs.reading.tables.table import Row, Use, equal_to
+from covns_pymoo.graphs.reading.threads import on_threads
 
-_CHUNK = 2**16  # bytes, few enough to stay in the cache
+_PIECE = 2**20  # characters for one thread at a time
+_CHUNK = 2**17  # bytes, few enough to stay in the cache
 _WIDEST_NAME = 256
 _GLIMPSE = "S16"  # of an unused column: enough to see whether a cell is empty, or says "Total"
 
 
-def read_bulk(data: bytes, separator: str, sample: list[Row], uses: Mapping[int, Use]) -> list[Column] | None:
-    """All columns of `data`, whose first rows are `sample`; or None if it must be split row by row."""
-    if not sample or not _is_regular(data, separator):
+def read_bulk(
+    text: str, separator: str, sample: list[Row], uses: Mapping[int, Use], start: int = 0
+) -> list[Column] | None:
+    """All columns from offset `start`, where `sample` begins; or None if they must be split row by row."""
+    if not sample:
         return None
     try:
-        columns = _columns(data.rstrip(b"\n") if data.endswith(b"\n\n") else data, separator, sample, uses)
+        columns = _columns(text, list(_pieces(text, start)), separator, sample, uses)
     except (ValueError, OverflowError):  # pandas' ParserError is a ValueError
         return None
-    if b'"' in data and len(columns[0]) != data.rstrip(b"\n").count(b"\n") + 1:
-        return None  # a line break in quotes would put every later line number out
     return _without_empty_rows(columns, sample[0].line)
 
 
-def _columns(data: bytes, separator: str, sample: list[Row], uses: Mapping[int, Use]) -> list[np.ndarray]:
+def _pieces(text: str, start: int) -> Iterator[slice]:
+    """Runs of whole lines, without the empty ones at the end."""
+    end = len(text)
+    while end > start and text[end - 1] == "\n":
+        end -= 1
+    while start < end:
+        stop = text.find("\n", start + _PIECE, end) + 1 or end
+        yield slice(start, stop)
+        start = stop
+
+
+def _columns(
+    text: str, pieces: list[slice], separator: str, sample: list[Row], uses: Mapping[int, Use]
+) -> list[np.ndarray]:
     """Parse with the types that the sample suggests, and again with wider ones if they prove too narrow."""
     width = max(len(row.cells) for row in sample)
     names = [i for i in range(width) if uses.get(i) == "name"]
     numbers = [i for i in range(width) if uses.get(i) == "number"]
     seen = [row.cells[i] for row in sample for i in names if i < len(row.cells)]
-    numbered = all(map(str.isdecimal, seen)) and _integers_keep_their_spelling(data, separator)
+    numbered = bool(seen) and all(name.isdecimal() and (name == "0" or name[0] != "0") for name in seen)
     size = 8 * (max((len(name.encode()) for name in seen), default=0) * 5 // 32 + 1)  # a quarter to spare
     while True:
         types = {i: object if i in uses else _GLIMPSE for i in range(width)}
         types |= dict.fromkeys(names, f"S{size}" if size <= _WIDEST_NAME else object)
-        inferred = numbers + names * numbered
-        columns = _parse(data, separator, width, {i: kind for i, kind in types.items() if i not in inferred})
-        if numbered and any(columns[i].dtype.kind != "i" for i in names):
+        fixed = {i: kind for i, kind in types.items() if i not in numbers + names * numbered}
+        parsed = on_threads(partial(_parse, text, separator, width, fixed, numbered), pieces)
+        parts = [[columns[i] for columns, _ in parsed] for i in range(width)]
+        numeric = [i for i in numbers if all(part.dtype.kind in "if" for part in parts[i])]
+        as_written = all(spelled for _, spelled in parsed)
+        if numbered and not (as_written and all(part.dtype.kind == "i" for i in names for part in parts[i])):
             numbered = False
-        elif any(_is_cut_short(columns[i]) for i in names):
+        elif any(_is_cut_short(part) for i in names for part in parts[i]):
             size *= 4
-        elif all(columns[i].dtype.kind in "if" for i in numbers):
-            return columns
-        numbers = [i for i in numbers if columns[i].dtype.kind in "if"]
+        elif numeric == numbers:
+            return on_threads(np.concatenate, parts)
+        numbers = numeric
 
 
 def _is_cut_short(names: np.ndarray) -> bool:
@@ -77,20 +95,29 @@ def _integers_keep_their_spelling(data: bytes, separator: str) -> bool:
     return True
 
 
-def _parse(data: bytes, separator: str, width: int, types: dict[int, Any]) -> list[np.ndarray]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        frame = pd.read_csv(
-            io.BytesIO(data),
-            sep=r"\s+" if separator == SPACE else separator,
-            header=None,
-            names=range(width),
-            dtype=types,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    return [np.ascontiguousarray(frame[i].to_numpy(), dtype=types.get(i)) for i in range(width)]
+def _parse(
+    text: str, separator: str, width: int, types: dict[int, Any], numbered: bool, piece: slice
+) -> tuple[list[np.ndarray], bool]:
+    """The columns of a piece, and whether its names may be `numbered`. An irregular one is a ValueError."""
+    data = text[piece].encode()
+    if not _is_regular(data, separator):
+        raise ValueError("the rows must be split one by one")
+    # pandas would take the surplus cells of a first row for an index, so a row that has none goes first.
+    frame = pd.read_csv(
+        io.BytesIO(separator.join("0" * width).encode() + b"\n" + data),
+        header=None,
+        names=range(width),
+        sep=r"\s+" if separator == SPACE else separator,
+        dtype=types,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=b" " in data,  # which is much slower
+        low_memory=False,
+    )
+    if b'"' in data and len(frame) - 1 != data.count(b"\n") + (not data.endswith(b"\n")):
+        raise ValueError("a line break in quotes would put every later line number out")
+    columns = [np.ascontiguousarray(frame[i].to_numpy()[1:], dtype=types.get(i)) for i in range(width)]
+    return columns, numbered and _integers_keep_their_spelling(data, separator)
 
 
 def _without_empty_rows(columns: list[np.ndarray], first_line: int) -> list[Column]:

@@ -1,6 +1,7 @@
 """From the columns of a table or a DataFrame to `Edges`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,8 @@ def edges_of(
     )
     layers = None if reading.by is None else column(roles.layer)
     edges = Edges(nodes, sources, targets, weights, directed, layers, column(roles.time), column(roles.end))
+    if all(end.values.dtype.kind == "i" for end in ends):  # undirected lists often have the lower id first
+        edges = replace(edges, one_way=bool((ends[0].values <= ends[1].values).all()))
     if roles.layer is None or roles.target_layer is None:
         return edges
     return _within_layers(edges, columns[roles.layer], columns[roles.target_layer])

@@ -52,8 +52,9 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
     if layout.header is None and reading.columns is None and kind is None:
         check_default_columns(edges, columns[roles.source])
     if columns[roles.source].values.dtype.kind == "i":
-        edges = replace(edges, nodes=list(map(str, edges.nodes)))
-    warn_of_twins(edges.nodes)
+        edges = replace(edges, nodes=[f"{node}" for node in edges.nodes])
+    else:
+        warn_of_twins(edges.nodes)
     if edges.directed is None and kind is not None:
         return replace(edges, directed=kind in ("asym", "directed"))
     return edges
