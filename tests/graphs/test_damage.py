@@ -37,7 +37,8 @@ VARIABLES = {
     "A": np.stack([ARRAY] * 2),
     "P": {"S": sparse.csc_array(ARRAY), "c": np.array([1, "x"], dtype=object)},
 }
-SPELLS = """<gexf><graph><nodes><node id="a" start="1"/><node id="b" timestamps="[1, 4]"/><node id="c"/></nodes><edges>
+SPELLS = """<gexf><graph><nodes><node id="a" start="1"/><node id="b" timestamps="[1, 4]"/>
+<node id="c"/></nodes><edges>
 <edge source="a" target="b" intervals="[1, 2]; [3, 5)"/><edge source="a" target="c"><spells><spell start="1"
 endopen="3"/></spells><attvalues><attvalue for="weight" value="2" start="2" end="4"/></attvalues></edge>
 </edges></graph></gexf>"""

@@ -76,6 +76,9 @@ def test_two_pairs_that_could_be_the_ends_are_both_named(read, header):
         ("src_port,src_ip,dst_port,dst_ip\nx,a,y,b\n", "a-b"),
         ("Team1,Team2,Conf1,Conf2\na,b,x,y\n", "a-b"),
         ("person,firm,from,to\na,b,2020-01-01,2021-01-01\n", "a-b"),
+        ("route,stop,count\na,b,1\n", "a-b"),
+        ("from_group,to_group,x,y\na,b,3,5\n", "a-b"),
+        ("source,target,p,q\n2020-01-01,2020-01-02,x,y\n", "2020-01-01-2020-01-02"),
         ("node1,node2,start,end\na,b,3,5\n", "a-b"),
         ('"V1" "V2"\n"1" 10 20\n"2" 20 30\n"3" 30 10\n', "10-20 10-30 20-30"),
         ("V1 V2\n1 10 20\n2 20 30\n3 30 10\n", "10-20 10-30 20-30"),
@@ -214,3 +217,16 @@ def test_igraph_graphs_are_matched_by_the_names_that_they_kept(tmp_path, written
 
 def test_ids_that_repeat_name_no_vertices():
     assert list(as_graph(igraph.Graph([(0, 1)], vertex_attrs={"id": [5, 5]})).nodes) == [0, 1]
+
+
+def test_any_pair_of_columns_can_be_the_layers(family):
+    text = "from_city,from_firm,to_city,to_firm\nx,a,x,b\nx,b,y,c\n"
+    with pytest.warns(GuessWarning, match="give --by city"):
+        assert family(text, by="from_city") == {"x": "a-b b-c"}
+    with pytest.warns(GuessWarning, match="1 edge between layers"):
+        assert family(text, by="city") == {"x": "a-b"}
+
+
+def test_a_header_that_lacks_the_weight_does_not_make_row_names(read):
+    with pytest.raises(InputError, match="3 cells in a table of 2"):
+        read("from,to\n7,a,5\n9,b,3\n")

@@ -27,6 +27,8 @@ def folder(tmp_path):
     {
         "nodes.csv": "a,1\nb,2\n",
         "week1_nodes.csv": "who,team\na,x\n",
+        "vertices.csv": "id,x,y\na,1,2\n",
+        "plot.png": b"\x89PNG\0",
         "people.csv": "Id,Label,Age\n1,Ann,30\n",
         "notes.txt": "check these\n",
         "todo.txt": "Ask Ann for the rest of the weeks.\n",

@@ -53,6 +53,7 @@ def saved(save, *arguments, **named):
         (",a,b\na,0,2\nb,2,0\nSum,2,2\n", "a-b:2"),
         # Short lists of edges are squares too.
         ("u,v,weight\n0,1,1\n1,2,1\n2,0,1\n", "0-1 0-2 1-2"),
+        ("user_id,pal_id,id,year\n1,2,1,5\n2,3,2,5\n3,4,3,5\n4,1,4,6\n", "1-2 1-4 2-3 3-4"),
         ("u,v\n0,1\n1,0\n", "0>1 1>0"),
         (",0,1,2\n0,5,6,2\n1,6,7,3\n2,7,5,4\n", "5-6:2 5-7:4 6-7:3"),
         ("0 0 1.5\n0 1 2.0\n1 2 1.0\n", "0-0:1.5 0-1:2 1-2"),
@@ -151,6 +152,7 @@ def test_a_pivot_table_whose_sides_differ(read, written):
     with pytest.warns(GuessWarning, match="'d' is in only one"):
         graph = read(edges.pivot_table("weight", "source", "target", "sum", margins=True).to_csv())
     assert written(graph) == "a>b a>d:2 b>a:3"
+    assert written(as_graph(edges.pivot_table("weight", "source", "target"))) == "a>b a>d:2 b>a:3"
     with pytest.raises(InputError, match="different labels"):
         as_graph(pd.crosstab(pd.Series([0, 1, 2], name="user"), pd.Series([1, 2, 3], name="item")))
 

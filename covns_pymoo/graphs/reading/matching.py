@@ -20,8 +20,8 @@ def warn_of_mismatches(graphs: Mapping[str, Graph], sources: Sequence[Sequence[s
     if all(isinstance(some, range) for some in nodes) or all(some == nodes[0] for some in nodes):
         return
     sets = {name: set(graph.nodes) for name, graph in graphs.items() if graph.n_nodes}
-    if not _warn_of_near_names(sets):
-        _warn_of_strangers(sets, sources)
+    _warn_of_near_names(sets)
+    _warn_of_strangers(sets, sources)
 
 
 def _likeness(node: Hashable) -> Hashable:
@@ -33,7 +33,7 @@ def _likeness(node: Hashable) -> Hashable:
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else text
 
 
-def _warn_of_near_names(sets: Mapping[str, set[Hashable]]) -> bool:
+def _warn_of_near_names(sets: Mapping[str, set[Hashable]]) -> None:
     """Two names that occur in one graph are two nodes, however alike."""
     spellings = defaultdict(list)
     for node in set().union(*sets.values()):
@@ -61,7 +61,6 @@ def _warn_of_near_names(sets: Mapping[str, set[Hashable]]) -> bool:
             f"{spell(one)} in graph {shown(here)} and {spell(other)} in graph {shown(there)} nearly match, "
             f"but are two nodes{more}; spell them alike if they are one"
         )
-    return bool(doubtful)
 
 
 def _warn_of_strangers(sets: Mapping[str, set[Hashable]], sources: Sequence[Sequence[str]]) -> None:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from covns_pymoo.graphs.reading.tables.names import is_export_header, likely_ends, sure_ends
+from covns_pymoo.graphs.reading.tables.names import NODES, is_export_header, pairs, plain, sure_ends
 
 _RESULTS = {  # how each file that we write begins
     "communities.csv": "graph,node,community",
@@ -15,6 +15,7 @@ _RESULTS = {  # how each file that we write begins
     "checkpoint.npz": "",
 }
 _DOCUMENT = re.compile(r"(readme|licen[cs]e|citation)\b", re.I)
+_NEVER_GRAPHS = {".md", ".pdf", ".docx", ".html", ".png", ".jpg", ".svg", ".log", ".py", ".r", ".ipynb"}
 _ABOUT_NODES = re.compile(
     r"(?<![a-z])(nodes?|nodelist|vertices|labels|layers|attributes|metadata|notes?)\W*$", re.I
 )
@@ -31,10 +32,10 @@ def is_result(file: Path) -> bool:
 
 
 def is_document(file: Path) -> bool:
-    """A README or a licence, or any text that is mostly sentences."""
-    if _DOCUMENT.match(file.name):
+    """A README, a picture, a script and their like, or any text that is mostly sentences."""
+    if _DOCUMENT.match(file.name) or file.suffix.lower() in _NEVER_GRAPHS:
         return True
-    lines = _lines(file) if file.suffix.lower() in (".txt", ".md", "") else []
+    lines = _lines(file) if file.suffix.lower() in (".txt", "") else []
     return sum(map(_is_sentence, lines)) > len(lines) / 2 and not _names_ends(lines)
 
 
@@ -63,6 +64,8 @@ def _is_sentence(line: str) -> bool:
 def _names_ends(lines: list[str]) -> bool:
     rows = (re.split("[,;|\t]" if re.search("[,;|\t]", line) else " +", line) for line in lines[:3])
     headers = [row for row in rows if not _is_sentence(" ".join(row)) or len(row) < 5]
-    return any(sure_ends(row) or is_export_header(row) for row in headers) or any(
-        map(likely_ends, headers[:1])
-    )
+    if any(sure_ends(row) or is_export_header(row) for row in headers):
+        return True
+    # A list of nodes may have the columns x and y, or begin with the row 1 2.
+    first = headers[0] if headers and NODES.isdisjoint(map(plain, headers[0])) else []
+    return any(pair.stem or pair.words in (("u", "v"), ("i", "j")) for pair in pairs(first))

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.places import NoGraphError
 from covns_pymoo.graphs.reading.diagnostics import shown, warn
 from covns_pymoo.graphs.reading.input_files import STDIN
 from covns_pymoo.graphs.reading.limits import check_unpacked_size
@@ -90,9 +89,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def _not_text(line: int) -> InputError:
-    return NoGraphError(
-        f"line {line}: a NUL byte; the file is damaged, or in a binary format that is not read"
-    )
+    return InputError(f"line {line}: a NUL byte; the file is damaged, or in a binary format that is not read")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -1,9 +1,9 @@
 """When the edges of a dynamic GEXF graph hold: while they, their two nodes and a value of their weight do."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -96,7 +96,7 @@ class _Timeline:
             )
             if periods[-1].end < periods[-1].start:
                 raise InputError(f"line {line}: the end {shown(end)} is before the start")
-        return periods
+        return _merged(periods)
 
 
 def _written(element: Element) -> Iterator[_Written]:
@@ -116,7 +116,22 @@ def _written(element: Element) -> Iterator[_Written]:
             yield _Written(part.line, start, part.get("end") or before, bool(before) and not part.get("end"))
 
 
+def _merged(periods: list[_Period]) -> list[_Period]:
+    """In order, and with those that meet as one."""
+    merged: list[_Period] = []
+    for period in sorted(periods):
+        if merged and period.start <= merged[-1].end:
+            merged[-1] = _Period(merged[-1].start, *max(merged[-1][1:], period[1:]))
+        else:
+            merged.append(period)
+    return merged
+
+
 def _both(ours: list[_Period], theirs: list[_Period]) -> list[_Period]:
-    """The periods in which both hold."""
-    shared = (_Period(max(a.start, b.start), *min(a[1:], b[1:])) for a, b in product(ours, theirs))
-    return sorted({period for period in shared if period.start < period.end + period.closed})
+    """The periods in which both hold. Each list is in order, with no two that meet."""
+    shared = []
+    for a in ours:
+        first = bisect_left(theirs, a.start, key=lambda b: b.end)
+        for b in theirs[first : bisect_right(theirs, a.end, key=lambda b: b.start)]:
+            shared.append(_Period(max(a.start, b.start), *min(a[1:], b[1:])))
+    return [period for period in shared if period.start < period.end + period.closed]

@@ -58,8 +58,9 @@ def _table(sheet: Any) -> Table:
         if filled := len(values) - values.count(None):
             # A cell with only a style pads its row, by up to 16,384 cells.
             last = next(islice((i for i, value in enumerate(values) if value is not None), filled - 1, None))
-            if any(cells := [_text(value) for value in values[: last + 1]]):
-                rows.append(Row(line, cells))
+            row = Row(line, [_text(value) for value in values[: last + 1]])
+            if row.width:
+                rows.append(Row(line, row.cells[: row.width]))
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     width = max((row.width for row in rows[:1000]), default=0)
     return Table(Row(row.line, (row.cells + [""] * (width - len(row.cells)))[margin:]) for row in rows)

@@ -23,8 +23,8 @@ def find_ends(
     They are one column if that holds both, as Cytoscape's `a (pp) b`.
     """
     pairs = usual.pairs(names)
-    best = max((_rank(pair, sample) for pair in pairs), default=(False,))
-    rivals = [pair for pair in pairs if _rank(pair, sample) == best]
+    best = max((_rank(pair, sample, taken) for pair in pairs), default=(False,))
+    rivals = [pair for pair in pairs if _rank(pair, sample, taken) == best]
     if not (best[0] and rivals[0].sure) and (joined := cytoscape_column(names, sample)) is not None:
         return joined, joined
     ends = rivals[0][:2] if rivals else None
@@ -48,19 +48,27 @@ def find_ends(
     return ends
 
 
-def _rank(pair: Pair, sample: Sample) -> tuple[bool, ...]:
+def _rank(pair: Pair, sample: Sample, taken: Collection[int | None]) -> tuple[bool, ...]:
     """Nodes before what describes them, then sure words before likely ones, then the plainest names."""
-    cells = sample[pair.source]
-    is_period = all(map(is_date, cells)) or (pair.words == ("start", "end") and mostly_numbers(cells))
     subject = _subject(pair)
     return (
-        not is_period and subject not in usual.TRAITS,
+        subject not in usual.TRAITS and not _holds_measures(pair, sample[pair.source]),
         pair.sure,
         not pair.stem,
+        pair.source not in taken and pair.target not in taken,
         subject in usual.NODES or not subject,
         not pair.stem and pair.words in usual.USUAL_PAIRS,
         not pair.stem and pair.words == ("source", "target"),
     )
+
+
+def _holds_measures(pair: Pair, cells: Sequence[str]) -> bool:
+    """Whether the values show that from and to are dates, start and end times, or x and y places."""
+    if pair.words in (("from", "to"), ("start", "end")) and all(map(is_date, cells)):
+        return True
+    if pair.sure or not mostly_numbers(cells):
+        return False
+    return pair.words in (("start", "end"), ("x", "y")) or any(re.search(r"[.,]\d*[1-9]", c) for c in cells)
 
 
 def _subject(pair: Pair) -> str:
@@ -96,6 +104,10 @@ def _left_over(
 ) -> tuple[int, int] | None:
     """The two columns with names of no known meaning, or among more the two of ids or of text."""
     rest = [i for i, name in enumerate(names) if i not in taken and plain(name) not in usual.KNOWN]
+    if len(rest) < 2:  # the stop of a bus is a node
+        rest = sorted(
+            rest + [i for i, name in enumerate(names) if i not in taken and plain(name) in usual.ENDINGS]
+        )
     if len(rest) > 2:
         ids = [i for i in rest if plain(names[i]).endswith("id")]
         rest = ids if len(ids) == 2 else [i for i in rest if not mostly_numbers(sample[i])]

@@ -30,7 +30,7 @@ from covns_pymoo.graphs.reading.tables.verdict import matrix_in
 def read_frame(frame: pd.DataFrame, reading: Reading) -> Graph | Edges:
     """Node names keep their types. Errors name a row by its label in the index."""
     if square := matrix_in(lambda: _find_square(frame), reading):
-        return square_graph(square, reading)
+        return square_graph(square, replace(reading, decimal=".") if _is_numeric(frame) else reading)
     if (
         any(name is not None and name not in frame.columns for name in frame.index.names)
         and not reading.columns
@@ -82,13 +82,22 @@ def _values(series: pd.Series, are_names: bool) -> np.ndarray:
 
 def _find_square(frame: pd.DataFrame) -> Square | None:
     """The frame as a matrix, if it has the shape of one. Its row labels may be its first column."""
+    if (
+        sure_ends([frame.index.name, frame.columns.name])
+        and frame.index.is_unique
+        and frame.columns.is_unique
+    ):
+        # A pivot table of edges has no row for a node that is only a target.
+        nodes = list(dict.fromkeys([*frame.index, *frame.columns]))
+        if len(nodes) > min(frame.shape) and not any(map(is_total, nodes)):
+            frame = frame.reindex(index=nodes, columns=nodes)
     if frame.empty or len(frame) > 2 * frame.shape[1] + 2:
         return None
     has_room = frame.shape[1] == len(frame) + 1 > 2 and not are_positions(frame.columns)
     if has_room and _label_the_same(frame.iloc[:, 0].map(str), frame.columns[1:]):
         frame = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0])
     rows, columns = frame.index.tolist(), frame.columns.tolist()
-    is_pivot = frame.columns.name is not None
+    is_pivot = frame.columns.name not in (None, frame.index.name)
     if _label_the_same(rows, columns) and (is_pivot or not only_indexed(rows, columns)):
         square = labelled_square(_cells(frame), rows, respelled(columns, rows))
         return replace(square, pivot=square.pivot or is_pivot)
@@ -97,9 +106,12 @@ def _find_square(frame: pd.DataFrame) -> Square | None:
             "the rows and columns of this pivot table have different labels; reindex both to all nodes, "
             "or stack it into a list of edges"
         )
-    numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
-    is_square = numeric and len(rows) == len(columns) and frame.index.nlevels == 1
+    is_square = _is_numeric(frame) and len(rows) == len(columns) and frame.index.nlevels == 1
     return half_labelled_square(_cells(frame), rows, columns) if is_square else None
+
+
+def _is_numeric(frame: pd.DataFrame) -> bool:
+    return all(kind.kind in "biuf" for kind in frame.dtypes)
 
 
 def _label_the_same(rows: Iterable[Hashable], columns: Iterable[Hashable]) -> bool:
@@ -112,7 +124,7 @@ def _label_the_same(rows: Iterable[Hashable], columns: Iterable[Hashable]) -> bo
 
 def _cells(frame: pd.DataFrame) -> np.ndarray:
     """Numbers; or text, if the frame holds any or is so small that the spelling may tell what it is."""
-    if len(frame) > 3 and all(kind.kind in "biuf" for kind in frame.dtypes):
+    if len(frame) > 3 and _is_numeric(frame):
         return frame.to_numpy(dtype=np.float64, na_value=np.nan)
     cells = frame.astype(object).to_numpy()
     return objects([str(cell).strip() for cell in cells.flat]).reshape(cells.shape)

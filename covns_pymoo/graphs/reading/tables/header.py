@@ -75,7 +75,9 @@ def has_row_names(header: Row, rows: list[Row]) -> bool:
         return False
     if all(row.quoted for row in (header, *rows)) or firsts == [str(i + 1) for i in range(len(rows))]:
         return True
-    return all(map(str.isdecimal, firsts)) and not any(is_number(row.cells[1]) for row in rows)
+    return all(map(str.isdecimal, firsts)) and not any(
+        is_number(cell) for row in rows for cell in row.cells[1:3]
+    )
 
 
 def _heads_an_r_table(row: Row, below: list[Row]) -> bool:

@@ -104,7 +104,8 @@ def is_total(label: object) -> bool:
 def is_export_header(names: Sequence[object]) -> bool:
     """Whether these are the columns of STRING's or Cytoscape's table of edges."""
     words = set(map(plain, names[:200]))
-    return bool(words & SCORES and likely_ends(names)) or {"interaction", "sharedname"} <= words
+    is_cytoscape = words & {"interaction", "sharedinteraction"} and words & {"name", "sharedname"}
+    return bool(is_cytoscape or (words & SCORES and likely_ends(names)))
 
 
 def is_end(name: object) -> bool:

@@ -86,6 +86,9 @@ def _layers(names: Sequence[Hashable], by: Hashable | None) -> tuple[int | None,
             and plain(by) in ({stem, "layer"} if stem in usual.LAYERS else {stem})
         ):
             return columns
+    for stem, columns in both:
+        if stem and set(found) & set(columns):
+            warn(f"edges go by {shown(by)} alone; to keep those whose two ends agree, give --by {stem}")
     return _picked(names, by, "--by"), None
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.diagnostics import Column, note, shown, warn
+from covns_pymoo.graphs.reading.diagnostics import Column, note, objects, shown, warn
 from covns_pymoo.graphs.reading.matrices import cell_name, dense_graph, empty_triangle
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.names import are_counted, are_positions, is_total, plain
@@ -138,7 +138,7 @@ def _numbers(square: Square, reading: Reading, doubt_points: bool) -> tuple[np.n
     rows, columns = np.divmod(at, len(cells))
     written = Column(
         cells.ravel()[at],
-        np.asarray(square.lines or range(len(cells)))[rows],
+        (np.asarray(square.lines) if square.lines else objects(square.nodes))[rows],
         square.unit,
         lambda i: cell_name(square.nodes, rows[i], columns[i]),
     )

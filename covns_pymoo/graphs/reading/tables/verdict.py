@@ -4,6 +4,7 @@ A few edges are a square of numbers too. So each reading is weighed by what spea
 both fit the user is asked.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
@@ -64,7 +65,7 @@ def _is_matrix(square: Square) -> bool:
         return False
     elif shaped or fit is _Fit.NONE:
         return True
-    elif fit is _Fit.CLEAN:
+    elif fit is _Fit.CLEAN and (size == 2 or not square.titles):
         return False
     as_edges = "--format edges" if size <= 3 else "--columns with the names of the columns"
     raise InputError(f"{both}; give --format matrix, or {as_edges}")
@@ -123,5 +124,5 @@ def _names_edge_columns(titles: Sequence[object]) -> bool:
     if len(names) > _WIDEST_LIST:
         return bool(ends) and bool(set(names) & usual.WEIGHTS)
     if measured or not ends:
-        return measured
+        return measured or sum(bool(re.search(r"[_ .]id$|I[dD]$", str(title))) for title in titles) == 2
     return names != ["a", "b"] and sum(name[:-1] == names[ends[0]][:-1] for name in names) <= 2
