@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.arcs import both_ways, is_symmetric, mirror, summed, without_rounding
 
-_ROUNDING = 1e-6  # a few steps of a 32-bit float
-_MOSTLY = 0.75
+
+class DistinctNames(list[Hashable]):
+    """Names that a reader has just told apart, so that a `Graph` need not do that again."""
 
 
 class Graph:
@@ -42,13 +44,13 @@ class Graph:
             _refuse_weights(listed.row, listed.col, listed.data, names)
         arcs.sum_duplicates()
         arcs.eliminate_zeros()
-        if not directed and not _is_symmetric(arcs):
-            if (rounded := _without_rounding(arcs)) is not None:
+        if not directed and not is_symmetric(arcs):
+            if (rounded := without_rounding(arcs)) is not None:
                 arcs = rounded
             elif directed is None:
                 directed = True
             else:
-                arcs = _both_ways(arcs)
+                arcs = both_ways(arcs)
         self._keep(arcs, names, directed)
 
     @classmethod
@@ -82,9 +84,10 @@ class Graph:
             _refuse_weights(rows, columns, values, nodes)
         if not directed:
             rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
-        arcs = _summed(rows, columns, values, len(nodes))
+        _check_size(len(nodes), len(rows))
+        arcs = summed(rows, columns, values, len(nodes))
         graph = cls.__new__(cls)  # the matrix is ours and in order, so there is nothing to copy or to test
-        graph._keep(arcs if directed else arcs + _mirrored(arcs), _as_names(nodes, len(nodes)), directed)
+        graph._keep(arcs if directed else arcs + mirror(arcs), _as_names(nodes, len(nodes)), directed)
         return graph
 
     def _keep(self, arcs: sparse.csr_array, nodes: Sequence[Hashable], directed: bool | None) -> None:
@@ -167,40 +170,13 @@ def _check_size(n_nodes: int, n_arcs: int) -> None:
         raise InputError("a graph must have fewer than 2^30 nodes and 2^30 arcs")
 
 
-def _summed(rows: np.ndarray, columns: np.ndarray, values: np.ndarray | None, size: int) -> sparse.csr_array:
-    """The matrix of some entries. One sort of packed integers is faster than SciPy's sort of each row."""
-    _check_size(size, len(rows))
-    shift, spare = size.bit_length(), 0 if values is None else len(rows).bit_length()
-    fits = len(rows) and rows.shape == columns.shape == np.shape(rows if values is None else values)
-    if fits and 2 * shift + spare < 64 and all(0 <= at.min() <= at.max() < size for at in (rows, columns)):
-        keys = rows.astype(np.int64)
-        keys <<= shift
-        keys |= columns
-        if values is not None:
-            keys <<= spare
-            keys |= np.arange(len(keys), dtype=np.int32)
-        keys.sort()
-        values = np.ones(len(keys)) if values is None else values.take(keys & (1 << spare) - 1)
-        starts = np.searchsorted(keys, np.arange(size + 1) << shift + spare).astype(np.int32)
-        keys >>= spare
-        keys &= (1 << shift) - 1
-        arcs = sparse.csr_array((values, keys.astype(np.int32), starts), shape=(size, size))
-    else:
-        values = np.ones(len(rows)) if values is None else values
-        arcs = sparse.csr_array((values, (rows, columns)), shape=(size, size))
-    arcs.sum_duplicates()
-    if not arcs.data.all():
-        arcs.eliminate_zeros()
-    return arcs
-
-
 def _as_names(nodes: Iterable[Hashable] | None, count: int) -> Sequence[Hashable]:
     if nodes is None:
         return range(count)
     names = nodes if isinstance(nodes, range) else tuple(getattr(nodes, "tolist", lambda: nodes)())
     if len(names) != count:
         raise InputError(f"{len(names)} node names were given for a graph of {count} nodes")
-    if not isinstance(names, range) and len(set(names)) != count:
+    if not isinstance(nodes, range | DistinctNames) and len(set(names)) != count:
         raise InputError(f"two nodes are named {Counter(names).most_common(1)[0][0]!r}")
     return names
 
@@ -217,47 +193,3 @@ def _refuse_weights(
         f"the edge from {nodes[sources[at]]!r} to {nodes[targets[at]]!r} has weight {weights[at]:g}; "
         "weights must be finite and not negative"
     )
-
-
-def _is_symmetric(arcs: sparse.csr_array) -> bool:
-    """Whether uᵀAv = vᵀAu for random u and v, on scrambled weights in exact arithmetic modulo 2^64.
-
-    A transpose would jump all over memory. The chance of a wrong yes is negligible.
-    """
-    bits = arcs.data.view(np.uint64)
-    bits = bits ^ (bits >> 32)
-    bits *= 0x9E3779B97F4A7C15
-    bits ^= bits >> 32
-    scrambled = sparse.csr_array((bits, arcs.indices, arcs.indptr), shape=arcs.shape)
-    vectors = np.random.default_rng(0).integers(2**64, size=(arcs.shape[0], 2), dtype=np.uint64)
-    products = vectors.T @ (scrambled @ vectors)
-    return bool(products[0, 1] == products[1, 0])
-
-
-def _without_rounding(arcs: sparse.csr_array) -> sparse.csr_array | None:
-    """The mean of A and Aᵀ, if only rounding sets them apart, as in a matrix of correlations."""
-    if not np.array_equal(np.diff(arcs.indptr), np.bincount(arcs.indices, minlength=arcs.shape[0])):
-        return None
-    mirrored = arcs.T.tocsr()
-    ours, theirs = arcs.data, mirrored.data
-    if not np.array_equal(arcs.indices, mirrored.indices) or not (ours % 1).any():  # counts are exact
-        return None
-    if not np.allclose(ours, theirs, rtol=_ROUNDING, atol=_ROUNDING**2 * ours.max()):
-        return None
-    return sparse.csr_array((ours / 2 + theirs / 2, arcs.indices, arcs.indptr), shape=arcs.shape)
-
-
-def _both_ways(arcs: sparse.csr_array) -> sparse.csr_array:
-    """A + Aᵀ. The diagonal stays as it is, unless most other weights are there twice and so double."""
-    links = _mirrored(arcs)
-    if arcs.diagonal().any() and arcs.minimum(links).sum() >= _MOSTLY * links.sum():
-        return arcs + arcs.T.tocsr()
-    return arcs + links
-
-
-def _mirrored(arcs: sparse.csr_array) -> sparse.csr_array:
-    """Aᵀ, with zeros on the diagonal."""
-    mirrored = arcs.T.tocsr()
-    rows = np.repeat(np.arange(arcs.shape[0], dtype=np.int32), np.diff(mirrored.indptr))
-    mirrored.data[mirrored.indices == rows] = 0
-    return mirrored

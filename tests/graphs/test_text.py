@@ -5,15 +5,17 @@ import io
 import lzma
 import zipfile
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs import arcs
 from covns_pymoo.graphs.places import GuessWarning
 from covns_pymoo.graphs.reading import limits
-from covns_pymoo.graphs.reading.tables import numbering
+from covns_pymoo.graphs.reading.tables import bulk, numbering
 from covns_pymoo.graphs.reading.tables.bulk import read_bulk
 from covns_pymoo.graphs.reading.tables.delimited import split_rows
 from covns_pymoo.graphs.reading.tables.table import cell_text
@@ -121,3 +123,25 @@ def test_read_cells_keeps_text_and_line_numbers(tmp_path):
     assert list(cells.itertuples(name=None)) == [(3, "007", "NA"), (5, "a\nb", "1,0"), (7, "#c", "")]
     with pytest.raises(InputError, match=r"absent\.csv: No such file"):
         read_cells(tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize("name", ["{}", "a long name {}", '"n,{}"'])
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_table_read_in_pieces_is_what_networkx_makes_of_it(read, monkeypatch, name, directed):
+    monkeypatch.setattr(bulk, "_PIECE", 500)
+    monkeypatch.setattr(arcs, "_WORTH_TWO_THREADS", 10)
+    ends = np.random.default_rng(0).integers(40, size=(400, 2))
+    rows = [(*(pair if directed else sorted(pair)), 1 + i % 3) for i, pair in enumerate(ends.tolist())]
+    text = "source,target,weight\n" + "".join(f"{name.format(a)},{name.format(b)},{w}\n" for a, b, w in rows)
+    expected = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    expected.add_weighted_edges_from((a, b, int(w)) for a, b, w in list(csv.reader(io.StringIO(text)))[1:])
+    graph = read(text)
+    assert (graph.nodes, graph.directed) == (tuple(expected), directed)
+    assert np.array_equal(graph.matrix.toarray(), nx.to_numpy_array(expected))
+
+
+@pytest.mark.parametrize("row", ["9,1,2", "1,2,9"])
+def test_a_row_too_long_is_refused_at_the_start_of_a_piece(read, monkeypatch, row):
+    monkeypatch.setattr(bulk, "_PIECE", 4 * 210 - 1)
+    with pytest.raises(InputError, match="line 212: 3 cells"):
+        read("source,target\n" + "1,2\n" * 210 + f"{row}\n" * 2)

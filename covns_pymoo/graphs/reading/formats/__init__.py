@@ -42,10 +42,9 @@ _NOT_READ = {
 
 def read_file(path: Path, reading: Reading) -> Contents:
     """Each format is a module here with a function `read`, imported only when a file needs it."""
-    data = read_bytes(path)
-    content: bytes | str = data
-    if (name := _binary_format(data)) is None:
-        content = decode(data, reading.encoding)
+    content: bytes | str
+    if (name := _binary_format(content := read_bytes(path))) is None:
+        content = decode(content, reading.encoding)
         name = reading.format or _text_format(content, path)
         if name == "lgl":  # its module reads several formats
             reading = replace(reading, format=name)

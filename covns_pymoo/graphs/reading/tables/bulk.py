@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from covns_pymoo.graphs.parallel import on_threads
 from covns_pymoo.graphs.reading.diagnostics import Column
 from covns_pymoo.graphs.reading.tables.delimited import SPACE
 from covns_pymoo.graphs.reading.tables.table import Row, Use, equal_to
-from covns_pymoo.graphs.reading.threads import on_threads
 
-_PIECE = 2**20  # characters for one thread at a time
+_PIECE = 2**21  # characters for one thread at a time
 _CHUNK = 2**17  # bytes, few enough to stay in the cache
 _WIDEST_NAME = 256
 _GLIMPSE = "S16"  # of an unused column: enough to see whether a cell is empty, or says "Total"

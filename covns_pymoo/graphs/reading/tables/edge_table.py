@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.graph import DistinctNames, Graph
 from covns_pymoo.graphs.reading.diagnostics import Column, note, shown, warn
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
@@ -52,8 +52,9 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
     if layout.header is None and reading.columns is None and kind is None:
         check_default_columns(edges, columns[roles.source])
     if columns[roles.source].values.dtype.kind == "i":
-        edges = replace(edges, nodes=[f"{node}" for node in edges.nodes])
+        edges = replace(edges, nodes=DistinctNames([f"{node}" for node in edges.nodes]))
     else:
+        edges = replace(edges, nodes=DistinctNames(edges.nodes))
         warn_of_twins(edges.nodes)
     if edges.directed is None and kind is not None:
         return replace(edges, directed=kind in ("asym", "directed"))
