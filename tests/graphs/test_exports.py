@@ -93,6 +93,7 @@ def test_two_pairs_that_could_be_the_ends_are_both_named(read, header):
         ),
         ("protein1 protein2 fusion combined_score\na b 0 490\nb c 3 150\n", "a-b:490 b-c:150"),
         (":START_ID(Person),:END_ID(Film),:TYPE\n1,1,ACTED\n", "Film 1-Person 1"),
+        ("_id,_labels,name,_start,_end,_type\n1,:P,a,,,\n2,:P,b,,,\n,,,1,2,KNOWS\n", "1-2"),
         ("p:START_ID(P),weight:float,q:END_ID(P),:TYPE\n1,2.5,2,KNOWS\n", "1-2:2.5"),
     ],
 )
@@ -106,6 +107,8 @@ def test_sif(family, read):
     assert read("a pp b\nalone\n", format="sif").nodes == ("a", "b", "alone")
     with pytest.raises(InputError, match="--format sif"):
         read("1 pp 2\n2 pp 3\n", "g.txt")
+    with pytest.warns(GuessWarning, match="--format sif"):
+        read("1 binds 2\n2 binds 3\n3 binds 1\n1 binds 4\n", "g.txt")
 
 
 def test_pajek_with_the_comments_of_infomap(family):

@@ -26,6 +26,9 @@ def test_an_edge_lasts_until_its_end(family):
     assert family(LASTING, window="1mo", end="end") == dict.fromkeys(["2020-01", "2020-02", "2020-03"], "a-b")
     with pytest.warns(GuessWarning, match="'end' is unused.*--end end"):
         assert family(LASTING, window="1mo") == {"2020-01": "a-b"}
+    with pytest.warns(GuessWarning, match="--end LeaseEnd"):
+        family(LASTING.replace("end", "LeaseEnd"), window="1mo")
+    assert family(LASTING.replace("end", "friend"), window="1mo") == {"2020-01": "a-b"}
 
 
 @pytest.mark.parametrize("end", ["", "NA", "9999-12-31"])

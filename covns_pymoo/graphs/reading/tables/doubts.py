@@ -10,7 +10,7 @@ import numpy as np
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import Column, shown, warn
 from covns_pymoo.graphs.reading.edges import Edges
-from covns_pymoo.graphs.reading.tables.names import ENDINGS, plain
+from covns_pymoo.graphs.reading.tables.names import is_ending
 
 
 def check_default_columns(edges: Edges, sources: Column) -> None:
@@ -26,6 +26,8 @@ def check_default_columns(edges: Edges, sources: Column) -> None:
             f"{sources.unit} {sources.lines[0]} is read as an edge from {shown(first[0])} to "
             f"{shown(first[1])}; if it is a header, give those names as --source and --target"
         )
+    if edges.weights is not None and _middle_is_a_kind(edges, as_source, as_target):
+        warn("the second column is read as targets; if it holds kinds of edges, give --format sif")
     on_both_sides = np.count_nonzero(as_source * as_target)
     if edges.weights is not None and on_both_sides < 0.2 * len(edges.nodes) and len(edges.nodes) > 10:
         second = {str(edges.nodes[i]) for i in np.flatnonzero(as_target).tolist()}
@@ -37,9 +39,19 @@ def check_default_columns(edges: Edges, sources: Column) -> None:
             )
 
 
+def _middle_is_a_kind(edges: Edges, as_source: np.ndarray, as_target: np.ndarray) -> bool:
+    """A few words between two columns of the same numbers, as in `1 binds 2`."""
+    words = [str(edges.nodes[i]) for i in np.flatnonzero(as_target)[:11].tolist()]
+    if len(words) > min(10, len(edges.sources) / 2) or any(map(str.isdecimal, words)):
+        return False
+    first = {str(edges.nodes[i]) for i in np.flatnonzero(as_source).tolist()}
+    third = {f"{weight:.15g}" for weight in np.unique(np.asarray(edges.weights)).tolist()}
+    return len(first & third) > len(first | third) / 2
+
+
 def warn_of_unused_end(names: Sequence[object]) -> None:
     """For the columns or attributes that windows were cut without."""
-    for name in [name for name in names if plain(name) in ENDINGS or plain(name) == "to"][:1]:
+    for name in list(filter(is_ending, names))[:1]:
         warn(
             f"{shown(name)} is unused, so each edge counts only at its start; "
             f"to let it last, give --end {name}"

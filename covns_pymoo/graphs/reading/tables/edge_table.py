@@ -111,6 +111,8 @@ def _only_edges(columns: list[Column], roles: Roles, header: list[str] | None) -
             dropped[dropped] = [not is_number(cell) for cell in columns[roles.weight].values[dropped]]
         units = [cell_text(column.values[0]) for column in columns]
         dropped[0] |= not sources[0] and not targets[0] and not any(map(is_number, units))
+    if header is not None and header[roles.source : roles.source + 1] == ["_start"]:
+        dropped |= equal_to(sources, "") & equal_to(targets, "")  # Neo4j's APOC lists the nodes first
     last = {plain(cell_text(column.values[-1])) for column in columns}
     dropped[-1] |= not (sources[-1] and targets[-1]) and bool(last & {"total", "totals", "sum", "grandtotal"})
     if not dropped.any():

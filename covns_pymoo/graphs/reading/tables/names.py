@@ -78,6 +78,8 @@ def plain(name: object) -> str:
     before, _, after = text.rpartition(":")
     if after.startswith(("start_id", "end_id")):  # Neo4j writes film:END_ID(Film), and weight:float
         text = after
+    elif text in ("_start", "_end"):  # as Neo4j's APOC exports them
+        text += "_id"
     elif before and after in _NEO4J_TYPES:
         text = before
     return re.sub(r"(?<=\w)\s*[(\[].*[)\]]\s*$|[\W_]", "", text)
@@ -106,6 +108,14 @@ def is_export_header(names: Sequence[object]) -> bool:
     words = set(map(plain, names[:200]))
     is_cytoscape = words & {"interaction", "sharedinteraction"} and words & {"name", "sharedname"}
     return bool(is_cytoscape or (words & SCORES and likely_ends(names)))
+
+
+def is_ending(name: object) -> bool:
+    """Whether a column may say when an edge ends, as contract_end does and friend does not."""
+    words = {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", str(name))}
+    return plain(name) in {*ENDINGS, "to", "timeto", "totime"} or bool(
+        words & {"end", "ended", "ends", "until"}
+    )
 
 
 def is_end(name: object) -> bool:

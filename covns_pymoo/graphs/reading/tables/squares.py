@@ -144,7 +144,7 @@ def _numbers(square: Square, reading: Reading, doubt_points: bool) -> tuple[np.n
     )
     values[at] = parse_weights(written, reading.decimal, doubt_points)
     values = values.reshape(cells.shape)
-    return values, np.isnan(values) if square.pivot else cells == ""
+    return values, np.isnan(values) if square.pivot and not square.lines else cells == ""
 
 
 def _has_margins(values: np.ndarray, label: Hashable) -> bool:

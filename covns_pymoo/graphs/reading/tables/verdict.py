@@ -111,9 +111,10 @@ def _fit_as_edges(texts: np.ndarray, values: np.ndarray, square: Square) -> _Fit
     if are_ids and not (weights == 0).any():
         plain = len({(a, b) for a, b in ends if a != b}) == size
         return _Fit.CLEAN if plain else _Fit.ODD
-    # An edge of weight 0 is unlikely, and so is a node called 0.5. Beside labels, either one settles it.
+    # Each of these is unlikely in a list of edges, and any two settle it.
     fractions = np.nan_to_num(values[:, :2], posinf=0, neginf=0) % 1
-    against = sum(map(bool, ((weights == 0).any(), fractions.any(), square.labels == "some")))
+    level = size == 3 and np.allclose(values.diagonal(), values[0, 0])
+    against = sum(map(bool, ((weights == 0).any(), fractions.any(), level, square.labels == "some")))
     return _Fit.NONE if square.titles or against > 1 else _Fit.POOR
 
 
