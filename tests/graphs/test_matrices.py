@@ -56,7 +56,7 @@ def saved(save, *arguments, **named):
         ("u,v,weight\n0,1,1\n1,2,1\n2,0,1\n", "0-1 0-2 1-2"),
         ("user_id,pal_id,id,year\n1,2,1,5\n2,3,2,5\n3,4,3,5\n4,1,4,6\n", "1-2 1-4 2-3 3-4"),
         ("u,v\n0,1\n1,0\n", "0>1 1>0"),
-        (",0,1,2\n0,5,6,2\n1,6,7,3\n2,7,5,4\n", "5-6:2 5-7:4 6-7:3"),
+        (",0,1,2\n0,a,b,2\n1,b,c,3\n2,c,a,4\n", "a-b:2 a-c:4 b-c:3"),
         ("0 0 1.5\n0 1 2.0\n1 2 1.0\n", "0-0:1.5 0-1:2 1-2"),
         ("# source target weight\n0 1 1\n1 0 1\n1 1 0\n", "0>1 1>0"),
     ],
@@ -77,6 +77,13 @@ def test_where_both_readings_fit_both_are_named(read, text):
     with pytest.raises(InputError, match=r"--format matrix, or --(format edges|columns)"):
         read(text)
     assert np.array_equal(read(text, format="matrix").matrix.toarray(), np.loadtxt(io.StringIO(text)))
+
+
+def test_the_default_labels_of_pandas_leave_it_open(read, written):
+    text = ",0,1,2\n0,5,6,2\n1,6,7,3\n2,7,5,4\n"
+    with pytest.raises(InputError, match="--format matrix, or --format edges"):
+        read(text)
+    assert written(read(text, format="edges")) == "5-6:2 5-7:4 6-7:3"
 
 
 def test_odd_edges_stay_edges_with_a_warning(read, written):

@@ -54,21 +54,33 @@ def _is_matrix(square: Square) -> bool:
     fit = _fit_as_edges(texts, values, square)
     shaped = _has_matrix_shape(values, fit)
     both = f"these {size} × {size} numbers could be a matrix or a list of edges"
-    if fit is _Fit.NAMED:
-        if not shaped or size == 2:
-            return False
-        if not any(len(title) > 1 and title in usual.MEASURES for title in map(usual.plain, square.titles)):
-            return True
-    elif square.labels == "none" and fit in (_Fit.CLEAN, _Fit.ODD) and (size == 2 or not shaped):
+    if square.labels == "none" and fit in (_Fit.CLEAN, _Fit.ODD) and (size == 2 or not shaped):
+        # Two or three bare columns of ids are edges, as they are in any other number of rows.
         if fit is _Fit.ODD or shaped:
             warn(f"{both}, and are read as edges; for the matrix give --format matrix")
         return False
-    elif shaped or fit is _Fit.NONE:
-        return True
-    elif fit is _Fit.CLEAN and (size == 2 or not square.titles):
-        return False
-    as_edges = "--format edges" if size <= 3 else "--columns with the names of the columns"
-    raise InputError(f"{both}; give --format matrix, or {as_edges}")
+    as_matrix, as_edges = _plausible(square, fit, shaped)
+    if as_matrix == as_edges:
+        flag = "--format edges" if size <= 3 else "--columns with the names of the columns"
+        raise InputError(f"{both}; give --format matrix, or {flag}")
+    return as_matrix
+
+
+def _plausible(square: Square, fit: _Fit, shaped: bool) -> tuple[bool, bool]:
+    """Whether something speaks for a matrix, and whether something speaks for edges."""
+    is_pair = len(square.nodes) == 2
+    if fit is _Fit.NAMED:  # nodes may be called u, v and w, but hardly weight
+        has_word = any(
+            len(title) > 1 and title in usual.MEASURES for title in map(usual.plain, square.titles)
+        )
+        return shaped and not is_pair, has_word or is_pair or not shaped
+    if shaped or fit is _Fit.NONE:
+        return True, False
+    # A file that has 0, 1, 2 on both sides, or three titles of no known meaning, may well be either.
+    labelled = (bool(square.lines) and usual.are_positions(square.nodes)) or (
+        bool(square.titles) and not is_pair
+    )
+    return labelled and fit is _Fit.CLEAN, fit is _Fit.CLEAN
 
 
 def _number(text: str) -> float:
