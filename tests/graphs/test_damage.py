@@ -25,7 +25,7 @@ JUNK = [
     b"null",
     b"NaN",
 ]
-BY_MONTH = {"window": "1mo", "end": "end", "origin": "2020-01-15"}
+BY_YEARS = {"window": "20y", "end": "end", "origin": "2020-01-15"}
 
 
 def saved(save, *arguments, **named):
@@ -64,7 +64,7 @@ SAMPLES = {
     "g.adjlist": ("\n".join(nx.generate_multiline_adjlist(GRAPH)), {}),
     "g.lgl": ("# a\nb 2\nc 1\n# b\nc 3\n", {}),
     "spells.gexf": (SPELLS, {"window": 1000}),
-    "lasting.csv": ("from,to,start,end\na,b,2020-01-01,2020-03-15\nb,c,2020-02-01,\n", BY_MONTH),
+    "lasting.csv": ("from,to,start,end\na,b,2020-01-01,2020-03-15\nb,c,2020-02-01,\n", BY_YEARS),
     "counted.csv": ("from,to,start,end\na,b,1,5\nb,c,2.5,7\n", {"window": 1000, "end": "end", "origin": 0}),
     "extended.csv": ("layer1,node1,layer2,node2,weight\n1,a,1,b,1\n1,a,2,a,1\n2,a,2,c,1\n", {"by": "layer"}),
     "cytoscape.csv": ("interaction,name,shared name\npp,a (pp) b,a (pp) b\npd,b (pd) c,b (pd) c\n", {}),
