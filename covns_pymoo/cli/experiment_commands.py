@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from covns_pymoo.cli.printing import printing
+from covns_pymoo.safe_text import for_terminal
+
 if TYPE_CHECKING:
     from covns_pymoo.experiments.analysis.rendering import Table
     from covns_pymoo.experiments.results import Results
@@ -75,13 +78,15 @@ def paper(
 def _show(tables: Iterable["Table"]) -> None:
     from rich.console import Console
 
-    for table in tables:
-        table.show(Console())
+    with printing():
+        for table in tables:
+            table.show(Console())
 
 
 def _finish(results: "Results", n_new: int, folder: Path) -> None:
     """Say where the files are, and end with the status 1 if a run failed."""
-    print(f"New runs: {n_new}. Runs, tables and plots are in {folder}")
+    with printing():
+        print(f"New runs: {n_new}. Runs, tables and plots are in {for_terminal(folder)}")
     if len(versions := sorted(set(results.runs["version"]))) > 1:
         print(f"note: the runs were made by versions {', '.join(versions)}", file=sys.stderr)
     if results.failures.empty:

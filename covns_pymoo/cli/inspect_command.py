@@ -1,12 +1,11 @@
 """`covns inspect`."""
 
-import os
-import sys
 from typing import Annotated, Any
 
 import typer
 
 from covns_pymoo.cli.inputs import reads_graphs
+from covns_pymoo.cli.printing import printing
 from covns_pymoo.errors import InputError
 from covns_pymoo.safe_text import for_terminal
 
@@ -20,13 +19,9 @@ def inspect(
     """Show how each input is read, and the graphs that it becomes, without searching."""
     from covns_pymoo.graphs.inspection import describe
 
-    try:
-        for line in describe(inputs, reading):
-            print(for_terminal(line), flush=True)
-    except InputError as error:
-        raise InputError(str(error)) from None  # as a plain one, it does not point to this command
-    except OSError as error:
-        # Python would try to write the rest once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise InputError(f"cannot write to standard output: {error.strerror}") from error
+    with printing():
+        try:
+            for line in describe(inputs, reading):
+                print(for_terminal(line), flush=True)
+        except InputError as error:
+            raise InputError(str(error)) from None  # as a plain one, it does not point to this command

@@ -3,7 +3,10 @@
 import sys
 import warnings
 
+from covns_pymoo.cli.printing import printing
 
+
+@printing()
 def list_parts() -> None:
     """List the problems, operators and algorithms by name, those of plugins included."""
     from covns_pymoo.registry import KINDS, summaries

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from covns_pymoo.cli.printing import printing
 from covns_pymoo.cli.progress import progress_line
 from covns_pymoo.files import exclusive
 from covns_pymoo.safe_text import for_terminal
@@ -42,7 +43,8 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
         monitor = Monitor(show, files.checkpoint, saved)
         with exclusive(where.folder):
             lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)
-    print("\n".join(lines))
+    with printing():
+        print("\n".join(lines))
     raise typer.Exit(status)
 
 
@@ -89,5 +91,8 @@ def _saved(folder: Path) -> "Saved | None":
 
     if (folder / FILE_NAME).exists():
         return load(folder / FILE_NAME)
-    print(f"note: {folder} has no checkpoint, so the search starts from the beginning", file=sys.stderr)
+    print(
+        f"note: {for_terminal(folder)} has no checkpoint, so the search starts from the beginning",
+        file=sys.stderr,
+    )
     return None

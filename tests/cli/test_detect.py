@@ -172,6 +172,15 @@ def test_a_folder_takes_one_run_at_a_time_and_a_killed_one_leaves_no_lock(covns)
     assert covns("t.csv", "--no-report")[0] == 0
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize(("redirection", "status"), [(">/dev/full", 2), (">&-", 0), ("| true", 0)])
+def test_the_files_are_written_whatever_becomes_of_standard_output(covns, redirection, status):
+    command = f"'{sys.executable}' -m covns_pymoo detect t.csv --effort fast --no-report {redirection}"
+    done = subprocess.run(["bash", "-o", "pipefail", "-c", command], capture_output=True, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (status, bool(status))
+    assert communities("t") == [set("abc"), set("def")]
+
+
 def test_ctrl_c_before_any_answer_keeps_the_earlier_results(covns, monkeypatch):
     def interrupted(search):
         raise KeyboardInterrupt
