@@ -19,10 +19,10 @@ class Settings:
     quick: bool
 
 
-def timed(action: Callable[[], T]) -> tuple[T, float]:
+def timed(action: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[T, float]:
     """What `action` returns, and the seconds it took."""
-    start = time.perf_counter()
-    return action(), time.perf_counter() - start
+    start = clock()
+    return action(), clock() - start
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
@@ -13,7 +14,7 @@ from covns_pymoo import track
 
 def _seconds(recipe: Recipe, seed: int) -> float:
     graphs, _ = planted(recipe, seed)
-    return timed(lambda: track(graphs, seed=seed, n_jobs=1))[1]
+    return timed(lambda: track(graphs, seed=seed, n_jobs=1), time.process_time)[1]
 
 
 def _peak(recipe: Recipe) -> tuple[float, float]:
@@ -31,7 +32,7 @@ def run(settings: Settings) -> str:
     for seed in settings.seeds:
         graphs, _ = planted(faint, seed)
         ours.append(_seconds(faint, seed))
-        theirs.append(timed(lambda g=graphs, s=seed: multislice(g, s, 1, ordered=True))[1])
+        theirs.append(timed(lambda g=graphs, s=seed: multislice(g, s, 1, ordered=True), time.process_time)[1])
     rows = [["`faint`", median(ours)], ["`faint`, by one multislice run at coupling 1", median(theirs)]]
     for what, field in (("nodes", "n_nodes"), ("graphs", "n_graphs")):
         bigger = faint._replace(**{field: 10 * getattr(faint, field)})
@@ -40,8 +41,8 @@ def run(settings: Settings) -> str:
         seconds, gib = fresh.submit(_peak, large).result()
     lines = [[name, f"{spent:.1f}", f"{spent / rows[0][1]:.1f}"] for name, spent in rows]
     return f"""
-Medians over {len(settings.seeds)} seeds, on one thread. The time of `track` includes all its choosing.
-`faint` is the [planted family](tracking.md#the-planted-families).
+Medians over {len(settings.seeds)} seeds of processor time, with `n_jobs=1`.
+That of `track` includes all its choosing. `faint` is the [planted family](tracking.md#the-planted-families).
 
 {table(["Run", "Seconds", "Ratio to the first"], lines)}
 
