@@ -110,7 +110,7 @@ def documented():
         public = getattr(covns_pymoo, name)
         if not (isinstance(public, type) and issubclass(public, Exception)) and name != "Communities":
             yield pytest.param(public, id=name)
-        if name in ("Communities", "Migration", "Transfer"):
+        if name in ("Communities", "Graph", "Migration", "Transfer"):
             for attribute, method in inspect.getmembers(public, inspect.isfunction):
                 if not attribute.startswith("_"):
                     yield pytest.param(method, id=f"{name}.{attribute}")

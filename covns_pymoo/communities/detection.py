@@ -18,7 +18,7 @@ from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError, positive_number
-from covns_pymoo.graphs.family import read_graphs
+from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.problems.community import CommunityDetection
@@ -125,7 +125,7 @@ class Detection:
             raise InputError(f"resolution must be a number or a list of different numbers, not {values}")
         return values
 
-    def graphs(self, family: Mapping[Any, Graph]) -> dict[str, Graph]:
+    def graphs(self, family: Family) -> Family:
         """The whole family at the first resolution, then at the second ..., named "graph@resolution"."""
         several = len(self.values) > 1
         return named_graphs(family, [f"@{value!r}".removesuffix(".0") * several for value in self.values])
@@ -177,9 +177,12 @@ def among(count: int, positions: Sequence[int], search: Any) -> dict[str, Any]:
     }
 
 
-def named_graphs(family: Mapping[Any, Graph], suffixes: Sequence[str] = ("",)) -> dict[str, Graph]:
-    """A family that can be solved, under names that are text, once for each suffix."""
-    graphs = {f"{name}{suffix}": graph for suffix in suffixes for name, graph in family.items()}
+def named_graphs(family: Family, suffixes: Sequence[str] = ("",)) -> Family:
+    """A family that can be solved, under names that are text. Each suffix makes series of its own."""
+    graphs = Family({f"{name}{suffix}": graph for suffix in suffixes for name, graph in family.items()})
+    graphs.series = {
+        f"{name}{suffix}": family.series[name] + suffix for suffix in suffixes for name in family
+    }
     if len(graphs) < len(suffixes) * len(family):
         raise InputError("the names of the graphs must differ as text")
     if not any(graph.n_edges for graph in family.values()):

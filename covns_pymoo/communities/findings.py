@@ -58,6 +58,7 @@ class Findings:
         self.settings = dict(settings)
         self.interrupted = interrupted
         self.tracks = tracks
+        self._series = [getattr(graphs, "series", {}).get(name, "") for name in graphs]
         self._raw_labels, self._n_jobs = labels, n_jobs
 
     @cached_property
@@ -67,7 +68,7 @@ class Findings:
         :meta private:
         """
         unseen = self.tracks and [each.unseen for each in self.tracks.graphs]
-        return Lineage(self.names, self.graphs, self._raw_labels, unseen)
+        return Lineage(self.names, self.graphs, self._raw_labels, self._series, unseen)
 
     @cached_property
     def tallies(self) -> list[Tally | None]:

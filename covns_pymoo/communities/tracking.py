@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -20,6 +20,7 @@ from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError, positive_number
+from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.community import CommunityDetection
 
@@ -109,7 +110,12 @@ class Tracking:
         if not isinstance(self.ordered, bool | np.bool_ | None):
             raise InputError(f"ordered must be True, False or None, not {self.ordered!r}")
 
-    def graphs(self, family: Mapping[Any, Graph]) -> dict[str, Graph]:
+    def graphs(self, family: Family) -> Family:
+        if len(series := set(family.series.values())) > 1:
+            raise InputError(
+                f"track follows one series, and these windows form {len(series)}, such as {max(series)!r}; "
+                "give one input with --window and no --by, or use detect"
+            )
         return named_graphs(family)
 
     def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from covns_pymoo import SVNS, CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect
+from covns_pymoo import SVNS, CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect, track
 from covns_pymoo.communities.search.run import Search
 
 KARATE = nx.karate_club_graph()
@@ -99,6 +99,22 @@ def test_an_instance_keeps_what_is_not_given_and_the_effort_used_is_recorded(
 def test_an_algorithm_for_reals_gives_the_partition_that_it_scored():
     found = detect(CAVES, algorithm=SVNS("pso", termination=("n_eval", 300)), seed=1)
     assert found.modularity[0] >= found.convergence[0][-1, 1] > 0
+
+
+def test_nothing_happens_across_the_seam_between_layers_or_resolutions():
+    def cliques(layer, time, *groups):
+        return [(a, b, layer, time) for group in groups for a, b in nx.complete_graph(group).edges]
+
+    rows = cliques("x", 0, "abcd", "wxyz") + cliques("x", 1, "abcdwxyz")
+    rows += cliques("y", 0, "abwx", "cdyz") + cliques("y", 1, "abwx", "cdyz")
+    edges = pd.DataFrame(rows, columns=["source", "target", "layer", "time"])
+    found = detect(edges, by="layer", window=1, seed=1, effort="fast")
+    assert set(found.events()["graph"]) == set(found.moves()["graph"]) == {"x/1"}
+    scales = detect([KARATE, KARATE], resolution=[0.3, 3], seed=1)
+    assert scales.n_communities[1] < scales.n_communities[2]
+    assert "0@3" not in {*scales.events()["graph"], *scales.moves()["graph"]}
+    with pytest.raises(InputError, match="one series"):
+        track(edges, by="layer", window=1)
 
 
 def test_ctrl_c_carries_the_best_so_far(monkeypatch):

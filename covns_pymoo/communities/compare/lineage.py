@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from covns_pymoo.graphs.graph import Graph
 class Lineage:
     """`codes[k]` gives the position in `nodes` of each node of graph k.
 
-    `steps` pairs each graph that has edges with the next one that has. `unseen[k]` has two rows: nodes that
+    `steps` pairs each graph that has edges with the next one that has. Events and moves stay within a run of
+    graphs of one `series`, such as a layer's windows or a resolution. `unseen[k]` has two rows: nodes that
     graph k does not list, and the communities that they belong to all the same. They count for ids and
     events, so that a group does not end because its members are away.
     """
@@ -25,11 +26,13 @@ class Lineage:
         names: Sequence[str],
         graphs: Sequence[Graph],
         labels: Sequence[np.ndarray],
+        series: Sequence[str],
         unseen: Sequence[np.ndarray] | None = None,
     ) -> None:
-        self._names, self._solved = names, [k for k, graph in enumerate(graphs) if graph.n_edges]
+        solved = [k for k, graph in enumerate(graphs) if graph.n_edges]
+        self._names, self._runs = names, [list(run) for _, run in groupby(solved, key=series.__getitem__)]
         self.nodes, self.codes = number_nodes(graphs)
-        self.steps = list(pairwise(self._solved))
+        self.steps = list(pairwise(solved))
         self._members, self._labels = self.codes, labels
         if unseen:
             self._members = [np.append(own, more[0]) for own, more in zip(self.codes, unseen, strict=True)]
@@ -48,13 +51,17 @@ class Lineage:
 
     @cached_property
     def events(self) -> list[Event]:
-        return find_events(self._names, self._members, self._ids, self.steps)
+        found = (
+            find_events(self._names, self._members, self._ids, list(pairwise(run))) for run in self._runs
+        )
+        return [event for events in found for event in events]
 
     def moves(self) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray]]]:
         """Each graph, with the positions and earlier ids of the nodes whose id is not their last one."""
-        latest = np.full(len(self.nodes), -1)
-        for k in self._solved:
-            before = latest[self.codes[k]]
-            moved = np.flatnonzero((before >= 0) & (before != self.ids[k]))
-            latest[self.codes[k]] = self.ids[k]
-            yield k, (moved, before[moved])
+        for run in self._runs:
+            latest = np.full(len(self.nodes), -1)
+            for k in run:
+                before = latest[self.codes[k]]
+                moved = np.flatnonzero((before >= 0) & (before != self.ids[k]))
+                latest[self.codes[k]] = self.ids[k]
+                yield k, (moved, before[moved])
