@@ -96,6 +96,7 @@ def both_ways(arcs: sparse.csr_array) -> sparse.csr_array:
 def mirror(arcs: sparse.csr_array) -> sparse.csr_array:
     """Aᵀ, with zeros on the diagonal."""
     mirrored = arcs.T.tocsr()
-    rows = np.repeat(np.arange(arcs.shape[0], dtype=np.int32), np.diff(mirrored.indptr))
-    mirrored.data[mirrored.indices == rows] = 0
+    loops = np.flatnonzero(mirrored.diagonal())
+    if len(loops):
+        mirrored[loops, loops] = 0
     return mirrored

@@ -18,8 +18,7 @@ from covns_pymoo.graphs.reading.diagnostics import Column
 from covns_pymoo.graphs.reading.tables.delimited import SPACE
 from covns_pymoo.graphs.reading.tables.table import Row, Use, equal_to
 
-_PIECE = 2**21  # characters for one thread at a time
-_CHUNK = 2**17  # bytes, few enough to stay in the cache
+_PIECE = 2**20  # characters for one thread at a time
 _WIDEST_NAME = 256
 _GLIMPSE = "S16"  # of an unused column: enough to see whether a cell is empty, or says "Total"
 
@@ -83,16 +82,17 @@ def _integers_keep_their_spelling(data: bytes, separator: str) -> bool:
     """Whether no cell is like 007, +7 or "7 ", so that `str` gives back what was parsed as an integer."""
     if any(sign in data for sign in b'\v\f"') or re.match(rb"[+-]|0\d", data):
         return False
-    signed = b"+" in data or b"-" in data
-    for start in range(0, len(data), _CHUNK):
-        chunk = np.frombuffer(data[start : start + _CHUNK + 2] + b"\n", dtype=np.uint8)
-        before, first, second = chunk[:-2], chunk[1:-1], chunk[2:]
-        odd = (first == ord("0")) & (second - ord("0") < 10)
-        if signed:
-            odd |= (first == ord("+")) | (first == ord("-"))
-        if (odd & ((before <= ord(" ")) | (before == ord(separator)))).any():
-            return False
-    return True
+    letters = np.frombuffer(data, dtype=np.uint8)
+    before, first = letters[:-1], letters[1:]
+    odd = first == ord("0")
+    if b"+" in data or b"-" in data:
+        odd |= (first == ord("+")) | (first == ord("-"))
+    starts = before <= ord(" ")
+    starts |= before == ord(separator)
+    odd &= starts
+    at = np.flatnonzero(odd) + 1
+    is_followed = (letters.take(at + 1, mode="clip") - ord("0") < 10) & (at + 1 < len(letters))
+    return not (is_followed | (letters[at] != ord("0"))).any()
 
 
 def _parse(
