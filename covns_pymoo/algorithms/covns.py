@@ -9,7 +9,6 @@ from pymoo.core.result import Result
 
 from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
 from covns_pymoo.algorithms.base.strict import as_operator
-from covns_pymoo.algorithms.base.threads import count_jobs
 from covns_pymoo.algorithms.coevolution.engine import Coevolution
 from covns_pymoo.algorithms.demes.admission import check_admits
 from covns_pymoo.algorithms.demes.plain import Order
@@ -17,6 +16,7 @@ from covns_pymoo.algorithms.vns import VNS
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.operators.migration import Migration
 from covns_pymoo.registry import get_algorithm
+from covns_pymoo.threads import count_jobs
 
 
 class CoVNS(Coevolution):

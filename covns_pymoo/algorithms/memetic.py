@@ -14,7 +14,6 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, is_unmodified
 from covns_pymoo.algorithms.base.termination import time_limit
-from covns_pymoo.algorithms.base.threads import count_jobs, map_threads
 from covns_pymoo.algorithms.control.bandit import Bandit
 from covns_pymoo.algorithms.control.effort import Effort, check_effort
 from covns_pymoo.algorithms.control.lines import Lines
@@ -27,6 +26,7 @@ from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
 from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, connected, recombine
+from covns_pymoo.threads import count_jobs, map_threads
 
 CHILD_COST = 30_000  # the work that a child's Python costs, however small the graph
 

@@ -28,7 +28,7 @@ _FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
     "separator": (str, "--separator", "MARK", "What stands between cells: a character, tab or space."),
     "decimal": (str, "--decimal", "MARK", "The decimal mark, '.' or ',', for a number such as 1,234."),
     "encoding": (str, "--encoding", "NAME", "The encoding of text that is not Unicode: cp1251."),
-    "format": (str, "--format", "NAME", "edges, matrix, graphml, gexf, gml, pajek, metis or mtx."),
+    "format": (str, "--format", "NAME", "Such as edges, matrix, gml, pajek, json, sif or adjlist."),
 }
 
 

@@ -53,6 +53,9 @@ def detect(
     window: Any = None,
     step: Any = None,
     cumulative: bool | None = None,
+    end: str | None = None,
+    origin: Any = None,
+    drop_self_loops: bool | None = None,
 ) -> Communities:
     """Find the partition of highest modularity of each graph, under ids that carry across the family.
 
@@ -79,6 +82,9 @@ def detect(
         window: Make one graph for each window of time, such as "7d".
         step: The time from one window to the next.
         cumulative: Let every window reach back to the first edge.
+        end: The column of the times until which edges last.
+        origin: When a window starts: a time, "midnight", or a day such as "monday".
+        drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
 
     Returns:
         The communities of every graph.

@@ -51,6 +51,9 @@ def track(
     window: Any = None,
     step: Any = None,
     cumulative: bool | None = None,
+    end: str | None = None,
+    origin: Any = None,
+    drop_self_loops: bool | None = None,
 ) -> Communities:
     """Use the whole family to find each graph's groups, who changed group, and how sure that is.
 
@@ -77,6 +80,9 @@ def track(
         window: Make one graph for each window of time, such as "7d". The family is then ordered.
         step: The time from one window to the next.
         cumulative: Let every window reach back to the first edge.
+        end: The column of the times until which edges last.
+        origin: When a window starts: a time, "midnight", or a day such as "monday".
+        drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
 
     Returns:
         The communities of every graph, with their `confidence` and `moves()`.

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.graphs.parallel import on_threads
+from covns_pymoo.threads import map_threads
 
 _ROUNDING = 1e-6  # a few steps of a 32-bit float
 _MOSTLY = 0.75
@@ -53,7 +53,7 @@ def _sorted(rows: np.ndarray, columns: np.ndarray, values: np.ndarray | None, si
         bounds.insert(1, count // 2)
         keys.partition(count // 2)
     starts = np.zeros(size + 1, dtype=np.int32)
-    starts[1:] = np.cumsum(sum(on_threads(unpack, [slice(*ends) for ends in pairwise(bounds)])))
+    starts[1:] = np.cumsum(sum(map_threads(unpack, [slice(*ends) for ends in pairwise(bounds)])))
     return sparse.csr_array((data, indices, starts), shape=(size, size))
 
 

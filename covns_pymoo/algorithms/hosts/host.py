@@ -5,9 +5,9 @@ import time
 from threading import Timer
 from typing import Protocol
 
-from covns_pymoo.algorithms.base.threads import map_threads
 from covns_pymoo.algorithms.demes.plain import Deme, Order
 from covns_pymoo.operators.migration import Report
+from covns_pymoo.threads import map_threads
 
 
 class Host(Protocol):

@@ -6,7 +6,6 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from covns_pymoo.algorithms.base.threads import count_jobs, map_threads
 from covns_pymoo.communities.following.blend import Blending, Blends
 from covns_pymoo.communities.following.hidden_pairs import FOLDS, Folds
 from covns_pymoo.communities.following.tally import Tally, total
@@ -14,6 +13,7 @@ from covns_pymoo.communities.following.ties import Series, Ties, side_by_side
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons
+from covns_pymoo.threads import count_jobs, map_threads
 
 BATCH_EDGES = 60_000  # small graphs are solved side by side, up to this many edges in one call
 ENOUGH_EDGES = 500  # hidden ones, for the evidence of one graph

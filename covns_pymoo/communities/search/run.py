@@ -11,7 +11,6 @@ from pymoo.optimize import minimize
 from scipy import sparse
 
 from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
-from covns_pymoo.algorithms.base.threads import count_jobs
 from covns_pymoo.algorithms.covns import CoVNS
 from covns_pymoo.algorithms.memetic import MemeticVNS
 from covns_pymoo.algorithms.presets import SVNS, MemeticCoVNS
@@ -29,6 +28,7 @@ from covns_pymoo.operators.search import compile_kernels
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_algorithm
+from covns_pymoo.threads import count_jobs
 
 COMPILING = "Compiling the search, which only the first run has to do"
 SEARCHING = "Searching (Ctrl-C keeps the best so far)"

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from covns_pymoo.graphs.parallel import on_threads
 from covns_pymoo.graphs.reading.diagnostics import Column
 from covns_pymoo.graphs.reading.tables.delimited import SPACE
 from covns_pymoo.graphs.reading.tables.table import Row, Use, equal_to
+from covns_pymoo.threads import map_threads
 
 _PIECE = 2**20  # characters for one thread at a time
 _WIDEST_NAME = 256
@@ -61,7 +61,7 @@ def _columns(
         types = {i: object if i in uses else _GLIMPSE for i in range(width)}
         types |= dict.fromkeys(names, f"S{size}" if size <= _WIDEST_NAME else object)
         fixed = {i: kind for i, kind in types.items() if i not in numbers + names * numbered}
-        parsed = on_threads(partial(_parse, text, separator, width, fixed, numbered), pieces)
+        parsed = map_threads(partial(_parse, text, separator, width, fixed, numbered), pieces)
         parts = [[columns[i] for columns, _ in parsed] for i in range(width)]
         numeric = [i for i in numbers if all(part.dtype.kind in "if" for part in parts[i])]
         as_written = all(spelled for _, spelled in parsed)
@@ -70,7 +70,7 @@ def _columns(
         elif any(_is_cut_short(part) for i in names for part in parts[i]):
             size *= 4
         elif numeric == numbers:
-            return on_threads(np.concatenate, parts)
+            return map_threads(np.concatenate, parts)
         numbers = numeric
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from covns_pymoo.graphs.parallel import on_threads
 from covns_pymoo.graphs.reading.diagnostics import Column
+from covns_pymoo.threads import map_threads
 
 _CHUNK = 2**15  # names, few enough to stay in the cache
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, which is odd and spreads bits well
@@ -47,13 +47,13 @@ def _are_small_integers(values: np.ndarray) -> bool:
 def _number_by_table(sources: np.ndarray, targets: np.ndarray) -> Numbered:
     """The names index a table, which is several times faster than hashing them."""
     size = int(max(sources.max(), targets.max())) + 1
-    as_source, as_target = on_threads(lambda ends: _first_rows(ends, size), (sources, targets))
+    as_source, as_target = map_threads(lambda ends: _first_rows(ends, size), (sources, targets))
     first_seen = np.minimum(2 * as_source, 2 * as_target + 1)
     nodes = np.flatnonzero(first_seen < 2 * len(sources))
     nodes = np.sort(first_seen[nodes].astype(np.int64) << 32 | nodes) & (2**32 - 1)  # faster than argsort
     position = np.empty(size, dtype=np.int32)
     position[nodes] = np.arange(len(nodes))
-    sources, targets = on_threads(position.take, (sources, targets))
+    sources, targets = map_threads(position.take, (sources, targets))
     return nodes.tolist(), sources, targets
 
 
@@ -66,14 +66,14 @@ def _first_rows(codes: np.ndarray, size: int) -> np.ndarray:
 
 def _number_bytes(sources: np.ndarray, targets: np.ndarray) -> Numbered:
     """Each column is numbered on its own, and then only their distinct names have to be matched."""
-    (source_codes, as_source), (target_codes, as_target) = on_threads(_factorize_bytes, (sources, targets))
+    (source_codes, as_source), (target_codes, as_target) = map_threads(_factorize_bytes, (sources, targets))
     order = np.argsort(np.append(2 * as_source, 2 * as_target + 1), kind="stable")
     names = np.append(sources.take(as_source), targets.take(as_target)).take(order)
     codes, firsts = _factorize_bytes(names)
     position = np.empty(len(names), dtype=np.int32)
     position[order] = codes
     nodes = list(map(bytes.decode, names.take(firsts).tolist()))
-    sources, targets = on_threads(position.take, (source_codes, target_codes + len(as_source)))
+    sources, targets = map_threads(position.take, (source_codes, target_codes + len(as_source)))
     return nodes, sources, targets
 
 

@@ -1,4 +1,4 @@
-"""Running kernels on several threads."""
+"""Running kernels, or NumPy and pandas on large arrays, on several threads."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -19,7 +19,10 @@ def count_jobs(n_jobs: int | None) -> int:
 
 
 def map_threads(
-    function: Callable[[T], R], items: Sequence[T], n_jobs: int, abort: Callable[[], None]
+    function: Callable[[T], R],
+    items: Sequence[T],
+    n_jobs: int | None = None,
+    abort: Callable[[], None] = lambda: None,
 ) -> list[R]:
     """`[function(item) for item in items]`, taken in order by this thread and `n_jobs - 1` others.
 
@@ -39,7 +42,7 @@ def map_threads(
             errors.append(error)
             abort()
 
-    others = [Thread(target=work) for _ in range(min(n_jobs, len(items)) - 1)]
+    others = [Thread(target=work) for _ in range(min(count_jobs(n_jobs), len(items)) - 1)]
     for thread in others:
         thread.start()
     work()
