@@ -53,7 +53,7 @@ def _fast(graphs: dict[str, Graph], seeds: range) -> str:
 
 def _solve_alone(path: Path, seed: int) -> tuple[float, float]:
     """The seconds, and this process's peak GiB (on Linux)."""
-    detect(np.ones((4, 4)), effort="fast", seed=0)
+    detect(1 - np.eye(4), effort="fast", seed=0)
     matrix = sparse.load_npz(path)
     _, seconds = timed(lambda: detect(matrix, effort="fast", seed=seed, n_jobs=1))
     peak = next(

@@ -195,7 +195,7 @@ class DescentSampling(Sampling):
 
 def compile_kernels(only_descent: bool = False) -> None:
     """Compile or load the kernels of these operators, by using them on a small graph."""
-    problem = CommunityDetection(np.ones((4, 4)))
+    problem = CommunityDetection(1 - np.eye(4))
     context, labels = new_context(np.random.default_rng(0)), singletons(4)
     for move in [Descent()] if only_descent else [Heat(1), Shake(1)]:
         problem.modularity(connected(problem.network, move.apply(problem.network, labels, context)))

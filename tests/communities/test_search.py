@@ -1,9 +1,10 @@
 import io
 
+import networkx as nx
 import numpy as np
 import pytest
 
-from covns_pymoo import CommunityDetection, InputError
+from covns_pymoo import CommunityDetection, InputError, detect, track
 from covns_pymoo.algorithms.control import effort
 from covns_pymoo.communities.search import search_state
 from covns_pymoo.communities.search.run import Search
@@ -88,3 +89,12 @@ def test_every_algorithm_answers_in_connected_communities(algorithm):
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         search(**options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("find", "algorithm"), [(detect, "memetic-covns"), (detect, "covns"), (track, "memetic-covns")]
+)
+def test_the_warm_up_before_a_timed_search_warns_of_nothing(find, algorithm):
+    found = find(nx.ring_of_cliques(4, 5), algorithm=algorithm, time_limit=0.2, seed=1)
+    assert found.n_communities[0] >= 1

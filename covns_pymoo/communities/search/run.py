@@ -82,7 +82,7 @@ class Search:
         if self._is_memetic:
             compile_kernels(self._only_descends)
         else:
-            minimize(CommunityDetection(np.ones((2, 2))), CoVNS(), ("n_gen", 2))
+            minimize(CommunityDetection(1 - np.eye(2)), CoVNS(), ("n_gen", 2))
 
     def __enter__(self) -> Self:
         seed, seconds = self.options.seed, self.options.time_limit
