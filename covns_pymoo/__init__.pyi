@@ -26,12 +26,15 @@ from .operators.moves import CE as CE
 from .operators.transfer import Transfer as Transfer
 from .problems.community import CommunityDetection as CommunityDetection
 from .problems.multitask import MultiTask as MultiTask
+from .problems.objectives import Objective as Objective
 from .problems.qap import QAP as QAP
 from .problems.tsp import TSP as TSP
 from .registry import get_algorithm as get_algorithm
+from .registry import get_objective as get_objective
 from .registry import get_operator as get_operator
 from .registry import get_problem as get_problem
 from .registry import register_algorithm as register_algorithm
+from .registry import register_objective as register_objective
 from .registry import register_operator as register_operator
 from .registry import register_problem as register_problem
 

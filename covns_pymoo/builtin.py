@@ -14,6 +14,14 @@ PROBLEMS = {
     "continuous-family": (".problems.families:continuous_family", "generated functions with close optima"),
 }
 
+OBJECTIVES = {
+    "modularity": (".problems.objectives:Modularity", "more weight inside than the degrees predict"),
+    "cpm": (".problems.objectives:ConstantPotts", "constant Potts model: denser than the resolution"),
+    "signed": (".problems.objectives:SignedModularity", "modularity with negative weights"),
+    "signed-asymmetric": (".problems.objectives:AsymmetricModularity", "where negative ones count less"),
+    "bipartite": (".problems.objectives:BipartiteModularity", "modularity for two kinds of node"),
+}
+
 OPERATORS = {
     "ce": (".operators.moves:CE", "move: nodes change to existing communities"),
     "ce1": (".operators.moves:CE1", "move: CE on one node"),
@@ -31,7 +39,7 @@ OPERATORS = {
     "swap": (".operators.permutations:Swap", "move: swap the places of two items of a QAP"),
     "swap-kick": (".operators.permutations:SwapKick", "move: several random swaps, then descent"),
     "overlay": (".operators.search:OverlayCrossover", "crossover: keep together what both parents do"),
-    "label-repair": (".operators.labels:LabelRepair", "repair: number labels by first appearance"),
+    "label-repair": (".operators.labels:LabelRepair", "repair: keep constraints, and renumber labels"),
     "label-sampling": (".operators.labels:LabelSampling", "sampling: random partitions"),
     "leiden-sampling": (".operators.search:DescentSampling", "sampling: partitions found by descent"),
     "pull": (".operators.migration:Pull", "migration: each deme takes the best of random others"),

@@ -1,4 +1,4 @@
-"""Problems, operators and algorithms by name: the built-in ones, the user's and other packages'."""
+"""Problems, objectives, operators and algorithms by name: ours, the user's and other packages'."""
 
 import inspect
 import warnings
@@ -13,7 +13,12 @@ from covns_pymoo.errors import InputError, unknown
 
 Factory = Callable[..., Any]
 
-_BUILT_IN = {"problem": builtin.PROBLEMS, "operator": builtin.OPERATORS, "algorithm": builtin.ALGORITHMS}
+_BUILT_IN = {
+    "problem": builtin.PROBLEMS,
+    "objective": builtin.OBJECTIVES,
+    "operator": builtin.OPERATORS,
+    "algorithm": builtin.ALGORITHMS,
+}
 _registered: dict[str, dict[str, Factory]] = {kind: {} for kind in _BUILT_IN}
 KINDS = tuple(_BUILT_IN)
 _ROLES = ("sampling", "selection", "crossover", "mutation", "repair", "survival")
@@ -41,6 +46,23 @@ def get_problem(name: str, /, *args: Any, **kwargs: Any) -> Any:
     if _find("problem", name) is None:
         return _pymoo_problem(name, args, kwargs)
     return _make("problem", name, args, kwargs)
+
+
+def get_objective(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Make the objective called `name`, for `CommunityDetection` or `detect`.
+
+    Args:
+        name: One of those in `covns list`, in any case.
+        *args: The objective's own arguments.
+        **kwargs: Its keyword arguments.
+
+    Returns:
+        A new `Objective`.
+
+    Raises:
+        InputError: If the name or a keyword is unknown. The message lists the close ones.
+    """
+    return _make("objective", name, args, kwargs)
 
 
 def get_operator(name: str, /, *args: Any, **kwargs: Any) -> Any:
@@ -90,6 +112,19 @@ def register_problem(name: str, factory: Factory) -> None:
     _register("problem", name, factory)
 
 
+def register_objective(name: str, factory: Factory) -> None:
+    """Give a name to an objective of your own, for `objective=` and experiment files.
+
+    Args:
+        name: The name. Registering it again replaces the earlier objective.
+        factory: A subclass of `Objective`, or a function that makes one.
+
+    Raises:
+        InputError: If the name is built in, or `factory` cannot be called.
+    """
+    _register("objective", name, factory)
+
+
 def register_operator(name: str, factory: Factory) -> None:
     """Give a name to an operator of your own, for `get_operator` and experiment files.
 
@@ -117,7 +152,7 @@ def register_algorithm(name: str, factory: Factory) -> None:
 
 
 def names(kind: str) -> list[str]:
-    """Every name of a kind ("problem", "operator" or "algorithm"), plugins included."""
+    """Every name of one of the `KINDS`, plugins included."""
     return sorted(summaries(kind))
 
 

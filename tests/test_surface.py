@@ -34,7 +34,7 @@ def members(name):
     if isinstance(public, type) and issubclass(public, Exception):
         return
     yield from arguments(name, public)
-    if name in ("Communities", "Graph", "Migration", "Transfer"):
+    if name in ("Communities", "Graph", "Migration", "Objective", "Transfer"):
         for attribute, member in inspect.getmembers(public):
             if not attribute.startswith("_") and ":meta private:" not in (member.__doc__ or ""):
                 yield f"{name}.{attribute}"
@@ -47,6 +47,7 @@ def surface():
         yield name
         yield from (line for line in members(name) if not line.startswith("Communities("))
     yield from (f"problem {name}" for name in builtin.PROBLEMS)
+    yield from (f"objective {name}" for name in builtin.OBJECTIVES)
     yield from (f"algorithm {name}" for name in builtin.ALGORITHMS)
     for name in builtin.OPERATORS:
         yield f"operator {name}"
@@ -73,7 +74,7 @@ def test_a_name_stays_in_the_module_that_it_was_released_in(module, name):
 def test_every_public_and_every_registered_name_has_its_module_recorded():
     targets = [
         target
-        for kind in (builtin.PROBLEMS, builtin.OPERATORS, builtin.ALGORITHMS)
+        for kind in (builtin.PROBLEMS, builtin.OBJECTIVES, builtin.OPERATORS, builtin.ALGORITHMS)
         for target, _ in kind.values()
     ]
     wanted = {f"covns_pymoo{target}" for target in targets if target.startswith(".")}
@@ -110,9 +111,9 @@ def documented():
         public = getattr(covns_pymoo, name)
         if not (isinstance(public, type) and issubclass(public, Exception)) and name != "Communities":
             yield pytest.param(public, id=name)
-        if name in ("Communities", "Graph", "Migration", "Transfer"):
+        if name in ("Communities", "Graph", "Migration", "Objective", "Transfer"):
             for attribute, method in inspect.getmembers(public, inspect.isfunction):
-                if not attribute.startswith("_"):
+                if not attribute.startswith("_") and ":meta private:" not in method.__doc__:
                     yield pytest.param(method, id=f"{name}.{attribute}")
 
 

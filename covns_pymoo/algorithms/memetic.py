@@ -19,13 +19,13 @@ from covns_pymoo.algorithms.control.effort import Effort, check_effort
 from covns_pymoo.algorithms.control.lines import Lines
 from covns_pymoo.algorithms.control.premise import check_objective
 from covns_pymoo.algorithms.vns import as_moves
-from covns_pymoo.errors import whole_number
+from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
-from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, connected, recombine
+from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, recombine
 from covns_pymoo.threads import count_jobs, map_threads
 
 CHILD_COST = 30_000  # the work that a child's Python costs, however small the graph
@@ -66,7 +66,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         pop_size: The most lines that are kept.
         moves: Mutations or their names. Any Mutation of labels will do: descent follows it.
         effort: "fast", "normal" or "thorough", the stopping rule of a run that is given no termination.
-        init: Labels to start from. The result is never worse than they are.
+        init: Labels to start from. If they keep the constraints, the result is never worse.
         n_offsprings: The children per generation, which threads make side by side.
         n_jobs: Threads, or None for one per core. The result does not depend on it.
         **options: pymoo's own, such as `termination`, `seed` and `callback`.
@@ -138,7 +138,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         context = new_context(self.random_state, self._halt[1:])
         labels = self._descend(self.init, context, passes=2 if self.effort == "fast" else 1)
         self.work += int(context.work[0])
-        return Population([Individual(X=connected(self.problem.network, labels))])
+        return Population([Individual(X=self.problem._space.leave(labels))])
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
         self.lines.found(self._standard(infills[0]))
@@ -174,31 +174,32 @@ class MemeticVNS(SingleTaskAlgorithm):
 
         This runs on any thread, and changes nothing but the plan's context.
         """
-        network, context, mate = self.problem.network, plan.context, None
+        space, network, context, mate = self.problem._space, self.problem.network, plan.context, None
         if plan.kind == FOUND:
-            return connected(network, self._descend(None, context)), None
-        parent = plan.parent.X
+            return space.leave(self._descend(None, context)), None
+        parent = space.enter(plan.parent.X)
         if plan.kind == CROSS:
-            child = recombine(network, parent, plan.other.X, context)
+            child = recombine(network, parent, space.enter(plan.other.X), context)
         elif plan.kind == ADOPT:
             mate = self._descend(plan.other.X, context)
             child = recombine(network, parent, mate, context)
         else:
             move = self.moves[plan.kind]
-            child = self._apply(move, parent, context)
+            child = self._apply(move, plan.parent.X, context)
             if not is_unmodified(move, Descent, Shake):  # those never make their parent worse
                 mate, child = child, recombine(network, parent, child, context, self.lines.recent)
-        return child if plan.is_parent(child) else connected(network, child), mate
+        return plan.parent.X if child is parent else space.leave(child), mate
 
     def _descend(self, start: np.ndarray | None, context: Context, passes: int = 1) -> np.ndarray:
-        """Descent from `start`, or from single nodes."""
-        labels = np.arange(self.problem.n_var, dtype=np.int32) if start is None else standardize(start)
+        """Descent from `start`, or from single nodes, as labels of the network."""
+        space = self.problem._space
+        labels = space.alone() if start is None else space.enter(standardize(start))
         descend(self.problem.network, labels, passes, context)
         return labels
 
     def _apply(self, move: Mutation, parent: np.ndarray, context: Context) -> np.ndarray:
         if is_unmodified(move, Descent, Heat, Regroup, Shake) and move.prob.value == 1:
-            return move.apply(self.problem.network, parent, context)
+            return move.apply(self.problem.network, self.problem._space.enter(parent), context)
         pop, random_state = Population([Individual(X=parent.copy())]), np.random.default_rng(context.stream)
         moved = move(self.problem, pop, algorithm=self, random_state=random_state).get("X")
         return self._descend(standard_rows(moved)[0], context)
@@ -222,6 +223,8 @@ class MemeticVNS(SingleTaskAlgorithm):
     def _standard(self, individual: Individual) -> Individual:
         """Kernels trust their labels, and `tell` may bring some that were repaired outside."""
         individual.X = self.problem._standard(individual.X)
+        if self.problem._bounds.violations(individual.X).any():
+            raise InputError("MemeticVNS was told a partition that breaks the constraints; apply LabelRepair")
         return individual
 
     def _set_optimum(self) -> None:

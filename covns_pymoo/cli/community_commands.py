@@ -13,6 +13,19 @@ from covns_pymoo.errors import InputError
 
 Inputs = Annotated[list[str], typer.Argument(metavar="INPUT", help="Files, folders or patterns.")]
 
+_AIM: Flags = {
+    "objective": (
+        str,
+        "--objective",
+        "NAME",
+        "modularity (the default), signed, bipartite, cpm; see covns list.",
+    ),
+    "n_communities": (int, "--communities", "K", "Find exactly so many."),
+    "min_size": (int, "--min-size", "N", "The fewest nodes in a community. Not for track."),
+    "max_size": (int, "--max-size", "N", "The most nodes in a community. Not for track."),
+    "fixed": (Path, "--fixed", "FILE", "Keep these groups of nodes together, and apart. Not for track."),
+    "depth": (str, "--depth", "N", "Split into so many nested levels; or auto. Not for track."),
+}
 _SEARCH: Flags = {
     "seed": (int, "--seed", "N", "Default: draw one, and record it."),
     "n_jobs": (int, "--jobs", "N", "Threads. Default: one for each core."),
@@ -33,6 +46,7 @@ _OUTPUT: Flags = {
 
 
 @reads_graphs
+@with_flags("aim", _AIM)
 @with_flags("search", _SEARCH)
 @with_flags("output", _OUTPUT)
 def detect(
@@ -42,16 +56,24 @@ def detect(
         str, typer.Option(metavar="R[,R...]", help="Above 1 gives smaller communities; or auto.")
     ] = "1",
     reading: dict[str, Any],
+    aim: dict[str, Any],
     search: dict[str, Any],
     output: dict[str, Any],
 ) -> None:
     """Find the communities of each graph, under ids that carry across the family."""
     from covns_pymoo.communities.detection import Detection
 
-    solve(Detection(_parsed("--resolution", resolution, "auto")), inputs, reading, search, output)
+    solve(
+        Detection(_parsed("--resolution", resolution, "auto"), _aim(aim, reading)),
+        inputs,
+        reading,
+        search,
+        output,
+    )
 
 
 @reads_graphs
+@with_flags("aim", _AIM)
 @with_flags("search", _SEARCH)
 @with_flags("output", _OUTPUT)
 def track(
@@ -65,6 +87,7 @@ def track(
         bool | None, typer.Option("--ordered/--unordered", help="Time, or layers. Default: decide.")
     ] = None,
     reading: dict[str, Any],
+    aim: dict[str, Any],
     search: dict[str, Any],
     output: dict[str, Any],
 ) -> None:
@@ -72,8 +95,17 @@ def track(
     from covns_pymoo.communities.tracking import Tracking
 
     values = _parsed("--coupling", coupling, "auto", "all"), _parsed("--resolution", resolution, "auto")
-    goal = Tracking(*values, ordered, "window" in reading, reading.get("by"))
+    goal = Tracking(_aim(aim, reading), *values, ordered, "window" in reading, reading.get("by"))
     solve(goal, inputs, reading, search, output | {"moves": True})
+
+
+def _aim(given: dict[str, Any], reading: dict[str, Any]) -> Any:
+    from covns_pymoo.communities.search.aim import Aim
+
+    depth = given.pop("depth", "1").strip().lower()
+    return Aim(
+        **given, depth=int(depth[:9]) if depth.isdecimal() else depth, encoding=reading.get("encoding")
+    )
 
 
 def _parsed(flag: str, text: str, *words: str) -> str | float | list[float]:

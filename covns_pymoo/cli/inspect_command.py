@@ -14,11 +14,16 @@ from covns_pymoo.safe_text import for_terminal
 def inspect(
     inputs: Annotated[list[str], typer.Argument(metavar="INPUT", help="Files, folders or patterns.")],
     *,
+    objective: Annotated[
+        str, typer.Option(metavar="NAME", help="Read as for this objective.")
+    ] = "modularity",
     reading: dict[str, Any],
 ) -> None:
     """Show how each input is read, and the graphs that it becomes, without searching."""
+    from covns_pymoo.communities.search.aim import Aim
     from covns_pymoo.graphs.inspection import describe
 
+    reading |= Aim(objective).reading() if objective != "modularity" else {}
     with printing():
         try:
             for line in describe(inputs, reading):

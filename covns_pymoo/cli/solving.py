@@ -23,11 +23,11 @@ Given = dict[str, Any]  # the flags of one group that were given
 
 def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: Given) -> None:
     """Run `goal` on the graphs in `inputs`. Whatever can be refused is refused before the search."""
-    from covns_pymoo.communities.compare.groups import labels_from
     from covns_pymoo.communities.output.result_files import Output, OutputOptions
     from covns_pymoo.communities.search.monitor import Monitor
     from covns_pymoo.communities.search.settings import SearchOptions
     from covns_pymoo.graphs.family import input_files, read_graphs
+    from covns_pymoo.graphs.groups import labels_from
 
     known, encoding = output.pop("known", None), reading.get("encoding")
     where = OutputOptions(report=not output.pop("no_report", False), **output)
@@ -37,9 +37,11 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     options = SearchOptions(transfer=not search.pop("no_transfer", False), encoding=encoding, **search)
     with progress_line() as show:
         show("Reading", None)
-        graphs = goal.graphs(read_graphs(inputs, **reading))
+        graphs = goal.graphs(read_graphs(inputs, **reading, **goal.aim.reading()))
         groups = known and labels_from(known, graphs, "--known", encoding)
-        files = Output(where, list(graphs), [*input_files(inputs), *filter(None, [known])], options.init)
+        files = Output(
+            where, list(graphs), [*input_files(inputs), *filter(None, [known, goal.aim.fixed])], options.init
+        )
         monitor = Monitor(show, files.checkpoint, saved)
         with exclusive(where.folder):
             lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)

@@ -55,9 +55,11 @@ def _cells(graph: dict[str, Any]) -> dict[str, str]:
         "edges": str(graph["edges"]),
         "direction": "directed" if graph["directed"] else "undirected",
         "weights": "weighted" if graph["weighted"] else "unweighted",
-        "communities": str(graph["communities"]),
+        "communities": " > ".join(map(str, graph.get("levels", [graph["communities"]]))),
         "Q": "empty" if graph["modularity"] is None else f"{graph['modularity']:z.6f}",
     }
+    if "score" in graph:
+        cells["score"] = "-" if graph["score"] is None else f"{graph['score']:z.7g}"
     if "moves" in graph:
         cells |= {
             "moves": str(graph["moves"]),

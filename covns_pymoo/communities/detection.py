@@ -1,7 +1,8 @@
 """`detect`: the communities of one graph or of a family, in one call."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,15 +14,21 @@ from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.following.blend import Blending
 from covns_pymoo.communities.following.choice import Choice
 from covns_pymoo.communities.following.ties import as_series
+from covns_pymoo.communities.hierarchy import Hierarchy
 from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.search.aim import Aim
+from covns_pymoo.communities.search.checkpoint import digest
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.diagnostics import warn, within
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.kernels.communities.relabel import completed
 from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.objectives import ConstantPotts, Modularity
 
 MOST_RESOLUTIONS = 2000
 
@@ -41,6 +48,12 @@ def detect(
     effort: str = "normal",
     time_limit: float | None = None,
     resolution: float | Iterable[float] | str = 1.0,
+    objective: Any = "modularity",
+    n_communities: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    fixed: Any = None,
+    depth: int | str = 1,
     n_jobs: int | None = None,
     transfer: bool = True,
     algorithm: Any = "memetic-covns",
@@ -57,7 +70,7 @@ def detect(
     origin: Any = None,
     drop_self_loops: bool | None = None,
 ) -> Communities:
-    """Find the partition of highest modularity of each graph, under ids that carry across the family.
+    """Find the partition of highest score of each graph, under ids that carry across the family.
 
     Args:
         graphs: One graph, a list, or a dict by name. A graph is a path, a networkx or igraph graph, a
@@ -69,7 +82,15 @@ def detect(
             as `algorithm` keeps its own.
         time_limit: Seconds of search for the whole family, in place of the rule that `effort` sets.
         resolution: Above 1 gives smaller communities. With a list, each graph is solved at each value.
-            "auto" takes the one value that best predicts hidden edges.
+            "auto" takes the one value that best predicts hidden edges, or that gives `n_communities`.
+        objective: "modularity", "cpm", "signed", "signed-asymmetric", "bipartite", a registered name, or
+            an `Objective`.
+        n_communities: The number of communities in each graph, among the nodes that have an edge.
+        min_size: The fewest nodes with an edge that a community may have.
+        max_size: The most nodes that a community may have.
+        fixed: {node: group}, or anything that `init` takes. Nodes of one group stay together, and those
+            of different groups apart.
+        depth: The number of nested levels, or "auto" to split for as long as hidden edges support it.
         n_jobs: The number of threads. By default one for each core, or an instance's own.
         transfer: Whether the graphs may pass partitions to each other.
         algorithm: The name of a registered algorithm, or an instance.
@@ -90,10 +111,11 @@ def detect(
         The communities of every graph.
 
     Raises:
-        InputError: If a graph or an argument cannot be used.
+        InputError: If a graph or an argument cannot be used, or no partition keeps the constraints.
         KeyboardInterrupt: On Ctrl-C. Once the search has begun, its `found` holds the best so far.
     """
-    return solve(Detection(resolution), graphs, locals())
+    aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
+    return solve(Detection(resolution, aim), graphs, locals())
 
 
 def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
@@ -102,7 +124,8 @@ def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
         {name: arguments[name] for name in kind.__match_args__ if arguments.get(name) is not None}
         for kind in (SearchOptions, Reading)
     )
-    found = goal.run(goal.graphs(read_graphs(graphs, **reading)), SearchOptions(**search), Monitor())
+    family = read_graphs(graphs, **reading, **goal.aim.reading())
+    found = goal.run(goal.graphs(family), SearchOptions(**search), Monitor())
     if found.interrupted:
         raise Interrupted(found)
     return found
@@ -110,9 +133,16 @@ def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
 
 @dataclass(frozen=True)
 class Detection:
-    """What `detect` optimises: the modularity of each graph at each resolution."""
+    """What `detect` optimises: the score of each graph at each resolution."""
 
     resolution: Any
+    aim: Aim
+
+    def __post_init__(self) -> None:
+        if self.is_auto and not self.aim.is_modularity:
+            raise InputError(
+                f'resolution "auto" does not work with the objective {self.aim.name}; give a number'
+            )
 
     @property
     def is_auto(self) -> bool:
@@ -137,40 +167,81 @@ class Detection:
         return named_graphs(family, [f"@{value!r}".removesuffix(".0") * several for value in self.values])
 
     def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:
-        listed, start, settings = list(graphs.values()), options.start(graphs), options.record()
-        monitor.begin(graphs, options, start, {"the resolution": "auto" if self.is_auto else self.values})
+        listed, start, fixed = list(graphs.values()), options.start(graphs), self.aim.groups(graphs)
+        settings = options.record() | self.aim.record()
+        asked = {"resolution": "auto" if self.is_auto else self.values, **self.aim.record()}
+        asked |= {} if self.aim.fixed is None else {"fixed": digest(fixed)}
+        monitor.begin(graphs, options, start, {f"the {name}": value for name, value in asked.items()})
         resolutions = np.repeat(self.values, len(graphs) // len(self.values)).tolist()
+        problems = self._problems(graphs, resolutions, fixed)  # which refuses what cannot be met
         if self.is_auto:
-            settings["resolution"], options = _chosen_resolution(listed, options, monitor)
+            settings["resolution"], options = self._chosen_resolution(listed, options, monitor)
             resolutions = [settings["resolution"]] * len(listed)
-        problems = {k: CommunityDetection(g, resolutions[k]) for k, g in enumerate(listed) if g.n_edges}
+            problems = self._problems(graphs, resolutions, fixed)
+        if self.aim.depth != 1 and options.time_limit:
+            options = replace(options, time_limit=options.time_limit / 2)
         search = Search(list(problems.values()), options, start and [start[k] for k in problems]).run(monitor)
-        labels, modularity = [np.arange(graph.n_nodes) for graph in listed], [math.nan] * len(listed)
-        for k, best in zip(problems, search.labels(), strict=True):
-            labels[k], modularity[k] = best, problems[k].modularity(best)
+        best = dict(zip(problems, search.labels(), strict=True))
+        levels = [[best[k] if k in best else _unlinked(g, fixed[k]) for k, g in enumerate(listed)]]
+        interrupted = search.interrupted
+        if self.aim.depth != 1 and not interrupted:
+            try:
+                Hierarchy(listed, levels, self.aim, fixed).grow(options, monitor)
+            except KeyboardInterrupt:
+                interrupted = True
+
+        def each(measure: Callable[[CommunityDetection, np.ndarray], float]) -> list[float]:
+            return [measure(problems[k], x) if k in problems else math.nan for k, x in enumerate(levels[0])]
+
         return Communities(
             graphs,
-            labels,
-            modularity,
+            levels[0],
+            each(CommunityDetection.modularity),
+            score=None if isinstance(self.aim.instance, Modularity) else each(CommunityDetection.score),
+            objective=self.aim.instance,
+            lower_levels=levels[1:],
             resolution=resolutions,
             **among(len(listed), list(problems), search),
             seed=options.seed,
             settings=settings | {"effort": search.effort},
-            interrupted=search.interrupted,
+            interrupted=interrupted,
             n_jobs=options.n_jobs,
         )
 
+    def _problems(
+        self, graphs: dict[str, Graph], resolutions: list[float], fixed: list[np.ndarray | None]
+    ) -> dict[int, CommunityDetection]:
+        """Those of the graphs that have an edge, by position."""
+        problems = {}
+        for k, (name, graph) in enumerate(graphs.items()):
+            with within(f"graph {name!r}") if len(graphs) > 1 else nullcontext():
+                if graph.n_edges:
+                    problems[k] = self.aim.problem(graph, resolutions[k], fixed[k])
+        if isinstance(self.aim.instance, ConstantPotts) and all(
+            each.resolution >= each.graph.matrix.data.max() for each in problems.values()
+        ):
+            density = self.aim.instance.neutral_resolution(next(iter(problems.values())).graph)
+            warn(
+                "under cpm no two nodes gain by joining, since no edge is heavier than the resolution; "
+                f"give a lower one, but above the mean weight of a pair, which is {density:.2g}"
+            )
+        return problems
 
-def _chosen_resolution(
-    graphs: list[Graph], options: SearchOptions, monitor: Monitor
-) -> tuple[float, SearchOptions]:
-    """One resolution for the family, and the options with what the choice leaves of a time limit."""
-    series, seconds = as_series(graphs, number_nodes(graphs)[1]), options.time_limit
-    if not series.ties:
-        return 1.0, options
-    choice = Choice(series, Blending(), ["resolution"])
-    choice.run(options, seconds and seconds / 3, monitor)
-    return choice.best.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
+    def _chosen_resolution(
+        self, graphs: list[Graph], options: SearchOptions, monitor: Monitor
+    ) -> tuple[float, SearchOptions]:
+        """One resolution for the family, and the options with what the choice leaves of a time limit."""
+        series, seconds = as_series(graphs, number_nodes(graphs)[1], self.aim.instance), options.time_limit
+        if not series.ties:
+            return 1.0, options
+        choice = Choice(series, Blending(), ["resolution"], self.aim.sizes.n_communities)
+        choice.run(options, seconds and seconds / 3, monitor)
+        return choice.best.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
+
+
+def _unlinked(graph: Graph, fixed: np.ndarray | None) -> np.ndarray:
+    """The labels of a graph without edges."""
+    return np.arange(graph.n_nodes) if fixed is None else completed(fixed)
 
 
 def among(count: int, positions: Sequence[int], search: Any) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
 from covns_pymoo.communities.following.blend import Blending
@@ -19,6 +20,7 @@ from covns_pymoo.communities.following.tally import Tally
 from covns_pymoo.communities.following.ties import as_series
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.problems.objectives import Modularity, Objective
 
 T = TypeVar("T")
 
@@ -47,10 +49,15 @@ class Findings:
         interrupted: bool = False,
         n_jobs: int | None = None,
         tracks: Tracks | None = None,
+        score: Sequence[float] | None = None,
+        objective: Objective | None = None,
+        lower_levels: Sequence[Sequence[np.ndarray]] = (),
     ) -> None:
         self.names = list(graphs)
         self.graphs = self._each(graphs.values())
         self.modularity = self._each(map(float, modularity))
+        self.score = self.modularity if score is None else self._each(map(float, score))
+        self._objective, self._lower_levels = objective or Modularity(), lower_levels
         self.resolution = self._each(resolution)
         self.convergence = self._each(convergence)
         self.helped = helped
@@ -80,9 +87,13 @@ class Findings:
         chosen = {name: self.settings[name] for name in Blending._fields} if self.tracks else {}
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k, value in enumerate(self.resolution) if value == resolution]
-            series = as_series([self.graphs[k] for k in own], [self.lineage.codes[k] for k in own])
+            series = as_series(
+                [self.graphs[k] for k in own], [self.lineage.codes[k] for k in own], self._objective
+            )
             if series.ties:
-                blending = Blending(**{**chosen, "resolution": resolution})
+                blending = Blending(
+                    **{**chosen, "resolution": resolution if isinstance(self._objective, Modularity) else 1.0}
+                )
                 found = Judge(series, self.seed, self._n_jobs).of_each_graph(blending)
                 for at, tally in zip(series.positions, found, strict=True):
                     tallies[own[at]] = tally
@@ -115,6 +126,15 @@ class Findings:
     def ids(self) -> PerGraph[np.ndarray]:
         """The community id of each node, in the order of the graph's nodes. Ids carry across the family."""
         return self._each(self.lineage.ids)
+
+    @cached_property
+    def lower_ids(self) -> dict[str, list[np.ndarray]]:
+        """The ids at each level below the first, by the name of its column.
+
+        :meta private:
+        """
+        nodes, codes = self.lineage.nodes, self.lineage.codes
+        return {f"level_{d}": carry_ids(codes, x, len(nodes)) for d, x in enumerate(self._lower_levels, 2)}
 
     @cached_property
     def n_communities(self) -> PerGraph[int]:

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from covns_pymoo.communities.compare.events import Event
-from covns_pymoo.communities.compare.groups import agreement, labels_from
-from covns_pymoo.communities.compare.scores import Similarity
+from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import export_graph
 from covns_pymoo.communities.output.result_files import MOVES_HEADER, Output, OutputOptions
@@ -20,6 +19,7 @@ from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.groups import labels_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,8 +34,9 @@ class Communities(Findings):
         names: The names of the graphs.
         graphs: Each `Graph`, as it was read.
         modularity: Each Q. A graph without edges has NaN, and each of its nodes is alone.
+        score: Each value of the objective. That is Q, unless the objective is no modularity.
         resolution: The resolution of each Q.
-        convergence: For each graph, rows of (evaluations, Q).
+        convergence: For each graph, rows of (evaluations, score).
         helped: A sparse matrix: `helped[giver, receiver]` is the gain in Q that one graph owes to the
             partitions of another.
         seed: The seed that repeats the run.
@@ -49,6 +50,18 @@ class Communities(Findings):
         """{node: community id}."""
         pairs = zip(self.graphs, self.ids, strict=True)
         return self._each(dict(zip(graph.nodes, ids.tolist(), strict=True)) for graph, ids in pairs)
+
+    @cached_property
+    def hierarchy(self) -> PerGraph[dict[Hashable, tuple[int, ...]]]:
+        """{node: (community, sub-community, ...)}, with an id for each level that `depth` asked for.
+
+        Each level numbers its own ids, which carry across the family.
+        """
+        levels = [self.ids, *self.lower_ids.values()]
+        paths = (zip(*(ids[k].tolist() for ids in levels), strict=True) for k in range(len(self)))
+        return self._each(
+            dict(zip(g.nodes, own, strict=True)) for g, own in zip(self.graphs, paths, strict=True)
+        )
 
     @cached_property
     def confidence(self) -> PerGraph[dict[Hashable, float]]:
@@ -75,6 +88,7 @@ class Communities(Findings):
 
         Returns:
             A DataFrame with the columns graph, node and community, and after `track` also confidence.
+            A hierarchy adds level_2, level_3 ...
         """
         import pandas as pd
 
@@ -87,7 +101,7 @@ class Communities(Findings):
         )
         if self.tracks:
             frame["confidence"] = np.concatenate([each.confidence for each in self.tracks.graphs])
-        return frame
+        return frame.assign(**{name: np.concatenate(ids) for name, ids in self.lower_ids.items()})
 
     def moves(self) -> "pd.DataFrame":
         """Each time that a node's community is not the one that it had when last seen.

@@ -15,8 +15,9 @@ from covns_pymoo.communities.findings import Tracks
 from covns_pymoo.communities.following.blend import Blending
 from covns_pymoo.communities.following.choice import Choice
 from covns_pymoo.communities.following.pipeline import Followed, Pipeline, unsampled
-from covns_pymoo.communities.following.ties import Series, as_series
+from covns_pymoo.communities.following.ties import Series, as_series, joined
 from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError, positive_number
@@ -39,6 +40,12 @@ def track(
     seed: int | None = None,
     effort: str = "normal",
     time_limit: float | None = None,
+    objective: Any = "modularity",
+    n_communities: int | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    fixed: Any = None,
+    depth: int | str = 1,
     n_jobs: int | None = None,
     transfer: bool = True,
     algorithm: Any = "memetic-covns",
@@ -68,6 +75,13 @@ def track(
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".
         time_limit: The most seconds for choosing, searching and following, in place of `effort`.
+        objective: "modularity", "signed", "signed-asymmetric" or "bipartite".
+        n_communities: The number of groups. A graph has fewer only if all members of a group are away.
+            Unless a number is given for it, the resolution is then the one that gives so many.
+        min_size: Refused. It works in `detect`.
+        max_size: Refused likewise.
+        fixed: Refused likewise.
+        depth: Refused likewise, unless it is 1.
         n_jobs: The number of threads. By default, one for each core.
         transfer: Whether the searches of the graphs may pass partitions to each other.
         algorithm: The name of a registered algorithm, or an instance.
@@ -91,13 +105,15 @@ def track(
         InputError: If a graph or an argument cannot be used.
         KeyboardInterrupt: On Ctrl-C. Once the work has begun, its `found` holds the best so far.
     """
-    return solve(Tracking(coupling, resolution, ordered, window is not None, by), graphs, locals())
+    aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
+    return solve(Tracking(aim, coupling, resolution, ordered, window is not None, by), graphs, locals())
 
 
 @dataclass(frozen=True)
 class Tracking:
     """What `track` looks for. `is_windowed` and `by` tell how the graphs were cut from a table."""
 
+    aim: Aim
     coupling: Any = "auto"
     resolution: Any = "auto"
     ordered: bool | None = None
@@ -105,6 +121,10 @@ class Tracking:
     by: Any = None
 
     def __post_init__(self) -> None:
+        if not self.aim.is_modularity:
+            raise InputError(f"track does not take the objective {self.aim.name}; detect does")
+        for name in sorted(self.aim.record().keys() - {"objective", "n_communities"}):
+            raise InputError(f"track does not take {name}; detect does")
         coupling, resolution = self.coupling, self.resolution
         is_share = isinstance(coupling, Real) and not isinstance(coupling, bool) and 0 <= float(coupling) <= 1
         if not (is_share or (isinstance(coupling, str) and coupling in ("auto", "all"))):
@@ -126,14 +146,27 @@ class Tracking:
 
     def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:
         listed, start = list(graphs.values()), options.start(graphs)
-        asked = {"coupling": self.coupling, "resolution": self.resolution, "ordered": self.ordered}
+        asked = {
+            "coupling": self.coupling,
+            "resolution": self.resolution,
+            "ordered": self.ordered,
+            **self.aim.record(),
+        }
         monitor.begin(
             graphs, options, start, {"the command": "track", **{f"the {k}": v for k, v in asked.items()}}
         )
         nodes, codes = number_nodes(listed)
-        series = as_series(listed, codes)
+        series = as_series(listed, codes, self.aim.instance)
         if not series.ties:
             raise InputError("there is nothing to follow: every edge is a self-loop")
+        count, everyone = (
+            self.aim.sizes.n_communities,
+            joined(series.ties).compact()[0] if self.aim.n_communities else (),
+        )
+        if count and count > len(everyone):
+            raise InputError(
+                f"n_communities {count} cannot be met: only {len(everyone):,} nodes have an edge to another"
+            )
         pipeline, interrupted = Pipeline(self._choice(series, list(graphs)), len(nodes)), False
         try:
             pipeline.run(options, start and [start[k] for k in series.positions], monitor)
@@ -145,11 +178,12 @@ class Tracking:
         return Communities(
             graphs,
             [each.labels for each in followed],
-            [_modularity(graph, each, chosen) for graph, each in zip(listed, followed, strict=True)],
+            [self._modularity(graph, each, chosen) for graph, each in zip(listed, followed, strict=True)],
+            objective=self.aim.instance,
             resolution=[chosen.resolution] * len(listed),
             **among(len(listed), series.positions, pipeline.search),
             seed=options.seed,
-            settings=options.record() | chosen._asdict(),
+            settings=options.record() | self.aim.record() | chosen._asdict(),
             interrupted=interrupted,
             n_jobs=options.n_jobs,
             tracks=Tracks(followed, pipeline.choice.explained()),
@@ -160,9 +194,9 @@ class Tracking:
         given: dict[str, Any] = {}
         if self.coupling != "auto" or len(series.ties) == 1:
             given["coupling"] = {"all": 1.0, "auto": 0.0}.get(self.coupling, self.coupling)
-        if self.resolution != "auto" or self.coupling == "all":
+        if self.resolution != "auto" or (self.coupling == "all" and not self.aim.n_communities):
             given["resolution"] = 1.0 if self.resolution == "auto" else self.resolution
-        if all(ties.weights.min() == 1 for ties in series.ties):
+        if all(np.abs(ties.weights).min() == 1 for ties in series.ties):
             given["weight_power"] = 1.0
         given = {name: float(value) for name, value in given.items()}
         is_ordered = self.is_windowed or _sounds_ordered(names, self.by)
@@ -174,7 +208,19 @@ class Tracking:
         ):
             given["ordered"] = bool(is_ordered if self.ordered is None else self.ordered)
         start = Blending(0.5, 1.0, 0.5, is_ordered)._replace(**given)
-        return Choice(series, start, [name for name in Blending._fields if name not in given])
+        return Choice(
+            series,
+            start,
+            [name for name in Blending._fields if name not in given],
+            self.aim.sizes.n_communities,
+        )
+
+    def _modularity(self, graph: Graph, followed: Followed, chosen: Blending) -> float:
+        if not graph.n_edges:
+            return math.nan
+        return CommunityDetection(graph, chosen.resolution, objective=self.aim.instance).score(
+            followed.labels
+        )
 
 
 def _sounds_ordered(names: list[str], by: Any) -> bool:
@@ -185,11 +231,3 @@ def _sounds_ordered(names: list[str], by: Any) -> bool:
 
 def _alone(graph: Graph) -> Followed:
     return unsampled(np.arange(graph.n_nodes), 1.0)
-
-
-def _modularity(graph: Graph, followed: Followed, chosen: Blending) -> float:
-    return (
-        CommunityDetection(graph, chosen.resolution).modularity(followed.labels)
-        if graph.n_edges
-        else math.nan
-    )

@@ -80,7 +80,8 @@ def without_rounding(arcs: sparse.csr_array) -> sparse.csr_array | None:
     ours, theirs = arcs.data, mirrored.data
     if not np.array_equal(arcs.indices, mirrored.indices) or not (ours % 1).any():  # counts are exact
         return None
-    if not np.allclose(ours, theirs, rtol=_ROUNDING, atol=_ROUNDING**2 * ours.max()):
+    cancelled = _ROUNDING if ours.min() < 0 else _ROUNDING**2  # a correlation near 0 is a difference of sums
+    if not np.allclose(ours, theirs, rtol=_ROUNDING, atol=cancelled * np.abs(ours).max()):
         return None
     return sparse.csr_array((ours / 2 + theirs / 2, arcs.indices, arcs.indptr), shape=arcs.shape)
 
@@ -88,7 +89,7 @@ def without_rounding(arcs: sparse.csr_array) -> sparse.csr_array | None:
 def both_ways(arcs: sparse.csr_array) -> sparse.csr_array:
     """A + Aᵀ. The diagonal stays as it is, unless most other weights are there twice and so double."""
     links = mirror(arcs)
-    if arcs.diagonal().any() and arcs.minimum(links).sum() >= _MOSTLY * links.sum():
+    if arcs.diagonal().any() and abs(arcs).minimum(abs(links)).sum() >= _MOSTLY * abs(links).sum():
         return arcs + arcs.T.tocsr()
     return arcs + links
 

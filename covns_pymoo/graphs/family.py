@@ -10,6 +10,7 @@ from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.gathering import files_of, read_inputs
 from covns_pymoo.graphs.reading.matching import warn_of_mismatches
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.two_modes import two_mode_family
 
 
 class Family(dict[str, Graph]):
@@ -46,6 +47,8 @@ def read_graphs(
     decimal: str | None = None,
     encoding: str | None = None,
     format: str | None = None,
+    signed: bool = False,
+    two_mode: bool = False,
 ) -> Family:
     """Read one graph, a list of them or a dict by name into a family of graphs.
 
@@ -76,6 +79,9 @@ def read_graphs(
         decimal: The decimal mark, ``"."`` or ``","``.
         encoding: The encoding of text that is not Unicode.
         format: The format of a text file, such as ``"edges"``, ``"matrix"`` or ``"sif"``.
+        signed: Whether weights may be negative, as for the objective "signed".
+        two_mode: Read two kinds of node, as for the objective "bipartite": a table's two columns, or a
+            matrix's rows and columns. Each edge becomes an arc from the first kind to the second.
 
     Returns:
         A dict of ``Graph`` by name, in the family's order. A graph without edges, such as an empty window,
@@ -104,6 +110,8 @@ def read_graphs(
         decimal=decimal,
         encoding=encoding,
         format=format,
+        signed=signed,
+        two_mode=two_mode,
     )
     family = Family()
     sources: list[list[str]] = []
@@ -113,6 +121,8 @@ def read_graphs(
             name = _unused(name, family)
             family[name], family.series[name] = graph, series
             sources[-1].append(name)
+    if two_mode:
+        family.update(two_mode_family(family))
     if isinstance(inputs, Family):
         family.series = {name: inputs.series.get(name, "") for name in family}
     else:
@@ -122,11 +132,13 @@ def read_graphs(
     return family
 
 
-def as_graph(source: Any, directed: bool | None = None) -> Graph:
+def as_graph(
+    source: Any, directed: bool | None = None, signed: bool = False, two_mode: bool = False
+) -> Graph:
     """Exactly one graph, from anything that `read_graphs` takes."""
-    if isinstance(source, Graph) and directed is None:
+    if isinstance(source, Graph) and directed is None and signed >= source.signed and not two_mode:
         return source
-    graphs = list(read_graphs(source, directed=directed).values())
+    graphs = list(read_graphs(source, directed=directed, signed=signed, two_mode=two_mode).values())
     if len(graphs) > 1:
         raise InputError(f"one graph is needed here, but the input holds {len(graphs)}")
     return graphs[0]

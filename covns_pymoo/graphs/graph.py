@@ -28,6 +28,7 @@ class Graph:
         directed: Whether the edges are arcs. By default they are, unless the matrix is symmetric up to
             rounding. With ``False``, the two orders of each pair in an asymmetric matrix add up. Where
             most of the weight is there in both orders the diagonal doubles too, and so keeps its share.
+        signed: Whether weights may be negative.
 
     Raises:
         InputError: If the matrix is not square, a weight is negative or not finite, or the names do not
@@ -35,13 +36,18 @@ class Graph:
     """
 
     def __init__(
-        self, matrix: Any, nodes: Iterable[Hashable] | None = None, directed: bool | None = None
+        self,
+        matrix: Any,
+        nodes: Iterable[Hashable] | None = None,
+        directed: bool | None = None,
+        *,
+        signed: bool = False,
     ) -> None:
         arcs = _as_csr(matrix)
         names = _as_names(nodes, arcs.shape[0])
-        if not _all_valid(arcs.data):
+        if not all_valid(arcs.data, signed):
             listed = arcs.tocoo()
-            _refuse_weights(listed.row, listed.col, listed.data, names)
+            _refuse_weights(listed.row, listed.col, listed.data, names, signed)
         arcs.sum_duplicates()
         arcs.eliminate_zeros()
         if not directed and not is_symmetric(arcs):
@@ -62,6 +68,7 @@ class Graph:
         *,
         nodes: Sequence[Hashable],
         directed: bool,
+        signed: bool = False,
     ) -> Self:
         """Build a graph from a list of edges. Repeated edges add up.
 
@@ -71,6 +78,7 @@ class Graph:
             weights: The weight of each edge. The default is 1.
             nodes: The names of all nodes, with or without edges.
             directed: Whether the edges are arcs.
+            signed: Whether weights may be negative.
 
         Returns:
             The graph.
@@ -80,8 +88,8 @@ class Graph:
         """
         rows, columns = np.asarray(sources, dtype=np.int32), np.asarray(targets, dtype=np.int32)
         values = None if weights is None else np.asarray(weights, dtype=np.float64)
-        if values is not None and not _all_valid(values):
-            _refuse_weights(rows, columns, values, nodes)
+        if values is not None and not all_valid(values, signed):
+            _refuse_weights(rows, columns, values, nodes, signed)
         if not directed:
             rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
         _check_size(len(nodes), len(rows))
@@ -91,11 +99,23 @@ class Graph:
         return graph
 
     def _keep(self, arcs: sparse.csr_array, nodes: Sequence[Hashable], directed: bool | None) -> None:
-        if not _all_valid(arcs.data):
+        lowest = arcs.data.min(initial=0)
+        if not -np.inf < lowest <= arcs.data.max(initial=0) < np.inf:
             raise InputError("repeated edges add up to an infinite weight; scale the weights down")
         self._matrix = arcs
         self._nodes = nodes
         self._directed = bool(directed)
+        self._signed = bool(lowest < 0)
+
+    def reweighted(self, weights: np.ndarray) -> "Graph":
+        """The same edges, with weights of the same signs in the place of `matrix.data`.
+
+        :meta private:
+        """
+        graph, arcs = Graph.__new__(Graph), self._matrix
+        graph._nodes, graph._directed, graph._signed = self._nodes, self._directed, self._signed
+        graph._matrix = sparse.csr_array((weights, arcs.indices, arcs.indptr), arcs.shape)
+        return graph
 
     @property
     def matrix(self) -> sparse.csr_array:
@@ -115,6 +135,11 @@ class Graph:
     def directed(self) -> bool:
         """Whether the edges are arcs."""
         return self._directed
+
+    @property
+    def signed(self) -> bool:
+        """Whether any edge has a negative weight."""
+        return self._signed
 
     @property
     def n_nodes(self) -> int:
@@ -181,15 +206,22 @@ def _as_names(nodes: Iterable[Hashable] | None, count: int) -> Sequence[Hashable
     return names
 
 
-def _all_valid(weights: np.ndarray) -> bool:
-    return not weights.size or bool(weights.min() >= 0 and weights.max() < np.inf)
+def all_valid(weights: np.ndarray, signed: bool) -> bool:
+    lowest = weights.min(initial=0)
+    return bool((lowest > -np.inf if signed else lowest >= 0) and weights.max(initial=0) < np.inf)
+
+
+def first_invalid(weights: np.ndarray, signed: bool) -> tuple[int, str]:
+    """The flat position of a weight that is not valid, and the rule that it breaks."""
+    at = int(np.flatnonzero(~(np.isfinite(weights) & (signed | (weights >= 0))))[0])
+    rule = "weights must be finite" + " and not negative" * (not signed)
+    return at, rule + "; for negative weights give --objective signed" * bool(np.isfinite(weights.flat[at]))
 
 
 def _refuse_weights(
-    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, nodes: Sequence[Hashable]
+    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, nodes: Sequence[Hashable], signed: bool
 ) -> None:
-    at = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[0]
+    at, rule = first_invalid(weights, signed)
     raise InputError(
-        f"the edge from {nodes[sources[at]]!r} to {nodes[targets[at]]!r} has weight {weights[at]:g}; "
-        "weights must be finite and not negative"
+        f"the edge from {nodes[sources[at]]!r} to {nodes[targets[at]]!r} has weight {weights[at]:g}; {rule}"
     )

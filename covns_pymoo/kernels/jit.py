@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,7 +33,7 @@ def kernel(function: F) -> F:
 
 
 def step(function: F) -> F:
-    """A step of an inner loop that allocates nothing. Kernels absorb it, and count no references for it."""
+    """A step of an inner loop that allocates and returns no array, so kernels count no references for it."""
     return numba.njit(
         function,
         forceinline=True,
@@ -41,6 +42,22 @@ def step(function: F) -> F:
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
     )
+
+
+def unless_none(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that gives None if its first argument is None. That is settled as its caller is compiled."""
+    compiled = kernel(function)
+
+    def call(first: Any, *rest: Any) -> Any:
+        return None if first is None else compiled(first, *rest)
+
+    @overload(call)
+    def _(first, *rest):  # type: ignore[no-untyped-def]
+        if first is numba.types.none:
+            return lambda first, *rest: None
+        return lambda first, *rest: compiled(first, *rest)
+
+    return call
 
 
 def is_cached(function: Any) -> bool:

@@ -8,6 +8,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
 from covns_pymoo.kernels.communities.relabel import standardize, whole_labels
+from covns_pymoo.problems.community import CommunityDetection
 
 
 def standard_rows(X: np.ndarray) -> np.ndarray:
@@ -25,10 +26,16 @@ class LabelSampling(Sampling):
 
 
 class LabelRepair(Repair):
-    """Number communities from 0 in order of first appearance: [2, 3, 3, 2] becomes [0, 1, 1, 0]."""
+    """Number communities from 0 in order of first appearance: [2, 3, 3, 2] becomes [0, 1, 1, 0].
+
+    A partition that breaks the constraints of a `CommunityDetection` is changed so that it keeps them.
+    """
 
     def __init__(self) -> None:
         super().__init__()
 
     def _do(self, problem: Problem, X: np.ndarray, **kwargs: Any) -> np.ndarray:
-        return standard_rows(X)
+        X = standard_rows(X)
+        if isinstance(problem, CommunityDetection) and problem._bounds.are_given:
+            return np.array([problem._space.repair(x) for x in X])
+        return X

@@ -1,7 +1,8 @@
 """The strong search's operators. Each is a pymoo part for `CommunityDetection` that also works alone.
 
 A move of `depth` d works on a coarser network, made by d rounds of joining nodes within their
-communities, and then descends on the graph itself. All of them return connected communities.
+communities, and then descends on the graph itself. All of them return partitions that keep the problem's
+constraints, in connected communities unless that could lower the score.
 """
 
 from collections.abc import Sequence
@@ -19,12 +20,13 @@ from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network, quality
 from covns_pymoo.kernels.communities.node_moves import refine
-from covns_pymoo.kernels.communities.partition import contract, lower, overlay, singletons, split_disconnected
+from covns_pymoo.kernels.communities.partition import contract, lower, overlay, singletons
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.rng import uniform
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.search_space import SearchSpace
 
 WIDEST = 16  # the most communities that are shaken together
 
@@ -36,14 +38,9 @@ def check_problem(problem: Problem, part: object) -> None:
         )
 
 
-def network_of(problem: Problem, part: object) -> Network:
+def space_of(problem: Problem, part: object) -> SearchSpace:
     check_problem(problem, part)
-    return problem.network
-
-
-def connected(network: Network, labels: np.ndarray) -> np.ndarray:
-    split_disconnected(network, labels)
-    return labels
+    return problem._space
 
 
 class NetworkMove(Mutation):
@@ -79,9 +76,11 @@ class NetworkMove(Mutation):
     def _do(
         self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
-        network = network_of(problem, self)
-        moved = (self.apply(network, x, new_context(random_state)) for x in standard_rows(X))
-        return np.array([connected(network, labels) for labels in moved])
+        space = space_of(problem, self)
+        moved = (
+            self.apply(space.network, space.enter(x), new_context(random_state)) for x in standard_rows(X)
+        )
+        return np.array([space.leave(labels) for labels in moved])
 
 
 class Descent(NetworkMove):
@@ -133,7 +132,7 @@ class Heat(NetworkMove):
 
     def search(self, network: Network, labels: np.ndarray, whole: Network, context: Context) -> None:
         if len(whole.weights):
-            hot = self.temperature * whole.weights.mean() * (1 - uniform(context.stream) / 3)
+            hot = self.temperature * np.abs(whole.weights).mean() * (1 - uniform(context.stream) / 3)
             anneal(network, labels, hot, hot / 3, self.sweeps, context)
         descend(network, labels, 2, context)
 
@@ -176,10 +175,10 @@ class OverlayCrossover(Crossover):
     def _do(
         self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
-        network = network_of(problem, self)
-        couples = zip(standard_rows(X[0]), standard_rows(X[1]), strict=True)
-        children = (recombine(network, a, b, new_context(random_state)) for a, b in couples)
-        return np.array([[connected(network, child) for child in children]])
+        space = space_of(problem, self)
+        couples = zip(*(map(space.enter, standard_rows(parents)) for parents in X), strict=True)
+        children = (recombine(space.network, a, b, new_context(random_state)) for a, b in couples)
+        return np.array([[space.leave(child) for child in children]])
 
 
 class DescentSampling(Sampling):
@@ -188,16 +187,19 @@ class DescentSampling(Sampling):
     def _do(
         self, problem: Problem, n_samples: int, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
-        network, alone = network_of(problem, self), singletons(problem.n_var)
-        samples = (Descent(2).apply(network, alone, new_context(random_state)) for _ in range(n_samples))
-        return np.array([connected(network, labels) for labels in samples])
+        space = space_of(problem, self)
+        samples = (
+            Descent(2).apply(space.network, space.alone(), new_context(random_state))
+            for _ in range(n_samples)
+        )
+        return np.array([space.leave(labels) for labels in samples])
 
 
-def compile_kernels(only_descent: bool = False) -> None:
+def compile_kernels(only_descent: bool = False, with_rules: bool = False) -> None:
     """Compile or load the kernels of these operators, by using them on a small graph."""
-    problem = CommunityDetection(1 - np.eye(4))
+    problem = CommunityDetection(1 - np.eye(4), max_size=3 if with_rules else None)
     context, labels = new_context(np.random.default_rng(0)), singletons(4)
     for move in [Descent()] if only_descent else [Heat(1), Shake(1)]:
-        problem.modularity(connected(problem.network, move.apply(problem.network, labels, context)))
+        problem.modularity(problem._space.leave(move.apply(problem.network, labels, context)))
     if not only_descent:
         recombine(problem.network, labels, labels, context)

@@ -1,29 +1,14 @@
 import json
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
 
-from covns_pymoo.cli import main
 from covns_pymoo.communities.search import checkpoint, monitor
 
 TESTS = Path(__file__).parents[1]
 CONTACTS = TESTS.parent / "examples" / "contacts"
 MEETINGS = [CONTACTS / "meetings.csv", "--by", "week", "--undirected", "--no-report"]
-
-
-@pytest.fixture
-def covns(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["covns", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return run
 
 
 def summary(folder="out"):

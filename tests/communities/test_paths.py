@@ -55,11 +55,11 @@ def test_sweeps_visit_labellings_as_often_as_the_model_says(ordered, directed):
         np.array([0.8, 0.6]),
         np.array([0.3, 0.7]),
     )
-    fitter, of_cell = Fitter(forest, blends.scaled), np.repeat([0, 1], len(forest.cell_graph) // 2)
+    fitter, of_cell = Fitter(forest), np.repeat([0, 1], len(forest.cell_graph) // 2)
     even = np.ones(len(of_cell))
     model = fitter.fit(labels, 0.0 * labels)._replace(
-        beta=beta * fitter.unit * even,
-        gamma=gamma * even,
+        beta=beta * blends.sizes.sum() * even[None],
+        gamma=gamma * even[None],
         share=share[of_cell],
         stay=stay[of_cell],
         arrive=even / 2,
@@ -80,7 +80,7 @@ def test_sweeps_visit_labellings_as_often_as_the_model_says(ordered, directed):
 
     seen, stream, draws = Counter(), np.array([1], np.uint64), 20_000
     for _ in range(draws):
-        path_sampler.sweep(forest.network, forest.slots, forest.cells, model, labels, stream)
+        path_sampler.sweep(forest.networks, forest.slots, forest.cells, model, labels, stream)
         seen[tuple(labels[:6])] += 1
     exact = Counter()
     for state in product(range(2), repeat=len(labels)):

@@ -109,3 +109,26 @@ def test_the_report_of_track_says_when_there_is_no_structure(open_report):
     page = open_report(track([nx.gnm_random_graph(150, 600, seed=seed) for seed in range(4)], seed=1))
     assert page.inner_text(".notice b") == "There is no structure."
     assert page.locator("#lasting, #moves").count() == 0
+
+
+def test_a_community_opens_into_its_parts_and_names_stay_text(open_report):
+    ring = nx.relabel_nodes(nx.ring_of_cliques(30, 5), {0: "<img src=x onerror=alert(1)>"})
+    found = detect(ring, depth="auto", seed=1)
+    page, path = open_report(found), found.hierarchy[0]["<img src=x onerror=alert(1)>"]
+    part = page.locator("#details .parts li", has_text="<img src=x")
+    assert not part.is_visible()
+    page.locator("#details details", has_text="<img src=x").locator("summary").click()
+    assert part.inner_text().startswith(f"{path[1]} · 5 nodes")
+    assert page.locator("#details .parts li").count() >= 28
+    page.fill("#search", "<img")
+    assert f"part {path[1]}" in page.inner_text("#path")
+
+
+@pytest.mark.parametrize("solve", [detect, track])
+@pytest.mark.parametrize("foes", [0.5, 1])
+def test_negative_weights_can_be_reported(open_report, solve, foes):
+    graph = nx.complete_graph(12)
+    nx.set_edge_attributes(graph, {(u, v): 1 - foes - (u + v) % 2 for u, v in graph.edges}, "weight")
+    page = open_report(solve([graph, graph], objective="signed", seed=1))
+    assert "objective signed" in page.inner_text("header")
+    assert "nan" not in page.inner_text("body").lower()

@@ -108,3 +108,9 @@ def test_networkx_and_igraph_get_the_reported_q_from_every_export(tmp_path, dire
 def test_an_export_that_cannot_be_written_is_refused(planted, tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         planted([GROUPS]).export(tmp_path / name)
+
+
+def test_the_labels_of_a_result_are_taken_back(planted):
+    found = planted([[["a", "b"], ["c"]], [["a"], ["b", "d", "e"]]])
+    assert found.agreement(found.labels) == [(3, 1, 1), (4, 1, 1)]
+    assert found.agreement(found.labels[0])[0] == (3, 1, 1)

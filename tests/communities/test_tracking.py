@@ -179,6 +179,11 @@ def test_any_family_gives_a_consistent_result(family, coupling, ordered, seed):
     assert not any(map(math.isinf, found.evidence))
 
 
+def test_a_move_out_of_a_graph_of_self_loops_is_as_sure_as_the_group_joined():
+    found = track([np.diag([2.0] * 6), nx.to_numpy_array(nx.barbell_graph(3, 0))], seed=1)
+    assert found.moves().confidence.tolist() == list(found.confidence[1].values())
+
+
 def test_a_seed_repeats_on_any_threads_and_with_the_chosen_settings_given():
     graphs, _ = planted(SMALL, 1)
     first = track(graphs, seed=3, n_jobs=1)

@@ -156,7 +156,7 @@ def invoke(*arguments):
 def test_every_option_of_read_graphs_is_a_flag(files):
     assert set(inspect.signature(show).parameters) - {"seed"} == set(
         inspect.signature(read_graphs).parameters
-    )
+    ) - {"signed", "two_mode"}  # which --objective sets
     printed = invoke(*files("g.csv"), "--undirected", "--by", "layer", "--seed", "3").stdout
     assert printed == "3 {'directed': False, 'by': 'layer'} ['x']\n"
 

@@ -1,5 +1,7 @@
 """The population of the memetic search, as independent lines of search."""
 
+import math
+
 import numpy as np
 from pymoo.core.individual import Individual
 
@@ -74,7 +76,7 @@ class Lines:
 
     def _place(self, individual: Individual, line: int, replaced: Individual | None = None) -> None:
         individual.data["line"] = line
-        lead = self.best.F[0] - individual.F[0] if self.members else 1.0
+        lead = self.best.F[0] - individual.F[0] if self.members else math.inf
         if lead > self.tolerance:
             if self.members and replaced is not self.best:
                 self.mates.append(self.best)

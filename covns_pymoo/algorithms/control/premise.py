@@ -16,8 +16,9 @@ def check_objective(problem: CommunityDetection, search: object) -> None:
     """Refuse a subclass with constraints or an objective of its own, which no move would look at."""
     if is_unmodified(problem, CommunityDetection):
         return
-    if problem.has_constraints() or not (_keeps_evaluation(problem) or _follows_network(problem, search)):
-        own = "constraints" if problem.has_constraints() else "an objective"
+    has_more = problem.n_ieq_constr + problem.n_eq_constr > len(problem._bounds.names)
+    if has_more or not (_keeps_evaluation(problem) or _follows_network(problem, search)):
+        own = "constraints" if has_more else "an objective"
         raise InputError(
             f"{type(search).__name__} optimises modularity alone, and {type(problem).__name__} has {own} "
             "of its own; use CoVNS or VNS, which go by the problem's evaluation"
@@ -27,7 +28,7 @@ def check_objective(problem: CommunityDetection, search: object) -> None:
 def _keeps_evaluation(problem: CommunityDetection) -> bool:
     return all(
         getattr(getattr(problem, name), "__func__", None) is getattr(CommunityDetection, name)
-        for name in ("evaluate", "do", "_evaluate_vectorized", "_evaluate", "modularity", "costs")
+        for name in ("evaluate", "do", "_evaluate_vectorized", "_evaluate", "modularity", "score", "costs")
     )
 
 

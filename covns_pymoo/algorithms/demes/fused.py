@@ -43,7 +43,8 @@ def _can_fuse(vns: Algorithm) -> bool:
         return False
     _, repair, moves = _COMPILED[type(vns.problem)]
     return (
-        is_unmodified(vns.repair, repair)
+        not vns.problem.has_constraints()
+        and is_unmodified(vns.repair, repair)
         and all(
             is_unmodified(m, *moves) and m.prob.value == 1 and m.repair is m.vtype is None for m in vns.moves
         )
@@ -122,12 +123,13 @@ class FusedDeme(Deme):
 
     def _search(self, X: np.ndarray, order: Order) -> None:
         vns, task = self._algorithm, self.task
+        least = CommunityDetection.tolerance if isinstance(task, CommunityDetection) else task.tolerance
         kinds = np.array([move.kind for move in vns.moves])
         left = int(min(order.cap, math.ceil(order.quota / len(X)) * len(X)))
         while left and not self._interrupted and (now := time.time()) < order.deadline:
             iterations = min(math.ceil(left / len(X)), self._iterations_per_call)
             chosen, seeds = (column[:left] for column in vns.draw_trials(iterations * len(X)))
-            vns.moves[0].try_moves(task.arrays, X, kinds[chosen], seeds, task.tolerance)
+            vns.moves[0].try_moves(task.arrays, X, kinds[chosen], seeds, least)
             vns.evaluator.n_eval += len(seeds)
             vns.n_iter += iterations
             left -= len(seeds)

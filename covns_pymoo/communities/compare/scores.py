@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.groups import UNKNOWN
 
 
 class Similarity(NamedTuple):
@@ -73,3 +74,9 @@ def _entropy(counts: np.ndarray) -> float:
 
 def _pairs(counts: np.ndarray) -> int:
     return int((counts * (counts - 1) // 2).sum())
+
+
+def agreement(ours: np.ndarray, known: np.ndarray | None) -> Similarity:
+    """NMI and ARI on the nodes that have a known group."""
+    known = np.full(len(ours), UNKNOWN) if known is None else known
+    return similarity(ours[known != UNKNOWN], known[known != UNKNOWN])

@@ -62,17 +62,30 @@ class Blends:
             return self.scaled[t]
         if coupling == 1 or not self.blending.ordered:
             return joined([self._sum.times(coupling), *[self.scaled[t].times(1 - coupling)] * (coupling < 1)])
+        return self._near(t, coupling, own=True)
+
+    def of_others(self, t: int) -> Ties:
+        """The blend without graph t itself."""
+        return _summed(self._near(t, self.blending.coupling if self.blending.ordered else 1.0, own=False))
+
+    def _near(self, t: int, decay: float, own: bool) -> Ties:
         distances = np.abs(np.arange(len(self.sizes)) - t)
-        nearest = np.argsort(distances, kind="stable")
+        nearest = np.argsort(distances, kind="stable")[not own :]
+        weights = decay ** (distances[nearest] - (not own))
         is_wanted = (np.cumsum(self.sizes[nearest]) <= MOST_EDGES) | (distances[nearest] <= 2)
-        is_wanted &= (coupling ** distances[nearest] >= FAINTEST) | (self.anchors[nearest] == t)
-        return joined([self.scaled[s].times(coupling ** distances[s]) for s in nearest[is_wanted]])
+        is_wanted &= (weights >= FAINTEST) | (self.anchors[nearest] == t)
+        return joined(
+            [self.scaled[s].times(w) for s, w in zip(nearest[is_wanted], weights[is_wanted], strict=True)]
+        )
 
     @cached_property
     def _sum(self) -> Ties:
         """The sum of all graphs. To blend with, evenly spaced ones stand in for a great many."""
         most = max(MOST_EDGES, 5 * self.sizes.max())
         stride = 1 if self.blending.coupling == 1 else math.ceil(self.sizes.sum() / most)
-        sources, targets, weights = joined(self.scaled[::stride]).times(stride)
-        summed = sparse.coo_array((weights, (sources, targets))).tocsr().tocoo()
-        return Ties(summed.row, summed.col, summed.data)
+        return _summed(joined(self.scaled[::stride]).times(stride))
+
+
+def _summed(ties: Ties) -> Ties:
+    summed = sparse.coo_array((ties.weights, (ties.sources, ties.targets))).tocsr().tocoo()
+    return Ties(summed.row, summed.col, summed.data)

@@ -22,8 +22,8 @@ Start = Sequence[np.ndarray | None] | None
 class BlendedSearch:
     """`labels` are the answers for the graphs of the series, and `convergence` and `helped` their blends'."""
 
-    def __init__(self, blends: Blends, n_nodes: int) -> None:
-        self.blends, self._n_nodes = blends, n_nodes
+    def __init__(self, blends: Blends, n_nodes: int, n_communities: int | None) -> None:
+        self.blends, self._n_nodes, self._n_communities = blends, n_nodes, n_communities
         self._anchors = np.unique(blends.anchors).tolist()
         self._done: dict[str, np.ndarray] = {}
 
@@ -45,17 +45,21 @@ class BlendedSearch:
 
     def _batches(self) -> Iterator[dict[int, CommunityDetection]]:
         batch: dict[int, CommunityDetection] = {}
+        series, resolution = self.blends.series, self.blends.blending.resolution
         for t in (t for t in self._anchors if f"blend {t}" not in self._done):
             nodes, ties = self.blends.of(t).compact()
             names = range(len(nodes)) if nodes[-1] == len(nodes) - 1 else nodes.tolist()
-            graph = Graph.from_edges(*ties, nodes=names, directed=self.blends.series.directed)
-            batch[t] = CommunityDetection(graph, self.blends.blending.resolution)
-            if (
-                t == self._anchors[-1]
-                or sum(task.graph.n_edges for task in batch.values()) > MOST_EDGES_AT_ONCE
-            ):
+            graph = Graph.from_edges(*ties, nodes=names, directed=series.directed, signed=True)
+            if graph.n_edges:  # or else signs have cancelled, and the nodes stay alone
+                count = self._n_communities and min(self._n_communities, len(np.unique(graph.edges()[:2])))
+                batch[t] = CommunityDetection(
+                    graph, resolution, objective=series.objective, n_communities=count
+                )
+            if sum(task.graph.n_edges for task in batch.values()) > MOST_EDGES_AT_ONCE:
                 yield batch
                 batch.clear()
+        if batch:
+            yield batch
 
     def _start(self, labels: np.ndarray | None, t: int, blend: Graph) -> np.ndarray | None:
         if labels is None:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from covns_pymoo.communities.following.blend import Blending
+from covns_pymoo.communities.following.blend import Blending, Blends
+from covns_pymoo.communities.following.counting import resolution_for
 from covns_pymoo.communities.following.evidence import Judge, Probe
 from covns_pymoo.communities.following.hidden_pairs import FOLDS
 from covns_pymoo.communities.following.tally import STRUCTURE, Tally, total
@@ -32,6 +33,7 @@ GRIDS: dict[str, tuple[float, ...]] = {
     ),
     "weight_power": (0.0, 0.5, 1.0),
 }
+FINE = (1.05, 1.1, 1.2, 1.3)  # more resolutions for dense graphs, where little above 1 changes much
 HIDDEN_EDGES = 4000  # enough to tell settings apart
 FEWEST_PROBES, MOST_PROBES = 3, 56
 PATIENCE = 2  # steps along a grid without a gain
@@ -50,13 +52,22 @@ class Reasons(NamedTuple):
 
 
 class Choice:
-    """A coordinate search from `start` over the settings that are `free`. `tried` has every tally."""
+    """A coordinate search from `start` over the settings that are `free`. `tried` has every tally.
 
-    def __init__(self, series: Series, start: Blending, free: Collection[str]) -> None:
-        self.series, self.best, self.free = series, start, free
+    With `n_communities`, a free resolution ends as the one that gives so many.
+    """
+
+    def __init__(
+        self, series: Series, start: Blending, free: Collection[str], n_communities: int | None = None
+    ) -> None:
+        self.series, self.best, self.free, self.n_communities = series, start, free, n_communities
         self.tried: dict[Blending, Tally] = {}
         self.verdict: str | None = None
-        self._probes = _probes(np.array([len(ties.weights) for ties in series.ties]))
+        self._evidence = 0.0
+        sizes = np.array([len(ties.weights) for ties in series.ties])
+        self._fine = FINE if series.is_dense else ()
+        self._grids = GRIDS | {"resolution": tuple(sorted(GRIDS["resolution"] + self._fine))}
+        self._probes = _probes(sizes, FOLDS if series.is_dense else FEWEST_PROBES)
 
     def run(self, options: SearchOptions, seconds: float | None, monitor: Monitor) -> None:
         """Choose `best`, and begin no trial after `seconds`."""
@@ -78,7 +89,13 @@ class Choice:
         self.verdict = self.tally.verdict
         if self.verdict != STRUCTURE:  # then the best of the settings is only the luckiest
             self.best = start
-        monitor.done["chosen"] = np.array(True)
+        monitor.done["chosen"], self._evidence = np.array(True), self.tally.evidence
+        if self.n_communities and "resolution" in self.free:
+            resolution = resolution_for(self.n_communities, Blends(self.series, self.best), options.seed)
+            self.best, self.free = (
+                self.best.changed("resolution", resolution),
+                [name for name in self.free if name != "resolution"],
+            )
 
     @property
     def tally(self) -> Tally:
@@ -90,7 +107,7 @@ class Choice:
             for blending, tally in sorted(self.tried.items(), key=lambda item: getattr(item[0], name)):
                 value = getattr(blending, name)
                 best[value] = max(tally.evidence, best.get(value, -math.inf))
-        return Reasons(self.verdict, self.tried.get(self.best, Tally()).evidence, trials)
+        return Reasons(self.verdict, self._evidence, trials)
 
     def _climb_all(self) -> None:
         before = None
@@ -103,7 +120,7 @@ class Choice:
         """Walk both ways along a grid, for as long as the evidence does not clearly fall."""
         if name not in self.free:
             return
-        grid, origin = GRIDS[name], self.best
+        grid, origin = self._grids[name], self.best
         at = grid.index(getattr(origin, name))
         for direction in (grid[at + 1 :], grid[:at][::-1]):
             failures = 0
@@ -115,7 +132,7 @@ class Choice:
                     self.best, failures = other, 0
                 elif evidence < 0.9 * best and self.tally.verdict == STRUCTURE:
                     break
-                elif name != "coupling":
+                elif name != "coupling" and getattr(other, name) not in self._fine:
                     failures += 1
 
     def _settle_ties(self) -> None:
@@ -129,12 +146,14 @@ class Choice:
                 self.best = other
 
         def above(name: str) -> list[float]:
-            return [value for value in GRIDS[name] if value > getattr(self.best, name)]
+            return [value for value in self._grids[name] if value > getattr(self.best, name)]
 
+        prefer("resolution", [value for value in self._fine[::-1] if value < self.best.resolution])
         prefer("resolution", [1.0])
-        if self.best.resolution > 1 and self.best.coupling:  # paths can merge communities, but split none
+        # Paths on sparse graphs can merge communities, but split none.
+        if self.best.resolution > 1 and self.best.coupling and not self._fine:
             prefer("resolution", above("resolution")[:1])
-        prefer("weight_power", [0.0])
+        prefer("weight_power", [1.0 if self._fine else 0.0])  # in a dense graph, only the weights tell
         prefer("coupling", above("coupling")[:2])
 
     def _may_try(self, blending: Blending) -> bool:
@@ -149,11 +168,9 @@ class Choice:
         return self.tried[blending]
 
 
-def _probes(sizes: np.ndarray) -> list[Probe]:
+def _probes(sizes: np.ndarray, fewest: int) -> list[Probe]:
     """Graphs evenly spread over the family's edges, each with as many folds as it takes."""
     typical = sizes @ sizes / sizes.sum()
-    count = int(
-        np.clip(math.ceil(HIDDEN_EDGES * FOLDS / typical), min(FEWEST_PROBES, len(sizes)), MOST_PROBES)
-    )
+    count = int(np.clip(math.ceil(HIDDEN_EDGES * FOLDS / typical), min(fewest, len(sizes)), MOST_PROBES))
     graphs = np.searchsorted(np.cumsum(sizes), (np.arange(count) + 0.5) * sizes.sum() / count)
     return sorted({(int(t), i % FOLDS) for i, t in enumerate(graphs)})

@@ -1,7 +1,7 @@
 """Testing a way of solving on edges that the search never saw: one fold is hidden, and the rest solved."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, islice
 
 import numpy as np
@@ -10,9 +10,11 @@ from covns_pymoo.communities.following.blend import Blending, Blends
 from covns_pymoo.communities.following.hidden_pairs import FOLDS, Folds
 from covns_pymoo.communities.following.tally import Tally, total
 from covns_pymoo.communities.following.ties import Series, Ties, side_by_side
-from covns_pymoo.kernels.communities.context import new_context
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.kernels.communities.context import Context, new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons
+from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.threads import count_jobs, map_threads
 
 BATCH_EDGES = 60_000  # small graphs are solved side by side, up to this many edges in one call
@@ -22,7 +24,10 @@ Probe = tuple[int, int]  # a graph, and the fold that is hidden
 
 
 class Judge:
-    """Hides edges of a series, solves the rest by one descent, and tallies the outcome."""
+    """Hides edges of a series, solves the rest by one descent, and tallies the outcome.
+
+    A dense graph would vouch for its own noise, so it is hidden whole if there are others to blend.
+    """
 
     def __init__(self, series: Series, seed: int, n_jobs: int | None = None) -> None:
         self.series, self.seed, self.n_jobs = series, seed, count_jobs(n_jobs)
@@ -36,9 +41,10 @@ class Judge:
     def tally(self, probes: Sequence[Probe], blending: Blending) -> list[Tally]:
         """A tally for each probe. Batches and their seeds do not depend on the number of threads."""
         blends, halt = Blends(self.series, blending), np.zeros(1, bool)
+        hides_whole = blending.coupling > 0 and len(self.series.ties) > 1 and self.series.is_dense
         served: dict[Probe, list[int]] = {}  # by the blend that is solved
         for t, fold in probes:
-            served.setdefault((int(blends.anchors[t]), fold), []).append(t)
+            served.setdefault((t if hides_whole else int(blends.anchors[t]), fold), []).append(t)
 
         def work(batch: dict[Probe, Ties]) -> dict[Probe, Tally]:
             return {
@@ -50,7 +56,7 @@ class Judge:
             }
 
         tallies: dict[Probe, Tally] = {}
-        batches = _batches(blends, sorted(served))
+        batches = _batches(blends.of_others if hides_whole else blends.of, sorted(served))
         while some := list(islice(batches, self.n_jobs)):
             for done in map_threads(work, some, self.n_jobs, abort=lambda: halt.fill(True)):
                 tallies |= done
@@ -64,18 +70,35 @@ class Judge:
         nodes, parts = zip(*seen, strict=True)
         sizes = list(map(len, nodes))
         labels = singletons(sum(sizes))
+        context = new_context(np.random.default_rng([self.seed, *min(batch)]), halt)
+        if self.series.objective.signed:  # side by side, nodes would roam into other graphs
+            return (
+                (own, descended(ties, len(own), self.series, resolution, context))
+                for own, ties in zip(nodes, parts, strict=True)
+            )
         if len(labels):
             network = side_by_side(parts, sizes, self.series.directed)
             network.strengths[:] *= resolution**0.5
-            descend(network, labels, 2, new_context(np.random.default_rng([self.seed, *min(batch)]), halt))
+            descend(network, labels, 2, context)
         return zip(nodes, np.split(labels, np.cumsum(sizes)[:-1]), strict=True)
 
 
-def _batches(blends: Blends, probes: list[Probe]) -> Iterator[dict[Probe, Ties]]:
+def descended(ties: Ties, n_nodes: int, series: Series, resolution: float, context: Context) -> np.ndarray:
+    """The labels that one descent gives compact ties, under the objective of their series."""
+    graph = Graph.from_edges(*ties, nodes=range(n_nodes), directed=series.directed, signed=True)
+    if not graph.n_edges:
+        return singletons(n_nodes)
+    space = CommunityDetection(graph, resolution, objective=series.objective)._space
+    labels = space.alone()
+    descend(space.network, labels, 2, context)
+    return space.leave(labels)
+
+
+def _batches(blend: Callable[[int], Ties], probes: list[Probe]) -> Iterator[dict[Probe, Ties]]:
     batch: dict[Probe, Ties] = {}
     edges = 0
     for t, own in groupby(probes, key=lambda probe: probe[0]):
-        ties = blends.of(t)
+        ties = blend(t)
         for probe in own:
             batch[probe], edges = ties, edges + len(ties.weights)
             if edges >= BATCH_EDGES or probe == probes[-1]:

@@ -1,13 +1,14 @@
 """Hiding pairs of nodes, and scoring a partition on the edges between them.
 
-Pairs fall into folds, the same in every graph, or a lasting tie would vouch for itself.
+Pairs fall into folds, the same in every graph, or a lasting tie would vouch for itself. Negative ties
+are treated on their own, and count for a partition if they lie between its communities.
 """
 
 import math
 
 import numpy as np
 
-from covns_pymoo.communities.following.tally import Tally
+from covns_pymoo.communities.following.tally import Tally, total
 from covns_pymoo.communities.following.ties import Ties, joined
 
 FOLDS = 7
@@ -33,8 +34,12 @@ class Folds:
 
         A weight of 0 would push those apart just because the pair is hidden.
         """
+        if ties.weights.min(initial=0) < 0:
+            return joined(
+                [self.without(ties.of_sign(sign), fold, resolution).times(sign) for sign in (1, -1)]
+            )
         seen = ties.take(self.of(ties.sources, ties.targets) != fold)
-        if not len(seen.weights):
+        if not seen.weights.any():
             return seen
         out, into = self._strengths(seen, max(seen.sources.max(), seen.targets.max()) + 1)
         scale = FOLDS / (FOLDS - 1) / seen.weights.sum() * (1 if self.directed else 2)
@@ -49,6 +54,14 @@ class Folds:
 
     def score(self, ties: Ties, fold: int, solved: np.ndarray, labels: np.ndarray) -> Tally:
         """`labels` are those of the nodes `solved`. Any other node is alone."""
+        if ties.weights.min(initial=0) < 0:
+            friends, foes = (self.score(ties.of_sign(sign), fold, solved, labels) for sign in (1, -1))
+            return total(
+                [
+                    friends,
+                    foes._replace(inside=foes.weight - foes.inside, expected=foes.weight - foes.expected),
+                ]
+            )
         is_hidden = self.of(ties.sources, ties.targets) == fold
         if not is_hidden.any():
             return Tally()

@@ -6,86 +6,43 @@ graph and of the family. So a merge or a reset is cheap where it happens, and no
 """
 
 import numpy as np
-from scipy.special import xlogy
 
+from covns_pymoo.communities.following.dense_rates import DenseRates, temperature
+from covns_pymoo.communities.following.rates import EdgeRates
 from covns_pymoo.communities.following.slots import Forest
-from covns_pymoo.communities.following.ties import Ties
-from covns_pymoo.kernels.communities.path_sampler import Model, inside_weights
+from covns_pymoo.kernels.communities.path_sampler import Model
 
-PRIOR_EDGES, PRIOR_MOVES, PRIOR_ARRIVALS = 50, 5, 50  # how much evidence a rate of its own takes
+PRIOR_MOVES, PRIOR_ARRIVALS = 5, 50  # how much evidence a rate of its own takes
 PRIOR_MEMBERS = 2
 MOST_VISITS = 0.1
 
 
 class Fitter:
-    """`ties` are the graphs' own, with a mean weight of 1."""
-
-    def __init__(self, forest: Forest, ties: list[Ties]) -> None:
-        self.forest, self.size = forest, len(forest.cell_graph)
-        edges = np.array([len(each.weights) for each in ties], float)
-        squares = np.array([each.weights @ each.weights for each in ties])
-        # Unequal weights say less than as many equal ones, by the factor `dispersion`.
-        self.edges, self.dispersion = (np.append(x, 1)[forest.cell_graph] for x in (edges, squares / edges))
-        self.unit = edges.sum()  # the network's weights add up to 1
-        first = forest.cells.offset[forest.start] + forest.slots.graph
-        self._prior_members = np.clip(self._sum(first) - 1, 0.01, PRIOR_MEMBERS)
-        _, *at_start = self._weights(forest.start, first)
-        self._prior_weights = [PRIOR_EDGES * weights.sum() / self.unit for weights in at_start]
+    def __init__(self, forest: Forest) -> None:
+        self.forest = forest
+        is_dense = forest.blends.series.is_dense
+        kind = DenseRates if is_dense else EdgeRates
+        self._rates = [kind(forest, *each) for each in zip(forest.ties, forest.networks, strict=True)]
+        self._prior_members = np.clip(forest.in_cells(forest.cell_of(forest.start)) - 1, 0.01, PRIOR_MEMBERS)
+        self._trust = 1.0
+        if is_dense:
+            self._trust /= temperature(forest, self.fit(forest.start, np.zeros(len(forest.start))))
 
     def fit(self, labels: np.ndarray, visits: np.ndarray) -> Model:
         """`visits` holds each slot's chance that it was a visitor, from the last sweep."""
-        cell = self.forest.cells.offset[labels] + self.forest.slots.graph
-        members = self._sum(cell) + self._prior_members
-        share = members / (self._in_graph(members) + 0.01)
-        return Model(
-            *self._fit_edges(labels, cell, share), share, *self._fit_steps(labels, cell, share, visits)
+        cell = self.forest.cell_of(labels)
+        members = self.forest.in_cells(cell) + self._prior_members
+        share = members / (self.forest.in_graph(members) + 0.01)
+        totals, beta, gamma = map(
+            np.array, zip(*(each.fit(labels, share) for each in self._rates), strict=True)
         )
+        return Model(totals, beta * self._trust, gamma, share, *self._fit_steps(labels, cell, share, visits))
 
     def likelihoods(self, labels: np.ndarray) -> np.ndarray:
         """Each graph's log-likelihood under `labels`, with the rates that suit them best."""
-        _, observed, expected, loops = self._weights(
-            labels, self.forest.cells.offset[labels] + self.forest.slots.graph
-        )
-        rest = np.maximum(self.edges - self._in_graph(observed), 0)
-        between = xlogy(rest, rest / np.maximum(self.edges - self._in_graph(expected + loops), 1e-9))
-        within = self._in_graph(xlogy(observed, observed / np.maximum(expected, 1e-9)))
         by_graph = np.zeros(self.forest.cell_graph.max() + 1)
-        by_graph[self.forest.cell_graph] = (within + between) / self.dispersion
-        return by_graph
-
-    def _sum(self, cell: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
-        return np.bincount(cell, values, self.size).astype(float)
-
-    def _in_graph(self, values: np.ndarray) -> np.ndarray:
-        """For each cell, the sum over the cells of its graph."""
-        return np.bincount(self.forest.cell_graph, values)[self.forest.cell_graph]
-
-    def _weights(self, labels: np.ndarray, cell: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Each cell's strengths, its weight inside, the degrees' prediction of that, and of self-loops."""
-        network = self.forest.network
-        totals = np.column_stack([self._sum(cell, side) for side in network.strengths.T])
-        observed = self._sum(cell, inside_weights(network, labels)) * self.unit / 2
-        loops = self._sum(cell, network.strengths[:, 0] * network.strengths[:, 1]) * self.unit
-        return totals, observed, np.maximum(totals[:, 0] * totals[:, 1] * self.unit - loops, 0), loops
-
-    def _fit_edges(
-        self, labels: np.ndarray, cell: np.ndarray, share: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """With θ the observed over the expected weight, β = ln(θ_in / θ_out) and γ = (θ_in − θ_out) / β."""
-        totals, observed, expected, loops = self._weights(labels, cell)
-        # A graph of few edges keeps near the family's rates at the start, or its groups could drift into one.
-        own, edges = map(self._in_graph, (observed, expected, loops)), self.edges + PRIOR_EDGES
-        inside, by_chance, excluded = map(np.add, own, self._prior_weights)
-        between = (edges - inside + 1) / np.maximum(edges - excluded - by_chance + 1, 1)
-        # Smaller communities tend to be denser: halfway between equal density and equal mixing.
-        shape, excess = share**-0.5, np.maximum(inside / (by_chance + 1e-9) - between, 0)
-        usual = between + excess * shape * (self._in_graph(expected) + 1e-9) / (
-            self._in_graph(expected * shape) + 1e-9
-        )
-        prior = PRIOR_EDGES * self.dispersion
-        within = np.maximum((observed + prior) / (expected + prior / usual), between * 1.001)
-        beta = np.log(within / between)
-        return totals, beta * self.unit / self.dispersion, (within - between) / beta
+        by_graph[self.forest.cell_graph] = sum(each.likelihoods(labels) for each in self._rates)
+        return by_graph * self._trust
 
     def _fit_steps(
         self, labels: np.ndarray, cell: np.ndarray, share: np.ndarray, visits: np.ndarray
@@ -94,15 +51,18 @@ class Fitter:
         before, t = labels[self.forest.parents], self.forest.slots.graph[children]
         left, origin = before != labels[children], cells.offset[before] + t
         lasts = t <= cells.last[before]
-        leavers = self._sum(origin[lasts], left[lasts])
-        steps = self._sum(origin[lasts], self.forest.slots.gap[children[lasts]])
+        leavers = self.forest.in_cells(origin[lasts], left[lasts])
+        steps = self.forest.in_cells(origin[lasts], self.forest.slots.gap[children[lasts]])
         leave = (leavers.sum() + 1) / (steps.sum() + 2)
-        for moves, chances in ((self._in_graph(leavers), self._in_graph(steps)), (leavers, steps)):
+        for moves, chances in (
+            (self.forest.in_graph(leavers), self.forest.in_graph(steps)),
+            (leavers, steps),
+        ):
             surprise = np.maximum(moves - chances * leave, 0) / (4 * PRIOR_MOVES)
             prior = PRIOR_MOVES / (1 + surprise**2)  # where a whole group leaves, it keeps nobody behind
             leave = np.minimum((moves + prior) / (chances + prior / leave), 0.9999)
-        arrivals = self._sum(cell[children[left]])
-        arrive = (arrivals + PRIOR_ARRIVALS * share) / (self._in_graph(arrivals) + PRIOR_ARRIVALS)
+        arrivals = self.forest.in_cells(cell[children[left]])
+        arrive = (arrivals + PRIOR_ARRIVALS * share) / (self.forest.in_graph(arrivals) + PRIOR_ARRIVALS)
         # Visits are believed in only if nodes come straight back more often than moves would have them.
         is_middle = children[:-1] == self.forest.parents[1:]
         away = np.flatnonzero(is_middle & left[:-1] & lasts[1:])

@@ -29,7 +29,7 @@ class Sampler:
 
     def __init__(self, blends: Blends, start: list[np.ndarray], seed: int) -> None:
         self.forest = Forest(blends, start)
-        self._fitter = Fitter(self.forest, blends.scaled)
+        self._fitter = Fitter(self.forest)
         self.labels, self._visits = self.forest.start.copy(), np.zeros(len(self.forest.start))
         self._stream, self._sweeps = new_seeds(np.random.default_rng(seed), 1), 0
         self.samples: list[np.ndarray] = []
@@ -51,7 +51,9 @@ class Sampler:
             if self._sweeps < LOOSE_SWEEPS:
                 np.minimum(model.stay, LOOSE_STAY, out=model.stay)
             forest = self.forest
-            self._visits = sweep(forest.network, forest.slots, forest.cells, model, self.labels, self._stream)
+            self._visits = sweep(
+                forest.networks, forest.slots, forest.cells, model, self.labels, self._stream
+            )
             self._sweeps += 1
             if self._sweeps > settle or time.time() > began + seconds / 2:
                 self.samples.append(self.labels.astype(np.min_scalar_type(len(forest.cells.first))))
@@ -99,8 +101,8 @@ class Sampler:
                 )
             return is_so
 
-        shares = np.full(len(labels), np.nan)
-        shares[order[1:]] = _share(map(agrees, self.samples), len(same_node))
+        shares = self.confidence(labels)  # for a node's first slot
+        shares[order[1:][same_node]] = _share(map(agrees, self.samples), len(same_node))[same_node]
         return shares
 
 

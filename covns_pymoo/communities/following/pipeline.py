@@ -9,6 +9,7 @@ from covns_pymoo.communities.following.blend import Blending, Blends
 from covns_pymoo.communities.following.blended_search import BlendedSearch, Start
 from covns_pymoo.communities.following.choice import Choice
 from covns_pymoo.communities.following.paths import Sampler
+from covns_pymoo.communities.following.slots import Forest
 from covns_pymoo.communities.following.tally import NO_STRUCTURE
 from covns_pymoo.communities.following.ties import Series, Ties
 from covns_pymoo.communities.search.monitor import Monitor
@@ -40,7 +41,7 @@ class Pipeline:
 
     def __init__(self, choice: Choice, n_nodes: int) -> None:
         self.choice, self.series, self.n_nodes = choice, choice.series, n_nodes
-        self.search = BlendedSearch(Blends(self.series, choice.best), n_nodes)
+        self.search = BlendedSearch(Blends(self.series, choice.best), n_nodes, choice.n_communities)
         self.sampler: Sampler | None = None
         self.is_noise = False
 
@@ -49,12 +50,12 @@ class Pipeline:
         if not is_cached(sweep):
             monitor.show(COMPILING, None)
         if options.time_limit or not is_cached(sweep):
-            _compile()
+            _compile(self.series)
         seconds = options.time_limit and options.time_limit / 3
         epochs, settle, count = WORK["thorough" if seconds else options.effort]
         self.choice.run(options, seconds, monitor)
         blends = Blends(self.series, self.choice.best)
-        self.search = BlendedSearch(blends, self.n_nodes)
+        self.search = BlendedSearch(blends, self.n_nodes, self.choice.n_communities)
         self.is_noise = self.choice.verdict == NO_STRUCTURE and "resolution" in self.choice.free
         if self.is_noise:
             return
@@ -62,7 +63,9 @@ class Pipeline:
         labels = self.search.labels()
         if blends.blending.coupling == 1:
             everyone, first = np.unique(np.concatenate(self.series.nodes), return_index=True)
-            summed = Series([blends.of(0)], [everyone], [0], self.series.directed)
+            summed = self.series._replace(ties=[blends.of(0)], nodes=[everyone], positions=[0])
+            if not summed.ties[0].weights.any():  # the signs have cancelled
+                return
             blends, labels = Blends(summed, Blending()), [np.concatenate(labels)[first]]
         self.sampler = Sampler(blends, labels, options.seed)
         self.sampler.run(settle, count, seconds, monitor)
@@ -79,6 +82,8 @@ class Pipeline:
             return [unsampled(labels) for labels in self.search.labels()]
         sampler, forest, (coupling, _, _, ordered) = self.sampler, self.sampler.forest, self.choice.best
         labels = forest.start if coupling in (0, 1) else sampler.likeliest()  # at the ends, paths add nothing
+        if self.choice.n_communities:
+            labels = _with_the_same_groups(forest, labels)
         columns = labels, sampler.confidence(labels), sampler.step_confidence(labels, slack=ordered)
         if coupling == 1:
             places = [np.searchsorted(forest.node, nodes) for nodes in listed]
@@ -103,9 +108,21 @@ class Pipeline:
         return np.split(np.array([forest.node[slots], labels[slots]]), ends[:-1], axis=1)
 
 
-def _compile() -> None:
+def _with_the_same_groups(forest: Forest, labels: np.ndarray) -> np.ndarray:
+    """Paths may empty a graph's community, or bring in another graph's. Such nodes return to their start."""
+    has_tie = sum(np.diff(network.starts) for network in forest.networks) > 0
+    start = forest.cell_of(forest.start)
+    wanted = forest.in_cells(start[has_tie]) > 0
+    labels = np.where(wanted[forest.cell_of(labels)], labels, forest.start)
+    while (is_lost := wanted & (forest.in_cells(forest.cell_of(labels)[has_tie]) == 0)).any():
+        labels = np.where(is_lost[start], forest.start, labels)
+    return labels
+
+
+def _compile(like: Series) -> None:
     """Use every kernel on a small series: where Ctrl-C can end it, and before any clock starts."""
     nodes = np.arange(3, dtype=np.int32)
-    series = Series([Ties(nodes, np.roll(nodes, 1), np.ones(3))], [nodes], [0], False)
+    ties = Ties(nodes, np.roll(nodes, 1), np.resize(np.array(like.signs, float), 3))
+    series = Series([ties], [nodes], [0], False, like.objective)
     Choice(series, Blending(), ()).run(SearchOptions(0), None, Monitor())
     Sampler(Blends(series, Blending()), [nodes], 0).run(0, 1, None, Monitor())

@@ -14,10 +14,12 @@ class Forest:
     """The slots of a series, graph by graph, and after them the roots of a family of layers.
 
     `node` and `start` give each slot's node and first label. `parents[i]` is the parent of `children[i]`,
-    and those list each node's slots in order. Without coupling every slot stands alone.
+    and those list each node's slots in order. Without coupling every slot stands alone. `ties` and
+    `networks` hold the edges of each sign, with a mean weight of 1 in each graph.
     """
 
     def __init__(self, blends: Blends, start: list[np.ndarray]) -> None:
+        self.blends = blends
         series, (coupling, _, _, ordered) = blends.series, blends.blending
         sizes, is_chain = [len(nodes) for nodes in series.nodes], ordered or coupling == 0
         self.node, self.start = np.concatenate(series.nodes), np.concatenate(start).astype(np.int32)
@@ -28,7 +30,11 @@ class Forest:
             self.node, self.start = np.append(self.node, roots), np.append(self.start, usual)
             graph = np.append(graph, np.full(len(roots), len(sizes), np.int32))
             sizes[-1] += len(roots)
-        self.network = side_by_side(_by_position(series.nodes, blends.scaled), sizes, series.directed)
+        self.ties = {sign: [_of_sign(ties, sign) for ties in blends.scaled] for sign in series.signs}
+        self.networks = tuple(
+            side_by_side(_by_position(series.nodes, ties), sizes, series.directed)
+            for ties in self.ties.values()
+        )
         tree = self.node if coupling else np.arange(len(graph))
         order = np.lexsort((graph % len(sizes) + (graph < len(sizes)), tree)).astype(np.uint32)
         is_root = np.diff(tree[order], prepend=-1) != 0
@@ -51,9 +57,25 @@ class Forest:
         graph = self.slots.graph
         return bool(((self.cells.first[labels] <= graph) & (graph <= self.cells.last[labels])).all())
 
+    def cell_of(self, labels: np.ndarray) -> np.ndarray:
+        return self.cells.offset[labels] + self.slots.graph
+
+    def in_cells(self, cell: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        """For each cell, the sum of the values that are in it, or their number."""
+        return np.bincount(cell, values, len(self.cell_graph)).astype(float)
+
+    def in_graph(self, values: np.ndarray) -> np.ndarray:
+        """For each cell, the sum over the cells of its graph."""
+        return np.bincount(self.cell_graph, values)[self.cell_graph]
+
     def by_graph(self, values: np.ndarray) -> list[np.ndarray]:
         """Values of the slots as one array for each graph, and one more for the roots."""
         return np.split(values, self.ends)
+
+
+def _of_sign(ties: Ties, sign: int) -> Ties:
+    own = ties.of_sign(sign)
+    return own if own is ties else own.to_the(1)
 
 
 def _by_position(nodes: list[np.ndarray], ties: list[Ties]) -> list[Ties]:

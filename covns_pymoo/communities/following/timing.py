@@ -25,7 +25,7 @@ def retime(fitter: Fitter, labels: np.ndarray) -> None:
 def _copy(fitter: Fitter, labels: np.ndarray, origins: np.ndarray, slots: np.ndarray) -> bool:
     """Try giving `slots` the labels of their `origins`, for one large group in each graph."""
     cells, graph = fitter.forest.cells, fitter.forest.slots.graph
-    cell, wanted, t = cells.offset[labels] + graph, labels[origins], graph[slots]
+    cell, wanted, t = fitter.forest.cell_of(labels), labels[origins], graph[slots]
     can = (wanted != labels[slots]) & (cells.first[wanted] <= t) & (t <= cells.last[wanted])
     sources, targets, sizes = count_pairs(cell[slots[can]], wanted[can])
     members = np.bincount(cell)

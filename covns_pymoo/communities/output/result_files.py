@@ -17,12 +17,12 @@ from pathlib import Path
 from typing import Any
 
 from covns_pymoo.communities.compare.events import Event
-from covns_pymoo.communities.compare.groups import HEADER
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
 from covns_pymoo.communities.search import checkpoint
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.files import atomic
+from covns_pymoo.graphs.groups import HEADER
 from covns_pymoo.safe_text import guard
 
 MOVES_HEADER = ("graph", "node", "before", "after", "confidence")
@@ -78,7 +78,7 @@ class Output:
         """Replace the tables, the summary and the exports, and remove an earlier run's report and moves."""
         events = ((guard(graph), *rest) for graph, *rest in found.lineage.events)
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
-        header = (*HEADER, "confidence") if found.tracks else HEADER
+        header = (*HEADER, "confidence") if found.tracks else (*HEADER, *found.lower_ids)
         writers: dict[Path, Callable[[Path], object]] = {
             self.communities: partial(_write_csv, header=header, rows=_membership_rows(found)),
             self.events: partial(_write_csv, header=Event._fields, rows=events),
@@ -110,7 +110,8 @@ class Output:
 
 def _membership_rows(found: Findings) -> Iterator[tuple[object, ...]]:
     for k, (name, graph) in enumerate(found.graphs.items()):
-        more = [map(_share, found.tracks.graphs[k].confidence.tolist())] if found.tracks else []
+        more: list[Iterable[object]] = [ids[k].tolist() for ids in found.lower_ids.values()]
+        more += [map(_share, found.tracks.graphs[k].confidence.tolist())] if found.tracks else []
         yield from zip(repeat(guard(name)), map(guard, graph.nodes), found.ids[k].tolist(), *more)
 
 

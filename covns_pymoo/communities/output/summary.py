@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo import __version__
-from covns_pymoo.communities.compare.groups import agreement
-from covns_pymoo.communities.compare.scores import Similarity
+from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings, Tracks
 
 FORMAT = 1
@@ -34,6 +33,14 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
         }
         for k, graph in enumerate(found.graphs)
     ]
+    for k, entry in enumerate(graphs):
+        if found.score is not found.modularity:
+            entry["score"] = _number(found.score[k])
+        if found.lower_ids:
+            entry["levels"] = [
+                entry["communities"],
+                *(len(np.unique(ids[k])) for ids in found.lower_ids.values()),
+            ]
     for a, b in found.lineage.steps:
         graphs[b]["previous"] = {"name": found.names[a], **_scores(found.similarity(a, b))}
     for k, labels in enumerate(known or ()):

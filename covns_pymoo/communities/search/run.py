@@ -18,9 +18,8 @@ from covns_pymoo.communities.search import search_state
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.descent import through_levels, within_rules
 from covns_pymoo.kernels.communities.network import qualities
-from covns_pymoo.kernels.communities.partition import split_disconnected
 from covns_pymoo.kernels.communities.relabel import completed, standardize, whole_labels
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.jit import is_cached
@@ -53,6 +52,7 @@ class Search:
         self.init = [None if x is None else completed(x) for x in init or [None] * len(problems)]
         self.algorithm = _configured(options, self.init)
         efforts = {deme.effort for deme in _memetic_demes(self.algorithm)}
+        self._with_rules = {each.has_constraints() or each.graph.signed for each in problems}
         self._is_memetic = bool(efforts)
         is_fast = efforts == {"fast"} and options.time_limit is None
         is_ruled = isinstance(self.algorithm, MemeticCoVNS) and self.algorithm.termination is None
@@ -75,12 +75,16 @@ class Search:
     @property
     def needs_compiling(self) -> bool:
         """Whether the kernels of this search have yet to be compiled on this machine."""
-        return not is_cached(descend if self._only_descends else shake if self._is_memetic else qualities)
+        if not self._is_memetic:
+            return not is_cached(qualities)
+        descents = [within_rules if rules else through_levels for rules in self._with_rules]
+        return not all(map(is_cached, descents + [shake] * (not self._only_descends)))
 
     def _compile(self) -> None:
         """On this thread, where Ctrl-C can end it, and before the clock starts."""
         if self._is_memetic:
-            compile_kernels(self._only_descends)
+            for rules in self._with_rules:
+                compile_kernels(self._only_descends, rules)
         else:
             minimize(CommunityDetection(1 - np.eye(2)), CoVNS(), ("n_gen", 2))
 
@@ -117,15 +121,20 @@ class Search:
         return self.algorithm.has_next()
 
     def labels(self) -> list[np.ndarray]:
-        """Each graph's best partition so far, in connected communities."""
+        """Each graph's best partition so far, made sound and connected whatever the algorithm."""
         tasks = self.problem.tasks
         if not self.algorithm.is_initialized:
-            return [np.arange(t.n_var) if x is None else x for t, x in zip(tasks, self.init, strict=True)]
+            starts = (
+                np.arange(t.n_var, dtype=np.int32) if x is None else x
+                for t, x in zip(tasks, self.init, strict=True)
+            )
+            return [
+                t._space.repair(x) if t.has_constraints() else x for t, x in zip(tasks, starts, strict=True)
+            ]
         found = [standardize(whole_labels(opt[0].X)) for opt in self.algorithm.task_optima()]
-        if not isinstance(self.algorithm, MemeticCoVNS):
-            for task, labels in zip(tasks, found, strict=True):
-                split_disconnected(task.network, labels)
-        return found
+        if isinstance(self.algorithm, MemeticCoVNS):
+            return found
+        return [task._space.leave(task._space.enter(x)) for task, x in zip(tasks, found, strict=True)]
 
     def convergence(self) -> list[np.ndarray]:
         """For each graph, rows of (evaluations, best Q)."""

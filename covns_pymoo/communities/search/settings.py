@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo.algorithms.control.effort import check_effort
-from covns_pymoo.communities.compare.groups import labels_from
 from covns_pymoo.errors import positive_number, whole_number
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.groups import labels_from
 from covns_pymoo.threads import count_jobs
 
 

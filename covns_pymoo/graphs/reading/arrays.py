@@ -14,6 +14,7 @@ from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.limits import check_graph_count
 from covns_pymoo.graphs.reading.matrices import dense_graph
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.two_modes import TWO_KINDS, is_adjacency, rectangle_graph
 
 _AXES = {"first": 0, "last": 2}
 
@@ -25,20 +26,20 @@ def read_array(array: Any, reading: Reading, first: int | None = None) -> Conten
     if _holds_edges(array, reading):
         return {"": _edges(array, reading, as_text=first is not None)}
     if array.ndim != 3 or sparse.issparse(array):
-        return {"": _matrix(array, reading, first)}
+        return {"": matrix_graph(array, reading, first)}
     axis = _stack_axis(array.shape, reading)
     check_graph_count(array.shape[axis])
     note("layout", f"a stack of {array.shape[axis]:,} matrices along the {'last' if axis else 'first'} axis")
     graphs = {}
     for number, matrix in enumerate(np.moveaxis(array, axis, 0), first or 0):
         with within(f"matrix {number}"):
-            graphs[str(number)] = _matrix(matrix, reading, first)
+            graphs[str(number)] = matrix_graph(matrix, reading, first)
     return graphs
 
 
 def read_arrays(arrays: Mapping[str, Any], reading: Reading, first: int) -> Contents:
     """The named arrays of a file. Beside matrices, others are labels or settings."""
-    chosen = [name for name, array in arrays.items() if _is_square(array)]
+    chosen = [name for name, array in arrays.items() if _is_square(array) and not reading.two_mode]
     chosen = chosen or [name for name, array in arrays.items() if np.ndim(array) > 1 and min(array.shape) > 1]
     if not chosen:
         raise NoGraphError(f"it holds no matrix{', only ' * bool(arrays)}{listed(list(arrays))}")
@@ -78,20 +79,26 @@ def _edges(array: np.ndarray, reading: Reading, as_text: bool) -> Graph | Edges:
     return with_text_names(edges) if as_text else edges
 
 
-def _matrix(array: Any, reading: Reading, first: int | None) -> Graph:
+def matrix_graph(array: Any, reading: Reading, first: int | None) -> Graph:
+    numbers = (range(first or 0, size + (first or 0)) for size in array.shape)
+    labels: list[Sequence[Hashable]] = [each if first is None else list(map(str, each)) for each in numbers]
+    if array.ndim == 2 and reading.two_mode and not is_adjacency(array):
+        return rectangle_graph(array, labels[0], labels[1], ("row", "column"), reading)
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
-        hint = "; if its rows are edges, give --format edges" * (array.ndim == 2)
+        hint = f"; if its rows are edges, give --format edges{TWO_KINDS}" * (array.ndim == 2)
         raise NoGraphError(f"an adjacency matrix must be square, not of shape {array.shape}{hint}")
-    numbers = range(first or 0, array.shape[0] + (first or 0))
-    nodes: Sequence[Hashable] = numbers if first is None else list(map(str, numbers))
     if sparse.issparse(array):
-        return Graph(array, nodes, reading.directed)
-    return dense_graph(array, nodes, reading)
+        return Graph(array, labels[0], reading.directed, signed=reading.signed)
+    return dense_graph(array, labels[0], reading)
 
 
 def _stack_axis(shape: tuple[int, ...], reading: Reading) -> int:
     """The axis that counts the graphs."""
-    fitting = [word for word, axis in _AXES.items() if shape[1] == shape[2 - axis] and all(shape)]
+    fitting = [
+        word
+        for word, axis in _AXES.items()
+        if (shape[1] == shape[2 - axis] or reading.two_mode) and all(shape)
+    ]
     if not fitting:
         raise NoGraphError(f"a stack must be graphs × nodes × nodes or nodes × nodes × graphs, not {shape}")
     if reading.window is not None or reading.by not in (None, *fitting):

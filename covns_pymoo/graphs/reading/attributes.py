@@ -43,7 +43,10 @@ def attach(
     weights = None if reading.unweighted else find("weight", reading.weight, weight_names)
     if weights is not None:
         filled = objects([1 if weight is None else weight for weight in weights.values.tolist()])
-        edges = replace(edges, weights=parse_weights(replace(weights, values=filled), reading.decimal))
+        edges = replace(
+            edges,
+            weights=parse_weights(replace(weights, values=filled), reading.decimal, signed=reading.signed),
+        )
     if reading.by is not None:
         edges = replace(edges, layers=find("layer", reading.by))
     if reading.window is not None:

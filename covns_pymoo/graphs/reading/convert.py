@@ -15,6 +15,7 @@ from covns_pymoo.graphs.reading.attributes import attach
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown
 from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.two_modes import by_sides
 
 
 def convert(source: Any, reading: Reading) -> Contents:
@@ -26,6 +27,8 @@ def convert(source: Any, reading: Reading) -> Contents:
 
 def _one_graph(source: Any, reading: Reading) -> Graph | Edges:
     if isinstance(source, Graph):
+        if source.signed and not reading.signed and not reading.unweighted:
+            return Graph(source.matrix, source.nodes)  # which refuses it
         return _redirected(source, reading.directed)
     if _is_a(source, "networkx", "Graph"):
         return _from_networkx(source, reading)
@@ -50,8 +53,8 @@ def _redirected(graph: Graph, directed: bool | None) -> Graph:
     if directed is None or directed == graph.directed:
         return graph
     if directed:
-        return Graph(graph.matrix, graph.nodes, directed=True)
-    return Graph.from_edges(*graph.edges(), nodes=graph.nodes, directed=False)
+        return Graph(graph.matrix, graph.nodes, directed=True, signed=True)
+    return Graph.from_edges(*graph.edges(), nodes=graph.nodes, directed=False, signed=True)
 
 
 def _from_networkx(graph: Any, reading: Reading) -> Edges:
@@ -60,13 +63,19 @@ def _from_networkx(graph: Any, reading: Reading) -> Edges:
     ends = np.array([position[node] for edge in listed for node in edge[:2]], dtype=np.int32)
     edges = Edges(list(position), ends[::2], ends[1::2], directed=graph.is_directed())
     names = {name for *_, data in listed for name in data}
-    return _with_attributes(edges, list(names), lambda name: [data.get(name) for *_, data in listed], reading)
+    edges = _with_attributes(
+        edges, list(names), lambda name: [data.get(name) for *_, data in listed], reading
+    )
+    return by_sides(edges, [side for _, side in graph.nodes("bipartite")]) if reading.two_mode else edges
 
 
 def _from_igraph(graph: Any, reading: Reading) -> Edges:
     ends = np.array(graph.get_edgelist(), dtype=np.int32).reshape(-1, 2)
     edges = Edges(_vertex_names(graph.vs), ends[:, 0], ends[:, 1], directed=graph.is_directed())
-    return _with_attributes(edges, graph.es.attributes(), graph.es.__getitem__, reading)
+    edges = _with_attributes(edges, graph.es.attributes(), graph.es.__getitem__, reading)
+    return (
+        by_sides(edges, graph.vs["type"]) if reading.two_mode and "type" in graph.vs.attributes() else edges
+    )
 
 
 def _vertex_names(vertices: Any) -> Sequence[Hashable]:

@@ -49,6 +49,7 @@ class Edges:
     spells: Spells | None = None
     ordered: bool = True
     one_way: bool = False  # known to have no pair in both orders
+    kinds: tuple[str, str] | None = None  # of the sources and the targets, if a table holds two modes
 
     def settled(self, directed: bool | None) -> Self:
         """With a direction: the user's, else the declared one, else whether a pair occurs both ways."""
@@ -66,7 +67,7 @@ class Edges:
             return False
         sources, targets = self.sources, self.targets
         if self.weights is not None and not self.weights.all():
-            sources, targets = sources[self.weights > 0], targets[self.weights > 0]
+            sources, targets = sources[self.weights != 0], targets[self.weights != 0]
         # The edges among the first nodes are few, and in a directed graph they mostly settle it.
         early = np.flatnonzero(np.maximum(sources, targets) < len(self.nodes) // 4)
         return any(_has_both_orders(sources[rows], targets[rows]) for rows in (early, slice(None)))
@@ -105,7 +106,7 @@ class Edges:
             back = ~one_way & (sources != targets)
             sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
             weights = None if weights is None else np.append(weights, weights[back])
-        return Graph.from_edges(sources, targets, weights, nodes=self.nodes, directed=directed)
+        return Graph.from_edges(sources, targets, weights, nodes=self.nodes, directed=directed, signed=True)
 
 
 Contents = Mapping[str, Graph | Edges]  # what one input holds, by name; a lone graph has the name ""

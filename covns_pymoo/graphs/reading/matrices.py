@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.graph import Graph, all_valid, first_invalid
 from covns_pymoo.graphs.reading.diagnostics import note, shown
 from covns_pymoo.graphs.reading.options import Reading
 
@@ -13,19 +13,18 @@ from covns_pymoo.graphs.reading.options import Reading
 def dense_graph(values: np.ndarray, nodes: Sequence[Hashable], reading: Reading) -> Graph:
     """The graph of a square of numbers. NaN may fill the diagonal, and a triangle that mirrors the other."""
     directed = reading.directed
-    if values.dtype.kind in "if" and values.size and not (values.min() >= 0 and values.max() < np.inf):
+    if values.dtype.kind in "if" and values.size and not all_valid(values, reading.signed):
         values = values.astype(np.float64)
         loops = values.diagonal()
         np.fill_diagonal(values, np.where(np.isnan(loops) | bool(reading.drop_self_loops), 0, loops))
         if (triangle := empty_triangle(np.isnan(values))) is not None:
             note("direction", "one triangle is empty, and mirrors the other")
             values[triangle], directed = 0, bool(directed)
-        for row, column in np.argwhere(~(np.isfinite(values) & (values >= 0)))[:1]:
-            raise InputError(
-                f"the cell in {cell_name(nodes, row, column)} has weight {values[row, column]:g}; "
-                "weights must be finite and not negative, and 0 is no edge"
-            )
-    return Graph(values, nodes, directed)
+        if not all_valid(values, reading.signed):
+            at, rule = first_invalid(values, reading.signed)
+            place = cell_name(nodes[at // len(nodes)], nodes[at % len(nodes)])
+            raise InputError(f"the cell in {place} has weight {values.flat[at]:g}; 0 is no edge, and {rule}")
+    return Graph(values, nodes, directed, signed=reading.signed)
 
 
 def empty_triangle(missing: np.ndarray) -> np.ndarray | None:
@@ -34,8 +33,8 @@ def empty_triangle(missing: np.ndarray) -> np.ndarray | None:
     return next((side for side in (below, below.T) if side.any() and missing[side].all()), None)
 
 
-def cell_name(nodes: Sequence[Hashable], row: int, column: int) -> str:
-    return f"row {shown(nodes[row])}, column {shown(nodes[column])}"
+def cell_name(row: Hashable, column: Hashable) -> str:
+    return f"row {shown(row)}, column {shown(column)}"
 
 
 def has_unit_diagonal(graph: Graph) -> bool:

@@ -59,9 +59,11 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     format: str | None = None
+    signed: bool = False
+    two_mode: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("directed", "day_first", "cumulative", "drop_self_loops"):
+        for name in ("directed", "day_first", "cumulative", "drop_self_loops", "signed", "two_mode"):
             if not isinstance(getattr(self, name), bool | np.bool_ | None):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         if (self.source is None) != (self.target is None):

@@ -1,6 +1,7 @@
 """The graphs in one input, whether a file or an object in memory."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.matrices import has_unit_diagonal
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.two_modes import apart
 
 
 class Part(NamedTuple):
@@ -51,7 +53,11 @@ def _graphs(content: Graph | Edges, reading: Reading) -> Iterator[tuple[tuple[st
             Graph(content.matrix != 0, content.nodes, content.directed) if reading.unweighted else content,
         )
         return
-    edges = content.settled(reading.directed)
+    edges = apart(content, content.kinds) if content.kinds else content
+    if reading.two_mode:  # whatever direction was declared, edges end up as arcs from one kind to the other
+        edges = replace(edges, directed=True, ordered=True)
+    else:
+        edges = edges.settled(reading.directed)
     if edges.layers is None and edges.times is None and (len(edges.sources) or not reading.splits):
         yield ("", ""), edges.graph()
         return
@@ -64,4 +70,4 @@ def _without_loops(graph: Graph) -> Graph:
     loops = graph.matrix.diagonal()
     if not np.any(loops):
         return graph
-    return Graph(graph.matrix - sparse.diags_array(loops), graph.nodes, graph.directed)
+    return Graph(graph.matrix - sparse.diags_array(loops), graph.nodes, graph.directed, signed=True)

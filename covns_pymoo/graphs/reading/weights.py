@@ -8,6 +8,7 @@ from numbers import Number
 
 import numpy as np
 
+from covns_pymoo.graphs.graph import all_valid, first_invalid
 from covns_pymoo.graphs.reading.diagnostics import Column, objects
 
 _WRITTEN = {
@@ -26,8 +27,10 @@ def mostly_numbers(cells: Sequence[str]) -> bool:
     return sum(map(is_number, cells)) > len(cells) / 2
 
 
-def parse_weights(column: Column, decimal: str | None = ".", doubt_points: bool = False) -> np.ndarray:
-    """A column of numbers or text as finite floats of 0 or more.
+def parse_weights(
+    column: Column, decimal: str | None = ".", doubt_points: bool = False, *, signed: bool = False
+) -> np.ndarray:
+    """A column of numbers or text as finite floats, of 0 or more unless they are `signed`.
 
     With no `decimal` mark the values settle it. 1,234 alone does not, and with `doubt_points` (for tables
     from lands of the decimal comma) neither does 1.234.
@@ -42,9 +45,9 @@ def parse_weights(column: Column, decimal: str | None = ".", doubt_points: bool 
         weights = _plain(values)
     if weights is None:
         weights = _written(column, decimal, doubt_points)
-    if not (weights.min() >= 0 and weights.max() < np.inf):
-        faulty = ~(np.isfinite(weights) & (weights >= 0))
-        column.refuse(faulty, "the weight is {}; weights must be finite and not negative")
+    if not all_valid(weights, signed):
+        at, rule = first_invalid(weights, signed)
+        raise column.error(at, "the weight is {}; " + rule)
     return weights
 
 

@@ -4,44 +4,91 @@ After Traag, Waltman and van Eck (2019); the moves on the way back follow Rotta 
 """
 
 import numpy as np
+from numba import types
+from numba.extending import overload
 
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
-from covns_pymoo.kernels.communities.network import Network
+from covns_pymoo.kernels.communities.mend import mend
+from covns_pymoo.kernels.communities.network import Network, quality, under
 from covns_pymoo.kernels.communities.node_moves import move_nodes, refine
 from covns_pymoo.kernels.communities.partition import contract, lift, lower
 from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.rules import fine, priced
 from covns_pymoo.kernels.jit import kernel
+from covns_pymoo.kernels.rng import uniform
 
 LEVEL_COST = 300  # the allocations of a level, however small it is
+RISE = 3
+LEAST_PRICE = 1e-12  # of the full price, for a network with hardly any links
+
+
+def descend(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
+    """Improve `labels` in place by at most `passes` trips up and down the levels, and return the gain."""
+    return (through_levels if network.rules is None else within_rules)(network, labels, passes, context)
+
+
+@overload(descend, inline="always")
+def _compiled_descend(network, labels, passes, context):  # type: ignore[no-untyped-def]
+    chosen = through_levels if network[-1] is types.none else within_rules
+    return lambda network, labels, passes, context: chosen(network, labels, passes, context)
 
 
 @kernel
-def descend(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
-    """Improve `labels` in place by at most `passes` trips up and down the levels, and return the gain."""
+def within_rules(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
+    """Descend at a rising price for faults until none is left, so that the cheapest cures come first.
+
+    A sound start takes that detour half of the time, since nodes can trade places only by way of a fault.
+    """
+    rules, start, before = network.rules, labels.copy(), quality(network, labels)
+    faults = fine(rules, labels)
+    if faults or uniform(context.stream) < 0.5:
+        price = (
+            np.abs(network.weights).sum() / max(1, len(network.weights)) * 8 ** uniform(context.stream) / 4
+        )
+        price = max(price, rules.price * LEAST_PRICE)
+        while not context.halt[0]:
+            through_levels(under(network, priced(rules, price)), labels, passes, context)
+            faults, earlier = fine(rules, labels), faults
+            if faults == 0 or price > rules.price * rules.min_size:
+                break
+            price *= RISE if faults != earlier else RISE**2
+        if faults:
+            mend(network, labels)
+        elif quality(network, labels) >= before:
+            return quality(network, labels) - before
+        if quality(network, labels) < before:
+            for v in range(len(labels)):
+                labels[v] = start[v]
+    through_levels(network, labels, passes, context)
+    return quality(network, labels) - before
+
+
+@kernel
+def through_levels(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
     total = move_nodes(network, labels, context)
     for _ in range(passes):
         gain = 0.0
         levels = [(network, labels, labels)]  # each with its labels, and its blocks of the level below
         while not context.halt[0]:
-            fine, fine_labels, _ = levels[-1]
-            n_communities = renumber(fine_labels)
-            if n_communities == len(fine_labels):
+            finer, finer_labels, _ = levels[-1]
+            n_communities = renumber(finer_labels)
+            if n_communities == len(finer_labels):
                 break
-            blocks = refine(fine, fine_labels, context)
+            blocks = refine(finer, finer_labels, context)
             if context.halt[0]:
                 break
             n_blocks = renumber(blocks)
-            if n_blocks == len(fine_labels):  # nothing joined, so the communities are the blocks
-                blocks, n_blocks = lower(fine_labels, blocks, n_blocks), n_communities
-            coarse, coarse_labels = contract(fine, blocks, n_blocks), lower(fine_labels, blocks, n_blocks)
-            context.work[0] += sweep_cost(fine) + LEVEL_COST
+            if n_blocks == len(finer_labels):  # nothing joined, so the communities are the blocks
+                blocks, n_blocks = lower(finer_labels, blocks, n_blocks), n_communities
+            coarse, coarse_labels = contract(finer, blocks, n_blocks), lower(finer_labels, blocks, n_blocks)
+            context.work[0] += sweep_cost(finer) + LEVEL_COST
             gain += move_nodes(coarse, coarse_labels, context)
             levels.append((coarse, coarse_labels, blocks))
         if gain == 0:
             break
         for depth in range(len(levels) - 1, 0, -1):
-            fine, fine_labels, _ = levels[depth - 1]
-            lift(levels[depth][1], levels[depth][2], fine_labels)
-            gain += move_nodes(fine, fine_labels, context)
+            finer, finer_labels, _ = levels[depth - 1]
+            lift(levels[depth][1], levels[depth][2], finer_labels)
+            gain += move_nodes(finer, finer_labels, context)
         total += gain
     return total

@@ -15,6 +15,7 @@ from covns_pymoo.kernels.communities.network import (
 )
 from covns_pymoo.kernels.communities.node_moves import link_up, visiting_order
 from covns_pymoo.kernels.communities.prefetch import look_ahead
+from covns_pymoo.kernels.communities.rules import book, open_ledger, priced, toll, widen
 from covns_pymoo.kernels.jit import kernel, step
 from covns_pymoo.kernels.rng import uniform
 
@@ -26,10 +27,10 @@ def anneal(
     """Heat-bath sweeps, cooling from `hot` to `cold`.
 
     At temperature T a node joins its own or a linked community with a probability in proportion to
-    exp(gain / T).
+    exp(gain / T). Rules may be broken at a price, which lets full communities trade nodes.
     """
     n = len(labels)
-    totals = community_strengths(network, labels)
+    totals, ledger = community_strengths(network, labels), open_ledger(priced(network.rules, hot), labels)
     link, linked, odds = np.zeros(n), np.empty(n + 1, np.uint32), np.empty(n + 1)
     order = visiting_order(n, context.stream)
     for sweep in range(sweeps):
@@ -42,7 +43,7 @@ def anneal(
             own, node = np.uint32(labels[v]), strength(network.strengths, v)
             count = link_up(network, labels, v, link, linked)
             linked[count] = own
-            count += link[own] == 0
+            count = widen(ledger, labels, linked, count + (link[own] == 0), context.stream)
             if count == 1:
                 link[own] = 0
                 continue
@@ -50,11 +51,15 @@ def anneal(
             highest = -math.inf
             for i in range(count):
                 c = linked[i]
-                odds[i], link[c] = joining_gain(link[c], node, strength(totals, c)), 0
+                odds[i], link[c] = (
+                    joining_gain(link[c], node, strength(totals, c)) - toll(ledger, v, own, c),
+                    0,
+                )
                 highest = max(highest, odds[i])
             chosen = linked[_draw(odds, count, highest, coolness, context.stream)]
             labels[v] = chosen
             add(totals, chosen, node)
+            book(ledger, v, own, chosen)
             work += 2 * count
         context.work[0] += work
 

@@ -6,25 +6,38 @@ A network has a symmetric matrix u of links, and two strengths (out, in) for eac
 
 where a community's strengths are the sums of its nodes'. A subgraph that keeps its nodes' strengths, and
 a contracted graph that adds them up, are networks again: a gain there is the same gain in the whole.
+
+Strengths may be complex, and then the real part of a product counts. As (a + ib)(c + id) has the real
+part ac − bd, that holds one null model for positive weights and one for negative ones.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from covns_pymoo.kernels.communities.rules import Index, fine
 from covns_pymoo.kernels.jit import kernel, step
 
-Index = int | np.integer
 Strength = tuple[float, float]
 
 
 class Network(NamedTuple):
-    """u in compressed rows without its diagonal, and `strengths[v]` = (out, in)."""
+    """u in compressed rows without its diagonal, and `strengths[v]` = (out, in).
+
+    A search needs `rules` if there are constraints, or if any weight or strength is not positive. Kernels
+    are compiled apart for such a network, so the others pay nothing for that.
+    """
 
     starts: np.ndarray
     neighbours: np.ndarray
     weights: np.ndarray
     strengths: np.ndarray
+    rules: Any = None
+
+
+@kernel
+def under(network: Network, rules: Any) -> Network:
+    return Network(network.starts, network.neighbours, network.weights, network.strengths, rules)
 
 
 @step
@@ -56,13 +69,18 @@ def remove(table: np.ndarray, row: Index, node: Strength) -> None:
 @step
 def joining_gain(link: float, node: Strength, community: Strength) -> float:
     """What a lone node gains by joining a community, to which its links weigh `link`."""
-    return link - node[0] * community[1] - node[1] * community[0]
+    return link - (node[0] * community[1]).real - (node[1] * community[0]).real
+
+
+@step
+def magnitude(node: Strength) -> float:
+    return abs(node[0].real) + abs(node[1].real) + abs(node[0].imag) + abs(node[1].imag)
 
 
 @kernel
 def community_strengths(network: Network, labels: np.ndarray) -> np.ndarray:
     """(out, in) for each label below the number of nodes."""
-    totals = np.zeros((len(labels), 2))
+    totals = np.zeros((len(labels), 2), network.strengths.dtype)
     for v in range(len(labels)):
         add(totals, labels[v], strength(network.strengths, v))
     return totals
@@ -70,15 +88,15 @@ def community_strengths(network: Network, labels: np.ndarray) -> np.ndarray:
 
 @kernel
 def quality(network: Network, labels: np.ndarray) -> float:
-    """The objective, up to what self-loops add to every partition."""
+    """The objective, up to what is the same for every partition, less the price of any broken rule."""
     totals = community_strengths(network, labels)
     result = 0.0
     for v in range(len(labels)):
         inside = 0.0
         for e in links(network.starts, v):
             inside += network.weights[e] * (labels[np.uint32(network.neighbours[e])] == labels[v])
-        result += inside / 2 - totals[v, 0] * totals[v, 1]
-    return result
+        result += inside / 2 - (totals[v, 0] * totals[v, 1]).real
+    return result - fine(network.rules, labels)
 
 
 @kernel

@@ -12,16 +12,19 @@ from covns_pymoo.kernels.communities.network import (
     community_strengths,
     joining_gain,
     links,
+    magnitude,
     remove,
     strength,
     without,
 )
 from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.kernels.communities.prefetch import look_ahead
+from covns_pymoo.kernels.communities.rules import book, open_ledger, roams, toll, widen
 from covns_pymoo.kernels.jit import kernel, step
 from covns_pymoo.kernels.rng import below
 
 TOLERANCE = 1e-11  # of a node's own weight: a smaller gain is rounding
+CANCELLED = 1e-15  # and so is a smaller one than this, where large terms may cancel
 
 
 @kernel
@@ -66,6 +69,7 @@ def move_nodes(network: Network, labels: np.ndarray, context: Context) -> float:
     for label in labels:
         sizes[label] += 1
     link, linked = np.zeros(n), np.empty(n + 1, np.uint32)
+    ledger, noise = open_ledger(network.rules, labels), CANCELLED * roams(network.rules)
     queue, is_idle = visiting_order(n, context.stream), np.zeros(n, np.bool_)
     head, waiting, vacant, work, gain = int(np.int64(0)), n, 0, 0, 0.0
     while waiting and not context.halt[0]:
@@ -74,17 +78,18 @@ def move_nodes(network: Network, labels: np.ndarray, context: Context) -> float:
         head, waiting, is_idle[v] = (head + 1 if head + 1 < n else 0), waiting - 1, True
         own, node = np.uint32(labels[v]), strength(network.strengths, v)
         cost = network.starts[v + 1] - network.starts[v] + NODE_COST
-        count = link_up(network, labels, v, link, linked)
+        count = widen(ledger, labels, linked, link_up(network, labels, v, link, linked), context.stream)
         work += cost
         staying = joining_gain(link[own], node, without(strength(totals, own), node))
-        best, best_gain = np.int64(own), staying + TOLERANCE * (node[0] + node[1] + link[own])
-        if best_gain < 0 and sizes[own] > 1:
-            best, best_gain = np.int64(-1), 0.0
+        best, best_gain = np.int64(own), staying + TOLERANCE * (magnitude(node) + abs(link[own])) + noise
+        alone = -toll(ledger, v, own, -1)
+        if best_gain < alone and sizes[own] > 1:
+            best, best_gain = np.int64(-1), alone
         for i in range(count):
             c = linked[i]
-            joining = joining_gain(link[c], node, strength(totals, c))  # too low for `own`, as it should be
+            joining = joining_gain(link[c], node, strength(totals, c)) - toll(ledger, v, own, c)
             link[c] = 0
-            if joining > best_gain:
+            if joining > best_gain and c != own:
                 best, best_gain = np.int64(c), joining
         if best == own:
             continue
@@ -98,6 +103,7 @@ def move_nodes(network: Network, labels: np.ndarray, context: Context) -> float:
         sizes[best] += 1
         remove(totals, own, node)
         add(totals, best, node)
+        book(ledger, v, own, best)
         work += cost
         for e in links(network.starts, v):
             u = np.uint32(network.neighbours[e])

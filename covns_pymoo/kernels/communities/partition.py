@@ -4,6 +4,7 @@ import numpy as np
 
 from covns_pymoo.kernels.communities.network import Network, add, links, strength
 from covns_pymoo.kernels.communities.prefetch import look_ahead, prefetch
+from covns_pymoo.kernels.communities.rules import gathered_rules
 from covns_pymoo.kernels.jit import kernel
 
 
@@ -62,7 +63,10 @@ def overlay(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
 
 @kernel
 def split_disconnected(network: Network, labels: np.ndarray) -> int:
-    """Make each connected piece a community, in place and in standard labels. This never lowers Q."""
+    """Make each connected piece a community, in place and in standard labels.
+
+    Unless nodes roam, this never lowers the quality.
+    """
     queue = np.empty(len(labels), np.int32)
     count = 0
     for root in range(len(labels)):
@@ -92,7 +96,10 @@ def gather(network: Network, nodes: np.ndarray, blocks: np.ndarray, n_blocks: in
     for v in nodes:
         capacity += network.starts[v + 1] - network.starts[v]
     capacity = min(capacity, n_blocks * n_blocks) + 1
-    new_starts, new_strengths = np.zeros(n_blocks + 1, np.int32), np.zeros((n_blocks, 2))
+    new_starts, new_strengths = (
+        np.zeros(n_blocks + 1, np.int32),
+        np.zeros((n_blocks, 2), network.strengths.dtype),
+    )
     new_neighbours, new_weights = np.empty(capacity, np.int32), np.empty(capacity)
     after = np.zeros(n_blocks, np.int32)  # one past the place of the latest link to each block
     size = 0
@@ -112,7 +119,8 @@ def gather(network: Network, nodes: np.ndarray, blocks: np.ndarray, n_blocks: in
                 size += 1
                 after[other] = size
         new_starts[block + 1] = size
-    return Network(new_starts, new_neighbours[:size], new_weights[:size], new_strengths)
+    rules = gathered_rules(network.rules, nodes, blocks, n_blocks)
+    return Network(new_starts, new_neighbours[:size], new_weights[:size], new_strengths, rules)
 
 
 @kernel

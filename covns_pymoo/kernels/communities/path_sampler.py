@@ -1,9 +1,10 @@
 """Redrawing the path of each node through the communities of a family.
 
-The graphs lie side by side in one network, where a node has a *slot* for each graph that lists it. A slot's
-label tends to be that of its parent: the node's slot in the previous graph, or among layers one extra slot
-that holds its usual community. So a node's slots form a tree, and given all other nodes they are drawn
-together and exactly: likelihoods are passed towards the root, and labels drawn on the way back.
+The graphs lie side by side in one network for each sign of weight. A node has a *slot* for each graph that
+lists it. A slot's label tends to be that of its parent: the node's slot in the previous graph, or among
+layers one extra slot that holds its usual community. So a node's slots form a tree, and given all other nodes
+they are drawn together and exactly: likelihoods are passed towards the root, and labels drawn on the way
+back.
 """
 
 import math
@@ -40,7 +41,10 @@ class Cells(NamedTuple):
 
 
 class Model(NamedTuple):
-    """By cell. A node's log-likelihood there is β times its gain in modularity at the resolution γ."""
+    """By cell. A node's log-likelihood there is β times its gain in modularity at the resolution γ.
+
+    The first three have a row for each network.
+    """
 
     totals: np.ndarray  # strengths
     beta: np.ndarray
@@ -79,7 +83,12 @@ class _Scratch(NamedTuple):
 
 @kernel
 def sweep(
-    network: Network, slots: Slots, cells: Cells, model: Model, labels: np.ndarray, stream: np.ndarray
+    networks: tuple[Network, ...],
+    slots: Slots,
+    cells: Cells,
+    model: Model,
+    labels: np.ndarray,
+    stream: np.ndarray,
 ) -> np.ndarray:
     """Redraw every node's labels once, in place. Gives each slot's chance that it was a visitor."""
     n, visits = len(cells.first), np.zeros(len(labels))
@@ -93,15 +102,13 @@ def sweep(
         while begin < len(own):
             part = own[max(0, begin - 1) : end + 1]  # with the slot at either side, which stays as it is
             free = (min(begin, 1), len(part) - (end < len(own)))
-            count = _choose_candidates(network, part, labels, scratch)
-            beliefs = _likelihoods(network, slots, cells, model, labels, part, free, scratch, count, visits)
+            count = _choose_candidates(networks[0], part, labels, scratch)
+            beliefs = _likelihoods(networks, slots, cells, model, labels, part, free, scratch, count, visits)
             _draw_tree(slots, cells, model, labels, part, beliefs, scratch.chosen, stream)
             for slot in part:
-                add(
-                    model.totals,
-                    _cell(cells, labels[slot], slots.graph[slot]),
-                    strength(network.strengths, slot),
-                )
+                cell = _cell(cells, labels[slot], slots.graph[slot])
+                for sign in range(len(networks)):
+                    add(model.totals[sign], cell, strength(networks[sign].strengths, slot))
             for j in range(count):
                 scratch.place[scratch.chosen[j]] = -1
             begin, end = end, min(end + STRETCH, len(own))
@@ -142,7 +149,7 @@ def _choose_candidates(network: Network, part: np.ndarray, labels: np.ndarray, s
 
 @kernel
 def _likelihoods(
-    network: Network,
+    networks: tuple[Network, ...],
     slots: Slots,
     cells: Cells,
     model: Model,
@@ -154,25 +161,32 @@ def _likelihoods(
     visits: np.ndarray,
 ) -> np.ndarray:
     """Take the slots out of their communities. Row i says how well each candidate explains slot i's links."""
-    rows = np.zeros((len(part), count))
+    rows, link = np.zeros((len(part), count)), np.zeros(count)
+    for sign in range(len(networks)):
+        network, totals = networks[sign], model.totals[sign]
+        for i, slot in enumerate(part):
+            t, node = slots.graph[slot], strength(network.strengths, slot)
+            remove(totals, _cell(cells, labels[slot], t), node)
+            if not free[0] <= i < free[1]:
+                continue
+            for e in links(network.starts, slot):
+                at = scratch.place[labels[np.uint32(network.neighbours[e])]]
+                if at >= 0:
+                    link[at] += network.weights[e]
+            for j in range(count):
+                cell, weight, link[j] = _cell(cells, scratch.chosen[j], t), link[j], 0
+                if cell < 0:
+                    rows[i, j] = -math.inf
+                    continue
+                gamma, (out, into) = model.gamma[sign, cell], strength(totals, cell)
+                rows[i, j] += model.beta[sign, cell] * joining_gain(weight, node, (gamma * out, gamma * into))
     for i, slot in enumerate(part):
-        row, t, node = rows[i], slots.graph[slot], strength(network.strengths, slot)
-        remove(model.totals, _cell(cells, labels[slot], t), node)
-        if i < free[0] or i >= free[1]:
+        row, t = rows[i], slots.graph[slot]
+        if not free[0] <= i < free[1]:
             row[scratch.place[labels[slot]]] = 1
             continue
-        for e in links(network.starts, slot):
-            at = scratch.place[labels[np.uint32(network.neighbours[e])]]
-            if at >= 0:
-                row[at] += network.weights[e]
         highest, anywhere = -math.inf, 0.0
         for j in range(count):
-            cell = _cell(cells, scratch.chosen[j], t)
-            if cell < 0:
-                row[j] = -math.inf
-                continue
-            gamma, (out, into) = model.gamma[cell], strength(model.totals, cell)
-            row[j] = model.beta[cell] * joining_gain(row[j], node, (gamma * out, gamma * into))
             highest = max(highest, row[j])
         for j in range(count):
             row[j] = math.exp(row[j] - highest)

@@ -74,7 +74,8 @@ def _tally(network: Network, labels: np.ndarray, totals: np.ndarray) -> int:
     count = renumber(labels)
     fresh = community_strengths(network, labels)
     for c in range(min(count + 1, len(totals))):
-        totals[c, 0], totals[c, 1] = strength(fresh, c) if c < count else (0.0, 0.0)
+        for side in range(2):
+            totals[c, side] = fresh[c, side] if c < count else 0
     return count
 
 
@@ -85,7 +86,7 @@ def try_moves(network: Network, X: np.ndarray, kinds: np.ndarray, seeds: np.ndar
     `kinds[t]` is (number of nodes, may open a community).
     """
     size, n = X.shape
-    totals, counts = np.zeros((size, n + 1, 2)), np.empty(size, np.int64)
+    totals, counts = np.zeros((size, n + 1, 2), network.strengths.dtype), np.empty(size, np.int64)
     for i in range(size):
         counts[i] = _tally(network, X[i], totals[i])
     widest = np.empty((n, 2), np.int32)

@@ -10,9 +10,10 @@ import numpy as np
 
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
-from covns_pymoo.kernels.communities.network import Network, links, quality
+from covns_pymoo.kernels.communities.network import Network, links, quality, under
 from covns_pymoo.kernels.communities.partition import gather
 from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.rules import beside, roams
 from covns_pymoo.kernels.jit import kernel
 from covns_pymoo.kernels.rng import below
 
@@ -27,15 +28,17 @@ class Members(NamedTuple):
 
 
 @kernel
-def _chain(members: Members, nodes: np.ndarray, labels: np.ndarray) -> None:
-    """Make communities of `nodes`, as `labels` groups them."""
-    first = np.zeros(len(nodes), np.int32)  # plus 1, so that 0 means none yet
+def _chain(members: Members, nodes: np.ndarray, labels: np.ndarray) -> int:
+    """Make communities of `nodes`, as `labels` groups them, and count them."""
+    count, first = 0, np.zeros(len(nodes), np.int32)  # plus 1, so that 0 means none yet
     for i in range(len(nodes)):
         v, head = nodes[i], first[labels[i]] - 1
         if head < 0:
             first[labels[i]], members.labels[v], members.after[v] = v + 1, v, -1
+            count += 1
         else:
             members.labels[v], members.after[v], members.after[head] = head, members.after[head], v
+    return count
 
 
 @kernel
@@ -60,7 +63,11 @@ def _collect(
                             exit = network.neighbours[e]
             if exits or first == 0:
                 break
-        if exits == 0:
+        if roams(network.rules) and size < len(place) and (exits == 0 or below(stream, 4) == 0):
+            exit = below(stream, len(place))
+            while place[exit] >= 0:
+                exit = (exit + 1) % len(place)
+        elif exits == 0:
             break
     return size
 
@@ -104,20 +111,23 @@ def shake(network: Network, labels: np.ndarray, work: int, widest: int, context:
     for v in range(n):
         nodes[v], place[v] = v, -1
     members = Members(labels, np.empty(n, np.int32))
-    _chain(members, nodes, labels.copy())
+    n_communities = _chain(members, nodes, labels.copy())
     total, k, passes = 0.0, np.int64(2), np.int64(2)  # numba compiles a kernel anew for a literal argument
     while context.work[0] < end and not context.halt[0]:
         size = _collect(network, members, int(k), nodes, place, context.stream)
         part, part_labels = gather(network, nodes[:size], place, size), np.empty(size, np.int32)
+        others = n_communities
         for i in range(size):
             part_labels[i] = place[labels[nodes[i]]]
+            others -= part_labels[i] == i
+        part = under(part, beside(part.rules, others))
         before = quality(part, part_labels)
         _disturb(part, part_labels, context.stream)
         descend(part, part_labels, int(passes), context)
         gain = quality(part, part_labels) - before
         context.work[0] += 2 * sweep_cost(part) + STEP_COST
         if gain >= 0:
-            _chain(members, nodes[:size], part_labels)
+            n_communities = others + _chain(members, nodes[:size], part_labels)
             total += gain
         k = np.int64(2) if gain > 1e-14 or k >= widest else k + 1
         for v in nodes[:size]:

@@ -24,7 +24,11 @@ def convergence(view: View, relative: bool) -> d.Drawing:
     points = np.concatenate([line.points[0] for line in lines] or [np.zeros((1, 2))])
     x = d.number_axis(0, max(points[:, 0].max(), 5), "evaluations")
     low, high = points[:, 1].min(), points[:, 1].max()
-    y = d.number_axis(min(low, high - VISIBLE_GAIN), high, "Q − final Q" if relative else "modularity Q")
+    y = d.number_axis(
+        min(low, high - VISIBLE_GAIN),
+        high,
+        f"{view.measure} − final {view.measure}" if relative else view.measure,
+    )
     legend = [(d.shorten(line.name), line.color) for line in lines] if few else []
     return d.Drawing(list(lines), x, y, (440, 300), legend=legend)
 
@@ -50,7 +54,7 @@ def transfer(view: View) -> d.Drawing:
     for (giver, receiver), gain in np.ndenumerate(gains):
         if giver != receiver:
             red, green, blue = (_PALE + (_DARK - _PALE) * np.sqrt(gain / (gains.max() or 1))).astype(int)
-            title = f"{names[giver]} gave {names[receiver]} a gain in Q of {gain:.2g}"
+            title = f"{names[giver]} gave {names[receiver]} a gain in {view.measure} of {gain:.2g}"
             shapes.append(
                 d.Box(receiver - 0.47, giver - 0.47, 0.94, 0.94, f"#{red:02x}{green:02x}{blue:02x}", title)
             )

@@ -40,9 +40,14 @@ class View:
         self.found = found
         self.names = [printable(name) for name in found.names]
 
+    @property
+    def measure(self) -> str:
+        """What the search maximised."""
+        return "Q" if self.found.score is self.found.modularity else "score"
+
     @cached_property
     def groups(self) -> list[list[Group]]:
-        return list(map(_groups, self.found.graphs, self.found.ids))
+        return list(map(groups_of, self.found.graphs, self.found.ids))
 
     @cached_property
     def shown(self) -> list[int]:
@@ -90,8 +95,10 @@ def describe(group: Group) -> str:
 
 
 def scaled_edges(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The edges, with the largest weight made 1 so that sums cannot overflow."""
+    """The edges, with the largest weight made 1 so that sums cannot overflow. Negative ones are left out."""
     sources, targets, weights = graph.edges()
+    if graph.signed:
+        sources, targets, weights = sources[weights > 0], targets[weights > 0], weights[weights > 0]
     return sources, targets, weights / weights.max(initial=0)
 
 
@@ -99,7 +106,7 @@ def strengths(sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, n: 
     return np.bincount(sources, weights, n) + np.bincount(targets, weights, n)
 
 
-def _groups(graph: Graph, ids: np.ndarray) -> list[Group]:
+def groups_of(graph: Graph, ids: np.ndarray) -> list[Group]:
     sources, targets, weights = scaled_edges(graph)
     total = strengths(sources, targets, weights, graph.n_nodes)
     inner = strengths(sources, targets, weights * (ids[sources] == ids[targets]), graph.n_nodes)

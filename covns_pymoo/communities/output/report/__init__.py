@@ -21,6 +21,7 @@ from covns_pymoo.communities.output.charts.graph_picture import network, shows_n
 from covns_pymoo.communities.output.charts.search_plots import MOST_IN_MATRIX, convergence, improved, transfer
 from covns_pymoo.communities.output.charts.view import COLORED, SURE, View
 from covns_pymoo.communities.output.report.answer import answer
+from covns_pymoo.communities.output.report.nesting import nested
 from covns_pymoo.communities.output.summary import folded, is_noisy
 from covns_pymoo.safe_text import printable
 
@@ -82,8 +83,10 @@ def _details(view: View, k: int) -> dict[str, Any]:
     groups = view.groups[k]
     return {
         "groups": groups[:MOST_GROUPS],
+        "parts": nested(view.found, k, groups[:MOST_GROUPS]),
         "n_unsure": [int((view.confidence(k)[g.members] < SURE).sum()) for g in groups[:MOST_GROUPS]],
         "n_groups": len(groups),
+        "signed": view.found.graphs[k].signed,
         "n_alone": view.found.n_communities[k] - len(groups),
         "shows_nodes": shows_nodes(view, k),
         "picture": Markup(as_svg(network(view, k), f"The communities of {view.names[k]}")),
@@ -127,6 +130,8 @@ def _search_data(view: View) -> dict[str, Any]:
     ]
     for k, graph in enumerate(graphs if view.found.tracks else ()):
         graph["percent"] = np.rint(100 * view.confidence(k)).astype(int).tolist()
+    for k, graph in enumerate(graphs if view.found.lower_ids else ()):
+        graph["lower"] = [ids[k].tolist() for ids in view.found.lower_ids.values()]
     return {
         "sure": 100 * SURE,
         "nodes": list(map(printable, nodes)),

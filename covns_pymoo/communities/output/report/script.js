@@ -42,6 +42,8 @@ function stop(k, at) {
   chip.style.setProperty("--color", data.colors[id] ?? data.grey);
   const item = element("li", "");
   item.append(link, chip, element("small", size > 1 ? `${size} nodes: ${leaders.join(", ")}` : "alone"));
+  const lower = data.graphs[k].lower?.map((ids) => ids[at]);
+  if (lower) item.append(element("small", `part ${lower.join(" › ")}`));
   if (percent !== undefined) item.append(element("small", `${percent}% sure`));
   item.classList.toggle("unsure", percent < data.sure);
   return item;

@@ -47,7 +47,7 @@ def _edges(graph: Element, reading: Reading) -> Edges:
     for link in links:
         own = {name: value for name, value in link.attributes.items() if name not in ("source", "target")}
         directed = declared_direction(link.line, link.get("type"), _TYPES)
-        attributes = defaults | own | _values(link, titles, weight, by_spells)
+        attributes = defaults | own | _values(link, titles, weight, by_spells, reading.signed)
         listing.add_edge(link.line, link.get("source"), link.get("target"), attributes, directed)
     if not by_spells:
         return listing.edges(reading)
@@ -62,7 +62,7 @@ def _title(value: Element, titles: Titles) -> str:
     return titles.get(key) or key or ""
 
 
-def _values(edge: Element, titles: Titles, weight: str, by_spells: bool) -> dict[str, str]:
+def _values(edge: Element, titles: Titles, weight: str, by_spells: bool, signed: bool) -> dict[str, str]:
     """A weight that changes over time has a value for each period, and those add up like repeated edges."""
     values, weights = {}, []
     for value in edge.below("attvalue"):
@@ -72,5 +72,5 @@ def _values(edge: Element, titles: Titles, weight: str, by_spells: bool) -> dict
             weights.append(value)
     if weights:
         column = Column(objects([value.get("value") or "" for value in weights]), [v.line for v in weights])
-        values[weight] = str(parse_weights(column).sum())
+        values[weight] = str(parse_weights(column, signed=signed).sum())
     return values

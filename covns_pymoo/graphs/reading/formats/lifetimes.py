@@ -63,7 +63,8 @@ def over_time(edges: Edges, graph: Element, weights: Sequence[Sequence[Element]]
     edges, lines = edges.take(edge), np.array([link.line for link in links], dtype=np.int64)[edge]
     if values:
         timed_weights = parse_weights(
-            Column(objects([v.get("value") or "" for v in values]), [v.line for v in values])
+            Column(objects([v.get("value") or "" for v in values]), [v.line for v in values]),
+            signed=reading.signed,
         )
         edges = replace(
             edges,

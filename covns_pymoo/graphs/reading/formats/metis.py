@@ -37,7 +37,7 @@ def read(text: str, reading: Reading) -> Contents:
     neighbours = Column(values[::stride], at_lines)
     targets = node_positions(neighbours, size)
     weights = (
-        parse_weights(Column(values[1::2], at_lines), reading.decimal)
+        parse_weights(Column(values[1::2], at_lines), reading.decimal, signed=reading.signed)
         if stride == 2
         else np.ones(len(values))
     )
@@ -50,7 +50,7 @@ def read(text: str, reading: Reading) -> Contents:
     matrix = sparse.csr_array((weights, (sources, targets)), shape=(size, size))
     if (surplus := matrix > matrix.T).nnz:
         neighbours.refuse(surplus[sources, targets], "the neighbour {} does not list this edge the same way")
-    return {"": Graph(matrix, numbers_from_one(size), bool(reading.directed))}
+    return {"": Graph(matrix, numbers_from_one(size), bool(reading.directed), signed=True)}
 
 
 def _header(line: int, words: list[str], length: int) -> tuple[int, int, int, int]:

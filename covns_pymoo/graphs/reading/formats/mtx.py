@@ -8,11 +8,13 @@ from scipy import sparse
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.arrays import matrix_graph
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, within
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.numbered import node_positions, numbers_from_one, whole
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.two_modes import TWO_KINDS
 from covns_pymoo.graphs.reading.weights import parse_weights
 
 _BANNER = (
@@ -30,9 +32,9 @@ def read(text: str, reading: Reading) -> Contents:
     if not lines:
         raise InputError("line 1: no line gives the size of the matrix")
     start, header = lines.pop(0)
-    size = _size(start, header, len(text))
+    size, breadth = _shape(start, header, len(text), reading.two_mode and symmetry == "general")
     if storage == "array":
-        count, width = size * (size + 1) // 2 if symmetry == "symmetric" else size * size, 1
+        count, width = size * (size + 1) // 2 if symmetry == "symmetric" else size * breadth, 1
     else:
         count = whole(start, "".join(header[2:3]), "the number of entries")
         width = 2 if field == "pattern" else 3
@@ -44,13 +46,17 @@ def read(text: str, reading: Reading) -> Contents:
             np.triu_indices(size) if symmetry == "symmetric" else np.divmod(np.arange(count), size)
         )
     else:
-        sources, targets = node_positions(columns[0], size), node_positions(columns[1], size)
-    weights = np.ones(count) if width == 2 else parse_weights(columns[-1], reading.decimal)
+        sources, targets = node_positions(columns[0], size), node_positions(columns[1], breadth)
+    weights = (
+        np.ones(count) if width == 2 else parse_weights(columns[-1], reading.decimal, signed=reading.signed)
+    )
     if symmetry == "symmetric":
-        graph = Graph.from_edges(sources, targets, weights, nodes=numbers_from_one(size), directed=False)
-        return {"": Graph(graph.matrix, graph.nodes, True) if reading.directed else graph}
-    matrix = sparse.coo_array((weights, (sources, targets)), shape=(size, size))
-    return {"": Graph(matrix, numbers_from_one(size), reading.directed)}
+        graph = Graph.from_edges(
+            sources, targets, weights, nodes=numbers_from_one(size), directed=False, signed=True
+        )
+        return {"": Graph(graph.matrix, graph.nodes, True, signed=True) if reading.directed else graph}
+    matrix = sparse.coo_array((weights, (sources, targets)), shape=(size, breadth))
+    return {"": matrix_graph(matrix, reading, first=1)}
 
 
 def _banner(text: str) -> list[str]:
@@ -65,13 +71,13 @@ def _banner(text: str) -> list[str]:
     return words[1:4]
 
 
-def _size(line: int, header: list[str], length: int) -> int:
+def _shape(line: int, header: list[str], length: int, may_differ: bool) -> tuple[int, int]:
     rows, columns = (whole(line, "".join(header[i : i + 1]), "the size of the matrix") for i in (0, 1))
     with within(f"line {line}"):
-        if rows != columns:
-            raise InputError(f"an adjacency matrix must be square, not {rows} by {columns}")
-        check_declared_nodes(rows, length)
-    return rows
+        if rows != columns and not may_differ:
+            raise InputError(f"an adjacency matrix must be square, not {rows} by {columns}{TWO_KINDS}")
+        check_declared_nodes(max(rows, columns), length)
+    return rows, columns
 
 
 def _columns(lines: list[tuple[int, list[str]]], width: int) -> list[Column]:

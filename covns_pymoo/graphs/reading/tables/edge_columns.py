@@ -13,6 +13,7 @@ from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.dialects import in_space, split_ends
 from covns_pymoo.graphs.reading.tables.numbering import number_nodes
 from covns_pymoo.graphs.reading.tables.roles import Roles
+from covns_pymoo.graphs.reading.two_modes import kinds_of
 from covns_pymoo.graphs.reading.weights import parse_weights
 
 _IS_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
@@ -40,12 +41,14 @@ def edges_of(
     nodes, sources, targets = number_nodes(*ends)
     weights = None
     if roles.weight is not None and not _is_empty(columns[roles.weight].values):
-        weights = parse_weights(columns[roles.weight], reading.decimal, doubt_points)
+        weights = parse_weights(columns[roles.weight], reading.decimal, doubt_points, signed=reading.signed)
     directed = (
         None if roles.direction is None else _directions(columns[roles.direction], names[roles.direction])
     )
     layers = None if reading.by is None else column(roles.layer)
     edges = Edges(nodes, sources, targets, weights, directed, layers, column(roles.time), column(roles.end))
+    if reading.two_mode and roles.source != roles.target:
+        edges = replace(edges, kinds=kinds_of(names[roles.source], names[roles.target]))
     if all(end.values.dtype.kind == "i" for end in ends):  # undirected lists often have the lower id first
         edges = replace(edges, one_way=bool((ends[0].values <= ends[1].values).all()))
     if roles.layer is None or roles.target_layer is None:

@@ -15,10 +15,11 @@ from covns_pymoo.graphs.reading.tables.edge_columns import edges_of
 from covns_pymoo.graphs.reading.tables.framing import find_square
 from covns_pymoo.graphs.reading.tables.header import Layout, commented_header, find_layout
 from covns_pymoo.graphs.reading.tables.names import are_positions, plain, sure_ends
+from covns_pymoo.graphs.reading.tables.rectangles import graph_of_rectangle, rectangle_in_text
 from covns_pymoo.graphs.reading.tables.roles import Roles, assign_roles, check_given_names, default_names
 from covns_pymoo.graphs.reading.tables.squares import square_graph
 from covns_pymoo.graphs.reading.tables.table import Table, Use, cell_text, equal_to, usual_width
-from covns_pymoo.graphs.reading.tables.verdict import matrix_in
+from covns_pymoo.graphs.reading.tables.verdict import is_one_mode, matrix_in, two_mode_matrix_in
 from covns_pymoo.graphs.reading.weights import is_number
 
 
@@ -26,6 +27,15 @@ def read_matrix(table: Table, reading: Reading) -> Graph | None:
     """The graph of a matrix, or None if the table is none."""
     declared = declared_kind(table.comments) in ("sym", "asym", "bip")
     declared |= commented_header(table, usual_width(table.top), reading) is not None
+    if reading.two_mode:
+        found = two_mode_matrix_in(
+            lambda: rectangle_in_text(table, reading.format == "matrix"), reading, declared
+        )
+        if found is None:
+            return None
+        if not is_one_mode(found):
+            return graph_of_rectangle(found, reading, table.separator == ";")
+        reading = replace(reading, format="matrix")
     square = matrix_in(lambda: find_square(table), reading, declared)
     return square_graph(square, reading, table.separator == ";") if square else None
 
@@ -49,7 +59,7 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
         table.columns(start, len(names), reading.columns is None, uses), roles, layout.header
     )
     edges = edges_of(columns, names, roles, reading, spaces, doubt_points)
-    if layout.header is None and reading.columns is None and kind is None:
+    if layout.header is None and reading.columns is None and kind is None and not reading.two_mode:
         check_default_columns(edges, columns[roles.source])
     if columns[roles.source].values.dtype.kind == "i":
         edges = replace(edges, nodes=DistinctNames([f"{node}" for node in edges.nodes]))

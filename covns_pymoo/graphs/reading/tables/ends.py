@@ -10,6 +10,7 @@ from covns_pymoo.graphs.reading.tables import names as usual
 from covns_pymoo.graphs.reading.tables.dialects import cytoscape_column
 from covns_pymoo.graphs.reading.tables.names import Pair, plain
 from covns_pymoo.graphs.reading.times import could_be_times, is_date
+from covns_pymoo.graphs.reading.two_modes import TWO_KINDS
 from covns_pymoo.graphs.reading.weights import mostly_numbers
 
 Sample = Sequence[Sequence[str]]  # the first cells of each column, as text
@@ -41,10 +42,13 @@ def find_ends(
         return ends
     question = f"which of {listed(names)} are the source and the target? Give --source and --target"
     if 0 not in taken and 0 not in (ends or ()) and _is_labelled_block(names, sample):
-        raise InputError(f"{question}; if this is a matrix, its rows and columns need the same labels")
+        raise InputError(
+            f"{question}; if this is a matrix, its rows and columns need the same labels{TWO_KINDS}"
+        )
     if ends is None:
         lists_nodes = set(map(plain, names)) & usual.NODES and not any(map(usual.is_end, names))
-        raise (NoGraphError if lists_nodes else InputError)(question)
+        are_numbers = all(map(mostly_numbers, sample))
+        raise (NoGraphError if lists_nodes else InputError)(question + TWO_KINDS * are_numbers)
     return ends
 
 

@@ -14,6 +14,7 @@ from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.dialects import id_spaces
 from covns_pymoo.graphs.reading.tables.edge_columns import edges_of
 from covns_pymoo.graphs.reading.tables.names import are_positions, is_total, sure_ends
+from covns_pymoo.graphs.reading.tables.rectangles import graph_of_rectangle, rectangle_in_frame
 from covns_pymoo.graphs.reading.tables.roles import assign_roles, check_given_names, default_names
 from covns_pymoo.graphs.reading.tables.squares import (
     Square,
@@ -24,11 +25,17 @@ from covns_pymoo.graphs.reading.tables.squares import (
     square_graph,
 )
 from covns_pymoo.graphs.reading.tables.table import SAMPLE_ROWS
-from covns_pymoo.graphs.reading.tables.verdict import matrix_in
+from covns_pymoo.graphs.reading.tables.verdict import is_one_mode, matrix_in, two_mode_matrix_in
+from covns_pymoo.graphs.reading.two_modes import TWO_KINDS, Sided
 
 
 def read_frame(frame: pd.DataFrame, reading: Reading) -> Graph | Edges:
     """Node names keep their types. Errors name a row by its label in the index."""
+    if reading.two_mode:
+        found = two_mode_matrix_in(lambda: rectangle_in_frame(frame), reading)
+        if found and not is_one_mode(found):
+            return graph_of_rectangle(found, reading)
+        reading = replace(reading, format="matrix" if found else "edges")
     if square := matrix_in(lambda: _find_square(frame), reading):
         return square_graph(square, replace(reading, decimal=".") if _is_numeric(frame) else reading)
     if (
@@ -52,13 +59,19 @@ def read_frame(frame: pd.DataFrame, reading: Reading) -> Graph | Edges:
 
 def with_text_names(content: Graph | Edges) -> Graph | Edges:
     """For a frame that came from a file."""
-    names = [str(int(n)) if isinstance(n, float) and n.is_integer() else str(n) for n in content.nodes]
+    names = list(map(_as_text, content.nodes))
     if isinstance(content, Graph):
-        return Graph(content.matrix, names, content.directed)
+        return Graph(content.matrix, names, content.directed, signed=True)
     codes, distinct = pd.factorize(np.array(names, dtype=object))
     return replace(
         content, nodes=list(distinct), sources=codes[content.sources], targets=codes[content.targets]
     )
+
+
+def _as_text(node: Hashable) -> Hashable:
+    if isinstance(node, Sided):
+        return replace(node, name=_as_text(node.name))
+    return str(int(node)) if isinstance(node, float) and node.is_integer() else str(node)
 
 
 def _names(frame: pd.DataFrame, sample: list[list[str]], reading: Reading) -> list[Hashable]:
@@ -104,7 +117,7 @@ def _find_square(frame: pd.DataFrame) -> Square | None:
     if is_pivot and frame.index.name is not None and frame.index.nlevels == 1 and not sure_ends(columns):
         raise InputError(
             "the rows and columns of this pivot table have different labels; reindex both to all nodes, "
-            "or stack it into a list of edges"
+            f"or stack it into a list of edges{TWO_KINDS}"
         )
     is_square = _is_numeric(frame) and len(rows) == len(columns) and frame.index.nlevels == 1
     return half_labelled_square(_cells(frame), rows, columns) if is_square else None

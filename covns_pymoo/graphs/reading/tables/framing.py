@@ -30,14 +30,14 @@ def find_square(table: Table) -> Square | None:
             labels = ["".join(row.cells[margin - 1 : margin]) for row in rows]
             columns = respelled(header.cells[margin * _has_corner(header, rows) : header.width], labels)
             _check_widths(rows, margin, len(columns), table.unit)
-            cells = _cells(rows, margin, len(columns))
+            cells = cells_of(rows, margin, len(columns))
             return labelled_square(cells, labels, columns, [row.line for row in rows], table.unit)
         if sure_ends(header.cells):
             break
     return _by_shape(table)
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     return cell in WORDS or is_number(cell)
 
 
@@ -64,9 +64,9 @@ def _margin(header: Row, below: list[Row]) -> int | None:
         return None
     # The first row of any symmetric matrix repeats its first column, but not as a list of distinct ids.
     are_ids = all(label.lstrip("-").isdecimal() for label in labels) and len(set(labels)) == len(labels)
-    if _is_value(corner) and (corner or (all(map(is_number, labels)) and not are_ids and _is_hollow(below))):
+    if is_value(corner) and (corner or (all(map(is_number, labels)) and not are_ids and _is_hollow(below))):
         return None
-    if corner and sum(not _is_value(cell) for cell in below[0].cells[margin:]) > (len(labels) > 2):
+    if corner and sum(not is_value(cell) for cell in below[0].cells[margin:]) > (len(labels) > 2):
         return None
     if not corner and has_corner and len(firsts) > len(labels) + 1 and not is_pivot:
         return None
@@ -95,10 +95,10 @@ def _by_shape(table: Table) -> Square | None:
             continue
         columns = _column_labels(rows[0], size, margin) if headed else None
         labels = [row.cells[0] for row in body] if margin else None
-        if (headed and columns is None) or (labels and not headed and (size < 3 or _is_value(labels[0]))):
+        if (headed and columns is None) or (labels and not headed and (size < 3 or is_value(labels[0]))):
             continue
-        cells = _cells(body, margin, size)
-        if sum(not _is_value(cell) for cell in cells[:20, :20].flat) > (size > 2):
+        cells = cells_of(body, margin, size)
+        if sum(not is_value(cell) for cell in cells[:20, :20].flat) > (size > 2):
             continue
         if square := half_labelled_square(cells, labels, columns):
             return replace(square, lines=[row.line for row in body], unit=table.unit)
@@ -106,7 +106,7 @@ def _by_shape(table: Table) -> Square | None:
 
 
 def _is_title(row: Row) -> bool:
-    return row.width == 1 and not _is_value(row.cells[0])
+    return row.width == 1 and not is_value(row.cells[0])
 
 
 def _with_empty_row(rows: list[Row], size: int) -> list[Row]:
@@ -144,7 +144,7 @@ def _check_widths(rows: list[Row], margin: int, size: int, unit: str) -> None:
         raise InputError(f"{unit} {row.line}: {row.width - margin} values in a matrix of {size} columns")
 
 
-def _cells(rows: list[Row], margin: int, size: int) -> np.ndarray:
+def cells_of(rows: list[Row], margin: int, size: int) -> np.ndarray:
     cells = np.full((len(rows), size), "", dtype=object)
     for filled, row in zip(cells, rows, strict=True):
         values = row.cells[margin : margin + size]

@@ -31,6 +31,7 @@ _TOTALS |= {"totalresult", "gesamt", "summe", "totalgeral", "totalecomplessivo",
 WEIGHTS = {"weight", "weights", "edgeweight", "gewicht", "poids", "peso"}
 SCORES = {"combinedscore"}  # STRING's, beside the scores that it combines
 LIKELY_WEIGHTS = {"w", "wt", "value", "count", "n", "freq", "frequency", "strength", "score", "amount"}
+SIGNED_WEIGHTS = {"sign", "correlation", "corr", "cor", "r", "rho", "rating", "polarity", "sentiment"}
 TIMES = {"time", "timestamp", "date", "datetime", "t", "ts", "unixtime", "unixts", "epoch", "createdat"}
 LIKELY_TIMES = {"year", "month", "week", "day", "start", "when", "created", "sent"}
 BEGINNINGS = {"start", "startdate", "starttime", "startyear", "begin", "onset", "since", "validfrom"}

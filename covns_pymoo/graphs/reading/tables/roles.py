@@ -50,9 +50,10 @@ def assign_roles(names: Sequence[Hashable], sample: Sample, reading: Reading) ->
         if end is None:
             warn_of_unused_end([names[i] for i in free if i != time])
     if reading.weight is None:
-        weight = _usual(
-            names, "--weight", (free, usual.WEIGHTS), (free, usual.SCORES), (numeric, usual.LIKELY_WEIGHTS)
-        )
+        likely = (numeric, usual.LIKELY_WEIGHTS | (usual.SIGNED_WEIGHTS if reading.signed else set()))
+        weight = _usual(names, "--weight", (free, usual.WEIGHTS), (free, usual.SCORES), likely)
+        if reading.signed and any(name == "sign" and i != weight for i, name in free.items()):
+            warn("the column of signs is not used; a negative edge needs a negative number as its weight")
         unused = [i for i, name in numeric.items() if name not in usual.KNOWN and len(set(sample[i])) > 1]
         if weight is None and unused and reading.columns is None:
             warn(f"read without weights; if {shown(names[unused[0]])} holds them, pick it with --weight")

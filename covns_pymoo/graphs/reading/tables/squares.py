@@ -132,19 +132,30 @@ def _numbers(square: Square, reading: Reading, doubt_points: bool) -> tuple[np.n
         return cells.astype(np.float64), np.isnan(cells) & square.pivot
     if reading.drop_self_loops and not square.pivot:  # the diagonal may hold anything then, such as Inf
         cells = np.where(np.eye(len(cells), dtype=bool), "0", cells)
+    places = np.asarray(square.lines) if square.lines else objects(square.nodes)
+    values = numbers_in(cells, square.nodes, square.nodes, places, square.unit, reading, doubt_points)
+    return values, np.isnan(values) if square.pivot and not square.lines else cells == ""
+
+
+def numbers_in(
+    cells: np.ndarray,
+    rows: Sequence[Hashable],
+    columns: Sequence[Hashable],
+    lines: np.ndarray,
+    unit: str,
+    reading: Reading,
+    doubt_points: bool,
+) -> np.ndarray:
+    """Cells of text as weights, with NaN where they say that there is none."""
     texts = pd.Series(cells.ravel(), dtype=object)
     values = texts.map(WORDS).to_numpy(dtype=np.float64, copy=True)
     at = np.flatnonzero(~texts.isin(list(WORDS)))
-    rows, columns = np.divmod(at, len(cells))
+    down, across = np.divmod(at, cells.shape[1])
     written = Column(
-        cells.ravel()[at],
-        (np.asarray(square.lines) if square.lines else objects(square.nodes))[rows],
-        square.unit,
-        lambda i: cell_name(square.nodes, rows[i], columns[i]),
+        cells.ravel()[at], lines[down], unit, lambda i: cell_name(rows[down[i]], columns[across[i]])
     )
-    values[at] = parse_weights(written, reading.decimal, doubt_points)
-    values = values.reshape(cells.shape)
-    return values, np.isnan(values) if square.pivot and not square.lines else cells == ""
+    values[at] = parse_weights(written, reading.decimal, doubt_points, signed=reading.signed)
+    return values.reshape(cells.shape)
 
 
 def _has_margins(values: np.ndarray, label: Hashable) -> bool:

@@ -15,7 +15,9 @@ from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.graphs.reading.matrices import empty_triangle
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables import names as usual
+from covns_pymoo.graphs.reading.tables.rectangles import Rectangle
 from covns_pymoo.graphs.reading.tables.squares import WORDS, Square
+from covns_pymoo.graphs.reading.two_modes import is_adjacency
 from covns_pymoo.graphs.reading.weights import is_number
 
 _WIDEST_LIST = 6  # columns that a square list of edges may have without a header that says so
@@ -39,10 +41,63 @@ def matrix_in(
         if (square := find()) is None:
             raise InputError("a matrix must be square, with the same labels, if any, on its rows and columns")
         return square
-    if reading.format or reading.columns or reading.source is not None or reading.splits or declares_edges:
+    if _asks_for_edges(reading) or declares_edges:
         return None
     square = find()
     return square if square and (square.labels == "same" or _is_matrix(square)) else None
+
+
+def two_mode_matrix_in(
+    find: Callable[[], Rectangle | None], reading: Reading, declares_edges: bool = False
+) -> Rectangle | None:
+    """As `matrix_in`, where rows and columns may be two kinds of node."""
+    if reading.format == "matrix":
+        if (rectangle := find()) is None:
+            raise InputError("a matrix needs two or more rows of numbers, with different labels if any")
+        return rectangle
+    rectangle = None if _asks_for_edges(reading) or declares_edges else find()
+    return rectangle if rectangle and _is_two_mode_matrix(rectangle) else None
+
+
+def is_one_mode(rectangle: Rectangle) -> bool:
+    """Whether a matrix has the nodes of both kinds on both its sides."""
+    rows, columns = rectangle.rows, rectangle.columns
+    if len(set(rectangle.cells.shape)) > 1 or (
+        rows and columns and list(map(str, rows)) != list(map(str, columns))
+    ):
+        return False
+    return is_adjacency(_values(rectangle.cells))
+
+
+def _asks_for_edges(reading: Reading) -> bool:
+    return bool(reading.format or reading.columns or reading.source is not None or reading.splits)
+
+
+def _values(cells: np.ndarray) -> np.ndarray:
+    return np.vectorize(_number, otypes=[float])(cells) if cells.dtype == object else cells
+
+
+def _is_two_mode_matrix(rectangle: Rectangle) -> bool:
+    """A list of edges is narrow, and begins with two columns of ids or names them."""
+    if rectangle.pivot:
+        return True
+    titles = [rectangle.corner] * bool(rectangle.corner) + list(rectangle.columns or ())
+    if usual.sure_ends(titles) or (len(titles) <= _WIDEST_LIST and _names_a_measure(titles)):
+        return False
+    is_named = rectangle.rows is not None and not usual.are_counted(rectangle.rows)
+    width = rectangle.cells.shape[1] + is_named
+    if is_named and titles and width > 2 + bool(rectangle.corner):  # in a list, some name would repeat
+        return True
+    ids = _values(rectangle.cells[:200, : 2 - is_named])
+    with np.errstate(invalid="ignore"):
+        as_edges = width <= _WIDEST_LIST and (ids % 1 == 0).all() and ids.max(initial=0) > 1
+    if as_edges and (width > 3 or is_named) and width > 2:
+        height, breadth = rectangle.cells.shape
+        raise InputError(
+            f"these {height} × {breadth} numbers could be a matrix or a list of edges; give --format matrix, "
+            "or --format edges with --columns or with --source and --target"
+        )
+    return not as_edges and width > 1 + is_named
 
 
 def _is_matrix(square: Square) -> bool:
@@ -69,11 +124,8 @@ def _is_matrix(square: Square) -> bool:
 def _plausible(square: Square, fit: _Fit, shaped: bool) -> tuple[bool, bool]:
     """Whether something speaks for a matrix, and whether something speaks for edges."""
     is_pair = len(square.nodes) == 2
-    if fit is _Fit.NAMED:  # nodes may be called u, v and w, but hardly weight
-        has_word = any(
-            len(title) > 1 and title in usual.MEASURES for title in map(usual.plain, square.titles)
-        )
-        return shaped and not is_pair, has_word or is_pair or not shaped
+    if fit is _Fit.NAMED:
+        return shaped and not is_pair, _names_a_measure(square.titles) or is_pair or not shaped
     if shaped or fit is _Fit.NONE:
         return True, False
     # A file that has 0, 1, 2 on both sides, or three titles of no known meaning, may well be either.
@@ -81,6 +133,11 @@ def _plausible(square: Square, fit: _Fit, shaped: bool) -> tuple[bool, bool]:
         bool(square.titles) and not is_pair
     )
     return labelled and fit is _Fit.CLEAN, fit is _Fit.CLEAN
+
+
+def _names_a_measure(titles: Sequence[object]) -> bool:
+    """Nodes may be called u, v and w, but hardly weight."""
+    return any(len(title) > 1 and title in usual.MEASURES for title in map(usual.plain, titles))
 
 
 def _number(text: str) -> float:

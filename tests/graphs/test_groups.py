@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo import Graph, GuessWarning, InputError
-from covns_pymoo.communities.compare.groups import labels_from
+from covns_pymoo.graphs.groups import labels_from
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -53,12 +53,6 @@ def test_a_list_is_in_node_order_and_carries_over_by_name(membership):
 @pytest.mark.parametrize("lists", [[[0, 0, 1], [4, 4]], {"g1": [4, 4], "g0": np.array([0, 0, 1])}])
 def test_a_list_for_each_graph(lists):
     assert labels(lists, graphs("abc", "ca")) == [[0, 0, 1], [0, 0]]
-
-
-def test_the_labels_of_a_result_are_taken_back(planted):
-    found = planted([[["a", "b"], ["c"]], [["a"], ["b", "d", "e"]]])
-    assert found.agreement(found.labels) == [(3, 1, 1), (4, 1, 1)]
-    assert found.agreement(found.labels[0])[0] == (3, 1, 1)
 
 
 def test_a_list_that_fits_no_graph_or_several():

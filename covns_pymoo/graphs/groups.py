@@ -1,4 +1,4 @@
-"""Partitions that the user brings: a start for the search, or known groups to compare with."""
+"""Partitions that the user brings: a start for the search, fixed groups, or known ones to compare with."""
 
 import csv
 import math
@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.communities.compare.scores import Similarity, similarity
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.diagnostics import warn
+from covns_pymoo.graphs.reading.diagnostics import listed, warn
 from covns_pymoo.safe_text import unguard
 
 HEADER = ("graph", "node", "community")
@@ -31,11 +30,17 @@ Groups = Mapping[Hashable, Hashable]
 
 
 def labels_from(
-    source: Any, graphs: Mapping[str, Graph], what: str, encoding: str | None = None
+    source: Any,
+    graphs: Mapping[str, Graph],
+    what: str,
+    encoding: str | None = None,
+    *,
+    must_exist: bool = False,
 ) -> list[np.ndarray | None]:
     """For each graph, the group of every node as a number, UNKNOWN where `source` gives none.
 
-    A graph of which `source` names no node gets None. `what` names the source in errors.
+    A graph of which `source` names no node gets None. `what` names the source in errors. With `must_exist`,
+    a name that is in no graph gets a warning.
     """
     if isinstance(source, str | os.PathLike):
         what = str(source)
@@ -48,13 +53,13 @@ def labels_from(
     if all(found is None for found in labels):
         example = next((node for graph in graphs.values() for node in graph.nodes), None)
         raise InputError(f"{what} gives a group to none of the nodes, which have names such as {example!r}")
+    if must_exist:
+        nodes = {node for graph in graphs.values() for node in graph.nodes}
+        names = set(map(_text, nodes))
+        named = dict.fromkeys(node for groups in distinct.values() for node in groups)
+        if strays := [node for node in named if node not in nodes and _text(node) not in names]:
+            warn(f"{what} names nodes that no graph has: {listed(strays, 5)}")
     return labels
-
-
-def agreement(ours: np.ndarray, known: np.ndarray | None) -> Similarity:
-    """NMI and ARI on the nodes that have a known group."""
-    known = np.full(len(ours), UNKNOWN) if known is None else known
-    return similarity(ours[known != UNKNOWN], known[known != UNKNOWN])
 
 
 def _with_nodes(source: Any, graphs: Mapping[str, Graph], what: str) -> Any:
@@ -181,7 +186,7 @@ def _read_own(path: Path) -> list[Sequence[Any]] | None:
     try:
         with path.open(encoding="utf-8", newline="") as file:
             first = file.readline()
-            if first not in (",".join(HEADER) + more + "\r\n" for more in ("", ",confidence")):
+            if not re.fullmatch(",".join(HEADER) + r"(,confidence|(,level_\d+)*)\r\n", first):
                 return None
             reader = csv.reader(file)
             rows: list[Sequence[Any]] = [(reader.line_num + 1, *map(unguard, row)) for row in reader]
