@@ -11,6 +11,7 @@ TITLES = {
     "tracking": "True groups, moves and confidence",
     "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
+    "objectives": "Other objectives, constraints and levels",
     "effort": "The default effort",
     "speed": "Speed and scale on large graphs",
     "families": "Families and transfer",

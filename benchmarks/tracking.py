@@ -15,7 +15,7 @@ from benchmarks.following_scores import changes, is_right, mean_ami, share_near
 from benchmarks.planted import RECIPES, Recipe, ceiling, planted
 from covns_pymoo import track
 
-COUPLINGS = (0.5, 1, 2, 4)
+COUPLINGS = (0.5, 1, 2, 3, 4, 6)
 LEVELS = (0.6, 0.8, 0.95)
 KINDS = ("birth", "death", "merge", "split")
 LAYERS = ("aucs", *known_groups.MULTIVIEW)
