@@ -5,6 +5,7 @@ from statistics import mean
 import networkx as nx
 import numpy as np
 from joblib import Parallel, delayed
+from sklearn.metrics import adjusted_mutual_info_score
 
 from benchmarks import known_groups
 from benchmarks import objective_peers as peers
@@ -126,14 +127,14 @@ def _levels(settings: Settings) -> str:
     }
     rows = []
     for name, (make, size) in makers.items():
-        shapes, exact = set(), 0
+        shapes, scores = set(), []
         for seed in settings.seeds:
             paths = detect(make(seed), depth="auto", seed=seed).hierarchy[0]
             shapes.add(" > ".join(str(len(set(level))) for level in zip(*paths.values(), strict=True)))
-            pairs = {(node // size, path) for node, path in paths.items()}
-            exact += len(pairs) == len(paths) // size == len(set(paths.values()))
-        rows.append([name, ", ".join(sorted(shapes)), f"{exact} of {len(settings.seeds)}"])
-    return table(["graph", "communities by level", "ends at the planted groups"], rows)
+            planted, found = zip(*((node // size, path[-1]) for node, path in paths.items()), strict=True)
+            scores.append(adjusted_mutual_info_score(planted, found))
+        rows.append([name, ", ".join(sorted(shapes)), f"{min(scores):.3f}"])
+    return table(["graph", "communities by level", "lowest AMI of the last level"], rows)
 
 
 def run(settings: Settings) -> str:
@@ -173,7 +174,7 @@ rows are `detect` on all five years.
 ## Levels
 
 `depth="auto"`. In the nested graph an edge has the chance 0.4 in a small group, 0.1 in a large one, and
-0.01 elsewhere.
+0.01 elsewhere, so a few nodes have more edges into another small group than into their own.
 
 {_levels(settings)}
 """

@@ -131,8 +131,10 @@ class MemeticVNS(SingleTaskAlgorithm):
         return sweep_cost(self.problem.network)
 
     @property
-    def repeats(self) -> int:
-        return self.lines.repeats
+    def repeats(self) -> float:
+        """The lines that ended at the best. On a dense signed graph most end alike, so each counts less."""
+        graph = self.problem.graph
+        return self.lines.repeats / (max(1, graph.n_edges / graph.n_nodes / 10) if graph.signed else 1)
 
     def _initialize_infill(self) -> Population:
         context = new_context(self.random_state, self._halt[1:])

@@ -159,13 +159,10 @@ class Tracking:
         series = as_series(listed, codes, self.aim.instance)
         if not series.ties:
             raise InputError("there is nothing to follow: every edge is a self-loop")
-        count, everyone = (
-            self.aim.sizes.n_communities,
-            joined(series.ties).compact()[0] if self.aim.n_communities else (),
-        )
-        if count and count > len(everyone):
+        count = self.aim.sizes.n_communities
+        if count and count > (most := len(joined(series.ties).compact()[0])):
             raise InputError(
-                f"n_communities {count} cannot be met: only {len(everyone):,} nodes have an edge to another"
+                f"n_communities {count} cannot be met: only {most:,} nodes have an edge to another"
             )
         pipeline, interrupted = Pipeline(self._choice(series, list(graphs)), len(nodes)), False
         try:

@@ -42,7 +42,7 @@ def describe_tasks(label: str, problem: Problem) -> list[Task]:
         getattr(problem, "names", [label]), getattr(problem, "tasks", [problem]), strict=True
     ):
         if isinstance(task, CommunityDetection):
-            q = None if task.planted is None else task.modularity(task.planted)
+            q = None if task.planted is None else task.score(task.planted)
             described.append(Task(str(name), comparison.MODULARITY, q))
         else:
             described.append(Task(str(name), "F"))

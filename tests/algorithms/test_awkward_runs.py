@@ -176,7 +176,9 @@ def subclass(value):
     ],
 )
 def test_the_memetic_search_refuses_an_objective_that_its_moves_would_ignore(kind, value):
-    with pytest.raises(InputError, match="MemeticVNS optimises modularity alone, and Mine has an objective"):
+    with pytest.raises(
+        InputError, match="MemeticVNS optimises an Objective alone, and Mine has an objective"
+    ):
         kind().setup(subclass(value))
 
 

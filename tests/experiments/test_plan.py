@@ -113,3 +113,14 @@ def test_paths_start_from_the_file(small, tmp_path):
     problems = make_plan(read_spec(tmp_path / "a.toml")).problems
     assert problems["some"].names == ["ring6", "ring4", "ring5"]
     assert [task.n_var for task in problems["mixed"].tasks] == [12, 15]
+
+
+def test_a_family_takes_an_objective_and_constraints(tmp_path):
+    (tmp_path / "foes.csv").write_text("source,target,weight\na,b,2\nc,d,1\na,c,-1\nb,d,-3\n")
+    (tmp_path / "fixed.csv").write_text("node,group\na,1\nc,1\n")
+    (tmp_path / "e.toml").write_text(
+        'seeds = 2\nbudget = 300\nalgorithms = ["covns"]\n[problems.foes]\ngraphs = "foes.csv"\n'
+        'objective = "signed"\nn_communities = 3\nfixed = "fixed.csv"\n'
+    )
+    results = run_experiment(tmp_path / "e.toml", tmp_path / "out", n_jobs=1)
+    assert results.solutions("foes", "covns", seed=1)["foes"].tolist() == [0, 1, 0, 2]

@@ -77,5 +77,6 @@ def test_infinite_weights_stay_an_error(read):
 
 
 def test_brain_correlations_reach_the_best_known_modularity(data):
-    found = detect(data / "known" / "fmri", objective="signed", seed=1)
-    assert (np.array(found.score) >= np.array([0.296771, 0.288815, 0.276639, 0.298031]) - 5e-7).all()
+    family = read_graphs(data / "known" / "fmri", signed=True)
+    for graph, best in zip(family.values(), [0.296771, 0.288815, 0.278655, 0.298031], strict=True):
+        assert min(detect(graph, objective="signed", seed=seed).score[0] for seed in range(3)) > best - 5e-7

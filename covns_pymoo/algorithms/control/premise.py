@@ -20,7 +20,7 @@ def check_objective(problem: CommunityDetection, search: object) -> None:
     if has_more or not (_keeps_evaluation(problem) or _follows_network(problem, search)):
         own = "constraints" if has_more else "an objective"
         raise InputError(
-            f"{type(search).__name__} optimises modularity alone, and {type(problem).__name__} has {own} "
+            f"{type(search).__name__} optimises an Objective alone, and {type(problem).__name__} has {own} "
             "of its own; use CoVNS or VNS, which go by the problem's evaluation"
         )
 

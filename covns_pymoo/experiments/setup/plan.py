@@ -13,15 +13,16 @@ from pymoo.core.problem import Problem
 from covns_pymoo import registry
 from covns_pymoo.algorithms.base.budget import budget_error, unscored
 from covns_pymoo.algorithms.coevolution.engine import Coevolution
+from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.experiments.setup.plugins import code_digest, load_plugin
 from covns_pymoo.experiments.setup.problem_files import Inputs
 from covns_pymoo.experiments.setup.spec import Spec, located
 from covns_pymoo.graphs.family import read_graphs
-from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.problems.runners import copy_problem
 
+_AIM = ("objective", "n_communities", "min_size", "max_size", "fixed")
 _MAKERS = {
     "problem": registry.get_problem,
     "operator": registry.get_operator,
@@ -107,10 +108,13 @@ def _family(align: str = "name", **settings: Any) -> MultiTask:
             raise unknown("key", min(extra), ("tasks", "align", "budget"))
         return MultiTask(_with_parts(settings["tasks"], "problem"), align)
     graphs, resolution = settings.pop("graphs"), settings.pop("resolution", 1.0)
-    tasks = {}
-    for name, graph in read_graphs(graphs, **settings).items():
+    aim = Aim(
+        **{key: settings.pop(key) for key in _AIM if key in settings}, encoding=settings.get("encoding")
+    )
+    family, tasks = read_graphs(graphs, **aim.reading() | settings), {}
+    for (name, graph), fixed in zip(family.items(), aim.groups(family), strict=True):
         with located(name):
-            tasks[name] = CommunityDetection(graph, resolution)
+            tasks[name] = aim.problem(graph, resolution, fixed)
     return MultiTask(tasks, align)
 
 
