@@ -56,7 +56,7 @@ class Aim:
             isinstance(self.instance, Modularity) and type(self.instance).__module__ == Modularity.__module__
         )
 
-    def reading(self) -> dict[str, bool]:
+    def reading(self) -> dict[str, Any]:
         """The options of `read_graphs` that the objective implies."""
         return {"signed": bool(self.instance.signed), "two_mode": bool(self.instance.two_mode)}
 
