@@ -33,6 +33,8 @@ def incidence(graph, shape):
         VISITS.to_csv(sep=";", index_label="person"),
         VISITS.to_csv(sep=" ", index_label=False, quoting=2),
         VISITS.replace(0, np.nan).to_csv(),
+        "Visits in May,,,,\n,,,,\n" + VISITS.to_csv(index_label="person"),
+        VISITS.to_csv(index_label="person", lineterminator=",\n"),
         VISITS.assign(Total=VISITS.sum(axis=1)).to_csv(),
         pd.concat([VISITS, VISITS.sum().rename("Total").to_frame().T]).to_csv(),
         "person,place,weight\nann,w,2\nann,y,1\nbob,x,3\nbob,z,1\ncy,w,1\ncy,z,5\n",
@@ -152,3 +154,11 @@ def test_the_senate_reaches_the_best_known_modularity(data):
     ):
         found = detect(read_graphs(table, two_mode=True, **ends), objective="bipartite", seed=1)
         assert (found.graphs[0].n_nodes, round(found.score[0], 6)) == (103 + 484, 0.198322)
+
+
+def test_a_bad_cell_leads_to_its_place_and_not_to_the_option_that_was_given(read):
+    text = VISITS.to_csv(index_label="person").replace("bob,0,3", "bob,0,#DIV/0!")
+    with pytest.raises(InputError, match=r"give --format matrix$"):
+        read(text, two_mode=True)
+    with pytest.raises(InputError, match=r"line 3.*#DIV/0!.*'bob'.*'x'"):
+        read(text, two_mode=True, format="matrix")

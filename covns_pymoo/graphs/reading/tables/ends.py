@@ -17,7 +17,7 @@ Sample = Sequence[Sequence[str]]  # the first cells of each column, as text
 
 
 def find_ends(
-    names: Sequence[Hashable], sample: Sample, taken: Collection[int | None], guess: bool
+    names: Sequence[Hashable], sample: Sample, taken: Collection[int | None], guess: bool, two_mode: bool
 ) -> tuple[int, int]:
     """The source and the target. To `guess` is to take columns whose names say nothing.
 
@@ -42,13 +42,16 @@ def find_ends(
         return ends
     question = f"which of {listed(names)} are the source and the target? Give --source and --target"
     if 0 not in taken and 0 not in (ends or ()) and _is_labelled_block(names, sample):
-        raise InputError(
-            f"{question}; if this is a matrix, its rows and columns need the same labels{TWO_KINDS}"
+        needs = (
+            "give --format matrix" if two_mode else f"its rows and columns need the same labels{TWO_KINDS}"
         )
+        raise InputError(f"{question}; if this is a matrix, {needs}")
     if ends is None:
         lists_nodes = set(map(plain, names)) & usual.NODES and not any(map(usual.is_end, names))
         are_numbers = all(map(mostly_numbers, sample))
-        raise (NoGraphError if lists_nodes else InputError)(question + TWO_KINDS * are_numbers)
+        raise (NoGraphError if lists_nodes else InputError)(
+            question + TWO_KINDS * (are_numbers and not two_mode)
+        )
     return ends
 
 

@@ -83,7 +83,7 @@ def _by_shape(table: Table) -> Square | None:
     most = longest + _MOST_TITLES
     if len(table.top) > most:
         return None
-    rows = list(dropwhile(_is_title, islice(table.rows(), most + 1)))
+    rows = list(dropwhile(is_title, islice(table.rows(), most + 1)))
     if not rows:
         return None
     rows = _with_empty_row(rows, longest)
@@ -105,7 +105,7 @@ def _by_shape(table: Table) -> Square | None:
     return None
 
 
-def _is_title(row: Row) -> bool:
+def is_title(row: Row) -> bool:
     return row.width == 1 and not is_value(row.cells[0])
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import objects, shown
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.framing import cells_of, is_value
+from covns_pymoo.graphs.reading.tables.framing import cells_of, is_title, is_value
 from covns_pymoo.graphs.reading.tables.names import are_counted, are_positions, is_total
 from covns_pymoo.graphs.reading.tables.squares import numbers_in
 from covns_pymoo.graphs.reading.tables.table import Table
@@ -40,9 +41,10 @@ class Rectangle:
 
 def rectangle_in_text(table: Table, is_declared: bool) -> Rectangle | None:
     """Unless it is declared to be one, the first rows must look like those of a matrix."""
-    if len(table.top) < 2:
+    top = list(dropwhile(is_title, table.top))
+    if len(top) < 2:
         return None
-    header, *body = table.top
+    header, *body = top
     firsts, width = [row.cells[0] for row in body], max(len(row.cells) for row in body)
     is_short = len(header.cells) == width - 1  # R leaves out the cell above the row labels
     is_headed = is_short or not header.cells[0] or not all(map(is_value, header.cells[1:]))
@@ -59,7 +61,8 @@ def rectangle_in_text(table: Table, is_declared: bool) -> Rectangle | None:
     if not is_declared and width <= 3 and len(table.top) > 100 and not is_labelled:
         return None
     rows = list(table.rows(header.next_line if is_headed else header.line))
-    columns = header.cells[margin * (not is_short) :] if is_headed else None
+    used = max(row.width for row in (header, *rows))  # a separator may end every line
+    columns = header.cells[margin * (not is_short) : used] if is_headed else None
     size = len(columns) if columns else width - margin
     for row in rows:
         if row.width > margin + size or len(row.cells) < margin + size:

@@ -129,7 +129,7 @@ def _ends(
         if source == target:
             raise InputError("--source and --target name the same column")
         return source, target
-    ends = find_ends(names, sample, taken, guess=reading.columns is None)
+    ends = find_ends(names, sample, taken, guess=reading.columns is None, two_mode=reading.two_mode)
     for end in ends:
         _picked(names, names[end], "an end of the edges")
     return ends
