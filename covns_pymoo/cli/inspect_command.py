@@ -23,7 +23,7 @@ def inspect(
     from covns_pymoo.communities.search.aim import Aim
     from covns_pymoo.graphs.inspection import describe
 
-    reading |= Aim(objective).reading() if objective != "modularity" else {}
+    reading |= Aim(objective).reading()
     with printing():
         try:
             for line in describe(inputs, reading):

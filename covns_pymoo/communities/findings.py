@@ -14,10 +14,9 @@ from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
 from covns_pymoo.communities.following.blend import Blending
 from covns_pymoo.communities.following.choice import Reasons
-from covns_pymoo.communities.following.evidence import Judge
+from covns_pymoo.communities.following.evidence import tallies_of
 from covns_pymoo.communities.following.pipeline import Followed
 from covns_pymoo.communities.following.tally import Tally
-from covns_pymoo.communities.following.ties import as_series
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.objectives import Modularity, Objective
@@ -87,16 +86,11 @@ class Findings:
         chosen = {name: self.settings[name] for name in Blending._fields} if self.tracks else {}
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k, value in enumerate(self.resolution) if value == resolution]
-            series = as_series(
-                [self.graphs[k] for k in own], [self.lineage.codes[k] for k in own], self._objective
-            )
-            if series.ties:
-                blending = Blending(
-                    **{**chosen, "resolution": resolution if isinstance(self._objective, Modularity) else 1.0}
-                )
-                found = Judge(series, self.seed, self._n_jobs).of_each_graph(blending)
-                for at, tally in zip(series.positions, found, strict=True):
-                    tallies[own[at]] = tally
+            graphs, codes = [self.graphs[k] for k in own], [self.lineage.codes[k] for k in own]
+            chosen["resolution"] = resolution if isinstance(self._objective, Modularity) else 1.0
+            found = tallies_of(graphs, codes, self._objective, Blending(**chosen), self.seed, self._n_jobs)
+            for k, tally in zip(own, found, strict=True):
+                tallies[k] = tally
         return tallies
 
     @cached_property

@@ -12,9 +12,8 @@ import numpy as np
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.following.blend import Blending
-from covns_pymoo.communities.following.evidence import Judge
+from covns_pymoo.communities.following.evidence import tallies_of
 from covns_pymoo.communities.following.tally import NO_STRUCTURE, STRUCTURE
-from covns_pymoo.communities.following.ties import as_series
 from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
@@ -82,14 +81,10 @@ class Hierarchy:
         verdicts: list[str | None] = [None] * len(graphs)
         for directed in (False, True):
             own = [k for k, graph in enumerate(graphs) if graph.directed == directed]
-            series = as_series(
-                [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own], self._aim.instance
-            )
-            tallies = (
-                Judge(series, options.seed, options.n_jobs).of_each_graph(Blending()) if series.ties else []
-            )
-            for at, tally in zip(series.positions, tallies, strict=True):
-                verdicts[own[at]] = tally.verdict
+            alike, codes = [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own]
+            found = tallies_of(alike, codes, self._aim.instance, Blending(), options.seed, options.n_jobs)
+            for k, tally in zip(own, found, strict=True):
+                verdicts[k] = None if tally is None else tally.verdict
         return verdicts
 
     def _pieces(self, settled: list[np.ndarray], options: SearchOptions) -> list[list[Piece]]:
@@ -126,8 +121,9 @@ class Hierarchy:
         below = [labels.astype(np.int64) for labels in self.levels[-1]]
         unused = [graph.n_nodes for graph in self.graphs]
         sizes = [sum(piece.problem.graph.n_edges for piece in pieces) for pieces in families]
+        total = sum(sizes)
         for pieces, size in zip(families, sizes, strict=True):
-            share = max(seconds * size / sum(sizes), 1e-6) if options.time_limit else None
+            share = max(seconds * size / total, 1e-6) if options.time_limit else None
             problems = [piece.problem for piece in pieces]
             search = Search(problems, replace(options, time_limit=share), None, EPOCHS[options.effort])
             if search.run(Monitor()).interrupted:

@@ -126,7 +126,7 @@ class CommunityDetection(Problem):
             InputError: If there is not one label for each node.
         """
         if isinstance(self._objective, Modularity):
-            return float(-self.costs(self._standard(labels)[None])[0])
+            return CommunityDetection.score(self, labels)  # a subclass's `score` may call this method
         return CommunityDetection(self._graph, self._resolution, objective=SignedModularity()).score(labels)
 
     def costs(self, X: np.ndarray) -> np.ndarray:

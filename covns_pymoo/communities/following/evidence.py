@@ -9,12 +9,13 @@ import numpy as np
 from covns_pymoo.communities.following.blend import Blending, Blends
 from covns_pymoo.communities.following.hidden_pairs import FOLDS, Folds
 from covns_pymoo.communities.following.tally import Tally, total
-from covns_pymoo.communities.following.ties import Series, Ties, side_by_side
+from covns_pymoo.communities.following.ties import Series, Ties, as_series, side_by_side
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.context import Context, new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.objectives import Objective
 from covns_pymoo.threads import count_jobs, map_threads
 
 BATCH_EDGES = 60_000  # small graphs are solved side by side, up to this many edges in one call
@@ -81,6 +82,20 @@ class Judge:
             network.strengths[:] *= resolution**0.5
             descend(network, labels, 2, context)
         return zip(nodes, np.split(labels, np.cumsum(sizes)[:-1]), strict=True)
+
+
+def tallies_of(
+    graphs: Sequence[Graph],
+    codes: Sequence[np.ndarray],
+    objective: Objective,
+    blending: Blending,
+    seed: int,
+    n_jobs: int | None,
+) -> list[Tally | None]:
+    """How each graph's hidden edges fall. None for a graph that has no edge between two nodes."""
+    series = as_series(graphs, codes, objective)
+    tallies = Judge(series, seed, n_jobs).of_each_graph(blending) if series.ties else []
+    return list(map(dict(zip(series.positions, tallies, strict=True)).get, range(len(graphs))))
 
 
 def descended(ties: Ties, n_nodes: int, series: Series, resolution: float, context: Context) -> np.ndarray:
