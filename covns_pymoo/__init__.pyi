@@ -1,10 +1,14 @@
+from .algorithms.cmaes import CMAES as CMAES
 from .algorithms.covns import CoVNS as CoVNS
+from .algorithms.demes.portfolio import Portfolio as Portfolio
 from .algorithms.memetic import MemeticVNS as MemeticVNS
 from .algorithms.mfea import MFEA as MFEA
 from .algorithms.mfea2 import MFEA2 as MFEA2
 from .algorithms.presets import PVNS as PVNS
 from .algorithms.presets import SVNS as SVNS
+from .algorithms.presets import ContinuousCoVNS as ContinuousCoVNS
 from .algorithms.presets import MemeticCoVNS as MemeticCoVNS
+from .algorithms.shade import SHADE as SHADE
 from .algorithms.vns import VNS as VNS
 from .communities.detection import detect as detect
 from .communities.plots import plot_alluvial as plot_alluvial

@@ -12,6 +12,8 @@ PROBLEMS = {
     "tsp-family": (".problems.families:tsp_family", "generated TSPs that share most cities"),
     "qap-family": (".problems.families:qap_family", "generated QAPs that share most flows"),
     "continuous-family": (".problems.families:continuous_family", "generated functions with close optima"),
+    "continuous-pair": (".problems.families:continuous_pair", "generated pairs like those of CEC 2017"),
+    "cec17": (".problems.cec17:cec17", "a case of the CEC 2017 multitask suite, from its data"),
 }
 
 OBJECTIVES = {
@@ -45,6 +47,7 @@ OPERATORS = {
     "pull": (".operators.migration:Pull", "migration: each deme takes the best of random others"),
     "push": (".operators.migration:Push", "migration: each deme sends its best to one other"),
     "adaptive": (".operators.migration:Adaptive", "migration: prefers the sources that have helped"),
+    "portfolio": (".algorithms.demes.portfolio:Portfolio", "deme: several, of which the better gets more"),
     "labels": (".operators.transfer:LabelTransfer", "transfer: partitions"),
     "permutation": (".operators.transfer:PermutationTransfer", "transfer: orders of items"),
     "tour": (".operators.transfer:TourTransfer", "transfer: tours, with cheapest insertion"),
@@ -57,12 +60,17 @@ OPERATORS = {
 ALGORITHMS = {
     "covns": (".algorithms.covns:CoVNS", "the paper's coevolutionary VNS"),
     "memetic-covns": (".algorithms.presets:MemeticCoVNS", "CoVNS with memetic demes, for communities"),
+    "continuous-covns": (".algorithms.presets:ContinuousCoVNS", "CoVNS with CMA-ES and SHADE, for reals"),
     "pvns": (".algorithms.presets:PVNS", "the paper's baseline pVNS"),
     "svns": (".algorithms.presets:SVNS", "the paper's baseline sVNS"),
     "mfea": (".algorithms.mfea:MFEA", "multifactorial evolution"),
     "mfea2": (".algorithms.mfea2:MFEA2", "MFEA-II, which learns its transfer rates"),
+    "mfea-published": (".algorithms.mfea:PublishedMFEA", "MFEA with its authors' settings"),
+    "mfea2-published": (".algorithms.mfea2:PublishedMFEA2", "MFEA-II with its authors' settings"),
     "vns": (".algorithms.vns:VNS", "deme: variable neighbourhood search"),
     "memetic-vns": (".algorithms.memetic:MemeticVNS", "deme: memetic search for communities"),
+    "cmaes": (".algorithms.cmaes:CMAES", "deme: CMA-ES with restarts, for real variables"),
+    "shade": (".algorithms.shade:SHADE", "deme: adaptive differential evolution, for real variables"),
     "ga": ("pymoo.algorithms.soo.nonconvex.ga:GA", "deme: pymoo's genetic algorithm"),
     "de": ("pymoo.algorithms.soo.nonconvex.de:DE", "deme: pymoo's differential evolution"),
     "pso": ("pymoo.algorithms.soo.nonconvex.pso:PSO", "deme: pymoo's particle swarm"),

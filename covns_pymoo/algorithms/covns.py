@@ -12,6 +12,8 @@ from covns_pymoo.algorithms.base.strict import as_operator
 from covns_pymoo.algorithms.coevolution.engine import Coevolution
 from covns_pymoo.algorithms.demes.admission import check_admits
 from covns_pymoo.algorithms.demes.plain import Order
+from covns_pymoo.algorithms.demes.portfolio import Portfolio
+from covns_pymoo.algorithms.demes.stand_in import stand_in
 from covns_pymoo.algorithms.vns import VNS
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.operators.migration import Migration
@@ -26,7 +28,7 @@ class CoVNS(Coevolution):
     searches on its own.
 
     Args:
-        deme: A pymoo algorithm or its name, or a list with one per task. By default `VNS()`.
+        deme: A pymoo algorithm, its name or a `Portfolio`, or a list with one per task. By default `VNS()`.
         migration: "pull", "push", "adaptive", a `Migration`, a function like `Migration.do`, or None.
         frequency: An epoch's share of the evaluation budget (the paper's freq_migr).
         proportion: The migrants per deme and epoch, as a share of all individuals (the paper's prop).
@@ -44,7 +46,7 @@ class CoVNS(Coevolution):
 
     def __init__(
         self,
-        deme: Algorithm | str | Sequence[Algorithm | str] | None = None,
+        deme: Algorithm | Portfolio | str | Sequence[Algorithm | Portfolio | str] | None = None,
         migration: Migration | Callable[..., Any] | str | None = "pull",
         *,
         frequency: float = 0.03,
@@ -114,14 +116,20 @@ class CoVNS(Coevolution):
         result = super().result()
         result.migrants, result.helped = self.exchange.tallies()
         for k, (task, algorithm) in enumerate(zip(result.tasks, self.demes, strict=True)):
-            task.algorithm = algorithm
+            task.algorithm, task.demes = algorithm, [member.algorithm for member in self.hosted[k].members]
             task.history = [past.hosted[k].algorithm for past in self.history or ()]
         return result
 
-    def _as_deme(self, deme: Any) -> Algorithm:
+    def _as_deme(self, deme: Any) -> Algorithm | Portfolio:
+        if isinstance(deme, Portfolio):
+            return Portfolio([self._as_algorithm(member) for member in deme.demes])
+        return self._as_algorithm(deme)
+
+    def _as_algorithm(self, deme: Any) -> Algorithm:
         algorithm = VNS() if deme is None else get_algorithm(deme) if isinstance(deme, str) else deme
         if not isinstance(algorithm, Algorithm) or isinstance(algorithm, MultiTaskAlgorithm):
             raise InputError(f"a deme must be a pymoo algorithm for one task, such as VNS(), not {deme!r}")
+        algorithm = stand_in(algorithm)
         if self.migration is not None:
             check_admits(algorithm)
         return algorithm

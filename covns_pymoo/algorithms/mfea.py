@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.algorithms.base.multifactorial import Group, Multifactorial
+from covns_pymoo.algorithms.base.group import Group
+from covns_pymoo.algorithms.base.multifactorial import Multifactorial
 from covns_pymoo.errors import InputError, positive_number
-from covns_pymoo.operators.keys import cross, mutate
+from covns_pymoo.operators.keys import cross, mutate_towards_bounds
 
 
 class MFEA(Multifactorial):
@@ -22,6 +23,8 @@ class MFEA(Multifactorial):
     Raises:
         InputError: If an argument is unknown or unusable, or a task cannot be written as random keys.
     """
+
+    KIN_SWAP = True  # whether parents of one skill also exchange variables
 
     def __init__(
         self,
@@ -59,8 +62,28 @@ class MFEA(Multifactorial):
         pairs = rng.permutation(len(keys))[: len(keys) // 2 * 2].reshape(2, -1)
         mates = (skills[pairs[0]] == skills[pairs[1]]) | (rng.random(pairs.shape[1]) < self.rmp)
         (a, b), alone = pairs[:, mates], pairs[:, ~mates].ravel()
-        children = cross(keys[a], keys[b], self.eta_crossover, skills[a] == skills[b], rng)
-        children = mutate(children, self.eta_mutation, rng, at_least_once=False)
+        children = cross(keys[a], keys[b], self.eta_crossover, (skills[a] == skills[b]) & self.KIN_SWAP, rng)
+        children = self._mutate(children)
         imitated = np.where(rng.random((2, len(a))) < 0.5, a, b).ravel()
-        mutants = mutate(keys[alone], self.eta_mutation, rng, at_least_once=True)
+        mutants = self._mutate(keys[alone], at_least_once=True)
         return np.concatenate([children, mutants]), skills[np.concatenate([imitated, alone])]
+
+
+class PublishedMFEA(MFEA):
+    """MFEA as its authors ran it for the CEC 2017 suite. It takes the arguments of `MFEA`."""
+
+    KIN_SWAP = False
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        rmp: float = 0.3,
+        *,
+        eta_crossover: float = 2,
+        eta_mutation: float = 5,
+        **options: Any,
+    ) -> None:
+        super().__init__(pop_size, rmp, eta_crossover=eta_crossover, eta_mutation=eta_mutation, **options)
+
+    def _mutate(self, keys: np.ndarray, *, at_least_once: bool = False) -> np.ndarray:
+        return mutate_towards_bounds(keys, self.eta_mutation, self.random_state)

@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.result import Result
 
 from covns_pymoo.algorithms.base.multifactorial import Multifactorial
-from covns_pymoo.operators.keys import cross, mutate
+from covns_pymoo.operators.keys import cross, mutate_towards_bounds
 from covns_pymoo.problems.multitask import MultiTask
 
 NOISE_SHARE = 0.1  # of uniform samples in each task's model, which keeps a converged one from being a spike
@@ -47,8 +47,7 @@ class MFEA2(Multifactorial):
         rng, size = self.random_state, self.pop_size
         self.rmp = learn_rmp(keys.reshape(-1, size, self.space.width), self._uses, rng)
         self._mean_rmp = self._mean_rmp + (self.rmp - self._mean_rmp) / (self.n_gen - 1)
-        winners = skills * size + rng.integers(size, size=(2, len(keys))).min(axis=0)  # binary tournaments
-        pairs = rng.permutation(winners)[: len(keys) // 2 * 2].reshape(2, -1)
+        pairs = rng.permutation(self._parents(skills))[: len(keys) // 2 * 2].reshape(2, -1)
         mates = rng.random(pairs.shape[1]) < self.rmp[skills[pairs[0]], skills[pairs[1]]]
         (a, b), alone = pairs[:, mates], pairs[:, ~mates].ravel()
         kin = skills[alone] * size + (alone + rng.integers(1, size, len(alone))) % size
@@ -56,13 +55,28 @@ class MFEA2(Multifactorial):
         imitated = np.where(rng.random((2, len(a))) < 0.5, a, b).ravel()
         inbred = cross(keys[alone], keys[kin], self.eta_crossover, np.ones(len(alone), bool), rng)
         offspring = np.concatenate([children, inbred[: len(alone)]])
-        offspring = mutate(offspring, self.eta_mutation, rng, at_least_once=False)
+        offspring = self._mutate(offspring)
         return offspring, skills[np.concatenate([imitated, alone])]
+
+    def _parents(self, skills: np.ndarray) -> np.ndarray:
+        """The winners of binary tournaments within each skill."""
+        draws = self.random_state.integers(self.pop_size, size=(2, len(skills)))
+        return skills * self.pop_size + draws.min(axis=0)
 
     def result(self) -> Result:
         result = super().result()
         result.rmp = self._mean_rmp
         return result
+
+
+class PublishedMFEA2(MFEA2):
+    """MFEA-II as in its authors' code, where everyone is a parent once. It takes the arguments of `MFEA2`."""
+
+    def _parents(self, skills: np.ndarray) -> np.ndarray:
+        return np.arange(len(skills))
+
+    def _mutate(self, keys: np.ndarray, *, at_least_once: bool = False) -> np.ndarray:
+        return mutate_towards_bounds(keys, self.eta_mutation, self.random_state)
 
 
 def learn_rmp(keys: np.ndarray, uses: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -4,11 +4,16 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import Termination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
+from covns_pymoo.algorithms.cmaes import CMAES
 from covns_pymoo.algorithms.control.effort import Effort, EveryDeme
 from covns_pymoo.algorithms.covns import CoVNS
+from covns_pymoo.algorithms.demes.portfolio import Portfolio
 from covns_pymoo.algorithms.memetic import MemeticVNS, default_offsprings
+from covns_pymoo.algorithms.shade import SHADE
 from covns_pymoo.errors import InputError
+from covns_pymoo.operators.migration import Adaptive
 from covns_pymoo.problems.multitask import MultiTask
 
 
@@ -58,6 +63,38 @@ class MemeticCoVNS(CoVNS):
         if template.n_offsprings is None:
             algorithm.n_offsprings = default_offsprings(len(self.problem.tasks), self.n_jobs, self.seconds)
         return algorithm
+
+
+class ContinuousCoVNS(CoVNS):
+    """The strong preset for real variables: `CMAES` and `SHADE` race on each task, with adaptive migration.
+
+    The tasks may differ in their bounds and their numbers of variables.
+
+    Args:
+        deme: As for `CoVNS`. By default `Portfolio(["cmaes", "shade"])`.
+        migration: As for `CoVNS`. "adaptive" here offers a migrant in at least a quarter of the epochs.
+        pop_size: That of both default demes, in place of their own defaults.
+        **options: The other arguments of `CoVNS`. An epoch has 500 evaluations and one migrant per task.
+
+    Raises:
+        InputError: If an argument is unknown or unusable, or both `deme` and `pop_size` are given.
+    """
+
+    def __init__(
+        self, deme: Any = None, migration: Any = "adaptive", *, pop_size: int | None = None, **options: Any
+    ) -> None:
+        if deme is not None and pop_size is not None:
+            raise InputError("give the pop_size to the deme, as in SHADE(pop_size=...)")
+        if deme is None:
+            deme = Portfolio() if pop_size is None else Portfolio([CMAES(pop_size), SHADE(pop_size)])
+        preset: dict[str, Any] = {"shared_start": False, "focus": True}
+        preset |= {} if "frequency" in options else {"epoch_size": 500}
+        preset |= {} if "proportion" in options else {"n_migrants": 1}
+        migration = Adaptive(floor=0.25) if migration == "adaptive" else migration
+        super().__init__(deme, migration, **(preset | options))
+
+    def default_termination(self, problem: MultiTask) -> Termination:
+        return MaximumFunctionCallTermination(sum(max(10_000, 1000 * task.n_var) for task in problem.tasks))
 
 
 class PVNS(CoVNS):

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from covns_pymoo.errors import InputError, whole_number
-from covns_pymoo.experiments.results import Results, describe_tasks, save
+from covns_pymoo.experiments.results import Results, save
 from covns_pymoo.experiments.running import engines
 from covns_pymoo.experiments.running.store import Outcome, Store, open_store
 from covns_pymoo.experiments.setup.plan import Plan, make_plan
@@ -68,7 +68,6 @@ def run_plan(
         whole_number("the number of jobs", n_jobs)
         if scheduler is not None:
             raise InputError("give a number of local jobs or a scheduler, not both")
-    tasks = {label: describe_tasks(label, problem) for label, problem in plan.problems.items()}
     if folder:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -84,7 +83,7 @@ def run_plan(
             for seed in plan.seeds
         }
     _warn_of_overspending(plan, outcomes)
-    return Results(tasks, outcomes, plan.control, len(jobs))
+    return Results(plan.tasks, outcomes, plan.rules, len(jobs), plan.quoted)
 
 
 def _warn_of_overspending(plan: Plan, outcomes: dict[tuple[str, str, int], Outcome]) -> None:

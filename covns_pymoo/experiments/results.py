@@ -7,46 +7,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from pymoo.core.problem import Problem
 from rich.console import Console
 
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.experiments.analysis import comparison, layout
+from covns_pymoo.experiments.analysis.fronts import Indicators, snapshots
 from covns_pymoo.experiments.analysis.rendering import Table, write_csv, write_tables
-from covns_pymoo.experiments.running.store import WHEN_FULL, Outcome
+from covns_pymoo.experiments.running.store import WHEN_FULL, Best, Outcome
+from covns_pymoo.experiments.setup.spec import Rules
+from covns_pymoo.experiments.setup.tasks import INDICATORS, Task
 from covns_pymoo.files import atomic
-from covns_pymoo.problems.community import CommunityDetection
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _RUNS = ["problem", "task", "measure", "algorithm", "seed", "value", "evaluations", "seconds", "version"]
-
-
-class Task(NamedTuple):
-    """What the tables need to know of a task. `planted` is the Q of its planted partition, if any."""
-
-    name: str
-    measure: str
-    planted: float | None = None
-
-
-def describe_tasks(label: str, problem: Problem) -> list[Task]:
-    """The tasks of a problem. One that is not a `MultiTask` is its own only task."""
-    described = []
-    for name, task in zip(
-        getattr(problem, "names", [label]), getattr(problem, "tasks", [problem]), strict=True
-    ):
-        if isinstance(task, CommunityDetection):
-            q = None if task.planted is None else task.score(task.planted)
-            described.append(Task(str(name), comparison.MODULARITY, q))
-        else:
-            described.append(Task(str(name), "F"))
-    return described
 
 
 class Results:
@@ -59,45 +38,64 @@ class Results:
         self,
         tasks: dict[str, list[Task]],
         outcomes: dict[tuple[str, str, int], Outcome],
-        control: str,
+        rules: Rules,
         n_new: int,
+        quoted: pd.DataFrame | None,
     ) -> None:
         self._tasks = tasks
         self._outcomes = outcomes
-        self._control = control
+        self._rules, self._quoted = rules, quoted
+        self._indicators: dict[tuple[str, int], Indicators] = {}
         self.n_new = n_new
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """One row per task of each finished run. `value` is Q for community detection, else F."""
-        rows = [
-            (
-                problem,
-                task.name,
-                task.measure,
-                algorithm,
-                seed,
-                best.objective,
-                o.evaluations,
-                o.seconds,
-                o.version,
+        """One row per measure of each task of each finished run: Q for communities, IGD and HV, or F."""
+        rows = []
+        for (problem, algorithm, seed), run in self._outcomes.items():
+            for k, (task, best) in enumerate(zip(self._tasks[problem], run.tasks, strict=run.error is None)):
+                for measure in task.measures:
+                    value = self._value(problem, k, measure, best)
+                    costs = run.evaluations, run.seconds, run.version
+                    rows.append((problem, task.name, measure, algorithm, seed, value, *costs))
+        return pd.DataFrame(rows, columns=_RUNS)
+
+    def _value(self, problem: str, k: int, measure: str, best: Best) -> float:
+        if measure not in INDICATORS or not len(best.convergence):
+            return float(best.objective * comparison.sign(measure))
+        return self._scorer(problem, k).value(measure, snapshots(best.convergence)[-1][1])
+
+    def _curve(self, problem: str, k: int, measure: str, best: Best) -> np.ndarray:
+        if measure not in INDICATORS or not len(best.convergence):
+            return best.convergence * [1, comparison.sign(measure)]
+        scorer = self._scorer(problem, k)
+        return np.array(
+            [(n_eval, scorer.value(measure, front)) for n_eval, front in snapshots(best.convergence)]
+        )
+
+    def _scorer(self, problem: str, k: int) -> Indicators:
+        if (problem, k) not in self._indicators:
+            runs = (
+                run for (label, *_), run in self._outcomes.items() if label == problem and run.error is None
             )
-            for (problem, algorithm, seed), o in self._outcomes.items()
-            if o.error is None
-            for task, best in zip(self._tasks[problem], o.tasks, strict=True)
-        ]
-        frame = pd.DataFrame(rows, columns=_RUNS)
-        return frame.assign(value=frame["value"] * comparison.sign(frame["measure"]))
+            found = [front for run in runs for _, front in snapshots(run.tasks[k].convergence)[-1:]]
+            self._indicators[problem, k] = Indicators(self._tasks[problem][k].front, found)
+        return self._indicators[problem, k]
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """Mean, best and deviation per task and algorithm, with the test against the control."""
-        return comparison.summarise(self.runs, self._control)
+        summary = comparison.summarise(self.runs, self._rules.control, self._rules.floor)
+        return (
+            summary
+            if self._quoted is None or summary.empty
+            else comparison.with_quoted(summary, self._quoted)
+        )
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
         """Friedman ranks per problem and algorithm, with Holm's and Wilcoxon's tests."""
-        return comparison.rank(self.summary, self._control)
+        return comparison.rank(self.summary, self._rules.control, self._rules.floor, self._rules.pooled)
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -106,7 +104,7 @@ class Results:
         return pd.DataFrame(rows, columns=["problem", "algorithm", "seed", "error", "traceback"])
 
     def solutions(self, problem: str, algorithm: str, seed: int) -> dict[str, Any]:
-        """The best solution of one run, by task: an array, or None if none was feasible."""
+        """The best solution of one run, by task: an array, a front's rows, or None if none was feasible."""
         outcome = self._outcomes.get((problem, algorithm, seed))
         if outcome is None or outcome.error:
             raise InputError(f"there is no finished run of {algorithm!r} on {problem!r} with seed {seed!r}")
@@ -123,10 +121,10 @@ class Results:
         curves: dict[str, dict[str, list[np.ndarray]]] = {task.name: {} for task in tasks}
         for (label, algorithm, _), outcome in self._outcomes.items():
             if label == problem and outcome.error is None:
-                for task, best in zip(tasks, outcome.tasks, strict=True):
-                    curve = best.convergence * [1, comparison.sign(task.measure)]
+                for k, (task, best) in enumerate(zip(tasks, outcome.tasks, strict=True)):
+                    curve = self._curve(problem, k, task.measures[0], best)
                     curves[task.name].setdefault(algorithm, []).append(curve)
-        return figures.plot_convergence(problem, curves, {task.name: task.measure for task in tasks})
+        return figures.plot_convergence(problem, curves, {task.name: task.measures[0] for task in tasks})
 
     def plot_ranks(self) -> "Figure":
         """The mean rank of every algorithm on each problem."""
@@ -151,12 +149,14 @@ def tables(results: Results, with_best: bool = True) -> list[Table]:
     ranked = {
         name: layout.rank_table(name, group) for name, group in results.ranks.groupby("problem", sort=False)
     }
-    found = []
-    for problem, summary in results.summary.groupby("problem", sort=False):
-        planted = {task.name: task.planted for task in results._tasks[problem] if task.planted is not None}
-        found.append(layout.mean_table(problem, summary, planted))
+    tasks = ((problem, task) for problem, own in results._tasks.items() for task in own)
+    planted = {(problem, task.name): task.planted for problem, task in tasks if task.planted is not None}
+    found, rules = [], results._rules
+    labels = results.summary["problem"].map(lambda own: comparison.ALL if rules.pooled else own)
+    for problem, summary in results.summary.groupby(labels, sort=False):
+        found.append(layout.mean_table(problem, summary, planted, rules.floor))
         if with_best:
-            found.append(layout.best_table(problem, summary, planted))
+            found.append(layout.best_table(problem, summary, planted, rules.floor))
         if problem in ranked:
             found.append(ranked.pop(problem))
     return [*found, *ranked.values()]

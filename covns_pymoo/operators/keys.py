@@ -83,3 +83,10 @@ def mutate(keys: np.ndarray, eta: float, rng: np.random.Generator, *, at_least_o
     n, width = keys.shape
     bounds = np.zeros(width), np.ones(width)
     return mut_pm(keys, *bounds, np.full(n, eta), np.full(n, 1 / width), at_least_once, random_state=rng)
+
+
+def mutate_towards_bounds(keys: np.ndarray, eta: float, rng: np.random.Generator) -> np.ndarray:
+    """The polynomial mutation of MFEA's authors: a step is a share of the way to 0 or to 1."""
+    u = rng.random(keys.shape)
+    share = 1 - (2 * np.minimum(u, 1 - u)) ** (1 / (eta + 1))
+    return keys + (rng.random(keys.shape) < 1 / keys.shape[1]) * share * ((u > 0.5) - keys)

@@ -1,33 +1,31 @@
 """Generated families of tasks whose likeness is a dial, for testing whether transfer helps."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
 from covns_pymoo.errors import InputError, positive_number, unknown, whole_number
+from covns_pymoo.problems.functions import FUNCTIONS, Rotated
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.problems.qap import QAP
 from covns_pymoo.problems.tsp import TSP
 
-# name -> (a function with its minimum, 0, at the origin; half the width of its usual box)
-_FUNCTIONS = {
-    "sphere": (lambda z: (z**2).sum(axis=1), 5.0),
-    "rastrigin": (lambda z: (z**2 + 10 * (1 - np.cos(2 * np.pi * z))).sum(axis=1), 5.12),
-}
+_HALF_WIDTHS = {"sphere": 5.0, "rastrigin": 5.12}  # of their usual boxes
 
 
 class Shifted(Problem):
     """A test function on the unit box, moved so that its minimum, 0, lies at `optimum`."""
 
     def __init__(self, function: str, optimum: np.ndarray) -> None:
-        if function not in _FUNCTIONS:
-            raise unknown("function", function, _FUNCTIONS)
+        if function not in _HALF_WIDTHS:
+            raise unknown("function", function, _HALF_WIDTHS)
         super().__init__(n_var=len(optimum), n_obj=1, xl=0.0, xu=1.0, vtype=float)
         self.function, self.optimum = function, optimum
 
     def _evaluate(self, X: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
-        function, half_width = _FUNCTIONS[self.function]
-        out["F"] = function(2 * half_width * (X - self.optimum))
+        out["F"] = FUNCTIONS[self.function].value(2 * _HALF_WIDTHS[self.function] * (X - self.optimum))
 
 
 def tsp_family(
@@ -57,6 +55,43 @@ def continuous_family(
     """Shifted "rastrigin" or "sphere" tasks; their optima agree in the share `shared` of variables."""
     optima = _variations(n_tasks, (whole_number("n_var", n_var), 1), shared, _generator(seed))
     return MultiTask([Shifted(function, 0.1 + 0.8 * optimum[:, 0]) for optimum in optima], align="position")
+
+
+def continuous_pair(
+    functions: Sequence[str] = ("griewank", "rastrigin"),
+    n_var: int | Sequence[int] = 50,
+    shared: float = 1.0,
+    seed: int = 0,
+) -> MultiTask:
+    """A task for each function, in its box of CEC 2017, with a random rotation and a random optimum.
+
+    The optima have the same place between the bounds in the share `shared` of variables, and lie in the
+    middle 80% of the box. `n_var` is one number, or one for each task.
+    """
+    known = [name for name in FUNCTIONS if name != "schwefel"]  # it falls without end outside its box
+    if not isinstance(functions, list | tuple) or not functions:
+        raise InputError(f"functions must be a list of names from {', '.join(known)}, not {functions!r}")
+    given = list(n_var) if isinstance(n_var, list | tuple) else [n_var] * len(functions)
+    if len(given) != len(functions):
+        raise InputError(f"n_var has {len(given)} numbers for {len(functions)} functions")
+    sizes, random, tasks = [whole_number("n_var", size, 2) for size in given], _generator(seed), []
+    places = _variations(len(functions), (max(sizes), 1), shared, random)[:, :, 0]
+    for name, size, place in zip(functions, sizes, places, strict=True):
+        if name not in known:
+            raise unknown("function", name, known)
+        function, rotation = FUNCTIONS[name], _rotation(size, random)
+        optimum = 1.6 * function.bound * (place[:size] - 0.5)
+        tasks.append(Rotated(name, optimum - function.optimum * rotation.sum(axis=0), rotation))
+    return MultiTask(tasks, align="position")
+
+
+def _rotation(size: int, random: np.random.Generator) -> np.ndarray:
+    """Uniform among orthogonal matrices, by Gram and Schmidt: LAPACK's rounding depends on its threads."""
+    rows = random.standard_normal((size, size))
+    for i, row in enumerate(rows):
+        row /= np.sqrt((row**2).sum())
+        rows[i + 1 :] -= (rows[i + 1 :] * row).sum(axis=1, keepdims=True) * row
+    return rows
 
 
 def _generator(seed: int) -> np.random.Generator:

@@ -100,7 +100,7 @@ def test_a_particle_moves_to_the_migrant():
 @pytest.mark.parametrize(
     ("path", "options", "reason"),
     [
-        ("soo.nonconvex.cmaes:CMAES", {}, "distribution"),
+        ("soo.nonconvex.cmaes:SimpleCMAES", {}, "distribution"),
         ("soo.nonconvex.nelder:NelderMead", {}, "simplex"),
         ("soo.nonconvex.g3pcx:G3PCX", {}, "not known"),
         ("moo.rvea:RVEA", DIRECTIONS, "number of generations"),

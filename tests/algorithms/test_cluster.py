@@ -26,6 +26,7 @@ from pymoo.util.archive import SingleObjectiveArchive
 from covns_pymoo import (
     VNS,
     CommunityDetection,
+    ContinuousCoVNS,
     CoVNS,
     InputError,
     MemeticCoVNS,
@@ -73,6 +74,12 @@ def assert_same(first, second):
     for a, b in zip(first.tasks, second.tasks, strict=True):
         np.testing.assert_array_equal(a.convergence, b.convergence)
         np.testing.assert_array_equal(a.pop.get("X"), b.pop.get("X"))
+
+
+def test_racing_demes_on_reals_give_the_result_of_threads(address):
+    pair = get_problem("continuous-pair", n_var=[12, 9], shared=0.5)
+    places = ({"scheduler": address}, {"n_jobs": 2})
+    assert_same(*(minimize(pair, ContinuousCoVNS(**place), BUDGET, seed=3) for place in places))
 
 
 def test_demes_give_the_local_result_and_stay_on_their_workers(client, address):

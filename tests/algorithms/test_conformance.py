@@ -30,6 +30,7 @@ from pymoo.termination.xtol import DesignSpaceTermination
 from pymoo.util.archive import SingleObjectiveArchive
 
 from covns_pymoo import InputError, builtin
+from covns_pymoo.algorithms.demes.portfolio import members_of
 from tests.algorithms.subjects import subjects
 
 SUBJECTS = list(subjects())
@@ -304,7 +305,8 @@ def test_it_conforms(subject, column, check, traits):
             if promised == "yes":
                 raise
             part = subject.part()
-            assert any(type(each).__name__ in str(error) for each in (part, getattr(part, "deme", part)))
+            named = (part, *members_of(getattr(part, "deme", part)))
+            assert any(type(each).__name__ in str(error) for each in named)
             assert not any(getattr(task, "n_calls", 0) for task in tasks_of(problem))
         else:
             assert promised != "refused"

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
+from pymoo.algorithms.soo.nonconvex.cmaes import BIPOPCMAES, SimpleCMAES
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Choice, Real
@@ -141,13 +141,13 @@ def test_a_task_of_mixed_variables_is_solved_without_transfer():
 
 
 def test_a_deme_that_cannot_take_migrants_is_refused_with_the_reason():
-    with pytest.raises(InputError, match=r"CMAES cannot take migrants: .*distribution"):
-        CoVNS(CMAES())
+    with pytest.raises(InputError, match=r"SimpleCMAES cannot take migrants: .*distribution"):
+        CoVNS(SimpleCMAES())
 
 
 def test_a_deme_that_cannot_pause_is_refused_even_without_migration():
-    with pytest.raises(InputError, match="CMAES cannot be a deme"):
-        minimize(family("ga"), CoVNS(CMAES(), migration=None))
+    with pytest.raises(InputError, match="cannot be a deme"):
+        minimize(family("ga"), CoVNS(BIPOPCMAES(), migration=None))
 
 
 @pytest.mark.parametrize("name", ["vns", "ga", "de", "pso", "es"])

@@ -4,11 +4,11 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 from scipy.optimize import minimize_scalar
-from scipy.stats import norm
+from scipy.stats import kstest, norm
 
-from covns_pymoo import MFEA, MFEA2, QAP, TSP, InputError, MultiTask, get_problem
+from covns_pymoo import MFEA, MFEA2, QAP, TSP, InputError, MultiTask, get_algorithm, get_problem
 from covns_pymoo.algorithms.mfea2 import learn_rmp
-from covns_pymoo.operators.keys import KeySpace, cross
+from covns_pymoo.operators.keys import KeySpace, cross, mutate_towards_bounds
 
 both = pytest.mark.parametrize("kind", [MFEA, MFEA2])
 
@@ -143,3 +143,18 @@ def test_only_marked_pairs_exchange_keys():
 def test_bad_input_is_named(run, cause):
     with pytest.raises(InputError, match=cause):
         run()
+
+
+@pytest.mark.parametrize(("case", "means"), [("CI_H", [0.3732, 194.68]), ("PI_H", [613.78, 10.133])])
+def test_the_published_settings_give_the_means_of_the_suites_report(data, case, means):
+    problem = get_problem("cec17", case, data / "cec17")
+    ratios = minimize(problem, get_algorithm("mfea-published"), ("n_eval", 100_000), seed=1).F / means
+    assert (np.abs(np.log2(ratios)) < 1).all()
+
+
+def test_the_published_mutation_has_its_distribution():
+    """From 0.2, with η = 5, a step down keeps u^(1/6) of the key, and one up as much of the way to 1."""
+    keys = mutate_towards_bounds(np.full((40_000, 2), 0.2), 5, np.random.default_rng(1)).ravel()
+    assert (keys != 0.2).mean() == pytest.approx(0.5, abs=0.01)
+    for kept in (keys[keys < 0.2] / 0.2, (1 - keys[keys > 0.2]) / 0.8):
+        assert kstest(kept**6, "uniform").pvalue > 0.01

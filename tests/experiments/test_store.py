@@ -37,7 +37,7 @@ def test_a_failure_gives_way_and_a_finished_run_stays():
         assert [best.objective for best in store.get("{}", 1).tasks] == [1.0]
 
 
-def test_format_1_becomes_format_2_with_its_first_new_run(tmp_path):
+def test_format_1_becomes_format_3_with_its_first_new_run(tmp_path):
     def content():
         with closing(sqlite3.connect(path)) as connection:
             queries = ("PRAGMA user_version", "SELECT * FROM runs", "SELECT * FROM tasks")
@@ -53,7 +53,7 @@ def test_format_1_becomes_format_2_with_its_first_new_run(tmp_path):
     with open_store(path) as store:
         store.put("{}", 1, Outcome("1.0", tasks=(UNSOLVED,)))
     version, more_runs, more_tasks = content()
-    assert (version, more_runs[:-1], more_tasks[:-1]) == ([(2,)], runs, tasks)
+    assert (version, more_runs[:-1], more_tasks[:-1]) == ([(3,)], runs, tasks)
 
 
 def test_half_a_run_is_never_kept():
@@ -66,7 +66,7 @@ def test_half_a_run_is_never_kept():
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 3", "has format 3"),
+        ("PRAGMA user_version = 4", "has format 4"),
         ("PRAGMA application_id = 0", "not a result store"),
         ("", "not a database"),
     ],

@@ -1,60 +1,21 @@
 """What MFEA and MFEA-II share: one population of keys, in which each individual is skilled at one task."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.population import Population
 from pymoo.core.termination import Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
+from covns_pymoo.algorithms.base.group import Group
 from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
-from covns_pymoo.algorithms.base.ranking import merge_optimum, rank_order
+from covns_pymoo.algorithms.base.ranking import merge_optimum
 from covns_pymoo.errors import positive_number, whole_number
-from covns_pymoo.operators.keys import KeySpace
+from covns_pymoo.operators.keys import KeySpace, mutate
 from covns_pymoo.problems.multitask import MultiTask
-from covns_pymoo.problems.outputs import SCORES, outputs_of
+from covns_pymoo.problems.outputs import outputs_of
 
 EVALUATIONS_PER_TASK = 10_000  # the default budget, which is that of CoVNS
-
-
-class Group(NamedTuple):
-    """Evaluated individuals of one task, a row each. Arrays, as pymoo's objects cost more than most tasks."""
-
-    keys: np.ndarray
-    X: np.ndarray
-    F: np.ndarray
-    G: np.ndarray
-    H: np.ndarray
-    extras: np.ndarray  # for each, a dict of the task's other outputs, or None
-
-    @classmethod
-    def of(cls, keys: np.ndarray, X: np.ndarray, outputs: dict[str, Any]) -> "Group":
-        extras = np.full(len(keys), None)
-        if others := outputs.keys() - SCORES:
-            extras[:] = [{key: outputs[key][row] for key in others} for row in range(len(keys))]
-        return cls(keys, X, outputs["F"], outputs["G"], outputs["H"], extras)
-
-    @classmethod
-    def told(cls, keys: np.ndarray, batch: Population) -> "Group":
-        X, F, G, H = batch.get("X", *SCORES)
-        extras = [each.data | {"dF": each.dF, "dG": each.dG, "dH": each.dH} for each in batch]
-        return cls(keys, X, F, G, H, np.array(extras))
-
-    def take(self, rows: np.ndarray | slice) -> "Group":
-        return Group(*(part[rows] for part in self))
-
-    def individuals(self) -> Population:
-        rows = zip(*self, strict=True)
-        return Population([Individual(X=x, F=f, G=g, H=h, **(more or {})) for _, x, f, g, h, more in rows])
-
-    def best_first(self) -> np.ndarray:
-        """By violation, then by the objective, or with several by front and crowding as in NSGA-II."""
-        violation = np.zeros(len(self.F))
-        if self.G.size or self.H.size:
-            violation[:] = [calc_cv(g, h) for g, h in zip(self.G, self.H, strict=True)]
-        violation[np.isnan(violation) | np.isnan(self.F).any(axis=1)] = np.inf
-        return rank_order(self.F, violation, crowding=True)
 
 
 class Multifactorial(MultiTaskAlgorithm):
@@ -78,6 +39,9 @@ class Multifactorial(MultiTaskAlgorithm):
     def _breed(self, keys: np.ndarray, skills: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The keys and skills of the offspring of the whole population."""
         raise NotImplementedError
+
+    def _mutate(self, keys: np.ndarray, *, at_least_once: bool = False) -> np.ndarray:
+        return mutate(keys, self.eta_mutation, self.random_state, at_least_once=at_least_once)
 
     def default_termination(self, problem: MultiTask) -> Termination:
         return MaximumFunctionCallTermination(EVALUATIONS_PER_TASK * len(problem.tasks))
@@ -120,7 +84,7 @@ class Multifactorial(MultiTaskAlgorithm):
         for k, group in scored.items():
             self._counts[k] += len(group.keys)
             if self.groups:
-                group = Group(*map(np.concatenate, zip(self.groups[k], group, strict=True)))
+                group = self.groups[k].join(group)
             best = self._survivors(group)
             leaders = best.take(slice(1 if best.F.shape[1] == 1 else None))
             self._optima[k] = merge_optimum(self._optima[k], leaders.individuals())

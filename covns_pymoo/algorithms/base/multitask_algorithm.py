@@ -5,7 +5,6 @@ from copy import copy, deepcopy
 from typing import Any
 
 import numpy as np
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.meta import Meta
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -120,9 +119,8 @@ class MultiTaskAlgorithm(StrictAlgorithm):
 
     @property
     def is_watched(self) -> bool:
-        """Whether someone looks at or changes each evaluation, so that all must take pymoo's steps."""
-        is_plain = is_unmodified(self.evaluator, Evaluator) and is_unmodified(self.problem, MultiTask)
-        return not (is_plain and self.evaluator.callback is self.problem.callback is self.archive is None)
+        is_plain = is_unmodified(self.problem, MultiTask) and self.problem.callback is None
+        return super().is_watched or not is_plain
 
     def next(self) -> None:
         """Run one generation, or the rest of one that ask and tell have begun."""

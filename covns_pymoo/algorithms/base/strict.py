@@ -6,6 +6,7 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.termination import Termination
 from pymoo.util.display.display import Display
 
@@ -100,6 +101,13 @@ class StrictAlgorithm(Algorithm):
     @property
     def evaluations_left(self) -> Any:
         return max(0, self.budget - self.evaluator.n_eval)
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether someone looks at or changes each evaluation, so that all must take pymoo's steps."""
+        return not (
+            is_unmodified(self.evaluator, Evaluator) and self.evaluator.callback is self.archive is None
+        )
 
     def infill(self) -> Any:
         self._catch_up()

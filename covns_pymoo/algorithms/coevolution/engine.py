@@ -5,7 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any
+from itertools import chain
+from typing import Any, TypeAlias
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -18,7 +19,9 @@ from covns_pymoo.algorithms.coevolution.exchange import Exchange, keeps_to_size
 from covns_pymoo.algorithms.coevolution.quotas import Quotas
 from covns_pymoo.algorithms.demes.admission import evaluates_itself
 from covns_pymoo.algorithms.demes.fused import make_deme
-from covns_pymoo.algorithms.demes.plain import Deme, Order
+from covns_pymoo.algorithms.demes.plain import Order
+from covns_pymoo.algorithms.demes.portfolio import Portfolio, members_of
+from covns_pymoo.algorithms.demes.race import Race, TaskDeme
 from covns_pymoo.algorithms.hosts.host import Host, ThreadHost
 from covns_pymoo.algorithms.hosts.relay import Relay
 from covns_pymoo.errors import InputError
@@ -26,6 +29,8 @@ from covns_pymoo.operators.migration import Migration, Report
 from covns_pymoo.problems.multitask import MultiTask
 
 ITERATIONS = 1000  # the paper's budget: this many evaluations for each individual
+
+Template: TypeAlias = Algorithm | Portfolio
 
 
 class Coevolution(MultiTaskAlgorithm):
@@ -35,7 +40,7 @@ class Coevolution(MultiTaskAlgorithm):
     individuals that the demes share.
     """
 
-    deme: Algorithm | list[Algorithm]
+    deme: Template | list[Template]
     migration: Migration | Callable[..., Any] | None
     reports: list[Report]
     samples: list[np.ndarray]
@@ -95,7 +100,7 @@ class Coevolution(MultiTaskAlgorithm):
         sizes = [max(1, min(size, _pop_size(template) - 1)) for template in templates]
         is_bounded = keeps_to_size(self.migration)
         demes = [
-            make_deme(self._deme_algorithm(k, template, int(seeds[k])), sizes[k] if is_bounded else None)
+            self._make_deme(k, template, int(seeds[k]), sizes[k] if is_bounded else None)
             for k, template in enumerate(templates)
         ]
         budget = self.budget if self.budget < math.inf else ITERATIONS * individuals
@@ -114,7 +119,7 @@ class Coevolution(MultiTaskAlgorithm):
     def _reopen(self) -> None:
         demes = self.hosted
         for deme, template in zip(demes, self._templates(self.problem), strict=True):
-            deme.reopen(self._deme_termination(template))
+            deme.reopen(self._deme_termination(members_of(template)[0]))
         self.host.start(demes)
         if self.is_initialized:
             self.reports = [replace(report, progress=0.0) for report in self.reports]
@@ -126,12 +131,12 @@ class Coevolution(MultiTaskAlgorithm):
             raise InputError(
                 f"with a scheduler the workers evaluate, so {type(self).__name__} cannot have {uses}"
             )
-        for template in self._templates(self.problem):
-            if evaluates_itself(template):
-                name = type(template).__name__
+        for member in chain.from_iterable(map(members_of, self._templates(self.problem))):
+            if evaluates_itself(member):
+                name = type(member).__name__
                 raise InputError(f"{name} evaluates by itself, so as a deme it rules out {uses}")
 
-    def _templates(self, problem: MultiTask) -> list[Algorithm]:
+    def _templates(self, problem: MultiTask) -> list[Template]:
         """The algorithm that was given for each task."""
         templates = self.deme if isinstance(self.deme, list) else [self.deme] * len(problem.tasks)
         if len(templates) != len(problem.tasks):
@@ -140,6 +145,13 @@ class Coevolution(MultiTaskAlgorithm):
 
     def _epoch_size(self, budget: float) -> int:
         return max(1, round(self.frequency * budget / len(self.problem.tasks)))
+
+    def _make_deme(self, k: int, template: Template, seed: int, n_migrants: int | None) -> TaskDeme:
+        members = [
+            make_deme(self._deme_algorithm(k, member, seed + i), n_migrants)
+            for i, member in enumerate(members_of(template))
+        ]
+        return Race(members) if len(members) > 1 else members[0]
 
     def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
         """A copy of `template`, set up for task k. It runs until this algorithm stops."""
@@ -171,7 +183,7 @@ class Coevolution(MultiTaskAlgorithm):
         return self.start_time + self.seconds
 
     @property
-    def hosted(self) -> list[Deme]:
+    def hosted(self) -> list[TaskDeme]:
         return self.host.demes()
 
     @property
@@ -192,5 +204,5 @@ class Coevolution(MultiTaskAlgorithm):
         self.host.close()
 
 
-def _pop_size(algorithm: Algorithm) -> int:
-    return getattr(algorithm, "pop_size", None) or 1
+def _pop_size(template: Template) -> int:
+    return sum(getattr(member, "pop_size", None) or 1 for member in members_of(template))

@@ -40,12 +40,17 @@ def check_runs(algorithm: Algorithm) -> None:
             f"{type(algorithm).__name__} cannot be a deme: it runs as a generator, "
             "which cannot be stopped between epochs, copied or given migrants"
         )
+    check_objectives(algorithm)
+
+
+def check_objectives(algorithm: Algorithm) -> None:
+    """Refuse one of pymoo's algorithms for one objective, which would ignore its problem's others."""
     is_single = any(base.__module__.startswith("pymoo.algorithms.soo.") for base in type(algorithm).__mro__)
     survival = type(getattr(algorithm, "survival", None)).__name__
     if is_single and algorithm.problem.n_obj > 1 and survival in ("FitnessSurvival", "NoneType"):
         raise InputError(
             f"{type(algorithm).__name__} takes one objective and {type(algorithm.problem).__name__} has "
-            f"{algorithm.problem.n_obj}; for several objectives use NSGA2 as that task's deme"
+            f"{algorithm.problem.n_obj}; for several objectives use NSGA2"
         )
 
 
@@ -120,8 +125,8 @@ _ADMISSIONS: dict[str, Admission | str] = {
     "BRKGA": _into_brkga,
     "DE": _into_de,
     "PSO": _into_pso,
-    "CMAES": "it samples from a distribution, and has no population that a migrant could join",
-    "SimpleCMAES": "it samples from a distribution, and has no population that a migrant could join",
+    "CMAES": "of pymoo's forms of CMA-ES, only CMAES itself lets them into its distribution",
+    "SimpleCMAES": "of pymoo's forms of CMA-ES, only CMAES itself lets them into its distribution",
     "LocalSearch": "it follows one point or simplex, and has no population that a migrant could join",
     "RandomSearch": "it never looks at earlier solutions",
     "MOEAD": "each of its members belongs to one weight vector",

@@ -12,6 +12,7 @@ from pymoo.core.termination import Termination
 
 from covns_pymoo.algorithms.base.budget import capped, unscored
 from covns_pymoo.algorithms.base.ranking import best_first, improvement, merge_optimum, violation
+from covns_pymoo.algorithms.base.real_algorithm import RealAlgorithm
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm
 from covns_pymoo.algorithms.demes.admission import admit, check_runs
 from covns_pymoo.errors import InputError
@@ -32,8 +33,8 @@ class Deme:
     """Carries out orders, either in one `run` or through `begin`, `ask`, `tell` and `report`.
 
     `algorithm` is set up already. It may offer `work` (its cost so far, if evaluations are a poor
-    measure), `start_size`, `vacancies(n)`, `interrupt(at_once)`, `resume()` and `n_jobs`, and it may
-    report what a migrant led to by setting the migrant's "outcome".
+    measure), `start_size`, `emigrants(n)`, `vacancies(n)`, `interrupt(at_once)`, `resume()` and `n_jobs`,
+    and it may report what a migrant led to by setting the migrant's "outcome".
     """
 
     SAMPLINGS = 10  # without a new solution, after which it waits for migrants
@@ -53,6 +54,10 @@ class Deme:
     @property
     def algorithm(self) -> Algorithm:
         return self._algorithm
+
+    @property
+    def members(self) -> list["Deme"]:
+        return [self]
 
     @property
     def task(self) -> Problem:
@@ -105,8 +110,9 @@ class Deme:
         if self._stage == "migrants":
             return self._migrants
         while left := self._evaluations_left():
-            batch = self._infill()
-            if batch is None:
+            if may_evaluate and isinstance(self._algorithm, RealAlgorithm) and self._algorithm.can_step:
+                self._algorithm.step(left)
+            elif (batch := self._infill()) is None:
                 self._advance_alone(left, may_evaluate)
             elif len(batch) > left:
                 self._stage = "end"
@@ -155,6 +161,11 @@ class Deme:
         self._record(Population([*algorithm.opt, *evaluator.unused]))
         self._is_idle = algorithm.evaluator.n_eval == before
 
+    def tell_scored(self, batch: Population) -> None:
+        """As `tell`, for evaluations that were made outside and are not counted yet."""
+        self.algorithm.evaluator.n_eval += len(batch)
+        self.tell(batch)
+
     def tell(self, batch: Population) -> None:
         """Take back what `ask` gave, evaluated."""
         algorithm = self._algorithm
@@ -178,7 +189,10 @@ class Deme:
     def report(self) -> Report:
         algorithm = self._algorithm
         self._record(algorithm.opt)
-        ranked = [member.X for member in algorithm.pop[best_first(algorithm.pop)]]
+        if hasattr(algorithm, "emigrants"):
+            ranked = algorithm.emigrants(self.n_migrants or algorithm.pop_size)
+        else:
+            ranked = [member.X for member in algorithm.pop[best_first(algorithm.pop)]]
         worst = ranked[::-1]
         if hasattr(algorithm, "vacancies"):
             worst = algorithm.vacancies(self.n_migrants or len(ranked))

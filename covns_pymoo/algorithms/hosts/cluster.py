@@ -12,7 +12,8 @@ from typing import Any
 
 import cloudpickle
 
-from covns_pymoo.algorithms.demes.plain import Deme, Order
+from covns_pymoo.algorithms.demes.plain import Order
+from covns_pymoo.algorithms.demes.race import TaskDeme
 from covns_pymoo.algorithms.hosts import cluster_worker as remote
 from covns_pymoo.algorithms.hosts.cluster_client import connect, reachable, upload
 from covns_pymoo.operators.migration import Outcome, Report
@@ -41,11 +42,11 @@ class ClusterHost:
     def __init__(self, address: str) -> None:
         self.address = address
         self._client: Any = None
-        self._demes: list[Deme] = []
+        self._demes: list[TaskDeme] = []
         self._blocks: list[_Block] = []
         self._is_fetched = True  # whether `_demes` are as new as those on the workers
 
-    def start(self, demes: list[Deme]) -> None:
+    def start(self, demes: list[TaskDeme]) -> None:
         """The demes stay here until the first `run`."""
         self._disconnect()
         self._demes = list(demes)
@@ -70,7 +71,7 @@ class ClusterHost:
             with suppress(OSError, CancelledError):
                 client.run(remote.interrupt, self._name, at_once, on_error="ignore")
 
-    def demes(self) -> list[Deme]:
+    def demes(self) -> list[TaskDeme]:
         if self._client is not None and not self._is_fetched:
             with reachable(self.address):
                 packing = [self._client.submit(remote.pack_state, b.state, pure=False) for b in self._blocks]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import cloudpickle
 from pymoo.core.problem import Problem
 
-from covns_pymoo.algorithms.demes.plain import Deme
+from covns_pymoo.algorithms.demes.race import TaskDeme
 from covns_pymoo.algorithms.hosts.host import ThreadHost
 
 
@@ -17,7 +17,7 @@ def size(task: Problem) -> int:
     return task.n_var + getattr(getattr(task, "graph", None), "n_edges", 0)
 
 
-def pack(demes: list[Deme]) -> bytes:
+def pack(demes: list[TaskDeme]) -> bytes:
     """The demes with a number in place of each task, since both ends hold the tasks already."""
     numbers = {id(deme.task): i for i, deme in enumerate(demes)}
 
@@ -29,7 +29,7 @@ def pack(demes: list[Deme]) -> bytes:
     return packed.getvalue()
 
 
-def unpack(tasks: list[Problem], packed: bytes) -> list[Deme]:
+def unpack(tasks: list[Problem], packed: bytes) -> list[TaskDeme]:
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, number: int) -> Problem:
             return tasks[number]
@@ -39,7 +39,7 @@ def unpack(tasks: list[Problem], packed: bytes) -> list[Deme]:
 
 @dataclass(frozen=True)
 class State:
-    demes: list[Deme]
+    demes: list[TaskDeme]
     reports: bytes = b""
 
     def __sizeof__(self) -> int:

@@ -5,13 +5,14 @@ import time
 from threading import Timer
 from typing import Protocol
 
-from covns_pymoo.algorithms.demes.plain import Deme, Order
+from covns_pymoo.algorithms.demes.plain import Order
+from covns_pymoo.algorithms.demes.race import TaskDeme
 from covns_pymoo.operators.migration import Report
 from covns_pymoo.threads import map_threads
 
 
 class Host(Protocol):
-    def start(self, demes: list[Deme]) -> None:
+    def start(self, demes: list[TaskDeme]) -> None:
         """Take charge of the demes."""
 
     def run(self, orders: dict[int, Order]) -> dict[int, Report]:
@@ -20,7 +21,7 @@ class Host(Protocol):
     def interrupt(self, at_once: bool) -> None:
         """From another thread: make `run` return soon. Demes must be reopened to go on afterwards."""
 
-    def demes(self) -> list[Deme]:
+    def demes(self) -> list[TaskDeme]:
         """The demes as they are now."""
 
     def close(self) -> None:
@@ -35,7 +36,7 @@ class ThreadHost:
     def __init__(self, n_jobs: int) -> None:
         self.n_jobs = n_jobs
 
-    def start(self, demes: list[Deme]) -> None:
+    def start(self, demes: list[TaskDeme]) -> None:
         self._demes = demes
         self._seconds = [1e-5 * deme.task.n_var for deme in demes]  # a guess, until each has run
 
@@ -72,7 +73,7 @@ class ThreadHost:
         for deme in self._demes:
             deme.interrupt(at_once)
 
-    def demes(self) -> list[Deme]:
+    def demes(self) -> list[TaskDeme]:
         return self._demes
 
     def close(self) -> None:

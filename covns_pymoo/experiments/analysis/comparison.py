@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from covns_pymoo.experiments.analysis import statistics
+from covns_pymoo.experiments.setup.tasks import MAXIMISED
 
-MODULARITY = "Q"
-"""The measure of a community detection task, which is maximised. Any other is "F", and minimised."""
-
-POOLED = "single tasks"
+SINGLES, ALL = "single tasks", "all problems"
+QUOTED = "quoted"
 _SUMMARY = [
     "problem",
     "task",
@@ -33,10 +32,15 @@ _RANKS = [
 
 def sign(measure: Any) -> Any:
     """The factor that turns an objective into its measure, and a measure into a cost."""
-    return np.where(measure == MODULARITY, -1.0, 1.0)
+    return np.where(np.isin(measure, MAXIMISED), -1.0, 1.0)
 
 
-def summarise(runs: pd.DataFrame, control: str) -> pd.DataFrame:
+def cost(values: Any, measure: Any, floor: float) -> np.ndarray:
+    """What is compared: lower is better, and objectives below the `floor` tie."""
+    return np.where(np.asarray(measure) == "F", np.maximum(values, floor), values * sign(measure))
+
+
+def summarise(runs: pd.DataFrame, control: str, floor: float = -np.inf) -> pd.DataFrame:
     """One row per task and algorithm, with Wilcoxon's rank-sum test of its runs against the control's.
 
     The p-values of one task are adjusted together by Holm's procedure. A run that found nothing feasible
@@ -49,9 +53,10 @@ def summarise(runs: pd.DataFrame, control: str) -> pd.DataFrame:
             name: factor * own["value"].to_numpy() for name, own in group.groupby("algorithm", sort=False)
         }
         reference = _control_among(list(costs), control)
+        tied = {name: cost(factor * own, measure, floor) for name, own in costs.items()}
         tests = [
-            (np.nan, False) if name == reference else statistics.rank_sum(own, costs[reference])
-            for name, own in costs.items()
+            (np.nan, False) if name == reference else statistics.rank_sum(own, tied[reference])
+            for name, own in tied.items()
         ]
         adjusted = statistics.holm([p for p, _ in tests])
         for (name, own), (_, is_lower), p in zip(costs.items(), tests, adjusted, strict=True):
@@ -62,19 +67,32 @@ def summarise(runs: pd.DataFrame, control: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_SUMMARY)
 
 
-def rank(summary: pd.DataFrame, control: str) -> pd.DataFrame:
+def with_quoted(summary: pd.DataFrame, quoted: pd.DataFrame) -> pd.DataFrame:
+    """Published means join the rows of their tasks. They have no runs, and so no test of their own."""
+    keys = ["problem", "task", "measure"]
+    known = quoted.merge(summary[keys].drop_duplicates()).assign(runs=0, versus_control=QUOTED, feasible=0)
+    both = pd.concat([summary, known], ignore_index=True)
+    return both.iloc[np.argsort(both.groupby(keys, sort=False).ngroup(), kind="stable")].reset_index(
+        drop=True
+    )
+
+
+def rank(summary: pd.DataFrame, control: str, floor: float = -np.inf, pooled: bool = False) -> pd.DataFrame:
     """One row per problem and algorithm: Friedman's test on the tasks' means, and tests against the control.
 
-    Problems of a single task are ranked together.
+    A task counts once, by its first measure. Problems of one task are ranked together, or all if `pooled`.
     """
-    n_tasks = summary.groupby("problem")["task"].transform("nunique")
-    groups = summary.groupby(summary["problem"].where(n_tasks > 1, POOLED), sort=False)
-    rows = [(problem, *row) for problem, group in groups for row in _rank_group(group, control)]
+    summary = summary[
+        summary["measure"] == summary.groupby(["problem", "task"])["measure"].transform("first")
+    ]
+    alone = summary.groupby("problem")["task"].transform("nunique") == 1
+    groups = summary.groupby(summary["problem"].mask(alone | pooled, ALL if pooled else SINGLES), sort=False)
+    rows = [(problem, *row) for problem, group in groups for row in _rank_group(group, control, floor)]
     return pd.DataFrame(rows, columns=_RANKS)
 
 
-def _rank_group(group: pd.DataFrame, control: str) -> Iterator[tuple[Any, ...]]:
-    with_costs = group.assign(cost=group["mean"] * sign(group["measure"]))
+def _rank_group(group: pd.DataFrame, control: str, floor: float) -> Iterator[tuple[Any, ...]]:
+    with_costs = group.assign(cost=cost(group["mean"], group["measure"], floor))
     costs = with_costs.pivot(index=["problem", "task"], columns="algorithm", values="cost")
     costs = costs[group["algorithm"].unique()].dropna(axis="columns")  # ranks need every task
     names = list(costs.columns)

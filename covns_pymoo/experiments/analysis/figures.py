@@ -61,7 +61,7 @@ def quartiles(curves: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _draw_task(axes: Axes, curves: Curves) -> None:
-    ends = []
+    ends, medians = [], []
     for i, runs in enumerate(curves.values()):
         colour, dashes = _COLOURS[i % len(_COLOURS)], _DASHES[i % len(_DASHES)]
         if not (solved := [curve for curve in runs if len(curve)]):
@@ -71,12 +71,18 @@ def _draw_task(axes: Axes, curves: Curves) -> None:
         axes.fill_between(counts, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
         axes.step(counts, median, dashes, where="post", color=colour, marker=".", markevery=[-1])
         ends.append(counts[-1])
+        medians += [median.min(), median.max()]
     if ends and max(ends) > 20 * min(ends):  # or the one with the short budget would be a dot on the axis
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.yaxis.set_major_locator(MaxNLocator(4))
+    if medians and min(medians) >= 0 and max(medians) > 1000 * min(filter(None, medians), default=math.inf):
+        axes.set_yscale("log")  # or all that come near 0 would be one line
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_locator(NullLocator())
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 

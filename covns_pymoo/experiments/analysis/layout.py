@@ -5,22 +5,29 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from covns_pymoo.experiments.analysis.comparison import MODULARITY, sign
+from covns_pymoo.experiments.analysis.comparison import QUOTED, cost
 from covns_pymoo.experiments.analysis.rendering import Bold, Table
 from covns_pymoo.experiments.analysis.statistics import ALPHA, settled
+from covns_pymoo.experiments.setup.tasks import MODULARITY
 
-_MARKS = {"better": " +", "same": " =", "worse": " -", "control": ""}
+_MARKS = {"better": " +", "same": " =", "worse": " -", "control": "", QUOTED: ""}
+
+Planted = Mapping[tuple[str, str], float]
+"""The Q of planted partitions, by problem and task."""
 
 
-def mean_table(problem: str, summary: pd.DataFrame, planted: Mapping[str, float]) -> Table:
+def mean_table(problem: str, summary: pd.DataFrame, planted: Planted, floor: float) -> Table:
     """Mean and deviation on each task of one problem, marked by the test against the control."""
     control = summary.loc[summary["versus_control"] == "control", "algorithm"].iloc[0]
-    counts = summary.groupby("algorithm", sort=False)["runs"].max()
+    is_quoted = summary["versus_control"] == QUOTED
+    counts = summary[~is_quoted].groupby("algorithm", sort=False)["runs"].max()
     fewer = "".join(f"{name} has only {count}. " for name, count in counts.items() if count < counts.max())
     note = f"Runs: {counts.max()}. {fewer}"
     if len(counts) > 1:
         note += f"+, = and -: better than, not told apart from and worse than {control} "
-        note += f"(Wilcoxon rank-sum, Holm, p < {ALPHA})."
+        note += f"(Wilcoxon rank-sum, Holm, p < {ALPHA}). "
+    note += "Quoted figures were not run here. " * bool(is_quoted.any())
+    note += f"Values of F below {floor:g} tie." * (floor > -np.inf)
 
     def cell(row: pd.Series) -> str:
         if row["feasible"] < row["runs"]:
@@ -29,12 +36,14 @@ def mean_table(problem: str, summary: pd.DataFrame, planted: Mapping[str, float]
         return figure(row["mean"], row["measure"]) + spread + _MARKS[row["versus_control"]]
 
     title = f"{problem}: mean {_measures(summary)} (standard deviation)"
-    return Table(title, *_grid(summary, "mean", cell, planted), note.strip())
+    return Table(title, *_grid(summary, "mean", cell, planted, floor), note.strip())
 
 
-def best_table(problem: str, summary: pd.DataFrame, planted: Mapping[str, float]) -> Table:
+def best_table(problem: str, summary: pd.DataFrame, planted: Planted, floor: float) -> Table:
     """The best run on each task of one problem."""
-    grid = _grid(summary, "best", lambda row: figure(row["best"], row["measure"]), planted)
+    grid = _grid(
+        summary[summary["runs"] > 0], "best", lambda row: figure(row["best"], row["measure"]), planted, floor
+    )
     return Table(f"{problem}: best {_measures(summary)}", *grid)
 
 
@@ -45,7 +54,7 @@ def rank_table(problem: str, ranks: pd.DataFrame) -> Table:
             row["algorithm"],
             (Bold if row["rank"] == ranks["rank"].min() else str)(f"{row['rank']:.4f}"),
             *(p_value(row[column]) for column in ("p", "p_holm", "p_wilcoxon")),
-            "" if row["algorithm"] == row["control"] else f"{row['better']}/{row['same']}/{row['worse']}",
+            f"{row['better']}/{row['same']}/{row['worse']}" if row[["better", "same", "worse"]].any() else "",
         ]
         for _, row in ranks.iterrows()
     ]
@@ -79,14 +88,25 @@ def _measures(summary: pd.DataFrame) -> str:
 
 
 def _grid(
-    summary: pd.DataFrame, column: str, cell: Callable[[pd.Series], str], planted: Mapping[str, float]
+    summary: pd.DataFrame, column: str, cell: Callable[[pd.Series], str], planted: Planted, floor: float
 ) -> tuple[list[str], list[list[str]]]:
-    """A header and a row per task, with the algorithms that lead in `column` in bold."""
-    rows = []
-    for task, group in summary.groupby("task", sort=False):
-        costs = settled(group[column] * sign(group["measure"]))
-        styles = [Bold if cost == costs.min() < np.inf else str for cost in costs]
-        cells = [style(cell(row)) for style, (_, row) in zip(styles, group.iterrows(), strict=True)]
-        reference = [figure(planted[task]) if task in planted else ""] if planted else []
-        rows.append([task, *cells, *reference])
-    return ["task", *summary["algorithm"].unique(), *(["planted"] if planted else [])], rows
+    """A header and a row per task and measure, with the algorithms that lead in `column` in bold."""
+    algorithms, rows = (
+        summary.sort_values("runs", key=lambda runs: runs == 0, kind="stable")["algorithm"].unique(),
+        [],
+    )
+    is_ambiguous = summary.groupby("task")["problem"].nunique().max() > 1
+    n_measures = summary.groupby(["problem", "task"])["measure"].nunique()
+    has_planted = any(key in planted for key in n_measures.index)
+    for (problem, task, measure), group in summary.groupby(["problem", "task", "measure"], sort=False):
+        costs = settled(cost(group[column], measure, floor))
+        cells = {
+            row["algorithm"]: (Bold if own == costs.min() < np.inf else str)(cell(row))
+            for own, (_, row) in zip(costs, group.iterrows(), strict=True)
+        }
+        name = (
+            f"{problem}: " * int(is_ambiguous) + task + f" ({measure})" * int(n_measures[problem, task] > 1)
+        )
+        reference = [figure(planted[problem, task]) if (problem, task) in planted else ""] * has_planted
+        rows.append([name, *(cells.get(algorithm, "") for algorithm in algorithms), *reference])
+    return ["task", *algorithms, *["planted"] * has_planted], rows

@@ -24,26 +24,34 @@ from covns_pymoo.problems.runners import copy_problem
 
 
 class _Convergence(Callback):
-    """For each task, rows of (its evaluations, its best objective) from its first feasible solution on."""
+    """For each task, its evaluations and the F of its best or its front, once a solution is feasible."""
+
+    FRONTS = 24  # the most that are kept of a run, evenly spaced
 
     def __init__(self, inner: Any, n_tasks: int) -> None:
         super().__init__()
         self.inner = inner
-        self.rows: list[list[tuple[int, float]]] = [[] for _ in range(n_tasks)]
+        self.moments: list[list[tuple[int, np.ndarray]]] = [[] for _ in range(n_tasks)]
+        self._gaps = [1] * n_tasks  # the least evaluations between two moments
 
     def notify(self, algorithm: Algorithm) -> None:
         self.note(algorithm)
         self.inner(algorithm)
 
     def note(self, algorithm: Any) -> None:
+        for k, (opt, n_eval) in enumerate(self.states(algorithm)):
+            moments = self.moments[k]
+            is_due = not moments or n_eval - moments[-1][0] >= self._gaps[k]
+            if is_due and opt is not None and len(opt) and violation(opt[0]) == 0:
+                moments.append((n_eval, opt.get("F") if len(opt[0].F) > 1 else opt[:1].get("F")))
+                if len(opt[0].F) > 1 and len(moments) > self.FRONTS:
+                    del moments[1::2]
+                    self._gaps[k] = (n_eval - moments[0][0]) // (len(moments) - 1)
+
+    def states(self, algorithm: Any) -> list[tuple[Population, int]]:
         if isinstance(algorithm, MultiTaskAlgorithm):
-            states = list(zip(algorithm.task_optima(), algorithm.task_evaluations(), strict=True))
-        else:
-            states = [(algorithm.opt, algorithm.evaluator.n_eval)] if len(self.rows) == 1 else []
-        for rows, (opt, n_eval) in zip(self.rows, states, strict=False):
-            is_new = not rows or rows[-1][0] != n_eval
-            if is_new and opt is not None and len(opt) and violation(opt[0]) == 0:
-                rows.append((n_eval, float(opt[0].F[0])))
+            return list(zip(algorithm.task_optima(), algorithm.task_evaluations(), strict=True))
+        return [(algorithm.opt, algorithm.evaluator.n_eval)] if len(self.moments) == 1 else []
 
 
 def run(problem: Problem, algorithm: Algorithm, termination: Any, seed: int) -> Outcome:
@@ -87,7 +95,13 @@ def _solve(
     tasks = getattr(result, "tasks", [result])
     if len(tasks) != n_tasks:
         raise TypeError(f"{type(algorithm).__name__} gave no result for each task in `tasks`")
-    return int(algorithm.evaluator.n_eval), tuple(map(_best, tasks, recorder.rows))
+    total = int(algorithm.evaluator.n_eval)
+    spent = [n_eval for _, n_eval in recorder.states(algorithm)] or [total] * n_tasks
+    found = zip(getattr(problem, "tasks", [problem]), tasks, recorder.moments, spent, strict=True)
+    return total, tuple(
+        _front(own, moments, n_eval) if task.n_obj > 1 else _best(own, moments)
+        for task, own, moments, n_eval in found
+    )
 
 
 def _run_within(algorithm: Algorithm, budget: int) -> Result:
@@ -99,13 +113,24 @@ def _run_within(algorithm: Algorithm, budget: int) -> Result:
     return algorithm.result()
 
 
-def _best(result: Any, recorded: list[tuple[int, float]]) -> Best:
+def _front(result: Any, moments: list[tuple[int, np.ndarray]], n_eval: int) -> Best:
+    if result.F is None or not (is_finite := np.isfinite(np.atleast_2d(result.F)).all(axis=1)).any():
+        return UNSOLVED
+    front = np.atleast_2d(result.F)[is_finite]
+    moments = [*((n, F) for n, F in moments if n < n_eval), (n_eval, front)]
+    rows = np.concatenate([np.insert(F, 0, n, axis=1) for n, F in moments])
+    solutions = np.asarray(result.X if np.ndim(result.F) == 2 else [result.X])[is_finite]
+    return Best(float(front[:, 0].min()), _listed(solutions), rows[np.isfinite(rows).all(axis=1)])
+
+
+def _best(result: Any, moments: list[tuple[int, np.ndarray]]) -> Best:
     objective = np.nan if result.F is None else float(np.min(result.F))
     if np.isnan(objective) or objective == np.inf:
         return UNSOLVED
     if objective == -np.inf:
         raise ValueError(f"the best objective is {objective}")
     solution = result.X[0] if np.ndim(result.F) == 2 else result.X  # pymoo lists every solution that ties
+    recorded = [(n_eval, F.item()) for n_eval, F in moments]
     rows = np.array(recorded or getattr(result, "convergence", []), dtype=float).reshape(-1, 2)
     rows = rows[np.isfinite(rows[:, 1])]
     rows[:, 1] = np.minimum.accumulate(rows[:, 1])

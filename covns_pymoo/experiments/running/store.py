@@ -12,7 +12,7 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 
-FORMAT = 2  # format 1 has the same tables, and no run with an unsolved task
+FORMAT = 3  # all have the same tables; 2 has no fronts, and 1 no unsolved task either
 WHEN_FULL = "The runs stored so far are kept; make room on the disk and call again"
 _APPLICATION = int.from_bytes(b"CVNS")
 _SCHEMA = f"""
@@ -43,7 +43,11 @@ COMMIT;
 
 @dataclass(frozen=True)
 class Best:
-    """What a run found for one task. `convergence` has rows of (evaluations, best objective so far)."""
+    """What a run found for one task. `convergence` has rows of (evaluations, best objective so far).
+
+    With several objectives it has a row (evaluations, objectives) for each member of the front, at some
+    moments. `solution` lists the last front, and `objective` is the lowest first objective there.
+    """
 
     objective: float
     solution: Any
@@ -115,7 +119,8 @@ class Store:
             "SELECT objective, solution, convergence FROM tasks WHERE run = ? ORDER BY position", (run,)
         )
         tasks = tuple(
-            Best(f, json.loads(x), np.array(json.loads(curve)).reshape(-1, 2)) for f, x, curve in rows
+            Best(f, json.loads(x), np.array(json.loads(curve) or UNSOLVED.convergence))
+            for f, x, curve in rows
         )
         return Outcome(version, evaluations, seconds, tasks, error)
 

@@ -7,17 +7,21 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from covns_pymoo import registry
 from covns_pymoo.algorithms.base.budget import budget_error, unscored
 from covns_pymoo.algorithms.coevolution.engine import Coevolution
+from covns_pymoo.algorithms.demes.admission import check_objectives
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.experiments.setup.plugins import code_digest, load_plugin
 from covns_pymoo.experiments.setup.problem_files import Inputs
-from covns_pymoo.experiments.setup.spec import Spec, located
+from covns_pymoo.experiments.setup.quoted import read_quoted
+from covns_pymoo.experiments.setup.spec import Rules, Spec, located
+from covns_pymoo.experiments.setup.tasks import Task, describe_tasks
 from covns_pymoo.graphs.family import read_graphs
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.problems.runners import copy_problem
@@ -48,7 +52,9 @@ class Plan:
     algorithms: dict[str, Algorithm]
     cases: list[Case]
     seeds: list[int]
-    control: str
+    rules: Rules
+    tasks: dict[str, list[Task]]
+    quoted: pd.DataFrame | None
 
 
 def make_plan(spec: Spec) -> Plan:
@@ -77,7 +83,10 @@ def make_plan(spec: Spec) -> Plan:
         for case in cases:
             with _blamed_on(f"algorithms.{case.algorithm} on problems.{case.problem}"):
                 _try_setup(problems[case.problem], algorithms[case.algorithm], case)
-    return Plan(problems, algorithms, cases, spec.seeds, spec.control)
+        tasks = {label: describe_tasks(label, each, spec.rules.indicator) for label, each in problems.items()}
+        with located("quoted"):
+            quoted = None if spec.quoted is None else read_quoted(spec.folder / spec.quoted, tasks)
+    return Plan(problems, algorithms, cases, spec.seeds, spec.rules, tasks, quoted)
 
 
 @contextmanager
@@ -96,8 +105,6 @@ def _problem(settings: dict[str, Any]) -> Problem:
     problem = _make("problem", settings) if "name" in settings else _family(**settings)
     if not isinstance(problem, Problem):
         raise InputError(f"{settings['name']!r} made a {type(problem).__name__}, not a pymoo Problem")
-    if any(task.n_obj != 1 for task in getattr(problem, "tasks", [problem])):
-        raise InputError("an experiment compares tasks of one objective, and this problem has more")
     return problem
 
 
@@ -164,6 +171,7 @@ def _try_setup(problem: Problem, algorithm: Algorithm, case: Case) -> None:
     stop = {"termination": case.termination} if case.termination else {}
     trial = copy.deepcopy(algorithm)
     trial.setup(copy_problem(problem), seed=0, **stop)
+    check_objectives(trial)
     if case.termination and case.termination[0] == "n_eval":
         _try_start(trial, case.termination[1])
 

@@ -14,7 +14,7 @@ class Inputs:
     """Turns the paths in settings into full paths, and keeps the `digests` of the files behind them.
 
     Text is a path under the keys that take graphs or cities. Under any other key it is one if it has a
-    suffix or a folder and leads to a file.
+    suffix or a folder and leads to a file. The data of cec17 is a folder, of which only the suite counts.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -23,6 +23,14 @@ class Inputs:
 
     def resolve(self, value: Any, key: str = "") -> Any:
         """`value` with full paths. A pattern under "graphs" becomes the list of its files."""
+        if (
+            isinstance(value, dict)
+            and str(value.get("name")).lower() == "cec17"
+            and isinstance(value.get("data"), str)
+        ):
+            folder = self._folder / value["data"]
+            self.digests[value["data"]] = [_digest(file) for file in sorted(folder.glob("*.mat"))]
+            return value | {"data": str(folder)}
         if isinstance(value, dict):
             return {
                 name: self.resolve(item, key if key == "graphs" else name) for name, item in value.items()

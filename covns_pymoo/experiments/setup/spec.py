@@ -1,6 +1,7 @@
 """An experiment as its file states it, checked for form. Names are looked up in `plan.py`."""
 
 import codecs
+import math
 import os
 import tomllib
 from collections import Counter
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo.errors import InputError, positive_number, unknown, whole_number
+from covns_pymoo.experiments.setup.tasks import INDICATORS
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Budget = tuple[str, float] | str
@@ -20,6 +22,7 @@ Budget = tuple[str, float] | str
 
 DEFAULT = "default"
 _KEYS = ("format", "seeds", "budget", "control", "plugins", "problems", "algorithms")
+_COMPARING = ("quoted", "pooled", "floor", "indicator")
 _FORMAT = 1
 _DEEPEST = 32
 _TOO_DEEP = f"its tables and lists are nested more than {_DEEPEST} deep"
@@ -35,6 +38,16 @@ class Entry:
 
 
 @dataclass(frozen=True)
+class Rules:
+    """How runs are compared. None of this changes a run."""
+
+    control: str
+    pooled: bool = False  # one table and one ranking for the tasks of all problems
+    floor: float = -math.inf  # objectives below it tie
+    indicator: str = "IGD"  # ranks the tasks of several objectives
+
+
+@dataclass(frozen=True)
 class Spec:
     """`origin` names the experiment in errors, and its paths start from `folder`."""
 
@@ -42,7 +55,8 @@ class Spec:
     folder: Path
     seeds: list[int]
     budget: Budget
-    control: str
+    rules: Rules
+    quoted: str | None
     plugins: list[str]
     problems: dict[str, Entry]
     algorithms: dict[str, Entry]
@@ -121,8 +135,8 @@ def _parse(given: Mapping[str, Any], origin: str, folder: Path) -> Spec:
     _check_depth(given)
     table = _plain(given)
     for key in table:
-        if key not in _KEYS:
-            raise unknown("key", key, _KEYS)
+        if key not in _KEYS + _COMPARING:
+            raise unknown("key", key, _KEYS + _COMPARING)
     if table.get("format", _FORMAT) != _FORMAT:
         raise InputError(f"the file has format {table['format']!r} and this version reads format {_FORMAT}")
     if "seeds" not in table:
@@ -133,19 +147,33 @@ def _parse(given: Mapping[str, Any], origin: str, folder: Path) -> Spec:
         for problem in entry.problems or ():
             if problem not in problems:
                 raise InputError(f"algorithms.{label}: {unknown('problem', problem, problems)}")
-    control = table.get("control", next(iter(algorithms)))
-    if not isinstance(control, str) or control not in algorithms:
-        raise unknown("control", control, algorithms)
+    if not isinstance(quoted := table.get("quoted"), str | None):
+        raise InputError(f"quoted must be the path of a table of means, not {quoted!r}")
     return Spec(
         origin=origin,
         folder=folder,
         seeds=_seeds(table["seeds"]),
         budget=_budget(table.get("budget", DEFAULT)),
-        control=control,
+        rules=_rules(table, list(algorithms)),
+        quoted=quoted,
         plugins=_texts("plugins", table["plugins"]) if table.get("plugins") else [],
         problems=problems,
         algorithms=algorithms,
     )
+
+
+def _rules(table: dict[str, Any], algorithms: list[str]) -> Rules:
+    control, pooled = table.get("control", algorithms[0]), table.get("pooled", False)
+    floor, indicator = table.get("floor", -math.inf), str(table.get("indicator", "IGD"))
+    if control not in algorithms:
+        raise unknown("control", control, algorithms)
+    if not isinstance(pooled, bool):
+        raise InputError(f"pooled must be true or false, not {pooled!r}")
+    if isinstance(floor, bool) or not isinstance(floor, int | float) or not floor < math.inf:
+        raise InputError(f"floor must be a number, such as 1e-8, not {floor!r}")
+    if indicator.upper() not in INDICATORS:
+        raise unknown("indicator", indicator, map(str.lower, INDICATORS))
+    return Rules(control, pooled, floor, indicator.upper())
 
 
 def _entries(table: dict[str, Any], section: str) -> dict[str, Entry]:

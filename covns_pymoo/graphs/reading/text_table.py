@@ -64,11 +64,11 @@ class TextTable(Table):
         return columns[:width]
 
 
-def read_cells(path: Path, encoding: str | None = None) -> pd.DataFrame:
+def read_cells(path: Path, encoding: str | None = None, header_word: str = "node") -> pd.DataFrame:
     """A small table as text cells, with its first row as the header and line numbers as the index."""
     with within(str(path)):
         text = decode(read_bytes(Path(path)), encoding)
-        table = TextTable(text, lambda cells: "node" in map(str.lower, cells))
+        table = TextTable(text, lambda cells: header_word in map(str.lower, cells))
         if not table.top:
             raise InputError("the file is empty")
         first, *below = table.top

@@ -28,7 +28,12 @@ def mostly_numbers(cells: Sequence[str]) -> bool:
 
 
 def parse_weights(
-    column: Column, decimal: str | None = ".", doubt_points: bool = False, *, signed: bool = False
+    column: Column,
+    decimal: str | None = ".",
+    doubt_points: bool = False,
+    *,
+    signed: bool = False,
+    what: str = "weight",
 ) -> np.ndarray:
     """A column of numbers or text as finite floats, of 0 or more unless they are `signed`.
 
@@ -39,15 +44,15 @@ def parse_weights(
     if not len(values):
         return np.empty(0)
     if values.dtype.kind not in "biufO":
-        column.refuse(np.ones(len(values), dtype=bool), "the weight {} is not a number")
+        column.refuse(np.ones(len(values), dtype=bool), f"the {what} {{}} is not a number")
     weights = None
     if values.dtype.kind != "O" or decimal == "." or not (decimal or doubt_points):
         weights = _plain(values)
     if weights is None:
-        weights = _written(column, decimal, doubt_points)
+        weights = _written(column, decimal, doubt_points, what)
     if not all_valid(weights, signed):
         at, rule = first_invalid(weights, signed)
-        raise column.error(at, "the weight is {}; " + rule)
+        raise column.error(at, f"the {what} is {{}}; " + rule.replace("weight", what))
     return weights
 
 
@@ -60,7 +65,7 @@ def _plain(values: np.ndarray) -> np.ndarray | None:
     return None
 
 
-def _written(column: Column, decimal: str | None, doubt_points: bool) -> np.ndarray:
+def _written(column: Column, decimal: str | None, doubt_points: bool, what: str) -> np.ndarray:
     cells = [value if isinstance(value, str | Number) else str(value) for value in column.values.tolist()]
     texts = {cell: _tidy(cell) for cell in dict.fromkeys(cells)}
     readings = {mark: objects([_number(text, mark) for text in texts.values()]) for mark in (decimal or ".,")}
@@ -73,11 +78,13 @@ def _written(column: Column, decimal: str | None, doubt_points: bool) -> np.ndar
     if np.isnan(best).any():
         first = np.isnan(best).argmax()
         if not texts[cells[first]]:
-            raise column.error(first, "the weight is missing; fill it in, or give --weight none")
+            remedy = "; fill it in, or give --weight none" * (what == "weight")
+            raise column.error(first, f"the {what} is missing{remedy}")
         hint = " with the decimal mark of the others" if is_number(texts[cells[first]]) else ""
-        raise column.error(first, "the weight {} is not a number" + hint)
+        raise column.error(first, f"the {what} {{}} is not a number{hint}")
     if others and not np.isnan(others[0]).any() and (doubt_points or "," in "".join(texts.values())):
-        problem = "the weight {} could have decimals or thousands; give --decimal . or --decimal ,"
+        remedy = "give --decimal . or --decimal ," if what == "weight" else "write it with a decimal point"
+        problem = f"the {what} {{}} could have decimals or thousands; {remedy}"
         column.refuse(best != others[0], problem)
     return best
 

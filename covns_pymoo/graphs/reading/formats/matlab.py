@@ -28,15 +28,18 @@ Element = tuple[int, memoryview]
 
 
 def read(data: bytes, reading: Reading) -> Contents:
+    return read_arrays(variables_of(data), reading, 1)
+
+
+def variables_of(data: bytes) -> dict[str, Any]:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("this is MATLAB's HDF5 format, which is not read; save it with -v7")
     try:
-        arrays = dict(_File(data).variables())
+        return dict(_File(data).variables())
     except InputError:
         raise
     except (ValueError, LookupError, OverflowError, RecursionError, struct.error, zlib.error) as error:
         raise InputError(f"the MATLAB file is damaged or cut short ({error})") from error
-    return read_arrays(arrays, reading, 1)
 
 
 class _File:

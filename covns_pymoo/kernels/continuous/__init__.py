@@ -1,0 +1,1 @@
+"""Kernels for searches over real numbers."""
