@@ -3,6 +3,7 @@
 import argparse
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from benchmarks.common import Settings
 from covns_pymoo.files import atomic
@@ -18,6 +19,7 @@ TITLES = {
     "paper": "The paper's algorithm",
     "combinatorial": "TSP and QAP",
     "multitasking": "Transfer beside MFEA and MFEA-II",
+    "continuous": "CEC 2017 and generated pairs",
     "reading": "Reading edge tables",
     "outputs": "Matching, files and the report",
     "scale": "Many graphs",
@@ -38,10 +40,12 @@ def main() -> None:
         parser.error(f"unknown benchmark {name!r}")
     if not arguments.data.is_dir():
         parser.error(f"{arguments.data} is not a folder; docs/benchmarks.md lists what it must hold")
-    settings = Settings(arguments.data, arguments.output, range(1, arguments.seeds + 1), arguments.quick)
-    settings.output.mkdir(parents=True, exist_ok=True)
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    seeds = range(1, arguments.seeds + 1)
     for name in arguments.names or TITLES:
-        text = import_module(f"benchmarks.{name}").run(settings)
+        with TemporaryDirectory() as scratch:
+            settings = Settings(arguments.data, arguments.output, seeds, arguments.quick, Path(scratch))
+            text = import_module(f"benchmarks.{name}").run(settings)
         source = (
             f"Written by `python -m benchmarks {name}`, on the [machine described here](../benchmarks.md)."
         )

@@ -17,6 +17,7 @@ class Settings:
     output: Path
     seeds: range
     quick: bool
+    scratch: Path  # an empty folder that lasts for one call
 
 
 def timed(action: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[T, float]:

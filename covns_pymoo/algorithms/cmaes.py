@@ -24,8 +24,8 @@ class CMAES(RealAlgorithm):
     """The covariance matrix adaptation evolution strategy, alone or as a deme of `CoVNS`.
 
     A search that has converged starts again with a larger population (Auger and Hansen 2005). A migrant
-    that is the best so far becomes the mean. Any migrant lends those of its variables that are near the
-    mean to two samples of each generation, so that tasks gain even where only some variables agree. Used
+    that is the best so far becomes the mean. If more of a migrant's variables are near the mean than chance
+    explains, two samples of each generation take them over, so tasks that agree in part gain too. Used
     alone and given no termination, it makes at least 10,000 evaluations.
 
     Args:
@@ -68,7 +68,7 @@ class CMAES(RealAlgorithm):
 
     def _start_at(self, mean: np.ndarray, size: int) -> None:
         self.gaussian = Gaussian(mean, self.sigma, size)
-        self._recent: list[np.ndarray] = []  # violation and objective of each generation's best
+        self._recent: list[np.ndarray] = []  # violation and objective of each generation's best own sample
 
     def _propose(self) -> np.ndarray:
         gaussian, rng = self.gaussian, self.random_state
@@ -76,7 +76,7 @@ class CMAES(RealAlgorithm):
         self._is_guided = np.zeros(len(keys), bool)
         if len(self._guides):
             guides = self._nearest(self._guides[rng.integers(len(self._guides), size=GUIDED)])
-            is_near = np.abs(guides - gaussian.mean) < NEAR * gaussian.deviations
+            is_near = _agreeing(guides - gaussian.mean, NEAR * gaussian.deviations)
             keys[:GUIDED] = np.where(is_near, guides, keys[:GUIDED])
             self._is_guided[:GUIDED] = is_near.any(axis=1)
         return keys
@@ -90,7 +90,7 @@ class CMAES(RealAlgorithm):
             keys = np.where(is_repaired[:, None], self._nearest(keys), keys)
         gaussian.update(keys[order], (is_repaired | self._is_guided)[order])
         gaussian.sigma *= min(1, WIDEST / gaussian.deviations.max())
-        F, violation = scored.take(order[:1]).scores()
+        F, violation = scored.take(order[~self._is_guided[order]][:1]).scores()
         self._recent.append(np.append(violation, F))
         self._credit(self._is_guided[order])
         if self._has_converged():
@@ -98,9 +98,9 @@ class CMAES(RealAlgorithm):
 
     def _credit(self, is_guided: np.ndarray) -> None:
         """Migrants earn the part of the fall in the objective that their samples have in the new mean."""
+        share = self.gaussian.weights.clip(0)[is_guided].sum()
         if is_guided.any() and len(self._recent) > 1 and np.isfinite(self._recent[-2:]).all():
             fall = max(0.0, float((self._recent[-2] - self._recent[-1]).max()))
-            share = self.gaussian.weights.clip(0)[is_guided].sum()
             for migrant in self._senders:
                 gain, cost = migrant.get("outcome") or (0.0, 0.0)
                 migrant.set(
@@ -115,10 +115,15 @@ class CMAES(RealAlgorithm):
         is_flat = len(recent) == span and not (np.ptp(recent, axis=0) > 1e-9 * abs(recent[-1])).any()
         return is_flat or not gaussian.is_sound or gaussian.deviations.max() < 1e-14
 
+    @property
+    def can_restart(self) -> bool:
+        """:meta private:"""
+        return self.n_restarts < self.restarts
+
     def _restart(self) -> None:
         """Once the restarts are used up, the search only widens again where it is."""
         mean, size = self.gaussian.mean, self.gaussian.size
-        if self.n_restarts < self.restarts:
+        if self.can_restart:
             self.n_restarts += 1
             mean = self.random_state.uniform(0.25, 0.75, len(mean))
             size = int(np.clip(size * self.growth, 4, MOST_GROWTH * self.pop_size))
@@ -155,3 +160,10 @@ class CMAES(RealAlgorithm):
     def vacancies(self, count: int) -> list[np.ndarray]:
         """:meta private:"""
         return [self._decode(self.gaussian.mean)] * count
+
+
+def _agreeing(offsets: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Which variables of each row are within `reach`. None are, unless more are than chance explains."""
+    is_near, chance = np.abs(offsets) < reach, np.minimum(1, 2 * reach)
+    by_luck = chance.sum() + 1 + 2 * np.sqrt((chance * (1 - chance)).sum())
+    return is_near & (is_near.sum(axis=1, keepdims=True) > by_luck)

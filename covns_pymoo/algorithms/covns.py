@@ -29,7 +29,7 @@ class CoVNS(Coevolution):
 
     Args:
         deme: A pymoo algorithm, its name or a `Portfolio`, or a list with one per task. By default `VNS()`.
-        migration: "pull", "push", "adaptive", a `Migration`, a function like `Migration.do`, or None.
+        migration: "pull", "push", "adaptive", a `Migration`, a function like `Migration.do`, None or "none".
         frequency: An epoch's share of the evaluation budget (the paper's freq_migr).
         proportion: The migrants per deme and epoch, as a share of all individuals (the paper's prop).
         epoch_size: The evaluations per deme and epoch, in place of `frequency`.
@@ -60,7 +60,7 @@ class CoVNS(Coevolution):
         **options: Any,
     ) -> None:
         super().__init__(**options)
-        self.migration = as_operator(migration)
+        self.migration = None if migration == "none" else as_operator(migration)
         if not (self.migration is None or isinstance(self.migration, Migration) or _is_rule(self.migration)):
             raise InputError(f"migration must be a Migration, a function, a name or None, not {migration!r}")
         self.deme = list(map(self._as_deme, deme)) if isinstance(deme, list | tuple) else self._as_deme(deme)

@@ -93,13 +93,20 @@ def test_restarts_grow_the_population(restarts, size):
     assert (result.algorithm.n_restarts, result.algorithm.gaussian.size) == (restarts, size)
 
 
-@pytest.mark.parametrize("kind", [CMAES, SHADE])
-def test_a_good_migrant_moves_the_search_and_a_bad_one_does_no_harm(kind):
+def test_in_shade_a_migrant_replaces_the_worst_once_and_only_if_it_is_better():
+    problem = get_problem("sphere", n_var=4)
+    algorithm = minimize(problem, SHADE(8), ("n_gen", 3), seed=1).algorithm
+    before, good = sorted(algorithm.pop.get("F").ravel()), np.full(4, 0.5)
+    algorithm.admit(scored(problem, good, good, problem.xu))
+    assert sorted(algorithm.pop.get("F").ravel()) == [0, *before[:-1]]
+
+
+def test_a_good_migrant_moves_cmaes_without_a_restart_and_a_bad_one_does_no_harm():
     problem = get_problem("continuous-pair", ["sphere"], 10).tasks[0]
 
     def after(*migrant):
-        algorithm = kind(20).setup(problem, termination=("n_gen", 99), seed=1)
-        for generation in range(40):
+        algorithm = CMAES(20).setup(problem, termination=("n_gen", 99), seed=1)
+        for generation in range(60):
             algorithm.next()
             if generation == 15 and migrant:
                 algorithm.admit(scored(problem, *migrant))
@@ -138,9 +145,7 @@ def test_transfer_crosses_sizes_and_bounds():
 
 def test_fewer_migrants_travel_between_unrelated_tasks():
     def migrants(shared):
-        pair = get_problem("continuous-pair", ["rosenbrock", "rosenbrock"], 20, shared)
-        runs = (minimize(pair, ContinuousCoVNS(), ("n_eval", 30_000), seed=seed) for seed in range(3))
-        return sum(run.migrants.sum() for run in runs)
+        return sum(solve(shared, seed, epoch_size=100).migrants[0, 1] for seed in range(3))
 
     assert migrants(0) < 0.7 * migrants(1)
 

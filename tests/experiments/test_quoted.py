@@ -41,7 +41,7 @@ def test_values_below_the_floor_tie(run):
 
 
 def test_a_spreadsheets_way_of_writing_is_read(run):
-    text = "\ufeffAlgorithm;Task;Mean\r\nA;Sphere;1,5E-03\r\n;;\r\nA;ackley;-2\r\n"
+    text = "\ufeffAlgorithm;Task;Mean\r\nA;\uff33phere.;1,5E-03\r\n;;\r\nA;ackley;-2\r\n"
     assert run(text).summary.query("runs == 0")["mean"].tolist() == [0.0015, -2]
 
 

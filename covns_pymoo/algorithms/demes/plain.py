@@ -33,8 +33,8 @@ class Deme:
     """Carries out orders, either in one `run` or through `begin`, `ask`, `tell` and `report`.
 
     `algorithm` is set up already. It may offer `work` (its cost so far, if evaluations are a poor
-    measure), `start_size`, `emigrants(n)`, `vacancies(n)`, `interrupt(at_once)`, `resume()` and `n_jobs`,
-    and it may report what a migrant led to by setting the migrant's "outcome".
+    measure), `start_size`, `emigrants(n)`, `vacancies(n)`, `interrupt(at_once)`, `resume()`,
+    `can_restart` and `n_jobs`, and it may report what a migrant led to by setting the migrant's "outcome".
     """
 
     SAMPLINGS = 10  # without a new solution, after which it waits for migrants

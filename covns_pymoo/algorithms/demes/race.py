@@ -16,6 +16,7 @@ from covns_pymoo.operators.migration import Outcome, Report
 TRIAL = 0.2  # of the task's budget is shared equally, before anyone is favoured
 UPKEEP = 0.05  # of the later evaluations is too, so that a slow starter can still show itself
 SPAN = 0.25  # a forecast compares the gains of the last two such parts of the cost so far
+STALLED = 0.05  # a favourite that should gain less than this part of its lead gives way to one that restarts
 HOPE = 0.5  # the part of a forecast gain that is believed
 
 
@@ -119,7 +120,14 @@ class Race:
         behind = min(able, key=spent.__getitem__)
         if spent[behind] * len(spent) < TRIAL * (total + left) + UPKEEP * total:
             return behind
-        return min(able, key=lambda i: (self._prospect(i, left), spent[i]))
+        prospects = {i: self._prospect(i, left) for i in able}
+        ranking = sorted(able, key=lambda i: (prospects[i], spent[i]))
+        fresh = [i for i in ranking if getattr(self.members[i].algorithm, "can_restart", False)]
+        if fresh and self.task.n_obj == 1 and not prospects[fresh[0]][0]:
+            best, hoped, other = self.opt[0].F[0], prospects[ranking[0]][1], prospects[fresh[0]][1]
+            if best - hoped < STALLED * (other - hoped):
+                return fresh[0]
+        return ranking[0]
 
     def _prospect(self, i: int, left: float) -> tuple[float, float]:
         costs, violations, objectives = np.array(self._curves[i]).T

@@ -1,5 +1,6 @@
 """Published results, from a table of means, to stand beside an experiment's own."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -52,8 +53,7 @@ def _place(line: object, row: pd.Series, tasks: Mapping[str, Sequence[Task]]) ->
         (problem, task)
         for problem, own in tasks.items()
         for task in own
-        if task.name.casefold() == row["task"].casefold()
-        and row["problem"].casefold() in ("", problem.casefold())
+        if _key(task.name) == _key(row["task"]) and _key(row["problem"]) in ("", _key(problem))
     ]
     if len(found) > 1:
         both = " and ".join(repr(problem) for problem, _ in found[:2])
@@ -66,6 +66,10 @@ def _place(line: object, row: pd.Series, tasks: Mapping[str, Sequence[Task]]) ->
         choices = " or ".join(task.measures)
         raise InputError(f"line {line}: the column 'measure' must say {choices} for the task {task.name!r}")
     return problem, task.name, measure
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
