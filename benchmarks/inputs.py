@@ -7,6 +7,7 @@ from pathlib import Path
 import igraph
 import networkit
 import numpy as np
+from scipy.spatial import KDTree
 
 from covns_pymoo import Graph, read_graphs
 
@@ -41,6 +42,14 @@ def lfr(n: int, mixing: float, seed: int = 1) -> Graph:
     generator.setMu(mixing)
     edges = np.fromiter(generator.generate().iterEdges(), np.dtype((np.int32, 2)))
     return _undirected(edges, n)
+
+
+def nearest_neighbours(n: int, seed: int = 1) -> Graph:
+    """Each of n points, from 30 overlapping Gaussian clusters in 5 dimensions, linked to its 15 nearest."""
+    rng = np.random.default_rng(seed)
+    points = rng.normal(0, 2.3, (30, 5))[rng.integers(30, size=n)] + rng.normal(size=(n, 5))
+    ends = np.column_stack([np.arange(n).repeat(15), KDTree(points).query(points, 16)[1][:, 1:].ravel()])
+    return _undirected(np.unique(np.sort(ends), axis=0), n)
 
 
 def noisy_blocks(seed: int = 1) -> tuple[Graph, np.ndarray]:

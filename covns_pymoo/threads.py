@@ -1,7 +1,11 @@
 """Running kernels, or NumPy and pandas on large arrays, on several threads."""
 
 import os
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -10,12 +14,30 @@ from covns_pymoo.errors import whole_number
 T = TypeVar("T")
 R = TypeVar("R")
 
+SLICE = 1 << 17  # numbers, which fit a core's cache and outweigh the cost of a call
+
+_allowed: ContextVar[int | None] = ContextVar("allowed", default=None)
+
 
 def count_jobs(n_jobs: int | None) -> int:
     """`n_jobs`, or for None or -1 the number of cores that this process may use."""
     if n_jobs is not None and n_jobs != -1:
         return whole_number("n_jobs", n_jobs)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def allowed_threads() -> int:
+    """The threads that the current work may use: its part of those that the user gave."""
+    return count_jobs(_allowed.get())
+
+
+@contextmanager
+def allowing(n_jobs: int | None) -> Iterator[None]:
+    token = _allowed.set(n_jobs)
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
 
 
 def map_threads(
@@ -26,23 +48,27 @@ def map_threads(
 ) -> list[R]:
     """`[function(item) for item in items]`, taken in order by this thread and `n_jobs - 1` others.
 
+    By default those are the allowed threads. Any that the items leave over are allowed to the calls.
     On an error or Ctrl-C, `abort` tells the calls under way to return. Threads last for one call, not in
     a pool, so that calls can nest and algorithms can be copied, pickled and forked.
     """
     results: list[Any] = [None] * len(items)
     errors: list[BaseException] = []
     waiting = iter(range(len(items)))
+    n_jobs = allowed_threads() if n_jobs is None else count_jobs(n_jobs)
+    n_threads = max(1, min(n_jobs, len(items)))
 
     def work() -> None:
         try:
-            for index in waiting:
-                if not errors:
-                    results[index] = function(items[index])
+            with allowing(n_jobs // n_threads):
+                for index in waiting:
+                    if not errors:
+                        results[index] = function(items[index])
         except BaseException as error:
             errors.append(error)
             abort()
 
-    others = [Thread(target=work) for _ in range(min(count_jobs(n_jobs), len(items)) - 1)]
+    others = [Thread(target=work) for _ in range(n_threads - 1)]
     for thread in others:
         thread.start()
     work()
@@ -55,3 +81,17 @@ def map_threads(
     if errors:
         raise errors[0]
     return results
+
+
+def map_slices(function: Callable[[slice], R], size: int, length: int = SLICE) -> list[R]:
+    """`function` of consecutive slices of `range(size)`. Those do not depend on the number of threads."""
+    if size <= length:
+        return [function(slice(0, size))]
+    return map_threads(function, [slice(at, min(size, at + length)) for at in range(0, size, length)])
+
+
+def shares_of(items: Any, keys: Any, count: int) -> list[Any]:
+    """Up to `count` even stretches of `items`, which are in order of `keys[item]`. Equals stay together."""
+    wanted = (items[len(items) * i // count] for i in range(count))
+    cuts = {bisect_left(items, keys[item], key=keys.__getitem__) for item in wanted}
+    return [items[first:last] for first, last in pairwise([*sorted(cuts), len(items)])]

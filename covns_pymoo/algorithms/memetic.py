@@ -23,10 +23,11 @@ from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.relabel import standardize
+from covns_pymoo.operators.first_descent import first_descent, is_large
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
 from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, recombine
-from covns_pymoo.threads import count_jobs, map_threads
+from covns_pymoo.threads import allowing, count_jobs, map_threads
 
 CHILD_COST = 30_000  # the work that a child's Python costs, however small the graph
 
@@ -138,9 +139,13 @@ class MemeticVNS(SingleTaskAlgorithm):
 
     def _initialize_infill(self) -> Population:
         context = new_context(self.random_state, self._halt[1:])
-        labels = self._descend(self.init, context, passes=2 if self.effort == "fast" else 1)
-        self.work += int(context.work[0])
-        return Population([Individual(X=self.problem._space.leave(labels))])
+        with allowing(self.n_jobs):
+            if self.init is None and is_large(self.problem.network):
+                labels = first_descent(self.problem.network, 4 if self.effort == "fast" else 1, context)
+            else:
+                labels = self._descend(self.init, context, passes=2 if self.effort == "fast" else 1)
+            self.work += int(context.work[0])
+            return Population([Individual(X=self.problem._space.leave(labels))])
 
     def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
         self.lines.found(self._standard(infills[0]))

@@ -29,6 +29,7 @@ from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.kernels.communities.relabel import completed
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.objectives import ConstantPotts, Modularity
+from covns_pymoo.threads import allowing
 
 MOST_RESOLUTIONS = 2000
 
@@ -124,8 +125,10 @@ def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
         {name: arguments[name] for name in kind.__match_args__ if arguments.get(name) is not None}
         for kind in (SearchOptions, Reading)
     )
-    family = read_graphs(graphs, **reading, **goal.aim.reading())
-    found = goal.run(goal.graphs(family), SearchOptions(**search), Monitor())
+    options = SearchOptions(**search)
+    with allowing(options.n_jobs):
+        family = read_graphs(graphs, **reading, **goal.aim.reading())
+        found = goal.run(goal.graphs(family), options, Monitor())
     if found.interrupted:
         raise Interrupted(found)
     return found

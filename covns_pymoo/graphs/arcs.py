@@ -1,11 +1,15 @@
 """Building and comparing the sparse matrices behind a `Graph`."""
 
+from collections.abc import Callable
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.threads import map_threads
+from covns_pymoo.threads import SLICE, map_slices, map_threads
+
+R = TypeVar("R")
 
 _ROUNDING = 1e-6  # a few steps of a 32-bit float
 _MOSTLY = 0.75
@@ -62,14 +66,50 @@ def is_symmetric(arcs: sparse.csr_array) -> bool:
 
     A transpose would jump all over memory. The chance of a wrong yes is negligible.
     """
-    bits = arcs.data.view(np.uint64)
-    bits = bits ^ (bits >> 32)
-    bits *= 0x9E3779B97F4A7C15
-    bits ^= bits >> 32
-    scrambled = sparse.csr_array((bits, arcs.indices, arcs.indptr), shape=arcs.shape)
-    vectors = np.random.default_rng(0).integers(2**64, size=(arcs.shape[0], 2), dtype=np.uint64)
-    products = vectors.T @ (scrambled @ vectors)
-    return bool(products[0, 1] == products[1, 0])
+    u, v = np.random.default_rng(0).integers(2**64, size=(2, arcs.shape[0]), dtype=np.uint64)
+
+    def difference(block: sparse.csr_array, rows: slice) -> int:
+        bits = block.data.view(np.uint64)
+        block.data = bits >> 32
+        block.data ^= bits
+        block.data *= 0x9E3779B97F4A7C15
+        block.data.byteswap(inplace=True)
+        return int(u[rows] @ (block @ v)) - int(v[rows] @ (block @ u))
+
+    return sum(map_rows(difference, arcs)) % 2**64 == 0
+
+
+def map_rows(function: Callable[[sparse.csr_array, slice], R], arcs: sparse.csr_array) -> list[R]:
+    """`function` of each block of rows, which shares the matrix's arrays, and of its place."""
+
+    def call(rows: slice) -> R:
+        starts = arcs.indptr[rows.start : rows.stop + 1]
+        block, entries = sparse.csr_array((len(starts) - 1, arcs.shape[1])), slice(starts[0], starts[-1])
+        # SciPy's constructor would copy slices this small.
+        block.indptr, block.indices, block.data = (
+            starts - starts[0],
+            arcs.indices[entries],
+            arcs.data[entries],
+        )
+        return function(block, rows)
+
+    return map_slices(call, arcs.shape[0], 1 + SLICE * arcs.shape[0] // max(1, arcs.nnz))
+
+
+def filled(
+    source: np.ndarray, fill: Callable[[np.ndarray, np.ndarray], object], dtype: type = float
+) -> np.ndarray:
+    """A new array, of which `fill(new, old)` writes each slice from that of `source`."""
+    made: np.ndarray = np.empty(len(source), dtype)
+    map_slices(lambda at: fill(made[at], source[at]), len(source))
+    return made
+
+
+def extent(values: np.ndarray) -> tuple[float, float]:
+    """The lowest and the highest, which are NaN if any value is. Those of no values are 1."""
+    values = values.ravel() if values.size else np.ones(1)
+    ends = np.array(map_slices(lambda at: (values[at].min(), values[at].max()), len(values), 4 * SLICE))
+    return float(ends.min()), float(ends.max())
 
 
 def without_rounding(arcs: sparse.csr_array) -> sparse.csr_array | None:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.arcs import both_ways, is_symmetric, mirror, summed, without_rounding
+from covns_pymoo.graphs.arcs import (
+    both_ways,
+    extent,
+    filled,
+    is_symmetric,
+    map_rows,
+    mirror,
+    summed,
+    without_rounding,
+)
 
 
 class DistinctNames(list[Hashable]):
@@ -45,11 +54,13 @@ class Graph:
     ) -> None:
         arcs = _as_csr(matrix)
         names = _as_names(nodes, arcs.shape[0])
-        if not all_valid(arcs.data, signed):
+        lowest, highest = extent(arcs.data)
+        if not _are_valid(lowest, highest, signed):
             listed = arcs.tocoo()
             _refuse_weights(listed.row, listed.col, listed.data, names, signed)
-        arcs.sum_duplicates()
-        arcs.eliminate_zeros()
+        if lowest <= 0 or not all(map_rows(lambda block, _: block.has_canonical_format, arcs)):
+            arcs.sum_duplicates()
+            arcs.eliminate_zeros()
         if not directed and not is_symmetric(arcs):
             if (rounded := without_rounding(arcs)) is not None:
                 arcs = rounded
@@ -99,13 +110,13 @@ class Graph:
         return graph
 
     def _keep(self, arcs: sparse.csr_array, nodes: Sequence[Hashable], directed: bool | None) -> None:
-        lowest = arcs.data.min(initial=0)
-        if not -np.inf < lowest <= arcs.data.max(initial=0) < np.inf:
+        lowest, highest = extent(arcs.data)
+        if not -np.inf < lowest <= highest < np.inf:
             raise InputError("repeated edges add up to an infinite weight; scale the weights down")
         self._matrix = arcs
         self._nodes = nodes
         self._directed = bool(directed)
-        self._signed = bool(lowest < 0)
+        self._signed, self.weighted = lowest < 0, (lowest, highest) != (1, 1)
 
     def reweighted(self, weights: np.ndarray) -> "Graph":
         """The same edges, with weights of the same signs in the place of `matrix.data`.
@@ -115,7 +126,28 @@ class Graph:
         graph, arcs = Graph.__new__(Graph), self._matrix
         graph._nodes, graph._directed, graph._signed = self._nodes, self._directed, self._signed
         graph._matrix = sparse.csr_array((weights, arcs.indices, arcs.indptr), arcs.shape)
+        if not self.loops.any():
+            graph.loops = self.loops
         return graph
+
+    @cached_property
+    def loops(self) -> np.ndarray:
+        """The diagonal.
+
+        :meta private:
+        """
+        return np.concatenate(map_rows(lambda block, rows: block.diagonal(rows.start), self._matrix))
+
+    @cached_property
+    def strengths(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's weight on arcs out and in. An undirected self-loop is two arcs.
+
+        :meta private:
+        """
+        ones, out = np.ones(self.n_nodes), np.diff(self._matrix.indptr).astype(float)
+        if self.weighted:
+            out = np.concatenate(map_rows(lambda block, _: block @ ones, self._matrix))
+        return (out, ones @ self._matrix) if self._directed else (out + self.loops,) * 2
 
     @property
     def matrix(self) -> sparse.csr_array:
@@ -151,12 +183,12 @@ class Graph:
         """The number of distinct arcs, or of distinct edges in an undirected graph."""
         if self._directed:
             return int(self._matrix.nnz)
-        return int(self._matrix.nnz + np.count_nonzero(self._matrix.diagonal())) // 2
+        return int(self._matrix.nnz + np.count_nonzero(self.loops)) // 2
 
     @cached_property
     def weighted(self) -> bool:
         """Whether any edge has a weight other than 1."""
-        return bool((self._matrix.data != 1).any())
+        return extent(self._matrix.data) != (1, 1)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """List the edges, each undirected one once.
@@ -184,8 +216,16 @@ def _as_csr(matrix: Any) -> sparse.csr_array:
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"an adjacency matrix must hold real numbers, not {matrix.dtype}")
     _check_size(matrix.shape[0], getattr(matrix, "nnz", 0))
+    if getattr(matrix, "format", "") == "csr":
+        copy = partial(np.copyto, casting="unsafe")
+        parts = (
+            filled(matrix.data, copy),
+            filled(matrix.indices, copy, np.int32),
+            matrix.indptr.astype(np.int32),
+        )
+        return sparse.csr_array(parts, matrix.shape)
     # The conversion to float comes first, or repeated entries would add up in a narrow type.
-    arcs = sparse.csr_array(matrix.astype(np.float64, copy=getattr(matrix, "format", "") == "csr"))
+    arcs = sparse.csr_array(matrix.astype(np.float64, copy=False))
     arcs.indices, arcs.indptr = (a.astype(np.int32, copy=False) for a in (arcs.indices, arcs.indptr))
     return arcs
 
@@ -207,8 +247,11 @@ def _as_names(nodes: Iterable[Hashable] | None, count: int) -> Sequence[Hashable
 
 
 def all_valid(weights: np.ndarray, signed: bool) -> bool:
-    lowest = weights.min(initial=0)
-    return bool((lowest > -np.inf if signed else lowest >= 0) and weights.max(initial=0) < np.inf)
+    return _are_valid(*extent(weights), signed)
+
+
+def _are_valid(lowest: float, highest: float, signed: bool) -> bool:
+    return bool((lowest > -np.inf if signed else lowest >= 0) and highest < np.inf)
 
 
 def first_invalid(weights: np.ndarray, signed: bool) -> tuple[int, str]:

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.arcs import extent, filled
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.registry import get_objective
 
@@ -63,18 +63,21 @@ class Modularity(Objective):
     """Expects γ s_i^out s_j^in / m between two nodes (Newman and Girvan 2004; Leicht and Newman 2008)."""
 
     def null_model(self, graph: Graph, resolution: float) -> tuple[np.ndarray, np.ndarray]:
-        out, into = strengths(graph.matrix, graph.directed)
+        out, into = graph.strengths
         scale = resolution**0.5 / out.sum()
         return out * scale, into * scale
 
     def scored_graph(self, graph: Graph) -> Graph:
         """Weights over the largest, rounded to 37 bits: the same numbers whatever unit they came in."""
         weights = graph.matrix.data
-        scaled = weights / (np.abs(weights).max() if graph.signed else weights.max())
-        bits = scaled.view(np.int64)
-        bits += 1 << 15
-        bits &= -(1 << 16)
-        return graph.reweighted(scaled)
+        largest = max(map(abs, extent(weights)))
+
+        def scale(new: np.ndarray, old: np.ndarray) -> None:
+            bits = np.divide(old, largest, out=new).view(np.int64)
+            bits += 1 << 15
+            bits &= -(1 << 16)
+
+        return graph.reweighted(filled(weights, scale)) if graph.weighted else graph
 
 
 class BipartiteModularity(Modularity):
@@ -94,7 +97,7 @@ class SignedModularity(Modularity):
     def null_model(self, graph: Graph, resolution: float) -> tuple[np.ndarray, np.ndarray]:
         if not graph.signed:
             return super().null_model(graph, resolution)
-        parts = [strengths((sign * graph.matrix).maximum(0), graph.directed) for sign in (1, -1)]
+        parts = [_part(graph, sign).strengths for sign in (1, -1)]
         totals = [out.sum() for out, _ in parts]
         positive, negative = (
             np.array(part) * (resolution / (sum(totals) * (total or 1))) ** 0.5
@@ -146,15 +149,15 @@ def as_objective(objective: Any) -> Objective:
     return made
 
 
-def strengths(arcs: sparse.csr_array, directed: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's weight on arcs out and in. An undirected self-loop is two arcs."""
-    ones = np.ones(arcs.shape[0])
-    return (arcs @ ones, ones @ arcs) if directed else (arcs @ ones + arcs.diagonal(),) * 2
-
-
 def total_weight(graph: Graph) -> float:
-    return float(strengths(abs(graph.matrix) if graph.signed else graph.matrix, graph.directed)[0].sum())
+    absolute = graph.reweighted(np.abs(graph.matrix.data)) if graph.signed else graph
+    return float(absolute.strengths[0].sum())
+
+
+def _part(graph: Graph, sign: int) -> Graph:
+    """The sizes of the weights of one sign, with 0 for the others."""
+    return graph.reweighted(np.maximum(sign * graph.matrix.data, 0))
 
 
 def _positive_share(graph: Graph) -> float:
-    return float(strengths(graph.matrix.maximum(0), graph.directed)[0].sum() / total_weight(graph))
+    return float(_part(graph, 1).strengths[0].sum() / total_weight(graph))

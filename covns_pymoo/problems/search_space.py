@@ -1,11 +1,13 @@
 """A graph, an objective and constraints as the networks that kernels score and search."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.arcs import extent, filled
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.mend import mend
 from covns_pymoo.kernels.communities.network import Network
@@ -32,14 +34,15 @@ def scoring(graph: Graph, objective: Objective, resolution: float) -> Scoring:
     null = _checked(objective.null_model(graph, resolution), graph, objective)
     if not np.isfinite(total):
         raise InputError("the weights add up to more than a number can hold; scale them down")
-    loops = arcs.diagonal()
+    loops = graph.loops
     if graph.directed:
         arcs = arcs + arcs.T
     if loops.any():
         arcs = arcs - sparse.diags_array(arcs.diagonal())
-    weights = arcs.data * ((1 if graph.directed else 2) / total)
-    if not graph.signed:
-        np.maximum(weights, FAINTEST, out=weights)
+    factor, least = (1 if graph.directed else 2) / total, -np.inf if graph.signed else FAINTEST
+    weights = filled(
+        arcs.data, lambda new, old: np.maximum(np.multiply(old, factor, out=new), least, out=new)
+    )
     unit, offset = objective.unit_and_offset(graph, resolution)
     offset += (loops if graph.directed else 2 * loops).sum() / total
     return Scoring(_network(arcs, weights, null), unit, offset)
@@ -57,7 +60,15 @@ def _checked(null: tuple[np.ndarray, np.ndarray], graph: Graph, objective: Objec
 
 
 def _network(arcs: sparse.csr_array, weights: np.ndarray, strengths: np.ndarray) -> Network:
-    return Network(arcs.indptr.astype(np.int32), arcs.indices.astype(np.int32), weights, strengths)
+    return Network(_writable(arcs.indptr), _writable(arcs.indices), weights, strengths)
+
+
+def _writable(indices: np.ndarray) -> np.ndarray:
+    """Shared if it can be. No kernel writes to it, but a read-only array would need its own compiled code."""
+    view = indices.view()
+    with suppress(ValueError):
+        view.flags.writeable = True
+    return np.require(view, np.int32, "CW")
 
 
 class SearchSpace:
@@ -69,7 +80,7 @@ class SearchSpace:
     def __init__(self, whole: Network, bounds: Bounds) -> None:
         self.network, self._bounds = whole, bounds
         strengths = whole.strengths
-        is_signed = strengths.dtype.kind == "c" or min(strengths.min(), whole.weights.min(initial=0)) < 0
+        is_signed = strengths.dtype.kind == "c" or min(strengths.min(), extent(whole.weights)[0]) < 0
         if is_signed or bounds.are_given:
             self.network = _with_rules(whole, bounds, roam=bool(is_signed or bounds.force_strangers))
 

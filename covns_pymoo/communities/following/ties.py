@@ -7,7 +7,7 @@ import numpy as np
 
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.network import Network
-from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity, strengths
+from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity
 from covns_pymoo.problems.search_space import scoring
 
 DENSE, FEWEST_DENSE = 0.4, 15  # the share of the pairs that have a tie, and the nodes
@@ -105,7 +105,7 @@ class _EachItsOwn(Modularity):
         self.graph_of = np.repeat(np.arange(len(sizes)), sizes)
 
     def null_model(self, graph: Graph, resolution: float) -> tuple[np.ndarray, np.ndarray]:
-        out, into = strengths(graph.matrix, graph.directed)
+        out, into = graph.strengths
         totals = np.bincount(self.graph_of, out)
         scale = np.sqrt(resolution / (totals.sum() * np.where(totals, totals, 1)[self.graph_of]))
         return out * scale, into * scale

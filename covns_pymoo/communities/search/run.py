@@ -19,7 +19,7 @@ from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.descent import through_levels, within_rules
-from covns_pymoo.kernels.communities.network import qualities
+from covns_pymoo.kernels.communities.network import quality_among
 from covns_pymoo.kernels.communities.relabel import completed, standardize, whole_labels
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.jit import is_cached
@@ -76,7 +76,7 @@ class Search:
     def needs_compiling(self) -> bool:
         """Whether the kernels of this search have yet to be compiled on this machine."""
         if not self._is_memetic:
-            return not is_cached(qualities)
+            return not is_cached(quality_among)
         descents = [within_rules if rules else through_levels for rules in self._with_rules]
         return not all(map(is_cached, descents + [shake] * (not self._only_descends)))
 

@@ -40,4 +40,4 @@ def cell_name(row: Hashable, column: Hashable) -> str:
 def has_unit_diagonal(graph: Graph) -> bool:
     """Whether every node is linked to itself by 1, as in a matrix of similarities."""
     is_telling = graph.n_edges > graph.n_nodes and (graph.n_nodes > 2 or not graph.directed)
-    return is_telling and np.allclose(graph.matrix.diagonal(), 1)
+    return is_telling and np.allclose(graph.loops, 1)

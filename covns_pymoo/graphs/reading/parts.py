@@ -67,7 +67,7 @@ def _graphs(content: Graph | Edges, reading: Reading) -> Iterator[tuple[tuple[st
 
 
 def _without_loops(graph: Graph) -> Graph:
-    loops = graph.matrix.diagonal()
+    loops = graph.loops
     if not np.any(loops):
         return graph
     return Graph(graph.matrix - sparse.diags_array(loops), graph.nodes, graph.directed, signed=True)

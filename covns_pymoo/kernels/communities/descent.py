@@ -3,9 +3,11 @@
 After Traag, Waltman and van Eck (2019); the moves on the way back follow Rotta and Noack (2011).
 """
 
+from typing import Any
+
 import numpy as np
 from numba import types
-from numba.extending import overload
+from numba.extending import lower_builtin, type_callable
 
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
 from covns_pymoo.kernels.communities.mend import mend
@@ -24,13 +26,16 @@ LEAST_PRICE = 1e-12  # of the full price, for a network with hardly any links
 
 def descend(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
     """Improve `labels` in place by at most `passes` trips up and down the levels, and return the gain."""
-    return (through_levels if network.rules is None else within_rules)(network, labels, passes, context)
+    return descent_for(network)(network, labels, passes, context)
 
 
-@overload(descend, inline="always")
-def _compiled_descend(network, labels, passes, context):  # type: ignore[no-untyped-def]
-    chosen = through_levels if network[-1] is types.none else within_rules
-    return lambda network, labels, passes, context: chosen(network, labels, passes, context)
+def descent_for(network: Any) -> Any:
+    """The kernel behind `descend`. In another kernel it is chosen by type, and so only one is compiled."""
+    return through_levels if network[-1] is None or network[-1] is types.none else within_rules
+
+
+type_callable(descent_for)(lambda _: lambda network: types.Dispatcher(descent_for(network)))
+lower_builtin(descent_for, types.Any)(lambda context, *_: context.get_dummy_value())
 
 
 @kernel

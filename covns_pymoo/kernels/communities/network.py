@@ -17,8 +17,11 @@ import numpy as np
 
 from covns_pymoo.kernels.communities.rules import Index, fine
 from covns_pymoo.kernels.jit import kernel, step
+from covns_pymoo.threads import SLICE, map_slices
 
 Strength = tuple[float, float]
+
+_AS_FLOAT = np.array([0.0, 1.0])  # a product with a truth value would be compiled to a branch
 
 
 class Network(NamedTuple):
@@ -90,19 +93,35 @@ def community_strengths(network: Network, labels: np.ndarray) -> np.ndarray:
 def quality(network: Network, labels: np.ndarray) -> float:
     """The objective, up to what is the same for every partition, less the price of any broken rule."""
     totals = community_strengths(network, labels)
-    result = 0.0
-    for v in range(len(labels)):
-        inside = 0.0
-        for e in links(network.starts, v):
-            inside += network.weights[e] * (labels[np.uint32(network.neighbours[e])] == labels[v])
-        result += inside / 2 - (totals[v, 0] * totals[v, 1]).real
-    return result - fine(network.rules, labels)
+    return quality_among(network, labels, totals, int(np.int64(0)), len(labels)) - fine(network.rules, labels)
 
 
 @kernel
+def quality_among(network: Network, labels: np.ndarray, totals: np.ndarray, first: int, last: int) -> float:
+    """The terms of the quality that belong to the nodes, and to the labels, from `first` up to `last`."""
+    result = 0.0
+    for v in range(first, last):
+        inside = 0.0
+        for e in links(network.starts, v):
+            inside += (
+                network.weights[e]
+                * _AS_FLOAT[np.uint8(labels[np.uint32(network.neighbours[e])] == labels[v])]
+            )
+        result += inside / 2 - (totals[v, 0] * totals[v, 1]).real
+    return result
+
+
 def qualities(network: Network, X: np.ndarray) -> np.ndarray:
-    """`quality` of each row."""
-    results = np.empty(len(X))
-    for i in range(len(X)):
-        results[i] = quality(network, X[i])
-    return results
+    """The quality of each row, on a network without rules. Threads share a large one."""
+
+    def score(labels: np.ndarray) -> float:
+        totals, length = (
+            community_strengths(network, labels),
+            len(labels) * SLICE // max(1, len(network.weights)),
+        )
+        parts = map_slices(
+            lambda at: quality_among(network, labels, totals, at.start, at.stop), len(labels), length + 1
+        )
+        return sum(parts)
+
+    return np.array([score(labels) for labels in np.ascontiguousarray(X)])

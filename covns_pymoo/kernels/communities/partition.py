@@ -4,8 +4,10 @@ import numpy as np
 
 from covns_pymoo.kernels.communities.network import Network, add, links, strength
 from covns_pymoo.kernels.communities.prefetch import look_ahead, prefetch
+from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.rules import gathered_rules
 from covns_pymoo.kernels.jit import kernel
+from covns_pymoo.threads import SLICE, allowed_threads, map_threads, shares_of
 
 
 @kernel
@@ -61,20 +63,29 @@ def overlay(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
     return blocks, count
 
 
-@kernel
-def split_disconnected(network: Network, labels: np.ndarray) -> int:
+def split_disconnected(network: Network, labels: np.ndarray) -> None:
     """Make each connected piece a community, in place and in standard labels.
 
     Unless nodes roam, this never lowers the quality.
     """
-    queue = np.empty(len(labels), np.int32)
-    count = 0
-    for root in range(len(labels)):
+    if len(network.weights) > 2 * SLICE and (threads := allowed_threads()) > 1:
+        shares = shares_of(grouped(labels, len(labels)), labels, threads)
+        map_threads(lambda nodes: _name_pieces(network, labels, nodes), shares)
+    else:
+        _name_pieces(network, labels, singletons(len(labels)))
+    renumber(np.invert(labels, out=labels))
+
+
+@kernel
+def _name_pieces(network: Network, labels: np.ndarray, nodes: np.ndarray) -> None:
+    """Give the nodes of some whole communities the label ~v, where v is one node of their piece."""
+    queue = np.empty(len(nodes), np.int32)
+    for at in range(len(nodes)):
+        root = nodes[at]
         label = labels[root]
         if label < 0:
             continue
-        count += 1
-        queue[0], head, tail, labels[root] = root, 0, 1, -count  # a negative label marks a node as reached
+        queue[0], head, tail, labels[root] = root, 0, 1, ~root
         while head < tail:
             if head + 4 < tail:
                 prefetch(network.neighbours, network.starts[queue[head + 4]])
@@ -82,11 +93,8 @@ def split_disconnected(network: Network, labels: np.ndarray) -> int:
             for e in links(network.starts, v):
                 u = np.uint32(network.neighbours[e])
                 if labels[u] == label:
-                    queue[tail], labels[u], tail = u, -count, tail + 1
+                    queue[tail], labels[u], tail = u, ~root, tail + 1
                     prefetch(network.starts, u)
-    for v in range(len(labels)):
-        labels[v] = -labels[v] - 1
-    return count
 
 
 @kernel

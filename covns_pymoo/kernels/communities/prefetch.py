@@ -2,11 +2,12 @@
 
 from typing import Any
 
+import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 
 from covns_pymoo.kernels.communities.network import Network, links
 from covns_pymoo.kernels.jit import step
@@ -28,13 +29,8 @@ def _llvm_prefetch(context: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), build
 
 
-def prefetch(array: np.ndarray, index: Any) -> None:
-    """A hint that `array.flat[index]` is needed soon. Any index is safe. Plain Python ignores it."""
-
-
-@overload(prefetch, inline="always")
-def _compiled_prefetch(array, index):  # type: ignore[no-untyped-def]
-    return lambda array, index: _llvm_prefetch(array, index)
+# A hint that `array.flat[index]` is needed soon. Any index is safe. Plain Python ignores it.
+prefetch = (lambda array, index: None) if numba.config.DISABLE_JIT else _llvm_prefetch
 
 
 @step

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
-from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.descent import descent_for
 from covns_pymoo.kernels.communities.network import Network, links, quality, under
 from covns_pymoo.kernels.communities.partition import gather
 from covns_pymoo.kernels.communities.relabel import renumber
@@ -123,7 +123,7 @@ def shake(network: Network, labels: np.ndarray, work: int, widest: int, context:
         part = under(part, beside(part.rules, others))
         before = quality(part, part_labels)
         _disturb(part, part_labels, context.stream)
-        descend(part, part_labels, int(passes), context)
+        descent_for(part)(part, part_labels, int(passes), context)
         gain = quality(part, part_labels) - before
         context.work[0] += 2 * sweep_cost(part) + STEP_COST
         if gain >= 0:
