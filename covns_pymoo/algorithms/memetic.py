@@ -137,6 +137,11 @@ class MemeticVNS(SingleTaskAlgorithm):
         graph = self.problem.graph
         return self.lines.repeats / (max(1, graph.n_edges / graph.n_nodes / 10) if graph.signed else 1)
 
+    @property
+    def _is_fast(self) -> bool:
+        """Whether it ends before its first move. It then does without the kernels that compile longest."""
+        return isinstance(self.termination, Effort) and not self.termination.level.sweeps
+
     def _initialize_infill(self) -> Population:
         context = new_context(self.random_state, self._halt[1:])
         with allowing(self.n_jobs):
@@ -189,7 +194,7 @@ class MemeticVNS(SingleTaskAlgorithm):
             child = recombine(network, parent, space.enter(plan.other.X), context)
         elif plan.kind == ADOPT:
             mate = self._descend(plan.other.X, context)
-            child = recombine(network, parent, mate, context)
+            child = recombine(network, parent, mate, context, shakes=not self._is_fast)
         else:
             move = self.moves[plan.kind]
             child = self._apply(move, plan.parent.X, context)

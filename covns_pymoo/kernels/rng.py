@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from covns_pymoo.kernels.jit import kernel
+from covns_pymoo.kernels.jit import kernel, step
 
 
 def new_seeds(random_state: np.random.Generator, count: int) -> np.ndarray:
@@ -20,7 +20,7 @@ def uniform(stream: np.ndarray) -> float:
     return float(np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
 
 
-@kernel
+@step
 def below(stream: np.ndarray, n: int) -> int:
     """The next whole number in [0, n)."""
     return int(uniform(stream) * n)

@@ -16,13 +16,16 @@ from pymoo.core.sampling import Sampling
 
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
-from covns_pymoo.kernels.communities.descent import descend
+from covns_pymoo.kernels.communities.descent import descend, through_levels, within_rules
 from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network, quality
 from covns_pymoo.kernels.communities.node_moves import refine
 from covns_pymoo.kernels.communities.partition import contract, lower, overlay, singletons
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import shake
+from covns_pymoo.kernels.communities.warm_up import compile_parts
+from covns_pymoo.kernels.helper import compiling
+from covns_pymoo.kernels.jit import is_cached
 from covns_pymoo.kernels.rng import uniform
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
@@ -138,7 +141,13 @@ class Heat(NetworkMove):
 
 
 def recombine(
-    network: Network, a: np.ndarray, b: np.ndarray, context: Context, more: Sequence[np.ndarray] = ()
+    network: Network,
+    a: np.ndarray,
+    b: np.ndarray,
+    context: Context,
+    more: Sequence[np.ndarray] = (),
+    *,
+    shakes: bool = True,
 ) -> np.ndarray:
     """Search the small network of what both parents keep together, from the better parent, then descend.
 
@@ -158,7 +167,8 @@ def recombine(
     to_beat = quality(small, ours) + CommunityDetection.tolerance
     labels = theirs if quality(small, theirs) > to_beat else ours
     descend(small, labels, 3, context)
-    shake(small, labels, min(5 * sweep_cost(network), 300 * sweep_cost(small)), WIDEST, context)
+    if shakes:
+        shake(small, labels, min(5 * sweep_cost(network), 300 * sweep_cost(small)), WIDEST, context)
     if quality(small, labels) <= to_beat:
         return a
     child = labels[blocks]
@@ -195,11 +205,18 @@ class DescentSampling(Sampling):
         return np.array([space.leave(labels) for labels in samples])
 
 
-def compile_kernels(only_descent: bool = False, with_rules: bool = False) -> None:
-    """Compile or load the kernels of these operators, by using them on a small graph."""
+def compile_kernels(with_moves: bool = True, with_rules: bool = False) -> None:
+    """Compile or load the kernels of descent, crossing and the moves, by using them on a small graph."""
     problem = CommunityDetection(1 - np.eye(4), max_size=3 if with_rules else None)
     context, labels = new_context(np.random.default_rng(0)), singletons(4)
-    for move in [Descent()] if only_descent else [Heat(1), Shake(1)]:
-        problem.modularity(problem._space.leave(move.apply(problem.network, labels, context)))
-    if not only_descent:
-        recombine(problem.network, labels, labels, context)
+    is_cold = not with_rules and not is_compiled(with_moves)
+    with compiling(compile_parts if is_cold else None, with_moves):
+        for move in [Descent(), Shake(1), Heat(1)] if with_moves else [Descent()]:
+            labels = move.apply(problem.network, labels, context)
+        problem.modularity(problem._space.leave(labels))
+        recombine(problem.network, labels, labels, context, shakes=with_moves)
+
+
+def is_compiled(with_moves: bool = True, with_rules: bool = False) -> bool:
+    """Whether `compile_kernels` has only to load them."""
+    return is_cached(within_rules if with_rules else through_levels) and (is_cached(shake) or not with_moves)

@@ -204,7 +204,7 @@ def test_a_checkpoint_that_cannot_be_written_does_not_end_the_search(covns, monk
 def test_a_terminal_is_shown_progress_and_told_of_compiling(covns, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr("covns_pymoo.communities.search.run.is_cached", lambda kernel: False)
+    monkeypatch.setattr("covns_pymoo.operators.search.is_cached", lambda kernel: False)
     _, out, err = covns(*NOISE)
     assert "Compiling" in err and "Searching" in err and "Searching" not in out
 

@@ -16,7 +16,9 @@ from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import COMPILING
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.kernels.communities.path_sampler import sweep
+from covns_pymoo.kernels.helper import compiling
 from covns_pymoo.kernels.jit import is_cached
+from covns_pymoo.problems.objectives import Objective, SignedModularity
 
 # effort -> the epochs of the search, the sweeps in which paths settle, and those that are counted
 WORK = {"fast": (2, 10, 20), "normal": (4, 30, 50), "thorough": (40, 100, 200)}
@@ -121,8 +123,17 @@ def _with_the_same_groups(forest: Forest, labels: np.ndarray) -> np.ndarray:
 
 def _compile(like: Series) -> None:
     """Use every kernel on a small series: where Ctrl-C can end it, and before any clock starts."""
+    signs = tuple(map(float, like.signs))
+    with compiling(None if is_cached(sweep) else _compile_sampler, signs):
+        Choice(_triangle(signs, like.objective), Blending(), ()).run(SearchOptions(0), None, Monitor())
+        _compile_sampler(signs)
+
+
+def _compile_sampler(signs: tuple[float, ...]) -> None:
+    series = _triangle(signs, SignedModularity())
+    Sampler(Blends(series, Blending()), series.nodes, 0).run(0, 1, None, Monitor())
+
+
+def _triangle(signs: tuple[float, ...], objective: Objective) -> Series:
     nodes = np.arange(3, dtype=np.int32)
-    ties = Ties(nodes, np.roll(nodes, 1), np.resize(np.array(like.signs, float), 3))
-    series = Series([ties], [nodes], [0], False, like.objective)
-    Choice(series, Blending(), ()).run(SearchOptions(0), None, Monitor())
-    Sampler(Blends(series, Blending()), [nodes], 0).run(0, 1, None, Monitor())
+    return Series([Ties(nodes, np.roll(nodes, 1), np.resize(signs, 3))], [nodes], [0], False, objective)

@@ -18,12 +18,10 @@ from covns_pymoo.communities.search import search_state
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.communities.descent import through_levels, within_rules
 from covns_pymoo.kernels.communities.network import quality_among
 from covns_pymoo.kernels.communities.relabel import completed, standardize, whole_labels
-from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.jit import is_cached
-from covns_pymoo.operators.search import compile_kernels
+from covns_pymoo.operators.search import compile_kernels, is_compiled
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_algorithm
@@ -54,10 +52,9 @@ class Search:
         efforts = {deme.effort for deme in _memetic_demes(self.algorithm)}
         self._with_rules = {each.has_constraints() or each.graph.signed for each in problems}
         self._is_memetic = bool(efforts)
-        is_fast = efforts == {"fast"} and options.time_limit is None
         is_ruled = isinstance(self.algorithm, MemeticCoVNS) and self.algorithm.termination is None
         self.effort = efforts.pop() if is_ruled and len(efforts) == 1 else None  # the one that ends the run
-        self._only_descends = is_fast and (len(problems) == 1 or not options.transfer)
+        self._with_moves = self.effort != "fast" or bool(options.time_limit or epochs)
 
     def run(self, monitor: Monitor) -> Self:
         """Search to the end, or until Ctrl-C, which sets `interrupted`."""
@@ -77,14 +74,13 @@ class Search:
         """Whether the kernels of this search have yet to be compiled on this machine."""
         if not self._is_memetic:
             return not is_cached(quality_among)
-        descents = [within_rules if rules else through_levels for rules in self._with_rules]
-        return not all(map(is_cached, descents + [shake] * (not self._only_descends)))
+        return not all(is_compiled(self._with_moves, rules) for rules in self._with_rules)
 
     def _compile(self) -> None:
         """On this thread, where Ctrl-C can end it, and before the clock starts."""
         if self._is_memetic:
             for rules in self._with_rules:
-                compile_kernels(self._only_descends, rules)
+                compile_kernels(self._with_moves, rules)
         else:
             minimize(CommunityDetection(1 - np.eye(2)), CoVNS(), ("n_gen", 2))
 

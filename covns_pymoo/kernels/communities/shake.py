@@ -28,7 +28,7 @@ class Members(NamedTuple):
 
 
 @kernel
-def _chain(members: Members, nodes: np.ndarray, labels: np.ndarray) -> int:
+def chain(members: Members, nodes: np.ndarray, labels: np.ndarray) -> int:
     """Make communities of `nodes`, as `labels` groups them, and count them."""
     count, first = 0, np.zeros(len(nodes), np.int32)  # plus 1, so that 0 means none yet
     for i in range(len(nodes)):
@@ -42,7 +42,7 @@ def _chain(members: Members, nodes: np.ndarray, labels: np.ndarray) -> int:
 
 
 @kernel
-def _collect(
+def collect(
     network: Network, members: Members, k: int, nodes: np.ndarray, place: np.ndarray, stream: np.ndarray
 ) -> int:
     """List the nodes of a random community and of up to k − 1 linked ones, note their places, count them."""
@@ -73,7 +73,7 @@ def _collect(
 
 
 @kernel
-def _disturb(part: Network, labels: np.ndarray, stream: np.ndarray) -> None:
+def disturb(part: Network, labels: np.ndarray, stream: np.ndarray) -> None:
     """Dissolve every community or the first, merge the first two, or carve a new one out around a node."""
     n, count, way = len(labels), renumber(labels), below(stream, 4)
     if way == 0 or count == n:
@@ -111,10 +111,10 @@ def shake(network: Network, labels: np.ndarray, work: int, widest: int, context:
     for v in range(n):
         nodes[v], place[v] = v, -1
     members = Members(labels, np.empty(n, np.int32))
-    n_communities = _chain(members, nodes, labels.copy())
+    n_communities = chain(members, nodes, labels.copy())
     total, k, passes = 0.0, np.int64(2), np.int64(2)  # numba compiles a kernel anew for a literal argument
     while context.work[0] < end and not context.halt[0]:
-        size = _collect(network, members, int(k), nodes, place, context.stream)
+        size = collect(network, members, int(k), nodes, place, context.stream)
         part, part_labels = gather(network, nodes[:size], place, size), np.empty(size, np.int32)
         others = n_communities
         for i in range(size):
@@ -122,12 +122,12 @@ def shake(network: Network, labels: np.ndarray, work: int, widest: int, context:
             others -= part_labels[i] == i
         part = under(part, beside(part.rules, others))
         before = quality(part, part_labels)
-        _disturb(part, part_labels, context.stream)
+        disturb(part, part_labels, context.stream)
         descent_for(part)(part, part_labels, int(passes), context)
         gain = quality(part, part_labels) - before
         context.work[0] += 2 * sweep_cost(part) + STEP_COST
         if gain >= 0:
-            n_communities = others + _chain(members, nodes[:size], part_labels)
+            n_communities = others + chain(members, nodes[:size], part_labels)
             total += gain
         k = np.int64(2) if gain > 1e-14 or k >= widest else k + 1
         for v in nodes[:size]:
