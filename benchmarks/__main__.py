@@ -15,6 +15,8 @@ TITLES = {
     "objectives": "Other objectives, constraints and levels",
     "effort": "The default effort",
     "speed": "Speed and scale on large graphs",
+    "records": "The best Q known",
+    "cold": "The first run",
     "families": "Families and transfer",
     "paper": "The paper's algorithm",
     "combinatorial": "TSP and QAP",

@@ -1,4 +1,4 @@
-"""Our search and its peers behind one face, on one thread, and the one evaluator that scores them all.
+"""Our search and its peers behind one face, by default on one thread, and the evaluator of them all.
 
 Turning a graph into a library's own type is not timed.
 """
@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count
 
+import cluster_libreville
 import igraph
 import leidenalg
 import networkit
@@ -125,16 +126,23 @@ def warm_leiden(family: list[Graph], seconds: float, seed: int) -> Iterator[Trac
         yield trace
 
 
-def plm(graph: Graph, seconds: float, seed: int) -> Trace | None:
+def plm(graph: Graph, seconds: float, seed: int, threads: int = 1) -> Trace | None:
     if graph.directed:
         return None
-    networkit.setNumberOfThreads(1)
+    networkit.setNumberOfThreads(threads)
     sources, targets, weights = graph.edges()
-    converted = networkit.Graph(graph.n_nodes, weighted=graph.weighted)
-    for u, v, w in zip(sources.tolist(), targets.tolist(), weights.tolist(), strict=True):
-        converted.addEdge(u, v, w)
+    ends = sources.astype(np.uint64), targets.astype(np.uint64)
+    converted = networkit.GraphFromCoo((weights.copy(), ends), graph.n_nodes, weighted=graph.weighted)
     networkit.setSeed(seed, False)
     return restarts(lambda _: networkit.community.PLM(converted).run().getPartition().getVector(), 0, seed)
+
+
+def libreville(graph: Graph, seconds: float, seed: int, threads: int = 1) -> Trace:
+    """Two iterations, as igraph makes. Its own default goes on until nothing changes, which takes longer."""
+    matrix = graph.matrix.copy()
+    return restarts(
+        lambda s: cluster_libreville.leiden(matrix, seed=s, n_iterations=2, threads=threads), 0, seed
+    )
 
 
 @cache

@@ -14,15 +14,16 @@ from covns_pymoo import Graph, detect
 
 def run(settings: Settings) -> str:
     # The peers are imported here so that the process that measures memory does not hold them.
-    from benchmarks.inputs import drifting, lfr
+    from benchmarks.inputs import drifting, lfr, nearest_neighbours
 
     n = 2000 if settings.quick else 100_000
     family = drifting(settings.data / "graphs" / "PGPgiantcompo.graph")[: 2 if settings.quick else None]
     graphs = {f"LFR {mixing}": lfr(n, mixing) for mixing in (0.3, 0.6)}
+    graphs["nearest neighbours"] = nearest_neighbours(n)
     detect(family[0], seed=0, time_limit=0.1)
     parts = [
         _fast(graphs, settings.seeds),
-        _scale([graphs["LFR 0.3"], lfr(10 * n, 0.3)], settings.seeds[:3]),
+        _scale([graphs["LFR 0.3"], lfr(10 * n, 0.3)], settings.seeds),
         _threads({"drifting PGP, 11 graphs": family, "its first graph alone": family[:1]}, settings.seeds),
         _limits({"drifting PGP": family, "LFR 0.3": [graphs["LFR 0.3"]]}, settings.seeds),
     ]
@@ -32,28 +33,46 @@ def run(settings: Settings) -> str:
 def _fast(graphs: dict[str, Graph], seeds: range) -> str:
     from benchmarks import methods
 
-    rows = []
+    def ours(graph: Graph, seed: int, threads: int) -> tuple[float, list[int]]:
+        found, seconds = timed(lambda: detect(graph.matrix, effort="fast", seed=seed, n_jobs=threads))
+        return seconds, list(found.membership[0].values())
+
+    def runs(graph: Graph, seed: int) -> list[list[tuple[float, float]]]:
+        """For one thread and two, the seconds and Q of each method."""
+        leiden, peers = methods.leiden_default(graph, 0, seed)[0], (methods.plm, methods.libreville)
+        both = [ours(graph, seed, threads) for threads in (1, 2)]
+        answers = [[both[j - 1], *(peer(graph, 0, seed, j)[0] for peer in peers), leiden] for j in (1, 2)]
+        assert both[0][1] == both[1][1]
+        return [[(took, methods.modularity(graph, labels)) for took, labels in row] for row in answers]
+
+    times, scores = [], []
     for name, graph in graphs.items():
-        runs = []
-        for seed in seeds:
-            found, seconds = timed(lambda g=graph, s=seed: detect(g.matrix, effort="fast", seed=s, n_jobs=1))
-            answers = [(seconds, list(found.membership[0].values()))]
-            answers += [peer(graph, 0, seed)[0] for peer in (methods.leiden_default, methods.plm)]
-            runs.append([(took, methods.modularity(graph, labels)) for took, labels in answers])
-        took, q = np.mean(runs, axis=0).T
-        ratios = [f"{took[0] / peer:.2f}" for peer in took[1:]]
-        rows.append([name, f"{graph.n_edges:,}", f"{took[0]:.2f}", *ratios, *(f"{each:.5f}" for each in q)])
-    header = ["graph", "edges", "our s", "÷ Leiden's", "÷ PLM's", "our Q", "Leiden's Q", "PLM's Q"]
+        ours(graph, 0, 2)
+        found = np.array([runs(graph, seed) for seed in seeds])
+        took, q = np.median(found[..., 0], axis=0), found[:, 0, :, 1].mean(axis=0)
+        times += [
+            [name, j, *(f"{t:.2f}" for t in (*row, row[0] / row[1:].min()))] for j, row in enumerate(took, 1)
+        ]
+        gain = took[0, 0] / took[1, 0]
+        scores.append(
+            [name, f"{graph.n_edges:,}", *(f"{x:.5f}" for x in q), f"{gain:.2f}", f"{2 / gain - 1:.0%}"]
+        )
+    names = ["ours", "PLM", "libreville", "igraph"]
     return (
-        '## The fast effort\n\n`detect(matrix, effort="fast", n_jobs=1)` from a SciPy matrix, checks and '
-        "conversion included, beside igraph's default Leiden and NetworKit's PLM on graphs that are already "
-        f"theirs. Means of {len(seeds)} seeds.\n\n{table(header, rows)}"
+        '## The fast effort\n\n`detect(matrix, effort="fast")` from a SciPy matrix, checks and conversion '
+        "included. NetworKit's PLM, and two iterations of the Leiden of libreville and of igraph, get graphs "
+        "that are already theirs. igraph has one thread. The last graph links each of its points, from 30 "
+        f"overlapping clusters in 5 dimensions, to its 15 nearest. Median seconds of {len(seeds)} seeds:\n\n"
+        + table(["graph", "threads", *names, "ours ÷ the quickest peer"], times)
+        + "\n\nMean Q on one thread, and what our second thread gains. Our answer was the same on both. The "
+        "serial share is Karp and Flatt's, 2 ÷ speed-up − 1, so it includes what the threads cost each other.\n\n"
+        + table(["graph", "edges", *names, "speed-up", "serial share"], scores)
     )
 
 
 def _solve_alone(path: Path, seed: int) -> tuple[float, float]:
     """The seconds, and this process's peak GiB (on Linux)."""
-    detect(1 - np.eye(4), effort="fast", seed=0)
+    detect(1 - np.eye(600), effort="fast", seed=0)  # loads the kernels for large graphs
     matrix = sparse.load_npz(path)
     _, seconds = timed(lambda: detect(matrix, effort="fast", seed=seed, n_jobs=1))
     peak = next(
@@ -62,22 +81,33 @@ def _solve_alone(path: Path, seed: int) -> tuple[float, float]:
     return seconds, int(peak.split()[1]) / 2**20
 
 
+def _by_community(graph: Graph) -> Graph:
+    labels = list(detect(graph, effort="fast", seed=0).membership[0].values())
+    order = np.argsort(labels, kind="stable")
+    return Graph(graph.matrix[order][:, order])
+
+
 def _scale(graphs: list[Graph], seeds: range) -> str:
-    means = []
+    from benchmarks import methods
+
+    def alone(graph: Graph) -> np.ndarray:
+        sparse.save_npz(path, graph.matrix, compressed=False)
+        return np.median([fresh.submit(_solve_alone, path, seed).result() for seed in seeds], axis=0)
+
+    rows = []
     fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as folder, fresh:
-        for graph in graphs:
-            path = Path(folder) / "graph.npz"
-            sparse.save_npz(path, graph.matrix, compressed=False)
-            means.append(np.mean([fresh.submit(_solve_alone, path, seed).result() for seed in seeds], axis=0))
-    rows = [
-        [f"{graph.n_edges:,}", f"{seconds:.2f}", f"{seconds / means[0][0]:.1f}", f"{peak:.2f}"]
-        for graph, (seconds, peak) in zip(graphs, means, strict=True)
-    ]
+        path = Path(folder) / "graph.npz"
+        for name, each in (("ours", graphs), ("ours, nodes sorted by community", map(_by_community, graphs))):
+            (small, _), (large, peak) = map(alone, each)
+            rows.append([name, f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}", f"{peak:.2f}"])
+    small, large = (np.median([methods.plm(graph, 0, seed)[0][0] for seed in seeds]) for graph in graphs)
+    rows.append(["PLM", f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}", ""])
     return (
-        f"## Ten times the edges\n\nThe same call on LFR 0.3, in a new process for each of {len(seeds)} "
-        "seeds. Memory is the whole process's peak, the caller's matrix included.\n\n"
-        + table(["edges", "seconds", "ratio", "GiB"], rows)
+        f"## Ten times the edges\n\nLFR 0.3 on one thread: median seconds of {len(seeds)} seeds, ours each in a new "
+        "process. Memory is the whole process's peak on the larger graph, the caller's matrix included. With the "
+        "nodes sorted beforehand the work is the same and most cache misses are gone.\n\n"
+        + table(["method", *(f"{graph.n_edges:,} edges" for graph in graphs), "ratio", "GiB"], rows)
     )
 
 

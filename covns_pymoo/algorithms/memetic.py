@@ -15,8 +15,9 @@ from pymoo.core.problem import Problem
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, is_unmodified
 from covns_pymoo.algorithms.base.termination import time_limit
 from covns_pymoo.algorithms.control.bandit import Bandit
-from covns_pymoo.algorithms.control.effort import Effort, check_effort
+from covns_pymoo.algorithms.control.effort import Effort, beyond_normal, check_effort
 from covns_pymoo.algorithms.control.lines import Lines
+from covns_pymoo.algorithms.control.pool import Pool
 from covns_pymoo.algorithms.control.premise import check_objective
 from covns_pymoo.algorithms.vns import as_moves
 from covns_pymoo.errors import InputError, whole_number
@@ -26,12 +27,14 @@ from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.operators.first_descent import first_descent, is_large
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
-from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, recombine
+from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, consensus, recombine
 from covns_pymoo.threads import allowing, count_jobs, map_threads
 
 CHILD_COST = 30_000  # the work that a child's Python costs, however small the graph
 
-FOUND, ADOPT, CROSS = -1, -2, -3  # what a child is, unless it is the result of the move with that index
+# What a child is, unless it is the result of the move with that index.
+FOUND, ADOPT, CROSS, POOLED, SUMMIT = range(-1, -6, -1)
+SUMMIT_EVERY = 12  # children of the pool
 
 
 class Plan(NamedTuple):
@@ -41,6 +44,7 @@ class Plan(NamedTuple):
     parent: Individual | None
     other: Individual | None  # a mate or a migrant
     context: Context
+    group: Sequence[np.ndarray] = ()  # the parents of a consensus
 
     def is_parent(self, labels: np.ndarray) -> bool:
         return self.parent is not None and labels is self.parent.X
@@ -85,7 +89,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         *("n_iter", "is_initialized", "start_time", "work", "pop", "opt", "_migrants", "evaluator.n_eval"),
         *("termination.perc", "random_state.bit_generator.state"),
     )
-    saved_parts = ("lines", "bandit")
+    saved_parts = ("lines", "bandit", "pool")
 
     def __init__(
         self,
@@ -119,6 +123,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         check_objective(problem, self)
         self.init = None if self.init is None else problem._standard(self.init)
         self.lines = Lines(self.pop_size, problem.tolerance)
+        self.pool = Pool(problem.tolerance)
         self.bandit = Bandit(len(self.moves))
         self.n_offsprings = self.n_offsprings or default_offsprings(
             1, self.n_jobs, time_limit(self.termination)
@@ -174,6 +179,14 @@ class MemeticVNS(SingleTaskAlgorithm):
     def _next_plan(self) -> Plan:
         if mate := self.lines.next_mate():
             return self._plan(CROSS, self.lines.best, mate)
+        if self.pool.is_due(beyond_normal(self)):
+            if (
+                not (group := self.pool.next_parents(self.random_state))
+                or self.pool.n_children % SUMMIT_EVERY
+            ):
+                return self._plan(POOLED)._replace(group=group)
+            leaders = [each.X for each in self.lines.members + self.pool.members[: Pool.PARENTS]]
+            return self._plan(SUMMIT, self.lines.best)._replace(group=leaders)
         if parent := self.lines.next_parent():
             return self._plan(self.bandit.choose(self.random_state), parent)
         return self._plan(FOUND)
@@ -189,8 +202,18 @@ class MemeticVNS(SingleTaskAlgorithm):
         space, network, context, mate = self.problem._space, self.problem.network, plan.context, None
         if plan.kind == FOUND:
             return space.leave(self._descend(None, context)), None
+        group = [space.enter(labels) for labels in plan.group]
+        if plan.kind == POOLED:
+            child = consensus(network, group, 6, False, context) if group else self._descend(None, context, 2)
+            for move in self.moves[: 1 if group else 2]:
+                child = recombine(
+                    network, child, self._apply(move, space.leave(child.copy()), context), context
+                )
+            return space.leave(child), None
         parent = space.enter(plan.parent.X)
-        if plan.kind == CROSS:
+        if plan.kind == SUMMIT:
+            child = consensus(network, group, 12, True, context)
+        elif plan.kind == CROSS:
             child = recombine(network, parent, space.enter(plan.other.X), context)
         elif plan.kind == ADOPT:
             mate = self._descend(plan.other.X, context)
@@ -223,13 +246,20 @@ class MemeticVNS(SingleTaskAlgorithm):
                 self._standard(child)
             cost = int(plan.context.work[0]) + self.sweep_cost + CHILD_COST
             self.work += cost
+            if plan.kind in (POOLED, SUMMIT):
+                self.pool.work += cost
+            if plan.kind == POOLED:
+                self.pool.offer(child, is_new=not plan.group)
+                if child.F[0] < self.lines.best.F[0] - self.problem.tolerance:
+                    self.lines.found(child)
+                continue
             if plan.kind == FOUND:
                 self.lines.found(child)
                 continue
             gain = self.lines.offer(child, plan.parent, is_move=plan.kind >= 0)
             if plan.kind == ADOPT:
                 plan.other.set("outcome", Outcome(gain, cost))
-            elif plan.kind != CROSS:
+            elif plan.kind >= 0:
                 self.bandit.learn(plan.kind, gain, cost)
 
     def _standard(self, individual: Individual) -> Individual:

@@ -20,7 +20,7 @@ from covns_pymoo.kernels.communities.descent import descend, through_levels, wit
 from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network, quality
 from covns_pymoo.kernels.communities.node_moves import refine
-from covns_pymoo.kernels.communities.partition import contract, lower, overlay, singletons
+from covns_pymoo.kernels.communities.partition import contract, lower, overlay_of, singletons
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.communities.warm_up import compile_parts
@@ -156,9 +156,7 @@ def recombine(
     """
     if context.halt[0]:
         return a
-    blocks, n_blocks = overlay(a, b)
-    for other in more:
-        blocks, n_blocks = overlay(blocks, other)
+    blocks, n_blocks = overlay_of([a, b, *more])
     small = contract(network, blocks, n_blocks)
     context.work[0] += sweep_cost(network)
     ours, theirs = lower(a, blocks, n_blocks), lower(b, blocks, n_blocks)
@@ -173,6 +171,30 @@ def recombine(
         return a
     child = labels[blocks]
     descend(network, child, 1, context)
+    return child
+
+
+def consensus(
+    network: Network, parents: Sequence[np.ndarray], rounds: int, keeps_first: bool, context: Context
+) -> np.ndarray:
+    """Anneal the small network of what all parents keep together, `rounds` times, crossing the results.
+
+    It starts from the first parent, and if `keeps_first` it is no worse. Otherwise it first melts that one.
+    """
+    blocks, n_blocks = overlay_of(parents)
+    small, labels = contract(network, blocks, n_blocks), lower(parents[0], blocks, n_blocks)
+    renumber(labels)
+    context.work[0] += 2 * sweep_cost(network)
+    tried: list[np.ndarray] = []
+    mean_weight = np.abs(network.weights).mean() if len(network.weights) else 1.0
+    for _ in range(rounds):
+        melted, hot = labels.copy(), 3 * 4 ** uniform(context.stream) * mean_weight
+        anneal(small, melted, hot, hot / 6, 60, context)
+        descend(small, melted, 2, context)
+        labels = recombine(small, labels, melted, context, tried[-4:]) if tried or keeps_first else melted
+        tried.append(melted)
+    child = labels[blocks]
+    descend(network, child, 2, context)
     return child
 
 

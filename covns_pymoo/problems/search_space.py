@@ -68,7 +68,7 @@ def _writable(indices: np.ndarray) -> np.ndarray:
     view = indices.view()
     with suppress(ValueError):
         view.flags.writeable = True
-    return np.require(view, np.int32, "CW")
+    return np.require(view, np.int32, ["C", "W"])
 
 
 class SearchSpace:

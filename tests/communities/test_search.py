@@ -6,6 +6,7 @@ import pytest
 
 from covns_pymoo import CommunityDetection, InputError, detect, track
 from covns_pymoo.algorithms.control import effort
+from covns_pymoo.algorithms.control.pool import Pool
 from covns_pymoo.communities.search import search_state
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -57,11 +58,25 @@ def test_a_restored_search_goes_on_exactly(n_graphs, algorithm):
             assert finish(resumed) == expected
 
 
-def test_the_state_of_another_search_version_is_a_warm_start(monkeypatch):
-    with search() as first:
+def test_a_long_search_goes_on_exactly_with_its_pool_on_any_threads(monkeypatch):
+    monkeypatch.setitem(effort.LEVELS, "normal", effort.Level(0, 1e5, 99))
+    monkeypatch.setitem(effort.LEVELS, "thorough", effort.Level(0, 6e7, 99))
+    monkeypatch.setattr(Pool, "COMPACT", 1)
+    with search(1, effort="thorough", n_jobs=3) as first:
+        while first.algorithm.demes[0].pool.n_children < 5:
+            assert first.step()
+        state, expected = stored(first.state()), finish(first)
+    assert first.algorithm.demes[0].pool.n_children > 12
+    with search(1, effort="thorough", n_jobs=1) as resumed:
+        resumed.restore(state)
+        assert finish(resumed) == expected
+
+
+def test_the_state_of_a_later_search_is_a_warm_start(monkeypatch):
+    with search() as first, monkeypatch.context() as future:
+        future.setattr(search_state, "SEARCH_VERSION", search_state.SEARCH_VERSION + 1)
         finish(first)
         state = stored(first.state())
-    monkeypatch.setattr(search_state, "SEARCH_VERSION", search_state.SEARCH_VERSION + 1)
     with search() as later:
         later.restore(state)
         later.step()

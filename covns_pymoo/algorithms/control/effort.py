@@ -16,6 +16,11 @@ class Level(NamedTuple):
 LEVELS = {"fast": Level(0, 0, 1), "normal": Level(400, 2e8, 10), "thorough": Level(4000, 2e9, 50)}
 
 
+def beyond_normal(algorithm: Any) -> float:
+    """The work that a search has done since it became a long one, which is negative until then."""
+    return algorithm.work - 1.5 * max(LEVELS["normal"].least, LEVELS["normal"].sweeps * algorithm.sweep_cost)
+
+
 def check_effort(effort: str) -> str:
     if not isinstance(effort, str) or effort not in LEVELS:
         raise unknown("effort", effort, LEVELS)

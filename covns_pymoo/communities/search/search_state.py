@@ -1,8 +1,8 @@
 """The state of a search between two epochs, as plain arrays.
 
 The best partitions are always there. For the default algorithm there is also the rest of its state,
-as JSON that refers to the arrays, from which the run goes on exactly. That part is used only by the
-search that wrote it, as `SEARCH_VERSION` tells; a later one starts from the best partitions. Any other
+as JSON that refers to the arrays, from which the run goes on exactly. A part that is newer than the state
+starts afresh, and a state that is newer than this search gives only its best partitions. Any other
 algorithm replays its run from the seed.
 """
 
@@ -20,23 +20,25 @@ from pymoo.core.population import Population
 from covns_pymoo.algorithms.presets import MemeticCoVNS
 from covns_pymoo.operators.migration import Outcome, Report
 
-SEARCH_VERSION = 1  # raise it when a part's `saved` attributes, their order or their meaning change
+SEARCH_VERSION = 2  # raise it for a new part, and give that its `saved_since`
 
 _RECORDS: dict[str, Any] = {"Outcome": Outcome, "Report": Report}
 
 
-def _variables(part: Any) -> Iterator[tuple[Any, str]]:
+def _variables(part: Any, version: int = SEARCH_VERSION) -> Iterator[tuple[Any, str]]:
     """Each attribute that changes during a run, with its owner.
 
     A class lists its own in `saved`, and in `saved_parts` those that hold a part or a list of parts.
     """
+    if getattr(part, "saved_since", 1) > version:
+        return
     for path in getattr(part, "saved", ()):
         *owners, name = path.split(".")
         yield reduce(getattr, owners, part), name
     for name in getattr(part, "saved_parts", ()):
         inner = getattr(part, name)
         for each in inner if isinstance(inner, list) else [inner]:
-            yield from _variables(each)
+            yield from _variables(each, version)
 
 
 def save(algorithm: Any, labels: list[np.ndarray], seconds: float) -> dict[str, np.ndarray]:
@@ -55,9 +57,11 @@ def load(algorithm: Any, state: dict[str, np.ndarray]) -> None:
     if not isinstance(algorithm, MemeticCoVNS) or "search" not in state:
         return
     saved, demes = json.loads(state["search"].tobytes()), algorithm.hosted
-    if saved["version"] == SEARCH_VERSION:
+    if 1 <= saved["version"] <= SEARCH_VERSION:
         reader = _Reader(state["partitions"])
-        for variable, value in zip(_variables(algorithm), chain(*saved["values"]), strict=True):
+        for variable, value in zip(
+            _variables(algorithm, saved["version"]), chain(*saved["values"]), strict=True
+        ):
             setattr(*variable, reader.decode(value))
         algorithm.start_time = time.time() - float(state["seconds"])
     else:

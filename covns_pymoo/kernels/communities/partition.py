@@ -1,5 +1,7 @@
 """Making partitions from partitions, and networks from partitions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from covns_pymoo.kernels.communities.network import Network, add, links, strength
@@ -60,6 +62,14 @@ def overlay(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, int]:
             seen_in[b[v]], block_of[b[v]] = a[v] + 1, count
             count += 1
         blocks[v] = block_of[b[v]]
+    return blocks, count
+
+
+def overlay_of(partitions: Sequence[np.ndarray]) -> tuple[np.ndarray, int]:
+    """`overlay` of two or more."""
+    blocks, count = overlay(*partitions[:2])
+    for other in partitions[2:]:
+        blocks, count = overlay(blocks, other)
     return blocks, count
 
 

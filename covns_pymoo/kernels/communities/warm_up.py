@@ -5,7 +5,6 @@ import numpy as np
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network, quality
-from covns_pymoo.kernels.communities.node_moves import refine
 from covns_pymoo.kernels.communities.partition import contract, lift, lower, overlay, split_disconnected
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import Members, chain, collect, disturb
@@ -17,7 +16,6 @@ def compile_parts(with_moves: bool) -> None:
         Network(ends, 1 - ends[:2], np.ones(2), np.ones((2, 2))),
         new_context(np.random.default_rng(0)),
     )
-    refine(pair, labels, context)
     contract(pair, labels, renumber(labels))
     lift(lower(labels, labels, 1), labels, labels)
     quality(pair, labels)
