@@ -41,7 +41,7 @@ def run(settings: Settings) -> str:
         again = seconds(*cases[now], 0, caches[now])
         rows.append([f"`covns {cases[now][1]}`", f"{cold[now]:.1f}", *before, f"{again:.1f}"])
     return (
-        f"Seconds for the whole command with an empty cache, on two cores: medians of {len(settings.seeds)} seeds. "
-        f"The first release is {FIRST_RELEASE}, which had no `track`. The last column is one later run.\n\n"
-        + table(["command", "first run", "in the first release", "ratio", "later runs"], rows)
+        f"Seconds for the whole command with an empty cache, on two cores: medians of {len(settings.seeds)} "
+        f"seeds. The first release is {FIRST_RELEASE}, which had no `track`. The last column is one later "
+        "run.\n\n" + table(["command", "first run", "in the first release", "ratio", "later runs"], rows)
     )

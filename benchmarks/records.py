@@ -39,9 +39,9 @@ def run(settings: Settings) -> str:
         rows.append([name, f"{graph.n_edges:,}", *scores, count, f"{np.median(when):.1f}"])
     header = ["graph", "edges", "record", "median Q", "lowest", "highest", "reached", "median s to reach"]
     return (
-        f"`MemeticCoVNS` on two threads for up to {seconds} s. The records of email, astro-ph and cond-mat-2003 are "
-        "VieClus's, from runs of about an hour in the public ClusterBenchmark results; the others are from long "
-        f"runs of ours. On undirected graphs of {OPEN:,} edges or more a run takes its whole time, and on the "
-        "others it ends at the record. The long search was designed on astro-ph and cond-mat-2003, with other "
-        "seeds.\n\n" + table(header, rows)
+        f"`MemeticCoVNS` on two threads for up to {seconds} s. The records of email, astro-ph and "
+        "cond-mat-2003 are VieClus's, from runs of about an hour in the public ClusterBenchmark results; "
+        f"the others are from long runs of ours. On undirected graphs of {OPEN:,} edges or more a run takes "
+        "its whole time, and on the others it ends at the record. The long search was designed on astro-ph "
+        "and cond-mat-2003, with other seeds.\n\n" + table(header, rows)
     )

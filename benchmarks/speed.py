@@ -65,8 +65,8 @@ def _fast(graphs: dict[str, Graph], seeds: range) -> str:
         f"overlapping clusters in 5 dimensions, to its 15 nearest. Median seconds of {len(seeds)} seeds:\n\n"
         + table(["graph", "threads", *names, "ours ÷ the quickest peer"], times)
         + "\n\nMean Q on one thread, and what our second thread gains. Our answer was the same on both. The "
-        "serial share is Karp and Flatt's, 2 ÷ speed-up − 1, so it includes what the threads cost each other.\n\n"
-        + table(["graph", "edges", *names, "speed-up", "serial share"], scores)
+        "serial share is Karp and Flatt's, 2 ÷ speed-up − 1, so it includes what the threads cost each "
+        "other.\n\n" + table(["graph", "edges", *names, "speed-up", "serial share"], scores)
     )
 
 
@@ -104,9 +104,9 @@ def _scale(graphs: list[Graph], seeds: range) -> str:
     small, large = (np.median([methods.plm(graph, 0, seed)[0][0] for seed in seeds]) for graph in graphs)
     rows.append(["PLM", f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}", ""])
     return (
-        f"## Ten times the edges\n\nLFR 0.3 on one thread: median seconds of {len(seeds)} seeds, ours each in a new "
-        "process. Memory is the whole process's peak on the larger graph, the caller's matrix included. With the "
-        "nodes sorted beforehand the work is the same and most cache misses are gone.\n\n"
+        f"## Ten times the edges\n\nLFR 0.3 on one thread: median seconds of {len(seeds)} seeds, ours each "
+        "in a new process. Memory is the whole process's peak on the larger graph, the caller's matrix "
+        "included. With the nodes sorted beforehand the work is the same and most cache misses are gone.\n\n"
         + table(["method", *(f"{graph.n_edges:,} edges" for graph in graphs), "ratio", "GiB"], rows)
     )
 

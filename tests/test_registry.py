@@ -3,7 +3,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.algorithm import Algorithm
 from pymoo.operators.mutation.pm import PM
 
-from covns_pymoo import InputError, builtin, registry
+from covns_pymoo import InputError, Portfolio, builtin, registry
 from covns_pymoo.registry import get_algorithm, get_operator, get_problem, names
 
 
@@ -19,7 +19,7 @@ def test_every_algorithm_is_made_by_its_name(name):
 
 @pytest.mark.parametrize("name", builtin.OPERATORS)
 def test_every_operator_is_made_by_its_name(name):
-    assert type(get_operator(name)).__module__.startswith("covns_pymoo.operators.")
+    assert type(get_operator(name)).__module__.startswith(("covns_pymoo.operators.", Portfolio.__module__))
 
 
 @pytest.mark.parametrize("name", builtin.PROBLEMS)

@@ -28,6 +28,7 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     from covns_pymoo.communities.search.settings import SearchOptions
     from covns_pymoo.graphs.family import input_files, read_graphs
     from covns_pymoo.graphs.groups import labels_from
+    from covns_pymoo.threads import allowing
 
     known, encoding = output.pop("known", None), reading.get("encoding")
     where = OutputOptions(report=not output.pop("no_report", False), **output)
@@ -35,7 +36,7 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     if saved:
         search.setdefault("seed", saved.inputs.get("the seed"))
     options = SearchOptions(transfer=not search.pop("no_transfer", False), encoding=encoding, **search)
-    with progress_line() as show:
+    with progress_line() as show, allowing(options.n_jobs):
         show("Reading", None)
         graphs = goal.graphs(read_graphs(inputs, **reading, **goal.aim.reading()))
         groups = known and labels_from(known, graphs, "--known", encoding)

@@ -5,6 +5,7 @@ how many they are. Unlike `descend`, it may lose on the way, so it is not for im
 """
 
 import numpy as np
+from numba import config
 
 from covns_pymoo.kernels.communities.batch_moves import move_in_batches, new_batch
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
@@ -21,7 +22,7 @@ PROMISING = 3e-4  # a pass whose way back gains less leaves next to nothing for 
 
 
 def is_large(network: Network) -> bool:
-    return network.rules is None and len(network.weights) >= LARGE
+    return network.rules is None and len(network.weights) >= LARGE and not config.DISABLE_JIT
 
 
 def first_descent(network: Network, passes: int, context: Context) -> np.ndarray:

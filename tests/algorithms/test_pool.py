@@ -35,7 +35,9 @@ def test_a_consensus_joins_what_each_parent_has_right():
     assert problem.score(child) == pytest.approx(problem.score(truth))
 
 
-@pytest.mark.parametrize("settings", [{}, {"max_size": 9}, {"n_communities": 3}, {"fixed": {0: "a", 1: "b"}}])
+@pytest.mark.parametrize(
+    "settings", [{}, {"max_size": 9}, {"n_communities": 3}, {"fixed": {"Valjean": 0, "Javert": 1}}]
+)
 def test_the_pool_keeps_the_constraints_and_feeds_the_best(monkeypatch, settings):
     monkeypatch.setitem(effort.LEVELS, "normal", effort.Level(0, 1, 99))
     monkeypatch.setattr(Pool, "COMPACT", 1)

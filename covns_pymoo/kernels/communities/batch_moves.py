@@ -18,7 +18,7 @@ from covns_pymoo.kernels.turns import ALONE, NONE_LEFT, OVER, begin_turn, end_tu
 BATCHES = 32  # in a round
 MOST_ROUNDS = 100
 SETTLED = 1 / 512  # of the nodes
-CROWD = 4  # neighbours that move, per node and round, above which all nodes wait again unasked
+CROWD = 4  # neighbours that move, per node and round, above which nearly every node would wait again
 SIZE, NEXT, MOVED, ENOUGH, IS_BUSY = range(5)
 
 
@@ -26,6 +26,7 @@ class Batch(NamedTuple):
     """The first `counts[SIZE]` of `nodes` go to `targets`, to which their links weigh `pulls` more.
 
     `counts[NEXT]` batches came before. A round that has `MOVED` no more than `ENOUGH` nodes is the last.
+    While it `IS_BUSY`, at first, nodes stay waiting, and those that move need not tell their neighbours.
     """
 
     nodes: np.ndarray
