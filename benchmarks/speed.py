@@ -6,10 +6,11 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from pymoo.optimize import minimize
 from scipy import sparse
 
 from benchmarks.common import Settings, table, timed
-from covns_pymoo import Graph, detect
+from covns_pymoo import CommunityDetection, Graph, MemeticVNS, detect
 
 
 def run(settings: Settings) -> str:
@@ -87,6 +88,10 @@ def _by_community(graph: Graph) -> Graph:
     return Graph(graph.matrix[order][:, order])
 
 
+def _work(graph: Graph) -> int:
+    return minimize(CommunityDetection(graph), MemeticVNS(effort="fast"), seed=1).algorithm.work
+
+
 def _scale(graphs: list[Graph], seeds: range) -> str:
     from benchmarks import methods
 
@@ -102,11 +107,14 @@ def _scale(graphs: list[Graph], seeds: range) -> str:
             (small, _), (large, peak) = map(alone, each)
             rows.append([name, f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}", f"{peak:.2f}"])
     small, large = (np.median([methods.plm(graph, 0, seed)[0][0] for seed in seeds]) for graph in graphs)
+    growth = _work(graphs[1]) / _work(graphs[0])
     rows.append(["PLM", f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}", ""])
     return (
         f"## Ten times the edges\n\nLFR 0.3 on one thread: median seconds of {len(seeds)} seeds, ours each "
         "in a new process. Memory is the whole process's peak on the larger graph, the caller's matrix "
-        "included. With the nodes sorted beforehand the work is the same and most cache misses are gone.\n\n"
+        f"included. Our descent reads {growth:.1f} times as many links there; what the time grows beyond "
+        "that is waiting for memory. Sorting the nodes beforehand, which is not timed, shows what "
+        "renumbering could gain.\n\n"
         + table(["method", *(f"{graph.n_edges:,} edges" for graph in graphs), "ratio", "GiB"], rows)
     )
 

@@ -76,11 +76,13 @@ def is_symmetric(arcs: sparse.csr_array) -> bool:
         block.data.byteswap(inplace=True)
         return int(u[rows] @ (block @ v)) - int(v[rows] @ (block @ u))
 
-    return sum(map_rows(difference, arcs)) % 2**64 == 0
+    return sum(map_rows(difference, arcs, SLICE)) % 2**64 == 0
 
 
-def map_rows(function: Callable[[sparse.csr_array, slice], R], arcs: sparse.csr_array) -> list[R]:
-    """`function` of each block of rows, which shares the matrix's arrays, and of its place."""
+def map_rows(
+    function: Callable[[sparse.csr_array, slice], R], arcs: sparse.csr_array, size: int = 4 * SLICE
+) -> list[R]:
+    """`function` of each block of rows, a view of about `size` entries, and of its place."""
 
     def call(rows: slice) -> R:
         starts = arcs.indptr[rows.start : rows.stop + 1]
@@ -93,7 +95,7 @@ def map_rows(function: Callable[[sparse.csr_array, slice], R], arcs: sparse.csr_
         )
         return function(block, rows)
 
-    return map_slices(call, arcs.shape[0], 1 + SLICE * arcs.shape[0] // max(1, arcs.nnz))
+    return map_slices(call, arcs.shape[0], 1 + size * arcs.shape[0] // max(1, arcs.nnz))
 
 
 def filled(
@@ -101,7 +103,7 @@ def filled(
 ) -> np.ndarray:
     """A new array, of which `fill(new, old)` writes each slice from that of `source`."""
     made: np.ndarray = np.empty(len(source), dtype)
-    map_slices(lambda at: fill(made[at], source[at]), len(source))
+    map_slices(lambda at: fill(made[at], source[at]), len(source), 2 * SLICE)
     return made
 
 
