@@ -34,7 +34,8 @@ def run(settings: Settings) -> str:
             rows.append([name, f"{graph.n_nodes:,}", *scores, *times])
         blocks = np.array(parallel(delayed(_blocks)(seed) for seed in settings.seeds))
     header = ["graph", "nodes", "best known", "mean Q", "reached", "mean s", "longest s", "× Leiden's time"]
-    names = ["planted Q", "our Q", "our AMI", "Leiden's Q", "Leiden's AMI", "our seconds"]
+    names = ["planted Q", "our Q", "our AMI", "Q of Leiden restarts", "AMI of Leiden restarts"]
+    names += ["Q of one Leiden run", "AMI of one Leiden run", "our seconds"]
     summary = [
         [name, *(f"{f(v):.3f}" for f in (np.mean, min, max))] for name, v in zip(names, blocks.T, strict=True)
     ]
@@ -42,8 +43,8 @@ def run(settings: Settings) -> str:
         "`detect(graph, n_jobs=1)`, warm, beside igraph's default Leiden in the same process.\n\n"
         f"{table(header, rows)}\n\n## Weak structure\n\n"
         "Noisy blocks: 16 planted groups of 250 nodes, linked with probability 0.02 inside and 0.002 "
-        f"between; another graph for each of {len(settings.seeds)} seeds. AMI is against the planted ones."
-        "\n\n"
+        f"between; another graph for each of {len(settings.seeds)} seeds. AMI is against the planted ones. "
+        "Leiden restarts are the best of converged runs in as many seconds as we took.\n\n"
         f"{table(['', 'mean', 'lowest', 'highest'], summary)}"
     )
 
@@ -52,6 +53,8 @@ def _blocks(seed: int) -> list[float]:
     graph, planted = noisy_blocks(seed)
     labels, seconds, _ = solve(graph, seed)
     scores = [methods.modularity(graph, planted)]
-    for found in (labels, methods.leiden_default(graph, 0, seed)[0][1]):
+    restarts = (found for _, found in methods.leiden_restarts(graph, seconds, seed))
+    best = max(restarts, key=lambda found: methods.modularity(graph, found))
+    for found in (labels, best, methods.leiden_default(graph, 0, seed)[0][1]):
         scores += [methods.modularity(graph, found), adjusted_mutual_info_score(planted, found)]
     return [*scores, seconds]

@@ -21,6 +21,7 @@ METHODS = {
 }
 SHARES = np.append(np.geomspace(0.001, 1, 61), [0.2, np.inf])  # of the time allowed
 FIFTH, END = -2, -1
+TIE = 1e-6
 
 Curves = dict[str, np.ndarray]  # by method, the mean best Q at each of SHARES
 
@@ -51,8 +52,20 @@ def run(settings: Settings) -> str:
         "restarts (the best of converged runs: igraph's, or leidenalg's on a directed graph) and VieClus get "
         "the seconds shown; a peer's last run may finish late and still counts. Leiden is igraph's default "
         "run, and PLM and Combo run once. A blank is a graph that the method does not take. The lead is ours "
-        f"less the best peer's.\n\n{table(header, rows)}\n\n![Q against time](quality.png)"
+        f"less the best peer's.\n\n{table(header, rows)}\n\n"
+        "Our mean against each peer's, on the graphs that the peer takes. Within 0.000001 is a tie.\n\n"
+        f"{table(['peer', 'graphs', 'wins', 'ties', 'losses'], _tallies(curves))}\n\n"
+        "![Q against time](quality.png)"
     )
+
+
+def _tallies(curves: dict[str, Curves]) -> list[list[object]]:
+    rows = []
+    for peer in list(METHODS)[1:]:
+        leads = np.array([each["ours"][END] - each[peer][END] for each in curves.values()])
+        counts = [int(found.sum()) for found in (leads > TIE, abs(leads) <= TIE, leads < -TIE)]
+        rows.append([peer, sum(counts), *counts])
+    return rows
 
 
 def _cells(curves: Curves) -> list[str]:
