@@ -21,7 +21,7 @@ def test_markdown_shows_any_label_as_it_is(label):
 
 
 def test_latex_shows_commands_as_text():
-    text = Table("50% of $x", ["a_b", "c"], [["[1] \\input{x}", Bold("R&D")]]).latex()
+    (text,) = Table("50% of $x", ["a_b", "c"], [["[1] \\input{x}", Bold("R&D")]]).floats()
     assert r"\caption{50\% of \$x.}" in text
     assert r"a\_b & c \\" in text
     assert r"{[}1{]} \textbackslash{}input\{x\} & \textbf{R\&D} \\" in text

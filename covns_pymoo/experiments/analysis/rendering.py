@@ -1,7 +1,7 @@
 """One table, written for the terminal, Markdown or LaTeX, and frames written as CSV. Text stays text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -12,21 +12,18 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from covns_pymoo.experiments.analysis.latex import escaped
 from covns_pymoo.files import atomic
 from covns_pymoo.safe_text import guard
 
 T = TypeVar("T")
 
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # they would join the \\ that ends a row
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
+ROWS_PER_PAGE = 36
+FLOATS_AT_ONCE = 16  # LaTeX fails when too many are waiting for a place
+# A table that is wider than the text is scaled down, if the document has loaded graphicx.
+_FITTED = (
+    r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi\usebox0"
+)
 
 
 class Bold(str):
@@ -68,19 +65,22 @@ class Table:
         grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, self._sides("---", "---:"), *rows))
         return "\n\n".join(filter(None, [f"### {_markdown(self.title)}", grid, _markdown(self.note)]))
 
-    def latex(self) -> str:
-        """A `table` environment that needs no package."""
+    def floats(self) -> Iterator[str]:
+        """A LaTeX `table` for each page. It needs no package."""
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}}",
-            rf"\begin{{tabular}}{{{''.join(self._sides('l', 'r'))}}}",
-            *(r"\hline", header, r"\hline", *rows, r"\hline"),
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines)
+        for first in range(0, len(rows) or 1, ROWS_PER_PAGE):
+            caption = f"{self.title}, continued." if first else f"{self.title}. {self.note}".strip()
+            lines = [
+                r"\begin{table}[!htbp]",
+                r"\centering",
+                rf"\caption{{{_latex(caption)}}}",
+                rf"\sbox0{{\begin{{tabular}}{{{''.join(self._sides('l', 'r'))}}}",
+                *(r"\hline", header, r"\hline", *rows[first : first + ROWS_PER_PAGE], r"\hline"),
+                r"\end{tabular}}%",
+                _FITTED,
+                r"\end{table}",
+            ]
+            yield "\n".join(lines)
 
     def _sides(self, label: T, figure: T) -> list[T]:
         return [label if column < self.n_labels else figure for column in range(len(self.header))]
@@ -88,9 +88,12 @@ class Table:
 
 def write_tables(tables: Sequence[Table], stem: Path) -> None:
     """Write `stem`.md and `stem`.tex."""
-    for suffix, render in ((".md", Table.markdown), (".tex", Table.latex)):
+    floats = [each for table in tables for each in table.floats()]
+    for at in range(FLOATS_AT_ONCE, len(floats), FLOATS_AT_ONCE):
+        floats[at] = f"\\clearpage\n{floats[at]}"
+    for suffix, parts in ((".md", [table.markdown() for table in tables]), (".tex", floats)):
         with atomic(stem.with_suffix(suffix)) as draft:
-            draft.write_text("\n\n".join(map(render, tables)) + "\n", encoding="utf-8")
+            draft.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -111,5 +114,5 @@ def _markdown(cell: str) -> str:
 
 
 def _latex(cell: str) -> str:
-    text = _one_line(cell).translate(str.maketrans(_LATEX))
+    text = escaped(_one_line(cell))
     return rf"\textbf{{{text}}}" if isinstance(cell, Bold) else text
