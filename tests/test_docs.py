@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -21,7 +22,7 @@ def script_of(page):
         assert language in ("python", "bash", "toml", "json", "text", "{toctree}"), (
             f"a block of unknown kind in {page.name}"
         )
-        if language == "python":
+        if language == "python" and ("import scanpy" not in code or find_spec("scanpy")):  # a large install
             steps.append(code)
         elif language == "bash" and "pytest" not in code:  # the tests do not start themselves
             # This environment stands in for the one that a command line makes. CI makes that for real.
