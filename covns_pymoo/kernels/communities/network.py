@@ -124,4 +124,5 @@ def qualities(network: Network, X: np.ndarray) -> np.ndarray:
         )
         return sum(parts)
 
-    return np.array([score(labels) for labels in np.ascontiguousarray(X)])
+    is_small = len(network.weights) < SLICE  # one call then costs less than two
+    return np.array([quality(network, x) if is_small else score(x) for x in np.ascontiguousarray(X)])
