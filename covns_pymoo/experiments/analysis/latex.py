@@ -42,7 +42,7 @@ def _spelling(character: str) -> str:
     """What pdfLaTeX has no glyph for is left to a Unicode engine, and otherwise shown by its number."""
     if character in _SPELLINGS or character.isascii():
         return _SPELLINGS.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return rf"\ifdefined\Umathchar {character}\else(U+{ord(character):04X})\fi{{}}"
