@@ -33,7 +33,8 @@ PAIRS = [
 def suite(settings: Settings, names: list[str], **changes: object) -> Results:
     """The example's experiment with these algorithms. Its runs are kept for the next call."""
     study, data = tomllib.loads(SUITE.read_text(encoding="utf-8")), (settings.data / "cec17").resolve()
-    study["algorithms"] = {name: study["algorithms"].get(name, {}) for name in names}
+    known = study["algorithms"] | {CONTROL: {"name": PRESET, "migration": "none"}}
+    study["algorithms"] = {name: known.get(name, {}) for name in names}
     study["problems"] = {case: entry | {"data": str(data)} for case, entry in study["problems"].items()}
     study |= {"quoted": str(data / "published.csv"), **changes}
     study |= {"seeds": 2, "budget": 3000} if settings.quick else {}
