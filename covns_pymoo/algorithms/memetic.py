@@ -180,16 +180,17 @@ class MemeticVNS(SingleTaskAlgorithm):
         if mate := self.lines.next_mate():
             return self._plan(CROSS, self.lines.best, mate)
         if self.pool.is_due(beyond_normal(self)):
-            if (
-                not (group := self.pool.next_parents(self.random_state))
-                or self.pool.n_children % SUMMIT_EVERY
-            ):
-                return self._plan(POOLED)._replace(group=group)
-            leaders = [each.X for each in self.lines.members + self.pool.members[: Pool.PARENTS]]
-            return self._plan(SUMMIT, self.lines.best)._replace(group=leaders)
+            return self._pool_plan()
         if parent := self.lines.next_parent():
             return self._plan(self.bandit.choose(self.random_state), parent)
         return self._plan(FOUND)
+
+    def _pool_plan(self) -> Plan:
+        group = self.pool.next_parents(self.random_state)
+        if group and self.pool.n_children % SUMMIT_EVERY == 0:
+            leaders = [each.X for each in self.lines.members + self.pool.members[: Pool.PARENTS]]
+            return self._plan(SUMMIT, self.lines.best)._replace(group=leaders)
+        return self._plan(POOLED)._replace(group=group)
 
     def _plan(self, kind: int, parent: Individual | None = None, other: Individual | None = None) -> Plan:
         return Plan(kind, parent, other, new_context(self.random_state, self._halt[:1]))

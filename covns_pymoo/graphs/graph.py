@@ -110,13 +110,13 @@ class Graph:
         return graph
 
     def _keep(self, arcs: sparse.csr_array, nodes: Sequence[Hashable], directed: bool | None) -> None:
-        lowest, highest = extent(arcs.data)
-        if not -np.inf < lowest <= highest < np.inf:
+        self._extent = extent(arcs.data)
+        if not _are_valid(*self._extent, signed=True):
             raise InputError("repeated edges add up to an infinite weight; scale the weights down")
         self._matrix = arcs
         self._nodes = nodes
         self._directed = bool(directed)
-        self._signed, self.weighted = lowest < 0, (lowest, highest) != (1, 1)
+        self._signed = self._extent[0] < 0
 
     def reweighted(self, weights: np.ndarray) -> "Graph":
         """The same edges, with weights of the same signs in the place of `matrix.data`.
@@ -126,6 +126,7 @@ class Graph:
         graph, arcs = Graph.__new__(Graph), self._matrix
         graph._nodes, graph._directed, graph._signed = self._nodes, self._directed, self._signed
         graph._matrix = sparse.csr_array((weights, arcs.indices, arcs.indptr), arcs.shape)
+        graph._extent = extent(weights)
         if not self.loops.any():
             graph.loops = self.loops
         return graph
@@ -185,10 +186,10 @@ class Graph:
             return int(self._matrix.nnz)
         return int(self._matrix.nnz + np.count_nonzero(self.loops)) // 2
 
-    @cached_property
+    @property
     def weighted(self) -> bool:
         """Whether any edge has a weight other than 1."""
-        return extent(self._matrix.data) != (1, 1)
+        return self._extent != (1, 1)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """List the edges, each undirected one once.

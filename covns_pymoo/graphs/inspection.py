@@ -77,7 +77,7 @@ def _facts(graph: Graph) -> str:
         counted(graph.n_edges, "edge"),
         "directed" if graph.directed else "undirected",
         f"weights from {matrix.data.min():g} to {matrix.data.max():g}" if graph.weighted else "unweighted",
-        counted(int(np.count_nonzero(matrix.diagonal())), "self-loop"),
+        counted(int(np.count_nonzero(graph.loops)), "self-loop"),
     ]
     return ", ".join(facts)
 

@@ -69,6 +69,8 @@ class Modularity(Objective):
 
     def scored_graph(self, graph: Graph) -> Graph:
         """Weights over the largest, rounded to 37 bits: the same numbers whatever unit they came in."""
+        if not graph.weighted:
+            return graph
         weights = graph.matrix.data
         largest = max(map(abs, extent(weights)))
 
@@ -77,7 +79,7 @@ class Modularity(Objective):
             bits += 1 << 15
             bits &= -(1 << 16)
 
-        return graph.reweighted(filled(weights, scale)) if graph.weighted else graph
+        return graph.reweighted(filled(weights, scale))
 
 
 class BipartiteModularity(Modularity):
