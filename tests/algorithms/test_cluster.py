@@ -48,6 +48,8 @@ ON_LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence
 @pytest.fixture(scope="module")
 def shared_client():
     with (
+        # Some time after a death, Dask gives up a worker that is away just then, even for a later death.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **ON_LOOPBACK) as started,
         distributed.Client(started, set_as_default=False) as client,
     ):
