@@ -1,10 +1,10 @@
 """Running kernels, or NumPy and pandas on large arrays, on several threads."""
 
-import os
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from itertools import pairwise
 from threading import Thread
 from typing import Any, TypeVar
@@ -21,9 +21,14 @@ _allowed: ContextVar[int | None] = ContextVar("allowed", default=None)
 
 def count_jobs(n_jobs: int | None) -> int:
     """`n_jobs`, or for None or -1 the number of cores that this process may use."""
-    if n_jobs is not None and n_jobs != -1:
-        return whole_number("n_jobs", n_jobs)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _cores() if n_jobs is None or n_jobs == -1 else whole_number("n_jobs", n_jobs)
+
+
+@cache
+def _cores() -> int:
+    from joblib import cpu_count  # which knows a container's quota too
+
+    return cpu_count()
 
 
 def allowed_threads() -> int:

@@ -24,10 +24,11 @@ from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.relabel import standardize
+from covns_pymoo.operators.coarse_search import consensus, recombine
 from covns_pymoo.operators.first_descent import first_descent, is_large
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
-from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem, consensus, recombine
+from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem
 from covns_pymoo.threads import allowing, count_jobs, map_threads
 
 CHILD_COST = 30_000  # the work that a child's Python costs, however small the graph

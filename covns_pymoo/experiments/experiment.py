@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
-from joblib import cpu_count
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
@@ -16,6 +15,7 @@ from covns_pymoo.experiments.running import engines
 from covns_pymoo.experiments.running.store import Outcome, Store, open_store
 from covns_pymoo.experiments.setup.plan import Plan, make_plan
 from covns_pymoo.experiments.setup.spec import Source, read_spec
+from covns_pymoo.threads import count_jobs
 
 STORE = "runs.sqlite"
 
@@ -118,7 +118,7 @@ def _start(
         return engines.on_cluster(plan, jobs, scheduler)
     if n_jobs == 1:
         return engines.in_this_process(plan, jobs)
-    return engines.in_processes(plan, jobs, n_jobs or cpu_count())
+    return engines.in_processes(plan, jobs, count_jobs(n_jobs))
 
 
 def _fill(store: Store, outcomes: engines.Outcomes, total: int, verbose: bool) -> None:

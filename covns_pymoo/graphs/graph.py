@@ -140,6 +140,14 @@ class Graph:
         return np.concatenate(map_rows(lambda block, rows: block.diagonal(rows.start), self._matrix))
 
     @cached_property
+    def is_linked(self) -> np.ndarray:
+        """Whether each node is an end of any edge.
+
+        :meta private:
+        """
+        return np.diff(self._matrix.indptr) + np.bincount(self._matrix.indices, minlength=self.n_nodes) > 0
+
+    @cached_property
     def strengths(self) -> tuple[np.ndarray, np.ndarray]:
         """Each node's weight on arcs out and in. An undirected self-loop is two arcs.
 

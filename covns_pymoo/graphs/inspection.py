@@ -68,10 +68,7 @@ def _graphs(family: Mapping[str, Graph]) -> Iterator[str]:
 
 
 def _facts(graph: Graph) -> str:
-    matrix = graph.matrix
-    alone = np.count_nonzero(
-        np.diff(matrix.indptr) + np.bincount(matrix.indices, minlength=graph.n_nodes) == 0
-    )
+    matrix, alone = graph.matrix, np.count_nonzero(~graph.is_linked)
     facts = [
         counted(graph.n_nodes, "node") + f" ({alone:,} with no edge)" * bool(alone),
         counted(graph.n_edges, "edge"),

@@ -5,7 +5,6 @@ communities, and then descends on the graph itself. All of them return partition
 constraints, in connected communities unless that could lower the score.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,20 +17,19 @@ from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend, through_levels, within_rules
 from covns_pymoo.kernels.communities.heat import anneal
-from covns_pymoo.kernels.communities.network import Network, quality
+from covns_pymoo.kernels.communities.network import Network
 from covns_pymoo.kernels.communities.node_moves import refine
-from covns_pymoo.kernels.communities.partition import contract, lower, overlay_of, singletons
+from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.communities.warm_up import compile_parts
 from covns_pymoo.kernels.helper import compiling
 from covns_pymoo.kernels.jit import is_cached
 from covns_pymoo.kernels.rng import uniform
+from covns_pymoo.operators.coarse_search import WIDEST, coarsened, recombine
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.search_space import SearchSpace
-
-WIDEST = 16  # the most communities that are shaken together
 
 
 def check_problem(problem: Problem, part: object) -> None:
@@ -64,10 +62,7 @@ class NetworkMove(Mutation):
             blocks = refine(network, labels, context)
             if context.halt[0]:
                 break
-            n_blocks = renumber(blocks)
-            context.work[0] += sweep_cost(network)
-            network, labels = contract(network, blocks, n_blocks), lower(labels, blocks, n_blocks)
-            renumber(labels)
+            network, [labels] = coarsened(network, blocks, renumber(blocks), [labels], context)
             levels.append(blocks)
         self.search(network, labels, whole, context)
         for blocks in reversed(levels):
@@ -138,64 +133,6 @@ class Heat(NetworkMove):
             hot = self.temperature * np.abs(whole.weights).mean() * (1 - uniform(context.stream) / 3)
             anneal(network, labels, hot, hot / 3, self.sweeps, context)
         descend(network, labels, 2, context)
-
-
-def recombine(
-    network: Network,
-    a: np.ndarray,
-    b: np.ndarray,
-    context: Context,
-    more: Sequence[np.ndarray] = (),
-    *,
-    shakes: bool = True,
-) -> np.ndarray:
-    """Search the small network of what both parents keep together, from the better parent, then descend.
-
-    Partitions in `more` cut the blocks finer, which brings their good parts within reach as well.
-    The result is never worse than either parent, and is `a` itself if nothing better than it turns up.
-    """
-    if context.halt[0]:
-        return a
-    blocks, n_blocks = overlay_of([a, b, *more])
-    small = contract(network, blocks, n_blocks)
-    context.work[0] += sweep_cost(network)
-    ours, theirs = lower(a, blocks, n_blocks), lower(b, blocks, n_blocks)
-    renumber(ours)
-    renumber(theirs)
-    to_beat = quality(small, ours) + CommunityDetection.tolerance
-    labels = theirs if quality(small, theirs) > to_beat else ours
-    descend(small, labels, 3, context)
-    if shakes:
-        shake(small, labels, min(5 * sweep_cost(network), 300 * sweep_cost(small)), WIDEST, context)
-    if quality(small, labels) <= to_beat:
-        return a
-    child = labels[blocks]
-    descend(network, child, 1, context)
-    return child
-
-
-def consensus(
-    network: Network, parents: Sequence[np.ndarray], rounds: int, keeps_first: bool, context: Context
-) -> np.ndarray:
-    """Anneal the small network of what all parents keep together, `rounds` times, crossing the results.
-
-    It starts from the first parent, and if `keeps_first` it is no worse. Otherwise it first melts that one.
-    """
-    blocks, n_blocks = overlay_of(parents)
-    small, labels = contract(network, blocks, n_blocks), lower(parents[0], blocks, n_blocks)
-    renumber(labels)
-    context.work[0] += 2 * sweep_cost(network)
-    tried: list[np.ndarray] = []
-    mean_weight = np.abs(network.weights).mean() if len(network.weights) else 1.0
-    for _ in range(rounds):
-        melted, hot = labels.copy(), 3 * 4 ** uniform(context.stream) * mean_weight
-        anneal(small, melted, hot, hot / 6, 60, context)
-        descend(small, melted, 2, context)
-        labels = recombine(small, labels, melted, context, tried[-4:]) if tried or keeps_first else melted
-        tried.append(melted)
-    child = labels[blocks]
-    descend(network, child, 2, context)
-    return child
 
 
 class OverlayCrossover(Crossover):

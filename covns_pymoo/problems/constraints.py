@@ -52,24 +52,19 @@ class Bounds:
         self.fewest, self.most = self._possible_counts() if self.are_given else (1, graph.n_nodes)
 
     @cached_property
-    def has_edge(self) -> np.ndarray:
-        arcs = self.graph.matrix
-        return np.diff(arcs.indptr) + np.bincount(arcs.indices, minlength=self.graph.n_nodes) > 0
-
-    @cached_property
     def blocks(self) -> np.ndarray:
         blocks = np.arange(self.graph.n_nodes) if self.fixed is None else completed(self.fixed)
-        return np.argsort(np.argsort(np.bincount(blocks, self.has_edge) == 0, kind="stable"))[blocks]
+        return np.argsort(np.argsort(np.bincount(blocks, self.graph.is_linked) == 0, kind="stable"))[blocks]
 
     @cached_property
     def members(self) -> np.ndarray:
-        return np.unique(self.blocks, return_index=True)[1][: self.blocks[self.has_edge].max() + 1]
+        return np.unique(self.blocks, return_index=True)[1][: self.blocks[self.graph.is_linked].max() + 1]
 
     @cached_property
     def loads(self) -> np.ndarray:
         loads = np.zeros((len(self.members), 3), np.int64)
         loads[:, NODES] = np.bincount(self.blocks)[: len(loads)]
-        loads[:, LINKED] = np.bincount(self.blocks[self.has_edge])
+        loads[:, LINKED] = np.bincount(self.blocks[self.graph.is_linked])
         loads[:, GROUPS] = 0 if self.fixed is None else self.fixed[self.members] >= 0
         return loads
 
@@ -77,7 +72,7 @@ class Bounds:
         """For each constraint of `names`, by how many communities or nodes standard labels miss it."""
         if not self.are_given:
             return np.empty(0)
-        linked = np.bincount(labels[self.has_edge])
+        linked = np.bincount(labels[self.graph.is_linked])
         missed = {
             "n_communities": abs(np.count_nonzero(linked) - (self.sizes.n_communities or 0)),
             "min_size": np.maximum(self.min_size - linked[linked > 0], 0).sum(),

@@ -10,7 +10,7 @@ from covns_pymoo import CommunityDetection, MemeticVNS
 from covns_pymoo.algorithms.control import effort
 from covns_pymoo.algorithms.control.pool import Pool
 from covns_pymoo.kernels.communities.context import new_context
-from covns_pymoo.operators.search import consensus
+from covns_pymoo.operators.coarse_search import consensus
 
 
 def member(labels, f):

@@ -36,6 +36,7 @@ SAME_GRAPH = {
     "titles that are also nodes": "a,b,weight\na,b,1.5\nb,c,2\n",
     "Excel's hint": "sep=;\nsource;target;weight\na;b;1.5\nb;c;2\n",
     "units and total": "source,target,weight\n,,kg\na,b,1.5\nb,c,2\nTotal,,3.5\n",
+    "a total in German": "source,target,weight\na,b,1.5\nb,c,2\nSumme,,3.5\n",
     "joined files": "\ufeffsource,target,weight\na,b,1.5\n\ufeffsource,target,weight\nb,c,2\n",
     "repeats": "source,target,weight\na,b,1\nb,c,2\na,b,0.5\n",
     "networkx's default": "a b {'color': 'x y', 'weight': 1.5}\nb c {'weight': np.int64(2)}\n",

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 from scipy.io import mmwrite, savemat
 
-from covns_pymoo import InputError, detect, read_graphs
+from covns_pymoo import GuessWarning, InputError, detect, read_graphs
 
 VISITS = pd.DataFrame([[2, 0, 1, 0], [0, 3, 0, 1], [1, 0, 0, 5]], ["ann", "bob", "cy"], list("wxyz"))
 ARCS = "ann>w:2 ann>y bob>x:3 bob>z cy>w cy>z:5"
@@ -43,6 +43,18 @@ def incidence(graph, shape):
 )
 def test_a_table_is_two_kinds_of_node_as_a_matrix_or_a_list(read, written, text):
     assert written(read(text, two_mode=True)) == ARCS
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_margins_that_are_no_sums_are_left_out_or_doubted(turned):
+    def with_means(label):
+        table = VISITS.assign(**{label: VISITS.mean(axis=1)})
+        [graph] = read_graphs(table.T if turned else table, two_mode=True, format="matrix").values()
+        return graph
+
+    assert with_means("Grand Total").n_nodes == 7
+    with pytest.warns(GuessWarning, match="'Total' is read as a node"):
+        assert with_means("Total").n_nodes == 8
 
 
 def test_frames_crosstabs_and_workbooks(written, tmp_path):

@@ -14,7 +14,7 @@ from covns_pymoo.graphs.reading.tables.doubts import check_default_columns, warn
 from covns_pymoo.graphs.reading.tables.edge_columns import edges_of
 from covns_pymoo.graphs.reading.tables.framing import find_square
 from covns_pymoo.graphs.reading.tables.header import Layout, commented_header, find_layout
-from covns_pymoo.graphs.reading.tables.names import are_positions, plain, sure_ends
+from covns_pymoo.graphs.reading.tables.names import are_positions, is_total, sure_ends
 from covns_pymoo.graphs.reading.tables.rectangles import graph_of_rectangle, rectangle_in_text
 from covns_pymoo.graphs.reading.tables.roles import Roles, assign_roles, check_given_names, default_names
 from covns_pymoo.graphs.reading.tables.squares import square_graph
@@ -123,8 +123,8 @@ def _only_edges(columns: list[Column], roles: Roles, header: list[str] | None) -
         dropped[0] |= not sources[0] and not targets[0] and not any(map(is_number, units))
     if header is not None and header[roles.source : roles.source + 1] == ["_start"]:
         dropped |= equal_to(sources, "") & equal_to(targets, "")  # Neo4j's APOC lists the nodes first
-    last = {plain(cell_text(column.values[-1])) for column in columns}
-    dropped[-1] |= not (sources[-1] and targets[-1]) and bool(last & {"total", "totals", "sum", "grandtotal"})
+    last = [cell_text(column.values[-1]) for column in columns]
+    dropped[-1] |= not (sources[-1] and targets[-1]) and any(map(is_total, last))
     if not dropped.any():
         return columns
     lines = np.asarray(columns[0].lines)

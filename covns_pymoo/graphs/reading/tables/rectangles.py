@@ -13,7 +13,8 @@ from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import objects, shown
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.framing import cells_of, is_title, is_value
-from covns_pymoo.graphs.reading.tables.names import are_counted, are_positions, is_total
+from covns_pymoo.graphs.reading.tables.margins import is_margin
+from covns_pymoo.graphs.reading.tables.names import are_counted, are_positions
 from covns_pymoo.graphs.reading.tables.squares import numbers_in
 from covns_pymoo.graphs.reading.tables.table import Table
 from covns_pymoo.graphs.reading.two_modes import Kinds, kinds_of, rectangle_graph
@@ -124,8 +125,8 @@ def graph_of_rectangle(rectangle: Rectangle, reading: Reading, doubt_points: boo
         places = np.asarray(lines) if lines else objects(rows)
         cells = numbers_in(cells, rows, columns, places, rectangle.unit, reading, doubt_points)
     values = np.where(np.isnan(cells), 0, cells)
-    if is_total(rows[-1]) and np.allclose(values[-1], values[:-1].sum(axis=0), rtol=0.01):
+    if is_margin(rows[-1], values[-1], values[:-1].sum(axis=0)):
         values, rows = values[:-1], rows[:-1]
-    if is_total(columns[-1]) and np.allclose(values[:, -1], values[:, :-1].sum(axis=1), rtol=0.01):
+    if is_margin(columns[-1], values[:, -1], values[:, :-1].sum(axis=1)):
         values, columns = values[:, :-1], columns[:-1]
     return rectangle_graph(values, rows, columns, rectangle.kinds, reading)

@@ -14,7 +14,8 @@ from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import Column, note, objects, shown, warn
 from covns_pymoo.graphs.reading.matrices import cell_name, dense_graph, empty_triangle
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.names import are_counted, are_positions, is_total, plain
+from covns_pymoo.graphs.reading.tables.margins import add_up, is_margin
+from covns_pymoo.graphs.reading.tables.names import are_counted, are_positions, is_total
 from covns_pymoo.graphs.reading.weights import parse_weights
 
 WORDS = dict.fromkeys(("", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "None", "<NA>"), np.nan)
@@ -160,15 +161,11 @@ def numbers_in(
 
 def _has_margins(values: np.ndarray, label: Hashable) -> bool:
     """Whether the last row and column are totals. Where their label and their sums disagree, it warns."""
-    inner = values[:-1, :-1]
+    inner, cells = values[:-1, :-1], np.append(values[-1, :-1], values[:-1, -1])
     with np.errstate(all="ignore"):
         sums = np.concatenate([inner.sum(axis=0), inner.sum(axis=1)])
-        adds_up = inner.any() and np.allclose(np.append(values[-1, :-1], values[:-1, -1]), sums, rtol=0.01)
-        if not is_total(label):
-            if adds_up and len(inner) > 2 and np.isclose(values[-1, -1], inner.sum()):
-                warn(f"{shown(label)} holds the sums of the others; if it is no node, label it Total")
-            return False
-    if not adds_up and plain(label) != "grandtotal":  # a spreadsheet's margins may be means
-        warn(f"{shown(label)} is read as a node, since its row and column are not the sums of the others")
-        return False
-    return True
+        if is_margin(label, cells, sums):
+            return True
+        if len(inner) > 2 and add_up(cells, sums) and np.isclose(values[-1, -1], inner.sum()):
+            warn(f"{shown(label)} holds the sums of the others; if it is no node, label it Total")
+    return False
