@@ -79,3 +79,44 @@ def multiview(data: Path, name: str) -> Known:
     )
     family = read_graphs(edges, by="layer", directed=False)
     return family, [dict(zip(labels.node, labels.group, strict=True))] * len(family)
+
+
+def _labelled(folder: Path, family: dict[str, Graph]) -> Known:
+    """A family with the groups in its folder: the same for all graphs, or by graph if they have a time."""
+    groups = pd.read_csv(folder / "groups.csv")
+    if "time" not in groups:
+        return family, [dict(zip(groups.node, groups.group, strict=True))] * len(family)
+    by_time = {str(time): dict(zip(own.node, own.group, strict=True)) for time, own in groups.groupby("time")}
+    return family, [by_time[name] for name in family]
+
+
+def log(data: Path, name: str, days: int, start_hour: int = 0, directed: bool = False) -> Known:
+    """Contacts or mail in seconds from `start_hour`, cut at midnight into windows of `days`."""
+    folder = data / "known" / name
+    rows = pd.read_csv(folder / "edges.csv")
+    rows["time"] += 3600 * start_hour
+    family = read_graphs(rows, window=86_400 * days, origin=0, directed=directed)
+    for window in [window for window, graph in family.items() if not graph.n_edges]:
+        del family[window]
+    return _labelled(folder, family)
+
+
+def snapshots(data: Path, name: str) -> Known:
+    """One graph for each value of the column `time`."""
+    folder = data / "known" / name
+    return _labelled(folder, read_graphs(pd.read_csv(folder / "edges.csv"), by="time", directed=False))
+
+
+def enron(data: Path) -> Known:
+    """The months from May 1999, without the rows that repeat another. No groups are known."""
+    rows = pd.read_csv(data / "known" / "enron" / "edges.csv")
+    rows = rows[(rows.time >= "1999-05") & (rows.kind != "bcc")]
+    family = read_graphs(rows[["from", "to", "time"]], window="1mo", directed=True)
+    return family, [{}] * len(family)
+
+
+def college_messages(data: Path) -> Known:
+    """By week. No groups are known."""
+    path = data / "families" / "CollegeMsg.txt"
+    family = read_graphs(path, columns="source,target,time", window="7d", directed=True)
+    return family, [{}] * len(family)
