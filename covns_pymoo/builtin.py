@@ -24,6 +24,13 @@ OBJECTIVES = {
     "bipartite": (".problems.objectives:BipartiteModularity", "modularity for two kinds of node"),
 }
 
+MODELS = {
+    "communities": (
+        ".communities.following.models:Model",
+        "for track: groups that are dense inside, and last",
+    ),
+}
+
 OPERATORS = {
     "ce": (".operators.moves:CE", "move: nodes change to existing communities"),
     "ce1": (".operators.moves:CE1", "move: CE on one node"),

@@ -1,4 +1,4 @@
-"""Problems, objectives, operators and algorithms by name: ours, the user's and other packages'."""
+"""Problems, objectives, models, operators and algorithms by name: ours, the user's and other packages'."""
 
 import inspect
 import warnings
@@ -16,6 +16,7 @@ Factory = Callable[..., Any]
 _BUILT_IN = {
     "problem": builtin.PROBLEMS,
     "objective": builtin.OBJECTIVES,
+    "model": builtin.MODELS,
     "operator": builtin.OPERATORS,
     "algorithm": builtin.ALGORITHMS,
 }
@@ -63,6 +64,23 @@ def get_objective(name: str, /, *args: Any, **kwargs: Any) -> Any:
         InputError: If the name or a keyword is unknown. The message lists the close ones.
     """
     return _make("objective", name, args, kwargs)
+
+
+def get_model(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    """Make the model called `name`, for `track`.
+
+    Args:
+        name: One of those in `covns list`, in any case.
+        *args: The model's own arguments.
+        **kwargs: Its keyword arguments.
+
+    Returns:
+        A new `Model`.
+
+    Raises:
+        InputError: If the name or a keyword is unknown. The message lists the close ones.
+    """
+    return _make("model", name, args, kwargs)
 
 
 def get_operator(name: str, /, *args: Any, **kwargs: Any) -> Any:
@@ -123,6 +141,19 @@ def register_objective(name: str, factory: Factory) -> None:
         InputError: If the name is built in, or `factory` cannot be called.
     """
     _register("objective", name, factory)
+
+
+def register_model(name: str, factory: Factory) -> None:
+    """Give a name to a model of your own, for `get_model` and the `model` of `track`.
+
+    Args:
+        name: The name. Registering it again replaces the earlier model.
+        factory: A subclass of `Model`, or a function that makes one.
+
+    Raises:
+        InputError: If the name is built in, or `factory` cannot be called.
+    """
+    _register("model", name, factory)
 
 
 def register_operator(name: str, factory: Factory) -> None:

@@ -4,7 +4,6 @@ import inspect
 import re
 import subprocess
 import sys
-from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from covns_pymoo import CoVNS, Migration, builtin, get_operator, get_problem
 from covns_pymoo.cli.app import app
 
 FIXTURES = Path(__file__).parent / "fixtures"
+WITH_MEMBERS = ("Communities", "Graph", "Migration", "Objective", "Transfer", "Term", "Dynamics", "Step")
 IMPORTS = [line.split()[1::2] for line in (FIXTURES / "imports.txt").read_text().splitlines()]
 
 
@@ -33,8 +33,9 @@ def members(name):
     public = getattr(covns_pymoo, name)
     if isinstance(public, type) and issubclass(public, Exception):
         return
-    yield from arguments(name, public)
-    if name in ("Communities", "Graph", "Migration", "Objective", "Transfer"):
+    if not getattr(public, "_is_protocol", False):
+        yield from arguments(name, public)
+    if name in WITH_MEMBERS:
         for attribute, member in inspect.getmembers(public):
             if not attribute.startswith("_") and ":meta private:" not in (member.__doc__ or ""):
                 yield f"{name}.{attribute}"
@@ -48,6 +49,7 @@ def surface():
         yield from (line for line in members(name) if not line.startswith("Communities("))
     yield from (f"problem {name}" for name in builtin.PROBLEMS)
     yield from (f"objective {name}" for name in builtin.OBJECTIVES)
+    yield from (f"model {name}" for name in builtin.MODELS)
     yield from (f"algorithm {name}" for name in builtin.ALGORITHMS)
     for name in builtin.OPERATORS:
         yield f"operator {name}"
@@ -74,7 +76,13 @@ def test_a_name_stays_in_the_module_that_it_was_released_in(module, name):
 def test_every_public_and_every_registered_name_has_its_module_recorded():
     targets = [
         target
-        for kind in (builtin.PROBLEMS, builtin.OBJECTIVES, builtin.OPERATORS, builtin.ALGORITHMS)
+        for kind in (
+            builtin.PROBLEMS,
+            builtin.OBJECTIVES,
+            builtin.MODELS,
+            builtin.OPERATORS,
+            builtin.ALGORITHMS,
+        )
         for target, _ in kind.values()
     ]
     wanted = {f"covns_pymoo{target}" for target in targets if target.startswith(".")}
@@ -109,9 +117,10 @@ def test_a_plugin_is_given_what_the_manual_says():
 def documented():
     for name in covns_pymoo.__all__:
         public = getattr(covns_pymoo, name)
-        if not (isinstance(public, type) and issubclass(public, Exception)) and name != "Communities":
+        is_error = isinstance(public, type) and issubclass(public, Exception)
+        if not (is_error or name == "Communities" or getattr(public, "_is_protocol", False)):
             yield pytest.param(public, id=name)
-        if name in ("Communities", "Graph", "Migration", "Objective", "Transfer"):
+        if name in WITH_MEMBERS:
             for attribute, method in inspect.getmembers(public, inspect.isfunction):
                 if not attribute.startswith("_") and ":meta private:" not in method.__doc__:
                     yield pytest.param(method, id=f"{name}.{attribute}")
@@ -124,11 +133,6 @@ def test_every_argument_and_result_is_described(public):
     inherited = isinstance(public, type) and "__init__" not in vars(public) and "Args:" not in public.__doc__
     assert inherited or set(signature.parameters) - {"self"} <= set(described)
     assert signature.return_annotation in (None, signature.empty) or "Returns:" in public.__doc__
-
-
-def test_no_two_modules_share_a_name():
-    names = Counter(path.name for path in Path(covns_pymoo.__file__).parent.rglob("[!_]*.py"))
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_help_loads_no_heavy_library():

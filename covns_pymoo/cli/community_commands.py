@@ -83,6 +83,10 @@ def track(
         str, typer.Option(metavar="C", help="How much a graph borrows from the others: 0 to 1, all or auto.")
     ] = "auto",
     resolution: Annotated[str, typer.Option(metavar="R", help="Above 1 gives smaller communities.")] = "auto",
+    weight_power: Annotated[
+        str, typer.Option(metavar="P", help="From 0 (every edge counts alike) to 1 (weights as they are).")
+    ] = "auto",
+    model: Annotated[str, typer.Option(metavar="NAME", help="See covns list.")] = "auto",
     ordered: Annotated[
         bool | None, typer.Option("--ordered/--unordered", help="Time, or layers. Default: decide.")
     ] = None,
@@ -94,8 +98,15 @@ def track(
     """Use the whole family to find the true groups, who moved, and how sure that is."""
     from covns_pymoo.communities.tracking import Tracking
 
-    values = _parsed("--coupling", coupling, "auto", "all"), _parsed("--resolution", resolution, "auto")
-    goal = Tracking(_aim(aim, reading), *values, ordered, "window" in reading, reading.get("by"))
+    goal = Tracking(
+        _aim(aim, reading),
+        coupling=_parsed("--coupling", coupling, "auto", "all"),
+        resolution=_parsed("--resolution", resolution, "auto"),
+        weight_power=_parsed("--weight-power", weight_power, "auto"),
+        ordered=ordered,
+        model=model,
+        by=reading.get("by"),
+    )
     solve(goal, inputs, reading, search, output | {"moves": True})
 
 

@@ -8,7 +8,7 @@ from covns_pymoo.cli.printing import printing
 
 @printing()
 def list_parts() -> None:
-    """List the problems, objectives, operators and algorithms by name, those of plugins included."""
+    """List the problems, objectives, models, operators and algorithms by name, with those of plugins."""
     from covns_pymoo.registry import KINDS, summaries
 
     with warnings.catch_warnings(record=True) as caught:

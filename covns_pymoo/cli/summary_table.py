@@ -3,7 +3,8 @@
 import unicodedata
 from typing import Any
 
-from covns_pymoo.communities.following.tally import NO_STRUCTURE, TOO_FEW
+from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
+from covns_pymoo.communities.order import assumed_order
 from covns_pymoo.communities.output.summary import folded, is_noisy
 from covns_pymoo.safe_text import for_terminal
 
@@ -43,6 +44,8 @@ def remarks(summary: dict[str, Any]) -> list[str]:
     lines = [
         f"Used {', '.join(used)}, {'' if settings['ordered'] else 'un'}ordered. Hidden edges chose: {chosen}."
     ]
+    if "ordered" in summary["assumed"]:
+        lines.append(f"Note: {assumed_order(settings['ordered'], '--ordered or --unordered')}.")
     if summary["verdict"] in _DOUBTS:
         lines.append(_DOUBTS[summary["verdict"]])
     return [*lines, f"Moves: {sum(graph['moves'] for graph in summary['graphs'])}."]

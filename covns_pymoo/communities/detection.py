@@ -1,6 +1,7 @@
 """`detect`: the communities of one graph or of a family, in one call."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -11,9 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.following.blend import Blending
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.holdout import Holdout
+from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.following.choice import Choice
-from covns_pymoo.communities.following.ties import as_series
+from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.upgrade import upgrade_choice
 from covns_pymoo.communities.hierarchy import Hierarchy
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.aim import Aim
@@ -237,9 +241,12 @@ class Detection:
         series, seconds = as_series(graphs, number_nodes(graphs)[1], self.aim.instance), options.time_limit
         if not series.ties:
             return 1.0, options
-        choice = Choice(series, Blending(), ["resolution"], self.aim.sizes.n_communities)
-        choice.run(options, seconds and seconds / 3, monitor)
-        return choice.best.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
+        request = Request(Settings(), ("resolution",), self.aim.sizes.n_communities)
+        if monitor.format == 1:
+            upgrade_choice(monitor, request)
+        choice = Choice(Holdout(series, options.seed, options.n_jobs), request, monitor)
+        chosen = choice.run(deadline=time.time() + (seconds or math.inf) / 3)
+        return chosen.settings.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
 
 
 def _unlinked(graph: Graph, fixed: np.ndarray | None) -> np.ndarray:
@@ -263,6 +270,7 @@ def named_graphs(family: Family, suffixes: Sequence[str] = ("",)) -> Family:
     graphs.series = {
         f"{name}{suffix}": family.series[name] + suffix for suffix in suffixes for name in family
     }
+    graphs.is_windowed = family.is_windowed
     if len(graphs) < len(suffixes) * len(family):
         raise InputError("the names of the graphs must differ as text")
     if not any(graph.n_edges for graph in family.values()):

@@ -12,12 +12,17 @@ from scipy import sparse
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
-from covns_pymoo.communities.following.blend import Blending
-from covns_pymoo.communities.following.choice import Reasons
-from covns_pymoo.communities.following.evidence import tallies_of
-from covns_pymoo.communities.following.pipeline import Followed
-from covns_pymoo.communities.following.tally import Tally
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.series import Series, as_series
+from covns_pymoo.communities.evidence.tally import Tally
+from covns_pymoo.communities.evidence.verdicts import tally_each
+from covns_pymoo.communities.following.answer import Followed
+from covns_pymoo.communities.following.choice import Chosen
+from covns_pymoo.communities.following.comparison import held_out_score
+from covns_pymoo.communities.following.models import Model
+from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.per_graph import PerGraph
+from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.objectives import Modularity, Objective
 
@@ -25,10 +30,12 @@ T = TypeVar("T")
 
 
 class Tracks(NamedTuple):
-    """What `track` finds beyond the labels."""
+    """What `track` finds beyond the labels. `tallies` are those of the graphs with ties, if it made any."""
 
     graphs: list[Followed]
-    reasons: Reasons
+    chosen: Chosen
+    model: Model
+    tallies: list[Tally] | None
 
 
 class Findings:
@@ -82,16 +89,36 @@ class Findings:
 
         :meta private:
         """
-        tallies: list[Tally | None] = [None] * len(self)
-        chosen = {name: self.settings[name] for name in Blending._fields} if self.tracks else {}
+        if self.tracks and self.tracks.tallies:
+            known = iter(self.tracks.tallies)
+            return [next(known) if graph.has_ties else None for graph in self.graphs]
+        tallies: dict[int, Tally] = {}
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k, value in enumerate(self.resolution) if value == resolution]
-            graphs, codes = [self.graphs[k] for k in own], [self.lineage.codes[k] for k in own]
-            chosen["resolution"] = resolution if isinstance(self._objective, Modularity) else 1.0
-            found = tallies_of(graphs, codes, self._objective, Blending(**chosen), self.seed, self._n_jobs)
-            for k, tally in zip(own, found, strict=True):
-                tallies[k] = tally
-        return tallies
+            alone = Settings(resolution=resolution if isinstance(self._objective, Modularity) else 1.0)
+            settings = self.tracks.chosen.settings if self.tracks else alone
+            found = tally_each(self._as_series(own), settings, self.seed, self._n_jobs)
+            tallies |= {own[at]: tally for at, tally in found.items()}
+        return [tallies.get(k) for k in range(len(self))]
+
+    def _as_series(self, positions: Sequence[int]) -> Series:
+        codes = [self.lineage.codes[k] for k in positions]
+        return as_series([self.graphs[k] for k in positions], codes, self._objective)
+
+    @cached_property
+    def held_out_score(self) -> float:
+        """The log-probability of hidden edges under the model and the settings, in nats for each.
+
+        It counts from the degrees alone, so 0 is no better than those. Runs on one family are scored on the
+        same pairs, and the higher predicts better. Reading it first runs `track` again. `detect` gives NaN.
+        """
+        if not self.tracks:
+            return math.nan
+        request = Request(
+            self.tracks.chosen.settings, (), self.settings.get("n_communities"), self.tracks.model
+        )
+        options = SearchOptions(self.seed, n_jobs=self._n_jobs)
+        return held_out_score(self._as_series(range(len(self))), request, options)
 
     @cached_property
     def evidence(self) -> PerGraph[float]:

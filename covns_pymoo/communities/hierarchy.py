@@ -11,9 +11,10 @@ import numpy as np
 
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.following.blend import Blending
-from covns_pymoo.communities.following.evidence import tallies_of
-from covns_pymoo.communities.following.tally import NO_STRUCTURE, STRUCTURE
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, STRUCTURE
+from covns_pymoo.communities.evidence.verdicts import tally_each
 from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
@@ -82,9 +83,9 @@ class Hierarchy:
         for directed in (False, True):
             own = [k for k, graph in enumerate(graphs) if graph.directed == directed]
             alike, codes = [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own]
-            found = tallies_of(alike, codes, self._aim.instance, Blending(), options.seed, options.n_jobs)
-            for k, tally in zip(own, found, strict=True):
-                verdicts[k] = None if tally is None else tally.verdict
+            series = as_series(alike, codes, self._aim.instance)
+            for at, tally in tally_each(series, Settings(), options.seed, options.n_jobs).items():
+                verdicts[own[at]] = tally.verdict
         return verdicts
 
     def _pieces(self, settled: list[np.ndarray], options: SearchOptions) -> list[list[Piece]]:

@@ -40,8 +40,8 @@ class Communities(Findings):
         helped: A sparse matrix: `helped[giver, receiver]` is the gain in Q that one graph owes to the
             partitions of another.
         seed: The seed that repeats the run.
-        settings: The arguments of the search. After `track` also "coupling", "resolution", "weight_power"
-            and "ordered", as given or chosen.
+        settings: The arguments of the search. After `track` also "coupling", "resolution", "weight_power",
+            "ordered" and "model", as given or chosen.
         interrupted: Whether Ctrl-C ended it.
     """
 

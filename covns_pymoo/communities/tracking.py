@@ -1,9 +1,10 @@
 """`track`: the groups behind a family, who moved, and how sure that is."""
 
 import math
-import re
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -11,11 +12,19 @@ import numpy as np
 
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.detection import among, named_graphs, solve
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.descents import Partition
+from covns_pymoo.communities.evidence.series import Series, as_series
 from covns_pymoo.communities.findings import Tracks
-from covns_pymoo.communities.following.blend import Blending
-from covns_pymoo.communities.following.choice import Choice
-from covns_pymoo.communities.following.pipeline import Followed, Pipeline, unsampled
-from covns_pymoo.communities.following.ties import Series, as_series, joined
+from covns_pymoo.communities.following.answer import by_graph, completed
+from covns_pymoo.communities.following.models import Model, named_model
+from covns_pymoo.communities.following.plan import Plan
+from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.run import Run
+from covns_pymoo.communities.following.start import Init
+from covns_pymoo.communities.following.upgrade import upgrade_track
+from covns_pymoo.communities.following.warm_up import warm_up
+from covns_pymoo.communities.order import TIME, assumed_order, order_of
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.monitor import Monitor
@@ -23,12 +32,10 @@ from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.problems.community import CommunityDetection
 
-_COUNTING = re.compile(
-    r"(?i)\d+|(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
-)
-_LAYERS = re.compile(r"(?i)(?<![a-z])(layer|view|sub|participant|patient|relation|type|kind|product)")
+USUAL = Settings(coupling=0.5, resolution=1.0, weight_power=0.5)  # where a choice begins
 
 
 def track(
@@ -36,7 +43,9 @@ def track(
     *,
     coupling: float | str = "auto",
     resolution: float | str = "auto",
+    weight_power: float | str = "auto",
     ordered: bool | None = None,
+    model: Any = "auto",
     seed: int | None = None,
     effort: str = "normal",
     time_limit: float | None = None,
@@ -71,7 +80,10 @@ def track(
         coupling: How much a graph borrows from the others, from 0 (nothing) to 1 (one partition for all),
             or "auto". "all" is 1 with a resolution of 1, unless a number is given for that.
         resolution: A number, where above 1 gives smaller communities, or "auto".
-        ordered: True for snapshots in time, and False for layers, subjects or views. None decides.
+        weight_power: What the weights are raised to, from 0 (every edge counts alike) to 1, or "auto".
+        ordered: True for snapshots in time, and False for layers, subjects or views. With None, times and
+            dates decide, and else hidden edges. A `GuessWarning` says what was assumed if neither can.
+        model: The name of a registered model, or a `Model`. "auto" is "communities".
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".
         time_limit: The most seconds for choosing, searching and following, in place of `effort`.
@@ -84,7 +96,7 @@ def track(
         depth: Refused likewise, unless it is 1.
         n_jobs: The number of threads. By default, one for each core.
         transfer: Whether the searches of the graphs may pass partitions to each other.
-        algorithm: The name of a registered algorithm, or an instance.
+        algorithm: The name of a registered algorithm, or an instance. It searches the blends.
         init: Where the search starts, as for `detect`.
         scheduler: The address of a Dask scheduler to run the search on.
         directed: Overrules the direction that the input declares or suggests.
@@ -106,18 +118,22 @@ def track(
         KeyboardInterrupt: On Ctrl-C. Once the work has begun, its `found` holds the best so far.
     """
     aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
-    return solve(Tracking(aim, coupling, resolution, ordered, window is not None, by), graphs, locals())
+    found = solve(Tracking(aim, coupling, resolution, weight_power, ordered, model, by), graphs, locals())
+    if found.tracks and found.tracks.chosen.is_order_assumed:
+        warn(assumed_order(found.settings["ordered"], "ordered=True or ordered=False"))
+    return found
 
 
 @dataclass(frozen=True)
 class Tracking:
-    """What `track` looks for. `is_windowed` and `by` tell how the graphs were cut from a table."""
+    """What `track` looks for. `by` is the column that the graphs were split by, if any."""
 
     aim: Aim
     coupling: Any = "auto"
     resolution: Any = "auto"
+    weight_power: Any = "auto"
     ordered: bool | None = None
-    is_windowed: bool = False
+    model: Any = "auto"
     by: Any = None
 
     def __post_init__(self) -> None:
@@ -125,16 +141,23 @@ class Tracking:
             raise InputError(f"track does not take the objective {self.aim.name}; detect does")
         for name in sorted(self.aim.record().keys() - {"objective", "n_communities"}):
             raise InputError(f"track does not take {name}; detect does")
-        coupling, resolution = self.coupling, self.resolution
-        is_share = isinstance(coupling, Real) and not isinstance(coupling, bool) and 0 <= float(coupling) <= 1
-        if not (is_share or (isinstance(coupling, str) and coupling in ("auto", "all"))):
-            raise InputError(f'coupling must be "auto", "all" or a number from 0 to 1, not {coupling!r}')
-        if isinstance(resolution, list | tuple | np.ndarray):
+        if not (_is_share(self.coupling) or _is_word(self.coupling, "auto", "all")):
+            raise InputError(f'coupling must be "auto", "all" or a number from 0 to 1, not {self.coupling!r}')
+        if isinstance(self.resolution, list | tuple | np.ndarray):
             raise InputError('track takes one resolution, or "auto"; for several resolutions use detect')
-        if not (isinstance(resolution, str) and resolution == "auto"):
-            positive_number("resolution", resolution, or_zero=True)
+        if not _is_word(self.resolution, "auto"):
+            positive_number("resolution", self.resolution, or_zero=True)
+        if not (_is_share(self.weight_power) or _is_word(self.weight_power, "auto")):
+            raise InputError(
+                f'weight_power must be "auto" or a number from 0 to 1, not {self.weight_power!r}'
+            )
         if not isinstance(self.ordered, bool | np.bool_ | None):
             raise InputError(f"ordered must be True, False or None, not {self.ordered!r}")
+        _ = self._named_model  # which refuses an unknown one
+
+    @cached_property
+    def _named_model(self) -> tuple[str, Model]:
+        return named_model(self.model)
 
     def graphs(self, family: Family) -> Family:
         if len(series := set(family.series.values())) > 1:
@@ -144,87 +167,113 @@ class Tracking:
             )
         return named_graphs(family)
 
-    def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:
-        listed, start = list(graphs.values()), options.start(graphs)
-        asked = {
-            "coupling": self.coupling,
-            "resolution": self.resolution,
-            "ordered": self.ordered,
-            **self.aim.record(),
-        }
-        monitor.begin(
-            graphs, options, start, {"the command": "track", **{f"the {k}": v for k, v in asked.items()}}
-        )
-        nodes, codes = number_nodes(listed)
-        series = as_series(listed, codes, self.aim.instance)
-        if not series.ties:
-            raise InputError("there is nothing to follow: every edge is a self-loop")
-        count = self.aim.sizes.n_communities
-        if count and count > (most := len(joined(series.ties).compact()[0])):
-            raise InputError(
-                f"n_communities {count} cannot be met: only {most:,} nodes have an edge to another"
-            )
-        pipeline, interrupted = Pipeline(self._choice(series, list(graphs)), len(nodes)), False
-        try:
-            pipeline.run(options, start and [start[k] for k in series.positions], monitor)
-        except KeyboardInterrupt:
-            interrupted = True
-        answers = dict(zip(series.positions, pipeline.answer(), strict=True))
-        followed = [answers.get(k) or _alone(graph) for k, graph in enumerate(listed)]
-        chosen = pipeline.choice.best
+    def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
+        listed, given_start = list(graphs.values()), options.start(graphs)
+        monitor.begin(graphs, options, given_start, self._record())
+        codes = number_nodes(listed)[1]
+        series = self._series(listed, codes)
+        plan = Plan(series, self._request(series, graphs))
+        if monitor.format == 1:
+            upgrade_track(monitor, plan.request, series, codes)
+        warm_up(series, bool(options.time_limit), monitor)
+        run, interrupted = _carry_out(plan, options, _init(series, codes, given_start), monitor)
+        followed = by_graph(plan, completed(plan, run.paths()), codes)
+        labels, settings = [each.labels for each in followed], plan.chosen.settings
         return Communities(
             graphs,
-            [each.labels for each in followed],
-            [self._modularity(graph, each, chosen) for graph, each in zip(listed, followed, strict=True)],
+            labels,
+            [self._modularity(*pair, settings.resolution) for pair in zip(listed, labels, strict=True)],
             objective=self.aim.instance,
-            resolution=[chosen.resolution] * len(listed),
-            **among(len(listed), series.positions, pipeline.search),
+            resolution=[settings.resolution] * len(listed),
+            **among(len(listed), series.positions, run.start),
             seed=options.seed,
-            settings=options.record() | self.aim.record() | chosen._asdict(),
+            settings=options.record()
+            | self.aim.record()
+            | settings._asdict()
+            | {"model": self._named_model[0]},
             interrupted=interrupted,
             n_jobs=options.n_jobs,
-            tracks=Tracks(followed, pipeline.choice.explained()),
+            tracks=Tracks(followed, plan.chosen, plan.request.model, plan.tallies),
         )
 
-    def _choice(self, series: Series, names: list[str]) -> Choice:
-        """Where the choice starts, and what it may change."""
-        given: dict[str, Any] = {}
-        if self.coupling != "auto" or len(series.ties) == 1:
-            given["coupling"] = {"all": 1.0, "auto": 0.0}.get(self.coupling, self.coupling)
-        if self.resolution != "auto" or (self.coupling == "all" and not self.aim.n_communities):
-            given["resolution"] = 1.0 if self.resolution == "auto" else self.resolution
-        if all(np.abs(ties.weights).min() == 1 for ties in series.ties):
-            given["weight_power"] = 1.0
-        given = {name: float(value) for name, value in given.items()}
-        is_ordered = self.is_windowed or _sounds_ordered(names, self.by)
-        if (
-            self.ordered is not None
-            or self.is_windowed
-            or len(series.ties) < 3
-            or given.get("coupling") in (0, 1)
-        ):
-            given["ordered"] = bool(is_ordered if self.ordered is None else self.ordered)
-        start = Blending(0.5, 1.0, 0.5, is_ordered)._replace(**given)
-        return Choice(
-            series,
-            start,
-            [name for name in Blending._fields if name not in given],
-            self.aim.sizes.n_communities,
-        )
+    def _record(self) -> dict[str, Any]:
+        """What a checkpoint must have been asked. An argument that is newer than format 1 may be left out."""
+        asked = {"coupling": self.coupling, "resolution": self.resolution, "ordered": self.ordered}
+        newer = {"weight power": self.weight_power, "model": self._named_model[0]}
+        asked |= {name: value for name, value in newer.items() if value not in ("auto", "communities")}
+        return {
+            f"the {name}": value for name, value in ({"command": "track"} | asked | self.aim.record()).items()
+        }
 
-    def _modularity(self, graph: Graph, followed: Followed, chosen: Blending) -> float:
+    def _series(self, graphs: list[Graph], codes: list[np.ndarray]) -> Series:
+        series, count = as_series(graphs, codes, self.aim.instance), self.aim.sizes.n_communities
+        if not len(series):
+            raise InputError("there is nothing to follow: every edge is a self-loop")
+        if count and count > series.n_nodes:
+            raise InputError(
+                f"n_communities {count} cannot be met: only {series.n_nodes:,} nodes have an edge to another"
+            )
+        return series
+
+    def _request(self, series: Series, graphs: Family) -> Request:
+        given = self._given_numbers(series)
+        order = TIME if graphs.is_windowed else order_of(list(graphs), self.by)
+        order_matters = len(series) > 2 and given.get("coupling") not in (0, 1)
+        if self.ordered is not None:
+            given["ordered"] = bool(self.ordered)
+        elif order.is_known or not order_matters:
+            given["ordered"] = order.ordered
+        settings = USUAL._replace(ordered=order.ordered)._replace(**given)
+        free = tuple(name for name in Settings._fields if name not in given)
+        return Request(settings, free, self.aim.sizes.n_communities, self._named_model[1])
+
+    def _given_numbers(self, series: Series) -> dict[str, Any]:
+        """The settings that the arguments give, or that the graphs leave no choice about."""
+        implied = {}
+        if len(series) == 1:
+            implied["coupling"] = 0.0
+        if not series.is_weighted:
+            implied["weight_power"] = 1.0
+        if self.coupling == "all":
+            implied["coupling"] = 1.0
+        if self.coupling == "all" and not self.aim.n_communities:
+            implied["resolution"] = 1.0
+        arguments = {name: getattr(self, name) for name in ("coupling", "resolution", "weight_power")}
+        return implied | {name: float(x) for name, x in arguments.items() if not isinstance(x, str)}
+
+    def _modularity(self, graph: Graph, labels: np.ndarray, resolution: float) -> float:
         if not graph.n_edges:
             return math.nan
-        return CommunityDetection(graph, chosen.resolution, objective=self.aim.instance).score(
-            followed.labels
-        )
+        return CommunityDetection(graph, resolution, objective=self.aim.instance).score(labels)
 
 
-def _sounds_ordered(names: list[str], by: Any) -> bool:
-    """Whether the names differ only in numbers, months or weekdays, and do not speak of layers."""
-    stems = {_COUNTING.sub("", name) for name in names}
-    return len(stems) == 1 and not _LAYERS.search(f"{stems} {by}")
+def _carry_out(plan: Plan, options: SearchOptions, init: Init, monitor: Monitor) -> tuple[Run, bool]:
+    """The run, and whether Ctrl-C ended it. The plan may take a third of a time limit."""
+    run, seconds = None, options.time_limit
+    try:
+        plan.make(options.seed, options.n_jobs, monitor, time.time() + (seconds or math.inf) / 3)
+        run = Run(plan, replace(options, time_limit=seconds and seconds * 2 / 3), monitor)
+        run.follow(init)
+    except KeyboardInterrupt:
+        return run or Run(plan, options, monitor), True
+    return run, False
 
 
-def _alone(graph: Graph) -> Followed:
-    return unsampled(np.arange(graph.n_nodes), 1.0)
+def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None] | None) -> Init:
+    """The labels that were given for each graph's nodes, for the nodes of the series."""
+
+    def partition(nodes: np.ndarray, own_codes: np.ndarray, labels: np.ndarray | None) -> Partition | None:
+        if labels is None:
+            return None
+        return Partition(np.sort(nodes), labels[np.isin(own_codes, series.codes)][np.argsort(nodes)])
+
+    graphs = zip(series.nodes, series.positions, strict=True)
+    return [partition(nodes, codes[k], start[k]) for nodes, k in graphs] if start else None
+
+
+def _is_share(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1
+
+
+def _is_word(value: Any, *words: str) -> bool:
+    return isinstance(value, str) and value in words

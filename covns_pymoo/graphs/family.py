@@ -19,11 +19,13 @@ class Family(dict[str, Graph]):
     Attributes:
         series: For each graph's name, the name of the run of time windows that it belongs to, such as its
             layer. It is ``""`` for every graph when the family is one series.
+        is_windowed: Whether the graphs are windows of time.
     """
 
     def __init__(self, *graphs: Any, **named: Graph) -> None:
         super().__init__(*graphs, **named)
         self.series: dict[str, str] = dict.fromkeys(self, "")
+        self.is_windowed = False
 
 
 def read_graphs(
@@ -121,6 +123,7 @@ def read_graphs(
             name = _unused(name, family)
             family[name], family.series[name] = graph, series
             sources[-1].append(name)
+    family.is_windowed = window is not None or (isinstance(inputs, Family) and inputs.is_windowed)
     if two_mode:
         family.update(two_mode_family(family))
     if isinstance(inputs, Family):

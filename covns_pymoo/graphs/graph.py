@@ -140,6 +140,14 @@ class Graph:
         return np.concatenate(map_rows(lambda block, rows: block.diagonal(rows.start), self._matrix))
 
     @cached_property
+    def has_ties(self) -> bool:
+        """Whether any edge joins two different nodes.
+
+        :meta private:
+        """
+        return self._matrix.nnz > np.count_nonzero(self.loops)
+
+    @cached_property
     def is_linked(self) -> np.ndarray:
         """Whether each node is an end of any edge.
 

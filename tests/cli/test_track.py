@@ -34,20 +34,33 @@ def test_empty_windows_fold_and_doubt_is_said(covns):
     assert len(summary()["graphs"]) == 6
 
 
+def test_an_assumed_order_is_said_with_its_flag(covns):
+    ties = [
+        f"{a},{b},{layer}" for layer in ("friendship", "marriage", "money") for a, b in ("ab", "bc", "xy")
+    ]
+    Path("t.csv").write_text("\n".join(["source,target,tie", *ties]))
+    _, out, _ = covns("track", "t.csv", "--by", "tie", "--undirected")
+    assert "taken as layers" in out and "--ordered" in out
+    assert summary()["assumed"] == ["ordered"]
+    assert "taken as layers" in Path("out/report.html").read_text()
+    _, out, _ = covns("track", "t.csv", "--by", "tie", "--ordered", "--weight-power", 0.25, "--no-report")
+    assert "taken as" not in out and "weight power 0.25, ordered" in out
+
+
 def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
+    search = ["--effort", "fast", "--init", CONTACTS / "teams.csv"]  # which makes it search the blends
     stored, store = [], checkpoint.store
 
     def keeping(path, inputs, state):
         store(path, inputs, state)
-        stored.append(
-            ("paths" if "paths" in state else "search" if "search" in state else "choice", path.read_bytes())
-        )
+        stage = "paths" if "samples" in state else "search" if "search" in state else "choice"
+        stored.append((stage, path.read_bytes()))
 
     with monkeypatch.context() as always:
         for name, value in (("FIRST_SECONDS", 0), ("EVERY_SECONDS", 0), ("LARGEST_SHARE", 1e9)):
             always.setattr(monitor, name, value)
         always.setattr(checkpoint, "store", keeping)
-        covns("track", *MEETINGS, "--seed", 1, "--effort", "fast", "-o", "whole")
+        covns("track", *MEETINGS, *search, "--seed", 1, "-o", "whole")
     expected = {path.name: path.read_bytes() for path in Path("whole").iterdir()}
     for stage in ("choice", "search", "paths"):
         own = [content for kind, content in stored if kind == stage]
@@ -55,10 +68,10 @@ def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
         Path(stage, "checkpoint.npz").write_bytes(own[len(own) // 2])
         assert (
             "cannot resume"
-            in covns("track", *MEETINGS, "--effort", "fast", "--coupling", 0.5, "--resume", "-o", stage)[2]
+            in covns("track", *MEETINGS, *search, "--coupling", 0.5, "--resume", "-o", stage)[2]
         )
-        assert "cannot resume" in covns("detect", *MEETINGS, "--effort", "fast", "--resume", "-o", stage)[2]
-        assert covns("track", *MEETINGS, "--effort", "fast", "--resume", "-o", stage)[::2] == (0, "")
+        assert "cannot resume" in covns("detect", *MEETINGS, *search, "--resume", "-o", stage)[2]
+        assert covns("track", *MEETINGS, *search, "--resume", "-o", stage)[::2] == (0, "")
         assert {path.name: path.read_bytes() for path in Path(stage).iterdir()} == expected
 
 
@@ -77,6 +90,8 @@ def test_a_stored_checkpoint_of_track_is_resumed(covns):
         ("track", "--coupling", "0,8", "write 0.8"),
         ("detect", "--resolution", "0,5", "write 0.5"),
         ("track", "--coupling", "strong", "auto, all"),
+        ("track", "--weight-power", "2", "from 0 to 1"),
+        ("track", "--model", "comunities", "communities"),
         ("track", "--resolution", "1,2", "one resolution"),
         ("detect", "--resolution", ",".join(map(str, range(1, 20_001))), "the limit is"),
     ],

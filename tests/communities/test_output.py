@@ -112,8 +112,8 @@ def test_a_cut_checkpoint_is_refused(tmp_path, keep):
 def test_a_checkpoint_of_a_later_format_or_with_a_pickle_is_refused(tmp_path, monkeypatch):
     checkpoint.store(tmp_path / "pickle.npz", {}, {"object": np.array([{}])})
     with monkeypatch.context() as later:
-        later.setattr(checkpoint, "FORMAT", 2)
+        later.setattr(checkpoint, "FORMAT", 99)
         checkpoint.store(tmp_path / "later.npz", {}, {})
-    for name, message in (("pickle.npz", "damaged"), ("later.npz", "has format 2")):
+    for name, message in (("pickle.npz", "damaged"), ("later.npz", "has format 99")):
         with pytest.raises(InputError, match=message):
             checkpoint.load(tmp_path / name)

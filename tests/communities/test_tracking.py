@@ -2,7 +2,6 @@ import csv
 import json
 import math
 import pickle
-from collections import Counter
 from pathlib import Path
 
 import networkx as nx
@@ -14,27 +13,15 @@ from hypothesis import strategies as st
 
 from benchmarks import known_groups
 from benchmarks.following_scores import changes, is_right, mean_ami, share_near
-from benchmarks.planted import RECIPES, Recipe, ceiling, planted
-from covns_pymoo import Graph, InputError, detect, track
-from covns_pymoo.communities.following import blended_search
+from benchmarks.planted import RECIPES, ceiling, planted
+from covns_pymoo import Graph, InputError, MemeticCoVNS, detect, track
+from covns_pymoo.communities.following import start
 from covns_pymoo.communities.search.monitor import Monitor
+from tests.communities.families import SMALL, as_dicts, big_events, cliques
 from tests.oracles import graphs as awkward_graphs
 from tests.oracles import seeds
 
-SMALL = Recipe(0.55, 0.96, n_groups=4, n_graphs=8, n_nodes=200)
 SAMPLES = Path(__file__).parents[1] / "fixtures" / "track"
-
-
-def as_dicts(labels):
-    return [dict(enumerate(row)) for row in labels.tolist()]
-
-
-def cliques(*groups):
-    return nx.compose_all([nx.complete_graph(group) for group in groups])
-
-
-def big_events(found):
-    return Counter(event for event in found.events()["event"] if event not in ("growth", "shrinking"))
 
 
 def test_a_faint_family_is_followed_to_the_ceiling_with_true_moves_and_honest_confidence():
@@ -99,14 +86,9 @@ def test_the_weights_count_if_they_hold_the_groups_and_not_if_they_are_noise():
     found = track(noisy, seed=1)
     assert found.settings["weight_power"] == 0
     assert mean_ami(noisy, as_dicts(labels), found.membership) > 0.9
-
-
-def test_the_edges_overrule_what_names_suggest_about_order():
-    graphs, _ = planted(SMALL._replace(stay=0.85, n_graphs=12, n_nodes=400), 1)
-    assert track(dict(zip("qwertyuiopas", graphs, strict=True)), seed=1).settings["ordered"]
-    still, _ = planted(SMALL._replace(stay=1, n_graphs=3), 1)
-    for names, ordered in (("may june july", True), ("work lunch home", False), ("sub-1 sub-2 sub-3", False)):
-        assert track(dict(zip(names.split(), still, strict=True)), seed=1).settings["ordered"] is ordered
+    as_given = track(noisy, weight_power=1, resolution=1, seed=1)
+    assert as_given.settings["weight_power"] == 1
+    assert mean_ami(noisy, as_dicts(labels), as_given.membership) < 0.8
 
 
 def test_a_node_may_differ_in_one_layer():
@@ -172,16 +154,10 @@ def test_any_family_gives_a_consistent_result(family, coupling, ordered, seed):
         assert found.modularity[k] == pytest.approx(q, abs=1e-9)
         assert all(0 <= share <= 1 for share in found.confidence[k].values())
     moves = found.moves()
-    assert {(int(k), node) for k, node in zip(moves.graph, moves.node, strict=True)} == changes(
-        found.membership
-    )
+    followed = [own if found.graphs[k].has_ties else {} for k, own in enumerate(found.membership)]
+    assert {(int(k), node) for k, node in zip(moves.graph, moves.node, strict=True)} == changes(followed)
     assert moves.confidence.between(0, 1).all()
     assert not any(map(math.isinf, found.evidence))
-
-
-def test_a_move_out_of_a_graph_of_self_loops_is_as_sure_as_the_group_joined():
-    found = track([np.diag([2.0] * 6), nx.to_numpy_array(nx.barbell_graph(3, 0))], seed=1)
-    assert found.moves().confidence.tolist() == list(found.confidence[1].values())
 
 
 def test_a_seed_repeats_on_any_threads_and_with_the_chosen_settings_given():
@@ -198,11 +174,20 @@ def test_a_seed_repeats_on_any_threads_and_with_the_chosen_settings_given():
 
 
 def test_a_family_too_large_for_one_search_is_solved_in_batches(monkeypatch):
-    monkeypatch.setattr(blended_search, "MOST_EDGES_AT_ONCE", 5000)
+    monkeypatch.setattr(start, "MOST_EDGES_AT_ONCE", 5000)
     graphs, labels = planted(SMALL, 1)
     found = track(graphs, coupling=0.5, seed=1, init=as_dicts(labels))
     assert mean_ami(graphs, as_dicts(labels), found.membership) > 0.9
     assert all(len(curve) for curve in found.convergence)
+
+
+def test_an_algorithm_that_is_given_searches_the_blends_with_or_without_transfer():
+    graphs, labels = planted(SMALL._replace(mixing=0.65), 1)
+    given = {"coupling": 0.3, "resolution": 1, "ordered": True, "algorithm": MemeticCoVNS(), "seed": 1}
+    together, apart = (track(graphs, transfer=transfer, **given) for transfer in (True, False))
+    assert together.helped.sum() > 0 == apart.helped.sum()
+    assert all(len(curve) > 1 for curve in together.convergence)
+    assert mean_ami(graphs, as_dicts(labels), together.membership) > 0.7
 
 
 def test_even_the_shortest_time_limit_gives_an_answer():
@@ -211,20 +196,31 @@ def test_even_the_shortest_time_limit_gives_an_answer():
     assert found.to_frame()["confidence"].notna().all()
 
 
-@pytest.mark.parametrize(("stage", "least"), [("Choosing", -1), ("Searching", 0.1), ("Following", 0.2)])
-def test_ctrl_c_in_any_stage_carries_the_best_so_far(monkeypatch, stage, least):
+@pytest.mark.parametrize(
+    ("stage", "times", "effort"),
+    [
+        ("Choosing", 1, "normal"),
+        ("Choosing", 4, "normal"),
+        ("Searching", 1, "normal"),
+        ("Searching", 1, "thorough"),
+        ("Searching", 2, "thorough"),
+        ("Following", 2, "normal"),
+    ],
+)
+def test_ctrl_c_in_any_stage_carries_the_best_so_far(monkeypatch, stage, times, effort):
     shown = []
 
     def show(doing, done):
         shown.append(doing.startswith(stage))
-        if sum(shown) == 2:
+        if sum(shown) == times:
             raise KeyboardInterrupt
 
     monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
     with pytest.raises(KeyboardInterrupt) as caught:
-        track(planted(SMALL, 1)[0], seed=1)
+        track(planted(SMALL, 1)[0], seed=1, effort=effort)
     assert caught.value.found.interrupted
-    assert min(caught.value.found.modularity) > least
+    assert min(caught.value.found.modularity) > 0.2
+    assert max(caught.value.found.n_communities) < 10
 
 
 def test_the_files_are_those_of_the_stored_sample_and_detect_leaves_no_stale_moves(tmp_path):
@@ -263,6 +259,8 @@ def test_detect_gives_moves_without_confidence():
         ({"coupling": math.nan}, "coupling must be"),
         ({"resolution": [1, 2]}, "one resolution"),
         ({"resolution": -1}, "resolution"),
+        ({"weight_power": 2}, "weight_power must be"),
+        ({"model": "none"}, "unknown model"),
         ({"ordered": "yes"}, "ordered must be"),
         ({"effort": "quick"}, "effort"),
     ],

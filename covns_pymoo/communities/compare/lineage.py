@@ -15,10 +15,10 @@ from covns_pymoo.graphs.graph import Graph
 class Lineage:
     """`codes[k]` gives the position in `nodes` of each node of graph k.
 
-    `steps` pairs each graph that has edges with the next one that has. Events and moves stay within a run of
-    graphs of one `series`, such as a layer's windows or a resolution. `unseen[k]` has two rows: nodes that
-    graph k does not list, and the communities that they belong to all the same. They count for ids and
-    events, so that a group does not end because its members are away.
+    `steps` pairs each graph that has an edge between two nodes with the next one that has. Events and
+    moves stay within a run of graphs of one `series`, such as a layer's windows or a resolution. `unseen[k]`
+    has two rows: nodes that graph k does not list, and the communities that they belong to all the same. They
+    count for ids and events, so that a group does not end because its members are away.
     """
 
     def __init__(
@@ -29,7 +29,7 @@ class Lineage:
         series: Sequence[str],
         unseen: Sequence[np.ndarray] | None = None,
     ) -> None:
-        solved = [k for k, graph in enumerate(graphs) if graph.n_edges]
+        solved = [k for k, graph in enumerate(graphs) if graph.has_ties]
         self._names, self._runs = names, [list(run) for _, run in groupby(solved, key=series.__getitem__)]
         self.nodes, self.codes = number_nodes(graphs)
         self.steps = list(pairwise(solved))

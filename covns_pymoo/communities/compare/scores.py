@@ -46,6 +46,14 @@ def count_pairs(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     return cells // width, cells % width, counts
 
 
+def commonest(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each key, in ascending order, the value that it has most often; of equals the lowest."""
+    key, value, count = count_pairs(keys, values)
+    order = np.lexsort((-count, key))
+    is_first = np.diff(key[order], prepend=-1) != 0
+    return value[order[is_first]]
+
+
 def sizes_of(labels: np.ndarray) -> dict[int, int]:
     """The number of nodes of each community that has more than one."""
     ids, sizes = np.unique(labels, return_counts=True)

@@ -1,1 +1,1 @@
-"""Using the whole family to find each graph's groups: blends, hidden edges and the paths of nodes."""
+"""The model behind `track`, and how it is fitted. docs/model.md states it."""

@@ -1,176 +1,193 @@
-"""Letting hidden edges choose the coupling, the resolution, the weights' power and the kind of family."""
+"""Letting hidden pairs choose the coupling, the resolution, the weights' power and the kind of family."""
 
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from covns_pymoo.communities.following.blend import Blending, Blends
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.blends import Blends, Settings
+from covns_pymoo.communities.evidence.holdout import Holdout, Probe, spread_probes
+from covns_pymoo.communities.evidence.tally import STRUCTURE, total
 from covns_pymoo.communities.following.counting import resolution_for
-from covns_pymoo.communities.following.evidence import Judge, Probe
-from covns_pymoo.communities.following.hidden_pairs import FOLDS
-from covns_pymoo.communities.following.tally import STRUCTURE, Tally, total
-from covns_pymoo.communities.following.ties import Series
+from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.score import HiddenPairs, Score
+from covns_pymoo.communities.search.checkpoint import as_array, as_record
 from covns_pymoo.communities.search.monitor import Monitor
-from covns_pymoo.communities.search.settings import SearchOptions
-
-GRIDS: dict[str, tuple[float, ...]] = {
-    "coupling": (0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99),
-    "resolution": (
-        0.35,
-        0.5,
-        0.7,
-        1.0,
-        1.5,
-        2.0,
-        3.0,
-        5.0,
-        8.0,
-        13.0,
-        *(20.0 * 1.6**n // 1 for n in range(10)),
-    ),
-    "weight_power": (0.0, 0.5, 1.0),
-}
-FINE = (1.05, 1.1, 1.2, 1.3)  # more resolutions for dense graphs, where little above 1 changes much
-HIDDEN_EDGES = 4000  # enough to tell settings apart
-FEWEST_PROBES, MOST_PROBES = 3, 56
-PATIENCE = 2  # steps along a grid without a gain
-MARGIN = 0.03  # of the evidence: a smaller difference is noise
-REORDERING = 2  # standard errors by which the other kind of family must be better
 
 CHOOSING = "Choosing the settings on hidden edges"
+FEWEST_PROBES, MOST_PROBES = 3, 56
 
 
-class Reasons(NamedTuple):
-    """Why the settings are what they are. `trials[setting][value]` is the most evidence seen with it."""
+class Chosen(NamedTuple):
+    """The settings, and why they are what they are.
 
-    verdict: str | None
-    evidence: float
-    trials: dict[str, dict[Any, float]]
+    Attributes:
+        settings: The best so far.
+        verdict: That of hidden edges on the family. It is None while the choice is under way.
+        evidence: The evidence behind that verdict.
+        trials: For each setting that hidden pairs chose, the best score that was seen with each value.
+        is_order_assumed: Whether the order was theirs to choose, and they could not tell.
+    """
+
+    settings: Settings
+    verdict: str | None = None
+    evidence: float = 0.0
+    trials: dict[str, list[tuple[Any, float]]] = {}  # noqa: RUF012
+    is_order_assumed: bool = False
 
 
 class Choice:
-    """A coordinate search from `start` over the settings that are `free`. `tried` has every tally.
+    """A search along one setting after another. `chosen` is the best so far, even after Ctrl-C.
 
-    With `n_communities`, a free resolution ends as the one that gives so many.
+    The monitor keeps each score, and at the end the outcome, under `name`.
     """
 
-    def __init__(
-        self, series: Series, start: Blending, free: Collection[str], n_communities: int | None = None
-    ) -> None:
-        self.series, self.best, self.free, self.n_communities = series, start, free, n_communities
-        self.tried: dict[Blending, Tally] = {}
-        self.verdict: str | None = None
-        self._evidence = 0.0
-        sizes = np.array([len(ties.weights) for ties in series.ties])
-        self._fine = FINE if series.is_dense else ()
-        self._grids = GRIDS | {"resolution": tuple(sorted(GRIDS["resolution"] + self._fine))}
-        self._probes = _probes(sizes, FOLDS if series.is_dense else FEWEST_PROBES)
-
-    def run(self, options: SearchOptions, seconds: float | None, monitor: Monitor) -> None:
-        """Choose `best`, and begin no trial after `seconds`."""
-        self._judge, self._monitor = Judge(self.series, options.seed, options.n_jobs), monitor
-        for coupling, resolution, power, ordered, *sums in monitor.done.get("tried", np.empty(0)).tolist():
-            self.tried[Blending(coupling, resolution, power, bool(ordered))] = Tally(*sums)
-        is_over = "chosen" in monitor.done  # then the search is only retraced
-        self._deadline = time.time() + (-1 if is_over else seconds or math.inf)
-        start = self.best
-        self._climb_all()
-        first, other = self.best, self.best._replace(ordered=not self.best.ordered)
-        if "ordered" in self.free and self._may_try(other):
-            self.best = other
-            self._climb("coupling")
-            if self.tally.deviations < self._tally(first).deviations + REORDERING:
-                self.best = first
-            self._climb_all()
-        self._settle_ties()
-        self.verdict = self.tally.verdict
-        if self.verdict != STRUCTURE:  # then the best of the settings is only the luckiest
-            self.best = start
-        monitor.done["chosen"], self._evidence = np.array(True), self.tally.evidence
-        if self.n_communities and "resolution" in self.free:
-            resolution = resolution_for(self.n_communities, Blends(self.series, self.best), options.seed)
-            self.best, self.free = (
-                self.best.changed("resolution", resolution),
-                [name for name in self.free if name != "resolution"],
-            )
+    def __init__(self, holdout: Holdout, request: Request, monitor: Monitor, name: str = "choice") -> None:
+        self._holdout, self._request, self._monitor, self._name = holdout, request, monitor, name
+        self._probes = _probes(holdout)
+        self._scores: dict[Settings, Score] = {}
+        self._best = request.settings
+        self._outcome: Chosen | None = None
 
     @property
-    def tally(self) -> Tally:
-        return self._tally(self.best)
+    def chosen(self) -> Chosen:
+        return self._outcome or Chosen(self._best)
 
-    def explained(self) -> Reasons:
-        trials: dict[str, dict[Any, float]] = {name: {} for name in self.free}
-        for name, best in trials.items():
-            for blending, tally in sorted(self.tried.items(), key=lambda item: getattr(item[0], name)):
-                value = getattr(blending, name)
-                best[value] = max(tally.evidence, best.get(value, -math.inf))
-        return Reasons(self.verdict, self._evidence, trials)
+    def run(self, deadline: float = math.inf) -> Chosen:
+        """Choose, and begin no trial after the deadline."""
+        done = self._monitor.done
+        if self._name not in done:
+            self._deadline = deadline
+            done[self._name] = as_array(self._choose())
+            for settings in self._scores:
+                del done[self._key(settings)]
+        settings, *reasons = as_record(done[self._name])
+        self._outcome = self._with_the_number_asked_for(Chosen(Settings(*settings), *reasons))
+        return self._outcome
+
+    def _choose(self) -> Chosen:
+        request, is_order_decided = self._request, False
+        if request.free:
+            self._hidden = HiddenPairs(self._holdout.series, self._holdout.folds, self._probes)
+            self._climb_all()
+            is_order_decided = "ordered" in request.free and self._try_the_other_order()
+            self._best = plainest(self._best, self._nats, request.free)
+        tally = total(self._holdout.tally(self._probes, self._best))
+        has_structure = tally.verdict == STRUCTURE  # or else the best of the settings is only the luckiest
+        return Chosen(
+            self._best if has_structure else request.settings,
+            tally.verdict,
+            tally.evidence,
+            best_by_value({settings: score.nats for settings, score in self._scores.items()}, request.free),
+            "ordered" in request.free and not (is_order_decided and has_structure),
+        )
+
+    def _with_the_number_asked_for(self, chosen: Chosen) -> Chosen:
+        count = self._request.n_communities
+        if not count or "resolution" not in self._request.free:
+            return chosen
+        resolution = resolution_for(count, Blends(self._holdout.series, chosen.settings), self._holdout.seed)
+        trials = {name: seen for name, seen in chosen.trials.items() if name != "resolution"}
+        return chosen._replace(settings=chosen.settings._replace(resolution=resolution), trials=trials)
+
+    def _try_the_other_order(self) -> bool:
+        """Take it if it is clearly better. Gives whether either of the two is."""
+        first, other = self._best, self._best._replace(ordered=not self._best.ordered)
+        if not self._may_try(other):
+            return False
+        self._best = other
+        self._climb("coupling")
+        lead = self._score(self._best).lead_over(self._score(first))
+        if lead < tuning.DECISIVE:
+            self._best = first
+        self._climb_all()
+        return abs(lead) >= tuning.DECISIVE
 
     def _climb_all(self) -> None:
         before = None
-        while self.best != before:
-            before = self.best
-            for name in GRIDS:
+        while self._best != before:
+            before = self._best
+            for name in _grids():
                 self._climb(name)
 
     def _climb(self, name: str) -> None:
-        """Walk both ways along a grid, for as long as the evidence does not clearly fall."""
-        if name not in self.free:
+        """Walk both ways along a grid, for as long as the score does not clearly fall."""
+        if name not in self._request.free:
             return
-        grid, origin = self._grids[name], self.best
+        grid, origin = _grids()[name], self._best
         at = grid.index(getattr(origin, name))
         for direction in (grid[at + 1 :], grid[:at][::-1]):
             failures = 0
             for other in (origin.changed(name, value) for value in direction):
-                if failures == PATIENCE or not self._may_try(other):
+                if failures == tuning.PATIENCE or not self._may_try(other):
                     break
-                best, evidence = self.tally.evidence, self._tally(other).evidence
-                if evidence > best:
-                    self.best, failures = other, 0
-                elif evidence < 0.9 * best and self.tally.verdict == STRUCTURE:
+                best, score = self._score(self._best), self._score(other)
+                if score.nats > best.nats:
+                    self._best, failures = other, 0
+                elif score.nats < 0.9 * best.nats and best.lead_over(score) > tuning.DECISIVE:
                     break
-                elif name != "coupling" and getattr(other, name) not in self._fine:
+                elif name != "coupling":  # a faint family shows nothing until the coupling is high
                     failures += 1
 
-    def _settle_ties(self) -> None:
-        """Among settings that are as good as the best within noise, take the plainer and steadier."""
-        least = self.tally.evidence - MARGIN * abs(self.tally.evidence)
+    def _may_try(self, settings: Settings) -> bool:
+        return self._key(settings) in self._monitor.done or time.time() < self._deadline
 
-        def prefer(name: str, values: list[float]) -> None:
-            for other in (self.best.changed(name, value) for value in values if name in self.free):
-                if not self._may_try(other) or self._tally(other).evidence < least:
-                    break
-                self.best = other
+    def _nats(self, settings: Settings) -> float:
+        return self._score(settings).nats if self._may_try(settings) else math.nan
 
-        def above(name: str) -> list[float]:
-            return [value for value in self._grids[name] if value > getattr(self.best, name)]
-
-        prefer("resolution", [value for value in self._fine[::-1] if value < self.best.resolution])
-        prefer("resolution", [1.0])
-        # Paths on sparse graphs can merge communities, but split none.
-        if self.best.resolution > 1 and self.best.coupling and not self._fine:
-            prefer("resolution", above("resolution")[:1])
-        prefer("weight_power", [1.0 if self._fine else 0.0])  # in a dense graph, only the weights tell
-        prefer("coupling", above("coupling")[:2])
-
-    def _may_try(self, blending: Blending) -> bool:
-        return blending in self.tried or time.time() < self._deadline
-
-    def _tally(self, blending: Blending) -> Tally:
-        if blending not in self.tried:
+    def _score(self, settings: Settings) -> Score:
+        done, key = self._monitor.done, self._key(settings)
+        if key not in done:
             self._monitor.show(CHOOSING, None)
-            self.tried[blending] = total(self._judge.tally(self._probes, blending))
-            self._monitor.done["tried"] = np.array([[*key, *tally] for key, tally in self.tried.items()])
+            nodes = self._holdout.series.nodes
+            guesses = zip(self._probes, self._holdout.guess(self._probes, settings), strict=True)
+            labels = [guess.partition.labels_of(nodes[probe.graph]) for probe, guess in guesses]
+            done[key] = self._hidden.score(self._request.model, settings.weight_power, labels).gains
             self._monitor.keep(dict)
-        return self.tried[blending]
+        return self._scores.setdefault(settings, self._hidden.with_gains(done[key]))
+
+    def _key(self, settings: Settings) -> str:
+        return f"{self._name} {tuple(settings)}"
 
 
-def _probes(sizes: np.ndarray, fewest: int) -> list[Probe]:
-    """Graphs evenly spread over the family's edges, each with as many folds as it takes."""
+def plainest(best: Settings, nats: Callable[[Settings], float], free: Collection[str]) -> Settings:
+    """Among settings that are as good as the best within noise, the steadier: no weights, more coupling."""
+    least = nats(best) - tuning.MARGIN * abs(nats(best))
+
+    def moved(settings: Settings, name: str, values: Sequence[float]) -> Settings:
+        """Along the values, for as long as the score allows."""
+        for value in values if name in free else ():
+            if not nats(settings.changed(name, value)) >= least:
+                break
+            settings = settings.changed(name, value)
+        return settings
+
+    unweighted = moved(best, "weight_power", [0.0])
+    return moved(unweighted, "coupling", [value for value in tuning.COUPLINGS if value > best.coupling][:2])
+
+
+def best_by_value(nats: dict[Settings, float], free: Collection[str]) -> dict[str, list[tuple[Any, float]]]:
+    """For each free setting, its values in order, each with the best score that it had."""
+    worst_first = sorted(nats, key=nats.__getitem__)
+    return {name: sorted({getattr(each, name): nats[each] for each in worst_first}.items()) for name in free}
+
+
+def _grids() -> dict[str, tuple[float, ...]]:
+    """In the order of the climb. Weights that are noise would mislead the other two, so they come first."""
+    return {
+        "weight_power": tuning.WEIGHT_POWERS,
+        "coupling": tuning.COUPLINGS,
+        "resolution": tuning.RESOLUTIONS,
+    }
+
+
+def _probes(holdout: Holdout) -> list[Probe]:
+    """As many as it takes to hide enough edges. Whole graphs err as one, so more of those are hidden."""
+    sizes = holdout.series.sizes
     typical = sizes @ sizes / sizes.sum()
-    count = int(np.clip(math.ceil(HIDDEN_EDGES * FOLDS / typical), min(fewest, len(sizes)), MOST_PROBES))
-    graphs = np.searchsorted(np.cumsum(sizes), (np.arange(count) + 0.5) * sizes.sum() / count)
-    return sorted({(int(t), i % FOLDS) for i, t in enumerate(graphs)})
+    wanted = math.ceil(tuning.HIDDEN_EDGES * tuning.FOLDS / typical)
+    fewest = min(tuning.FOLDS if holdout.hides_graph else FEWEST_PROBES, len(sizes))
+    return spread_probes(holdout.series, int(np.clip(wanted, fewest, MOST_PROBES)))

@@ -1,6 +1,6 @@
-"""The resolution at which a family falls into a given number of groups by itself.
+"""A given number of groups: the resolution that gives so many by itself, and paths that keep them.
 
-At any other, the best way to reach that number is often to cut off a few single nodes.
+At any other resolution, the best way to reach that number is often to cut off a few single nodes.
 """
 
 import math
@@ -9,8 +9,9 @@ from statistics import median_high
 
 import numpy as np
 
-from covns_pymoo.communities.following.blend import Blends
-from covns_pymoo.communities.following.evidence import descended
+from covns_pymoo.communities.evidence.blends import Blends
+from covns_pymoo.communities.evidence.descents import descend_each
+from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.kernels.communities.context import new_context
 
 PROBED = 3  # blends
@@ -21,21 +22,15 @@ LEAST_SHARE = 0.15  # of the mean size: a smaller community is a crumb, and does
 
 def resolution_for(count: int, blends: Blends, seed: int) -> float:
     """The middle, on a log scale, of the range in which the median blend has `count` communities."""
-    anchors = np.unique(blends.anchors)
-    probed = anchors[np.unique(((np.arange(PROBED) + 0.5) * len(anchors) / PROBED).astype(int))]
-    compact = [blends.of(t).compact() for t in probed]
+    solved = np.unique(blends.representatives)
+    evenly_spaced = np.unique(((np.arange(PROBED) + 0.5) * len(solved) / PROBED).astype(int))
+    probed = [blends.of(t) for t in solved[evenly_spaced]]
 
     @cache
     def found(level: float) -> float:
-        each = (
-            np.bincount(
-                descended(
-                    ties, len(nodes), blends.series, math.exp(level), new_context(np.random.default_rng(seed))
-                )
-            )
-            for nodes, ties in compact
-        )
-        return median_high(_groups(sizes, count) for sizes in each)
+        context = new_context(np.random.default_rng(seed))
+        partitions = descend_each(probed, blends.series, math.exp(level), context)
+        return median_high(_groups(np.bincount(each.labels), count) for each in partitions)
 
     def least_with(wanted: int) -> float:
         low, high = -math.log(REACH), math.log(REACH * count)
@@ -51,3 +46,20 @@ def _groups(sizes: np.ndarray, count: int) -> float:
     """Once crumbs hold most nodes, the resolution is too fine, however few groups are left."""
     groups = sizes[sizes >= LEAST_SHARE * sizes.sum() / count]
     return len(groups) if 2 * groups.sum() > sizes.sum() else math.inf
+
+
+def with_the_same_groups(series: Series, start: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The labels of the listed nodes, with just the groups in each graph that it had at the start."""
+    graphs = zip(series.nodes, series.ties, series.by_graph(start), series.by_graph(labels), strict=True)
+    return np.concatenate(
+        [_restored(first, last, np.isin(nodes, ties.compact()[0])) for nodes, ties, first, last in graphs]
+    )
+
+
+def _restored(start: np.ndarray, labels: np.ndarray, has_tie: np.ndarray) -> np.ndarray:
+    """Paths may bring in another graph's group, or empty one. Such nodes return to their start."""
+    wanted = np.unique(start[has_tie])
+    labels = np.where(np.isin(labels, wanted), labels, start)
+    while len(lost := np.setdiff1d(wanted, labels[has_tie])):
+        labels = np.where(np.isin(start, lost), start, labels)
+    return labels

@@ -64,8 +64,14 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
         entry["moves"] = moves[entry["name"]]
         entry["confidence"] = _number(float(followed.confidence.mean())) if entry["edges"] else None
         entry["evidence"], entry["verdict"] = (tally.evidence, tally.verdict) if tally else (None, None)
-    verdict, evidence, trials = tracks.reasons
-    return {"evidence": verdict and evidence, "verdict": verdict, "chosen": list(trials)}
+    chosen = tracks.chosen
+    assumed = ["ordered"] if chosen.is_order_assumed else []
+    return {
+        "evidence": chosen.verdict and chosen.evidence,
+        "verdict": chosen.verdict,
+        "chosen": [name for name in chosen.trials if name not in assumed],
+        "assumed": assumed,
+    }
 
 
 def is_noisy(summary: dict[str, Any]) -> bool:

@@ -13,7 +13,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.files import atomic
 from covns_pymoo.graphs.graph import Graph
 
-FORMAT = 1
+FORMAT = 2  # format 1 has the same layout, and other stages of `track`: see following/upgrade.py
 FILE_NAME = "checkpoint.npz"
 _RECORD = "checkpoint_record"
 
@@ -26,6 +26,7 @@ class Saved(NamedTuple):
     path: Path
     inputs: dict[str, Any]
     state: State
+    format: int = FORMAT
 
     def check(self, inputs: dict[str, Any]) -> None:
         """Refuse to go on with other inputs than the checkpoint's."""
@@ -43,21 +44,29 @@ def load(path: Path) -> Saved:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
             state = dict(stored)
-        record = json.loads(state.pop(_RECORD).tobytes())
-        if record["format"] == FORMAT:
-            return Saved(path, dict(record["inputs"]), state)
+        record = as_record(state.pop(_RECORD))
+        if record["format"] in range(1, FORMAT + 1):
+            return Saved(path, dict(record["inputs"]), state, record["format"])
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{path} is damaged or is no checkpoint; leave out --resume to start again"
         ) from error
-    raise InputError(f"{path} has format {record['format']}, and this version reads format {FORMAT}")
+    raise InputError(f"{path} has format {record['format']}, and this version reads up to format {FORMAT}")
 
 
 def store(path: Path, inputs: dict[str, Any], state: State) -> None:
-    record = json.dumps({"format": FORMAT, "inputs": inputs}).encode()
-    arrays: dict[str, Any] = {**state, _RECORD: np.frombuffer(record, dtype=np.uint8)}
+    arrays: dict[str, Any] = {**state, _RECORD: as_array({"format": FORMAT, "inputs": inputs})}
     with atomic(path) as draft, draft.open("wb") as file:
         np.savez(file, **arrays)
+
+
+def as_array(record: Any) -> np.ndarray:
+    """Plain values as JSON, in a form that a state can hold."""
+    return np.frombuffer(json.dumps(record).encode(), np.uint8)
+
+
+def as_record(array: np.ndarray) -> Any:
+    return json.loads(array.tobytes())
 
 
 def digest(arrays: Iterable[np.ndarray | None], text: str = "") -> list[str]:

@@ -33,6 +33,7 @@ class Monitor:
     ) -> None:
         self.show: Show = show or (lambda doing, done: None)
         self.owns_checkpoint = resumed is not None
+        self.format = resumed.format if resumed else checkpoint.FORMAT
         self._path, self._resumed = path, resumed
         self._due: float | None = None
         stored = resumed.state if resumed else {}

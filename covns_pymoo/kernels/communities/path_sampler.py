@@ -1,29 +1,29 @@
-"""Redrawing the path of each node through the communities of a family.
+"""Redrawing the path of each node through the groups of a family.
 
-The graphs lie side by side in one network for each sign of weight. A node has a *slot* for each graph that
-lists it. A slot's label tends to be that of its parent: the node's slot in the previous graph, or among
-layers one extra slot that holds its usual community. So a node's slots form a tree, and given all other nodes
-they are drawn together and exactly: likelihoods are passed towards the root, and labels drawn on the way
-back.
+A node has a *slot* for each graph that lists it, and the slots of all graphs lie side by side in one
+network. A slot's label tends to be that of its parent, so a node's slots form a tree: a chain in time, or
+a star among layers. Given all other nodes, a tree is drawn at once: likelihoods are passed towards its
+root, and labels are drawn on the way back. A *cell* is one group in one graph.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from covns_pymoo.kernels.communities.network import Network, add, joining_gain, links, remove, strength
-from covns_pymoo.kernels.communities.node_moves import link_up
+from covns_pymoo.kernels.communities.network import Network, add, links, remove, strength
 from covns_pymoo.kernels.jit import kernel, step
 from covns_pymoo.kernels.rng import below, uniform
 
-CANDIDATES = 10  # the communities that a node considers, beside its own
-FEW = 32  # among so few, a community that no neighbour is in can be one of them
-STRETCH = 24  # a longer chain is redrawn in parts, which keeps the cost linear in the number of graphs
+NOWHERE = -1
+_whole: Any = np.int64  # one type for all counts and groups, or numba compiles a step for each
 
 
-class Slots(NamedTuple):
-    """Node v has `order[starts[v] : starts[v + 1]]`, root first. `gap` counts the steps from the parent."""
+class Trees(NamedTuple):
+    """Tree v has the slots `order[starts[v] : starts[v + 1]]`, root first.
+
+    `graph` gives each slot's graph, and `gap` the number of steps from its parent.
+    """
 
     starts: np.ndarray
     order: np.ndarray
@@ -33,210 +33,279 @@ class Slots(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """Community c exists in the graphs `first[c]` to `last[c]`. In graph t it is the cell `offset[c] + t`."""
+    """Group c is open in the graphs `first[c]` to `last[c]`. In graph t it is the cell `offset[c] + t`."""
 
     first: np.ndarray
     last: np.ndarray
     offset: np.ndarray
 
 
-class Model(NamedTuple):
-    """By cell. A node's log-likelihood there is β times its gain in modularity at the resolution γ.
+class Scores(NamedTuple):
+    """A row for each network, and in it a value for each cell.
 
-    The first three have a row for each network.
+    In a cell, a slot has the log-likelihood `reward` × its links there − `penalty` × the links that the
+    strengths predict. `totals` holds the strengths of the cell's members, and is kept up to date.
     """
 
-    totals: np.ndarray  # strengths
-    beta: np.ndarray
-    gamma: np.ndarray
-    share: np.ndarray  # the chance that a root is there
-    stay: np.ndarray  # the chance that a slot is there if its parent has that label
-    arrive: np.ndarray  # the odds that a slot that leaves another community goes there
-    visiting: float  # the chance that a slot's links are those of a visitor to a random community
+    reward: np.ndarray
+    penalty: np.ndarray
+    totals: np.ndarray
 
 
-@step
-def _cell(cells: Cells, c: int, t: int) -> int:
-    return cells.offset[c] + t if cells.first[c] <= t <= cells.last[c] else -1
+class Chances(NamedTuple):
+    """How labels persist, by cell."""
+
+    share: np.ndarray  # that a root is there
+    stay: np.ndarray  # that a slot is there, if its parent has that label
+    arrive: np.ndarray  # that a slot goes there, among the groups other than its parent's
+    visit: float  # that a slot's links are those of a visitor to a random group
+
+
+class Limits(NamedTuple):
+    """What keeps a sweep linear in the size of the family."""
+
+    candidates: int  # the groups that a node considers, beside its own
+    stretch: int  # a longer chain is redrawn in parts
+
+
+class _Candidates(NamedTuple):
+    """Room for one node at a time, by group. Between nodes `link` and `pull` are 0, and `place` NOWHERE."""
+
+    link: np.ndarray
+    pull: np.ndarray
+    pulled: np.ndarray  # lists the groups that have a pull
+    place: np.ndarray  # where a group stands in `groups`
+    groups: np.ndarray
 
 
 @kernel
 def inside_weights(network: Network, labels: np.ndarray) -> np.ndarray:
-    """The weight of each slot's links into its own community."""
+    """The weight of each slot's links into its own group."""
     inside = np.zeros(len(labels))
-    for v in range(len(labels)):
-        for e in links(network.starts, v):
-            inside[v] += network.weights[e] * (labels[np.uint32(network.neighbours[e])] == labels[v])
+    for slot in range(len(labels)):
+        for e in links(network.starts, slot):
+            inside[slot] += network.weights[e] * (labels[np.uint32(network.neighbours[e])] == labels[slot])
     return inside
-
-
-class _Scratch(NamedTuple):
-    """By community. `link` and `pull` are all 0, and `place` all −1, between nodes."""
-
-    link: np.ndarray
-    linked: np.ndarray
-    pull: np.ndarray
-    pulled: np.ndarray
-    place: np.ndarray
-    chosen: np.ndarray
 
 
 @kernel
 def sweep(
     networks: tuple[Network, ...],
-    slots: Slots,
+    trees: Trees,
     cells: Cells,
-    model: Model,
+    scores: Scores,
+    chances: Chances,
+    limits: Limits,
     labels: np.ndarray,
+    visits: np.ndarray,
     stream: np.ndarray,
-) -> np.ndarray:
-    """Redraw every node's labels once, in place. Gives each slot's chance that it was a visitor."""
-    n, visits = len(cells.first), np.zeros(len(labels))
-    lists = np.empty((3, n + 1), np.uint32)
-    scratch = _Scratch(np.zeros(n), lists[0], np.zeros(n), lists[1], np.full(n, -1), lists[2])
-    for v in range(len(slots.starts) - 1):
-        own = slots.order[slots.starts[v] : slots.starts[v + 1]]
-        begin, end = 0, len(own)
-        if slots.is_chain and end > STRETCH:
-            end = 1 + below(stream, STRETCH)
-        while begin < len(own):
-            part = own[max(0, begin - 1) : end + 1]  # with the slot at either side, which stays as it is
-            free = (min(begin, 1), len(part) - (end < len(own)))
-            count = _choose_candidates(networks[0], part, labels, scratch)
-            beliefs = _likelihoods(networks, slots, cells, model, labels, part, free, scratch, count, visits)
-            _draw_tree(slots, cells, model, labels, part, beliefs, scratch.chosen, stream)
-            for slot in part:
-                cell = _cell(cells, labels[slot], slots.graph[slot])
-                for sign in range(len(networks)):
-                    add(model.totals[sign], cell, strength(networks[sign].strengths, slot))
-            for j in range(count):
-                scratch.place[scratch.chosen[j]] = -1
-            begin, end = end, min(end + STRETCH, len(own))
-    return visits
+) -> None:
+    """Redraw every tree's `labels` once, in place. `visits` gets each slot's chance that it was a visitor."""
+    n = len(cells.first)
+    lists = np.empty((2, n + 1), np.uint32)
+    candidates = _Candidates(np.zeros(n), np.zeros(n), lists[0], np.full(n, NOWHERE), lists[1])
+    for v in range(len(trees.starts) - 1):
+        tree = trees.order[trees.starts[v] : trees.starts[v + 1]]
+        begin, end = 0, len(tree)
+        if trees.is_chain and len(tree) > limits.stretch:
+            end = 1 + below(stream, limits.stretch)  # so that the cuts fall elsewhere each time
+        while begin < len(tree):
+            free = tree[begin:end]
+            part = tree[max(0, begin - 1) : end + 1]  # with the slot at either side, which stays as it is
+            first = min(begin, 1)
+            count = _choose_candidates(networks[0], part, labels, limits.candidates, candidates, stream)
+            beliefs = np.zeros((len(part), count))
+            rows = beliefs[first : first + len(free)]
+            for term in range(len(networks)):
+                _take_out_and_score(
+                    networks[term], term, trees, cells, scores, labels, free, candidates, rows
+                )
+            for i in range(len(part)):
+                own = candidates.place[labels[part[i]]]
+                if first <= i < first + len(free):
+                    t = trees.graph[part[i]]
+                    visits[part[i]] = _as_likelihoods(beliefs[i], own, t, cells, chances, candidates.groups)
+                else:
+                    beliefs[i, own] = 1
+            _draw_tree(trees, cells, chances, labels, part, beliefs, candidates.groups, stream)
+            for term in range(len(networks)):
+                for slot in free:
+                    cell = _cell(cells, labels[slot], trees.graph[slot])
+                    add(scores.totals[term], cell, strength(networks[term].strengths, slot))
+            for group in candidates.groups[:count]:
+                candidates.place[group] = NOWHERE
+            begin, end = end, min(end + limits.stretch, len(tree))
 
 
 @step
-def _choose_candidates(network: Network, part: np.ndarray, labels: np.ndarray, scratch: _Scratch) -> int:
-    """List the slots' own communities, and those that pull hardest: many links in few graphs."""
-    link, linked, pull, pulled, place, chosen = scratch
-    count, n_pulled = 0, 0
-    if len(pull) <= FEW:
-        for c in range(len(pull)):
-            pulled[c], pull[c] = c, 1e-300
-        n_pulled = len(pull)
+def _cell(cells: Cells, group: int, t: int) -> int:
+    return cells.offset[group] + t if cells.first[group] <= t <= cells.last[group] else NOWHERE
+
+
+@step
+def _choose_candidates(
+    network: Network,
+    part: np.ndarray,
+    labels: np.ndarray,
+    wanted: int,
+    candidates: _Candidates,
+    stream: np.ndarray,
+) -> int:
+    """List the groups that pull hardest, or random ones if too few pull, and then the slots' own."""
+    pull, n_groups = candidates.pull, len(candidates.pull)
+    wanted, count = min(wanted, n_groups), _whole(0)
+    pulled = candidates.pulled[: _add_pulls(network, part, labels, candidates) if wanted < n_groups else 0]
+    for _ in range(min(wanted, len(pulled))):
+        strongest = pulled[0]
+        for group in pulled:
+            if pull[group] > pull[strongest]:
+                strongest = group
+        pull[strongest] = 0
+        count = _listed(_whole(strongest), count, candidates)
+    for group in pulled:
+        pull[group] = 0
+    other = below(stream, n_groups)
+    while count < wanted:
+        count = _listed(other, count, candidates)
+        other = (other + 1) % n_groups
     for slot in part:
-        if place[labels[slot]] < 0:
-            place[labels[slot]], chosen[count] = count, labels[slot]
-            count += 1
-        for i in range(link_up(network, labels, slot, link, linked)):
-            c = linked[i]
-            pulled[n_pulled] = c
-            n_pulled += pull[c] == 0
-            pull[c], link[c] = pull[c] + max(link[c] ** 2, 1e-300), 0
-    for _ in range(CANDIDATES):
-        best, most = np.int64(0), 0.0
-        for c in pulled[:n_pulled]:
-            if place[c] < 0 and pull[c] > most:
-                best, most = np.int64(c), pull[c]
-        if most == 0:
-            break
-        place[best], chosen[count] = count, best
-        count += 1
-    for c in pulled[:n_pulled]:
-        pull[c] = 0
+        count = _listed(_whole(labels[slot]), count, candidates)
     return count
 
 
-@kernel
-def _likelihoods(
-    networks: tuple[Network, ...],
-    slots: Slots,
+@step
+def _add_pulls(network: Network, part: np.ndarray, labels: np.ndarray, candidates: _Candidates) -> int:
+    """A group's pull is the sum over the slots of its links squared: many links in few graphs pull hard."""
+    link, pull, count = candidates.link, candidates.pull, _whole(0)
+    for slot in part:
+        for e in links(network.starts, slot):
+            link[np.uint32(labels[np.uint32(network.neighbours[e])])] += network.weights[e]
+        for e in links(network.starts, slot):
+            group = np.uint32(labels[np.uint32(network.neighbours[e])])
+            candidates.pulled[count] = group
+            count += pull[group] == 0
+            pull[group] += max(link[group], 1e-100) ** 2
+            link[group] = 0
+    return count
+
+
+@step
+def _listed(group: int, count: int, candidates: _Candidates) -> int:
+    """Make a group a candidate, if it is none yet, and give their number."""
+    if candidates.place[group] != NOWHERE:
+        return count
+    candidates.place[group] = count
+    candidates.groups[count] = group
+    return count + 1
+
+
+@step
+def _take_out_and_score(
+    network: Network,
+    term: int,
+    trees: Trees,
     cells: Cells,
-    model: Model,
+    scores: Scores,
     labels: np.ndarray,
-    part: np.ndarray,
-    free: tuple[int, int],
-    scratch: _Scratch,
-    count: int,
-    visits: np.ndarray,
-) -> np.ndarray:
-    """Take the slots out of their communities. Row i says how well each candidate explains slot i's links."""
-    rows, link = np.zeros((len(part), count)), np.zeros(count)
-    for sign in range(len(networks)):
-        network, totals = networks[sign], model.totals[sign]
-        for i, slot in enumerate(part):
-            t, node = slots.graph[slot], strength(network.strengths, slot)
-            remove(totals, _cell(cells, labels[slot], t), node)
-            if not free[0] <= i < free[1]:
-                continue
-            for e in links(network.starts, slot):
-                at = scratch.place[labels[np.uint32(network.neighbours[e])]]
-                if at >= 0:
-                    link[at] += network.weights[e]
-            for j in range(count):
-                cell, weight, link[j] = _cell(cells, scratch.chosen[j], t), link[j], 0
-                if cell < 0:
-                    rows[i, j] = -math.inf
-                    continue
-                gamma, (out, into) = model.gamma[sign, cell], strength(totals, cell)
-                rows[i, j] += model.beta[sign, cell] * joining_gain(weight, node, (gamma * out, gamma * into))
-    for i, slot in enumerate(part):
-        row, t = rows[i], slots.graph[slot]
-        if not free[0] <= i < free[1]:
-            row[scratch.place[labels[slot]]] = 1
-            continue
-        highest, anywhere = -math.inf, 0.0
-        for j in range(count):
-            highest = max(highest, row[j])
-        for j in range(count):
-            row[j] = math.exp(row[j] - highest)
-            if row[j] > 0:
-                anywhere += row[j] * model.share[_cell(cells, scratch.chosen[j], t)]
-        visitor = model.visiting * anywhere
-        for j in range(count):
-            row[j] = (1 - model.visiting) * row[j] + visitor
-        visits[slot] = visitor / (row[scratch.place[labels[slot]]] + 1e-300)
-    return rows
+    slots: np.ndarray,
+    candidates: _Candidates,
+    rows: np.ndarray,
+) -> None:
+    """Take the slots out of their cells, and add to row i the log-likelihood of slot i in each candidate."""
+    totals, link = scores.totals[term], candidates.link  # here `link` is by place, not by group
+    for i in range(len(slots)):
+        slot = slots[i]
+        t, node = trees.graph[slot], strength(network.strengths, slot)
+        remove(totals, _cell(cells, labels[slot], t), node)
+        for e in links(network.starts, slot):
+            place = candidates.place[np.uint32(labels[np.uint32(network.neighbours[e])])]
+            if place != NOWHERE:
+                link[place] += network.weights[e]
+        for j in range(rows.shape[1]):
+            cell = _cell(cells, candidates.groups[j], t)
+            if cell == NOWHERE:
+                rows[i, j] = -math.inf
+            else:
+                predicted = node[0] * totals[cell, 1] + node[1] * totals[cell, 0]
+                rows[i, j] += scores.reward[term, cell] * link[j] - scores.penalty[term, cell] * predicted
+            link[j] = 0
+
+
+@step
+def _as_likelihoods(
+    row: np.ndarray, own: int, t: int, cells: Cells, chances: Chances, groups: np.ndarray
+) -> float:
+    """Turn a slot's logarithms into likelihoods that allow for a visit. Gives the chance that it was one."""
+    highest = -math.inf
+    for value in row:
+        highest = max(highest, value)
+    anywhere = 0.0
+    for j in range(len(row)):
+        row[j] = math.exp(row[j] - highest)
+        if row[j] > 0:
+            anywhere += row[j] * chances.share[_cell(cells, groups[j], t)]
+    as_visitor = chances.visit * anywhere
+    for j in range(len(row)):
+        row[j] = (1 - chances.visit) * row[j] + as_visitor
+    return as_visitor / (row[own] + 1e-300)
 
 
 @kernel
 def _draw_tree(
-    slots: Slots,
+    trees: Trees,
     cells: Cells,
-    model: Model,
+    chances: Chances,
     labels: np.ndarray,
     part: np.ndarray,
     beliefs: np.ndarray,
-    chosen: np.ndarray,
+    groups: np.ndarray,
     stream: np.ndarray,
 ) -> None:
-    """From c, a slot stays with the chance `stay`, or else goes to another d in proportion to `arrive`."""
+    """Draw the labels of `part`. Row i of `beliefs` starts as the likelihoods of slot i, and is used up."""
     size, count = beliefs.shape
     stay, arrive = np.zeros((size, count)), np.zeros((size, count))
-    for i in range(size - 1, -1, -1):
-        t, gap, inflow, highest = slots.graph[part[i]], slots.gap[part[i]], 0.0, 0.0
+    for i in range(size):
+        gap = trees.gap[part[i]]
         for j in range(count):
-            cell = _cell(cells, chosen[j], t)
-            if cell >= 0:
-                arrive[i, j] = model.arrive[cell] if i else model.share[cell]
-                stay[i, j] = model.stay[cell] if gap == 1 else max(model.stay[cell] ** gap, model.share[cell])
-                inflow += arrive[i, j] * beliefs[i, j]
-        parent = beliefs[i - 1 if slots.is_chain else 0]
-        for j in range(count if i else 0):
-            elsewhere = max(inflow - arrive[i, j] * beliefs[i, j], 0) / (1 - arrive[i, j])
-            parent[j] *= stay[i, j] * beliefs[i, j] + (1 - stay[i, j]) * elsewhere + 1e-100
-            highest = max(highest, parent[j])
-        for j in range(count if i else 0):
-            parent[j] /= highest
+            cell = _cell(cells, groups[j], trees.graph[part[i]])
+            if cell != NOWHERE:
+                arrive[i, j] = chances.arrive[cell] if i else chances.share[cell]
+                stay[i, j] = chances.stay[cell]
+                if gap > 1:
+                    stay[i, j] = max(stay[i, j] ** gap, chances.share[cell])
+    for i in range(size - 1, 0, -1):
+        _pass_to_parent(beliefs[i], stay[i], arrive[i], beliefs[i - 1 if trees.is_chain else 0])
     drawn = np.empty(size, np.int64)
     for i in range(size):
-        odds, mass = beliefs[i], 0.0
-        p = drawn[i - 1 if slots.is_chain else 0] if i else -1
-        leaving = (1 - stay[i, p]) / (1 - arrive[i, p]) if i else 1.0
+        odds = beliefs[i]
+        parent = drawn[i - 1 if trees.is_chain else 0] if i else NOWHERE
+        leave = (1 - stay[i, parent]) / (1 - arrive[i, parent]) if i else 1.0
         for j in range(count):
-            mass += odds[j] * (stay[i, j] if j == p else leaving * arrive[i, j])
-            odds[j] = mass
-        threshold, drawn[i] = uniform(stream) * mass, 0
-        for j in range(count - 1):
-            drawn[i] += odds[j] <= threshold
-        labels[part[i]] = chosen[drawn[i]]
+            odds[j] *= stay[i, j] if j == parent else leave * arrive[i, j]
+        drawn[i] = _draw(odds, stream)
+        labels[part[i]] = groups[drawn[i]]
+
+
+@step
+def _pass_to_parent(child: np.ndarray, stay: np.ndarray, arrive: np.ndarray, parent: np.ndarray) -> None:
+    """Multiply the parent's belief in each group by how well the child's beliefs follow from it."""
+    anywhere, highest = 0.0, 0.0
+    for j in range(len(child)):
+        anywhere += arrive[j] * child[j]
+    for j in range(len(child)):
+        elsewhere = max(anywhere - arrive[j] * child[j], 0) / (1 - arrive[j])
+        parent[j] *= stay[j] * child[j] + (1 - stay[j]) * elsewhere + 1e-100
+        highest = max(highest, parent[j])
+    for j in range(len(child)):
+        parent[j] /= highest
+
+
+@step
+def _draw(odds: np.ndarray, stream: np.ndarray) -> int:
+    """A position, with a chance in proportion to its odds. They are turned into running sums."""
+    for j in range(1, len(odds)):
+        odds[j] += odds[j - 1]
+    threshold, position = uniform(stream) * odds[-1], _whole(0)
+    for j in range(len(odds) - 1):
+        position += odds[j] <= threshold
+    return position

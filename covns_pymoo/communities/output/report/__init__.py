@@ -12,8 +12,8 @@ import numpy as np
 from markupsafe import Markup
 
 from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.following.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.output.charts.alluvial import BOXES, alluvial
 from covns_pymoo.communities.output.charts.as_svg import as_svg
 from covns_pymoo.communities.output.charts.drawing import GREY
@@ -57,7 +57,7 @@ def render_report(found: Findings, summary: dict[str, Any]) -> str:
         shown=view.shown,
         doubts=doubts,
         is_noisy=is_noisy(summary),
-        answer=found.tracks and answer(view, found.tracks.reasons),
+        answer=found.tracks and answer(view, found.tracks.chosen),
         n_nodes=len(found.lineage.nodes),
         events=_largest_events(view),
         event_counts=Counter(event.event for event in found.lineage.events),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.communities.following.choice import Reasons
+from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.output.charts.view import SURE, View
 from covns_pymoo.safe_text import printable
 
@@ -14,7 +14,7 @@ MOST_MOVES = 200
 CORE = 4
 
 
-def answer(view: View, reasons: Reasons) -> dict[str, Any]:
+def answer(view: View, chosen: Chosen) -> dict[str, Any]:
     rows = view.found.move_rows
     surest = sorted(rows, key=lambda row: -np.nan_to_num(row[4]))[:MOST_MOVES]
     moves = [
@@ -32,7 +32,7 @@ def answer(view: View, reasons: Reasons) -> dict[str, Any]:
         "n_moves": len(rows),
         "n_sure_moves": sum(row[4] >= SURE for row in rows),
         "n_movers": len({row[1] for row in rows}),
-        "trials": reasons.trials,
+        "trials": {name: dict(seen) for name, seen in chosen.trials.items()},
     }
 
 

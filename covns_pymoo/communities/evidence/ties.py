@@ -1,0 +1,103 @@
+"""Edges as three plain arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+
+class Ties(NamedTuple):
+    """Edges between two different nodes. An undirected edge is listed once, and a pair may repeat."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray
+
+    @property
+    def size(self) -> int:
+        return len(self.weights)
+
+    def take(self, rows: np.ndarray | slice) -> "Ties":
+        return Ties(*(column[rows] for column in self))
+
+    def times(self, factor: float | np.ndarray) -> "Ties":
+        return self._replace(weights=self.weights * factor)
+
+    def renumbered(self, numbers: np.ndarray) -> "Ties":
+        """With `numbers[v]` in the place of each node v."""
+        return Ties(numbers[self.sources], numbers[self.targets], self.weights)
+
+    def to_the(self, power: float) -> "Ties":
+        """With the sizes of the weights raised to `power`, and then scaled to a mean of 1. Signs stay."""
+        sizes = np.abs(self.weights) ** power
+        mean = sizes.mean() if sizes.any() else 1
+        return self._replace(weights=np.sign(self.weights) * sizes / mean)
+
+    def of_sign(self, sign: int) -> "Ties":
+        """The positive or the negative ones, with the sizes of their weights."""
+        has_sign = self.weights * sign > 0
+        if sign > 0 and has_sign.all():
+            return self
+        return self.take(has_sign).times(sign)
+
+    def compact(self) -> tuple[np.ndarray, "Ties"]:
+        """The nodes that have an edge, in order, and the edges between their positions."""
+        is_used = np.zeros(self.n_nodes, bool)
+        is_used[self.sources] = is_used[self.targets] = True
+        position = np.cumsum(is_used, dtype=np.int32) - 1
+        return np.flatnonzero(is_used), self.renumbered(position)
+
+    def summed(self) -> "Ties":
+        """With each ordered pair listed once."""
+        shape = (self.n_nodes, self.n_nodes)
+        matrix = sparse.coo_array((self.weights, (self.sources, self.targets)), shape).tocsr().tocoo()
+        return Ties(matrix.row, matrix.col, matrix.data)
+
+    @property
+    def n_nodes(self) -> int:
+        """One more than the highest node."""
+        return int(max(self.sources.max(initial=0), self.targets.max(initial=0))) + 1
+
+    def strengths(self, n_nodes: int, directed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's weight out and in. An undirected edge counts half in each."""
+        out = np.bincount(self.sources, self.weights, n_nodes)
+        into = np.bincount(self.targets, self.weights, n_nodes)
+        if directed:
+            return out, into
+        half = (out + into) / 2
+        return half, half
+
+    def unexplained(self, directed: bool) -> float:
+        """The squared error of the degrees' prediction over Σw²: 1 in a sparse graph, less in a dense one."""
+        sources, targets, weights = self
+        out, into = self.strengths(self.n_nodes, directed)
+        ways = 1 if directed else 2
+        scale = weights.sum() / max(out.sum() ** 2 - out @ into, 1e-300)
+        squares = weights @ weights
+        predicted_squares = ways * scale**2 * ((out @ out) * (into @ into) - out**2 @ into**2)
+        products = ways * scale * weights @ (out[sources] * into[targets])
+        return max(float((squares - 2 * products + predicted_squares) / squares), 0.01)
+
+    def links(self, n_nodes: int) -> sparse.csr_array:
+        """The symmetric matrix of the weight between each two nodes, whichever way it runs."""
+        one_way = sparse.csr_array((self.weights, (self.sources, self.targets)), (n_nodes, n_nodes))
+        return one_way + one_way.T
+
+
+NO_TIES = Ties(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
+
+
+def joined(parts: Sequence[Ties]) -> Ties:
+    """All the ties of `parts` in one list."""
+    return Ties(*map(np.concatenate, zip(NO_TIES, *parts, strict=True)))
+
+
+def side_by_side(parts: Sequence[Ties], sizes: Sequence[int]) -> Ties:
+    """Graphs of `sizes` nodes as one, in which the nodes of each come after those of the one before."""
+    offsets = np.cumsum([0, *sizes], dtype=np.int32)
+    shifted = [
+        Ties(sources + offset, targets + offset, weights)
+        for (sources, targets, weights), offset in zip(parts, offsets, strict=False)
+    ]
+    return joined(shifted)

@@ -1,0 +1,36 @@
+"""What hidden pairs say of each graph of a series."""
+
+import math
+from statistics import median
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.echo import holdout_for
+from covns_pymoo.communities.evidence.holdout import Holdout
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, STRUCTURE, Tally
+
+
+def tally_each(series: Series, settings: Settings, seed: int, n_jobs: int | None) -> dict[int, Tally]:
+    """How each graph's hidden edges fall, by its position in the family."""
+    if not len(series):
+        return {}
+    holdout = holdout_for(series, seed, n_jobs) if settings.coupling else Holdout(series, seed, n_jobs)
+    return dict(zip(series.positions, holdout.tally_graphs(settings, range(len(series))), strict=True))
+
+
+def graphs_of_noise(holdout: Holdout, settings: Settings, tallies: list[Tally], verdict: str) -> list[int]:
+    """The graphs that have no structure, given a tally of each and the verdict on the family.
+
+    Beside graphs that clearly have some, a graph must fall far short of them, both with its blend and alone.
+    """
+    best_of_many = math.sqrt(tuning.SIGNIFICANT**2 + 2 * math.log(len(tallies)))
+    clear = [
+        each.evidence for each in tallies if each.verdict == STRUCTURE and each.deviations > best_of_many
+    ]
+    if not clear:
+        return list(range(len(tallies))) if verdict == NO_STRUCTURE else []
+    level = min(median(clear) / 2, tuning.CLEAR)
+    suspects = [t for t, each in enumerate(tallies) if each.verdict != STRUCTURE and each.rules_out(level)]
+    alone = holdout.tally_graphs(settings._replace(coupling=0.0), suspects)
+    return [t for t, each in zip(suspects, alone, strict=True) if each.verdict == NO_STRUCTURE]

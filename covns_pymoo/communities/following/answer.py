@@ -1,0 +1,75 @@
+"""From the paths of a series to an answer for every node of every graph of the family."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.following.layouts import layout_for
+from covns_pymoo.communities.following.plan import Plan
+from covns_pymoo.communities.following.posterior import Paths
+
+
+class Followed(NamedTuple):
+    """The `Paths` of one graph's nodes, and as two rows the nodes and labels of members that it lacks."""
+
+    labels: np.ndarray
+    confidence: np.ndarray
+    step_confidence: np.ndarray
+    unseen: np.ndarray = np.empty((2, 0), int)
+
+
+def completed(plan: Plan, paths: Paths) -> Paths:
+    """The paths of a plan's series, extended to the whole series.
+
+    Nodes that only graphs of noise have form one group, which nothing supports. No group spans pieces
+    that have no path between them, unless the number of groups was given.
+    """
+    whole = plan.whole
+    is_followed = np.isin(whole.listed, plan.series.listed)
+    labels = np.full(len(is_followed), paths.labels.max(initial=0) + 1, np.int64)
+    confidence, step_confidence = np.zeros((2, len(is_followed)))
+    labels[is_followed], confidence[is_followed], step_confidence[is_followed] = paths
+    if not plan.request.n_communities:
+        pieces = np.where(is_followed, plan.series.pieces[whole.listed], whole.pieces[whole.listed])
+        labels = np.unique(labels * whole.n_nodes + pieces, return_inverse=True)[1]
+    return Paths(labels.astype(np.int32), confidence, step_confidence)
+
+
+def by_graph(plan: Plan, paths: Paths, codes: Sequence[np.ndarray]) -> list[Followed]:
+    """The paths of the whole series, for each graph of the family. `codes` numbers each graph's nodes.
+
+    A node without any tie is alone, and so is each node of a graph without one.
+    """
+    series, n_groups = plan.whole, int(paths.labels.max()) + 1
+    answers = [Followed(n_groups + np.arange(len(own)), *np.ones((2, len(own)))) for own in codes]
+    columns = zip(*map(series.by_graph, paths), strict=True)
+    for k, values, unseen in zip(series.positions, columns, _unseen(plan, paths.labels), strict=True):
+        is_linked = np.isin(codes[k], series.codes, kind="table")
+        for column, own in zip(answers[k], values, strict=False):
+            column[is_linked] = own
+        answers[k] = answers[k]._replace(unseen=unseen)
+    return answers
+
+
+def _unseen(plan: Plan, labels: np.ndarray) -> list[np.ndarray]:
+    """For each graph, the nodes that are members though it does not list them, and their labels."""
+    series = plan.whole
+    layout = layout_for(series, plan.chosen.settings)
+    labels = layout.slot_labels(labels)
+    unsupported = _one_slot_each(layout.node, plan.series)
+    unseen = []
+    for t, nodes in enumerate(series.nodes):
+        slots = layout.absent(labels, t)
+        if len(unsupported):  # those belong everywhere, so that their coming and going is no event
+            slots = np.append(slots, unsupported[~np.isin(layout.node[unsupported], nodes)])
+            slots = slots[np.unique(layout.node[slots], return_index=True)[1]]
+        unseen.append(np.array([series.codes[layout.node[slots]], labels[slots]]))
+    return unseen
+
+
+def _one_slot_each(node_of_slot: np.ndarray, followed: Series) -> np.ndarray:
+    """A slot of each node that was not followed."""
+    nodes, slots = np.unique(node_of_slot, return_index=True)
+    return slots[~np.isin(nodes, followed.listed)]

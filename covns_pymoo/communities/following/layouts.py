@@ -1,0 +1,166 @@
+"""Where the labels of a family stand, and which label follows which.
+
+A *slot* holds the label of one node in one graph. A slot with a parent tends to have its parent's label.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.scores import commonest
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.kernels.communities.path_sampler import Trees
+
+NO_PARENT = -1
+
+
+class Layout:
+    """Each graph on its own, which is the coupling 0: a slot for each of its nodes, and no parents.
+
+    Attributes:
+        node: The node of each slot.
+        graph: The graph of each slot, counted from 0.
+        n_graphs: The number of those.
+        parent: The parent of each slot, or −1.
+        gap: The number of steps from each slot's parent to it.
+        coupling: The setting of that name.
+    """
+
+    is_chain = True  # whether a slot's parent is the slot of its node that comes just before it
+    keeps_start = True  # without parents, drawing labels would add nothing to the search that found them
+
+    def __init__(self, series: Series, coupling: float = 0.0) -> None:
+        self.series = series
+        self.coupling = coupling
+        self.node, self.graph = self._slots()
+        self.n_graphs = int(self.graph.max()) + 1
+        self.parent = self._parents()
+        self.children = np.flatnonzero(self.parent != NO_PARENT)
+        self.gap = np.ones(len(self.node), np.int32)
+        if self.is_chain:
+            self.gap[self.children] = self.graph[self.children] - self.graph[self.parent[self.children]]
+
+    def _slots(self) -> tuple[np.ndarray, np.ndarray]:
+        """The node and the graph of each slot."""
+        sizes = [len(nodes) for nodes in self.series.nodes]
+        return self.series.listed, np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+
+    def _parents(self) -> np.ndarray:
+        return np.full(len(self.node), NO_PARENT)
+
+    @cached_property
+    def listed(self) -> np.ndarray:
+        """The slot of each node that a graph of the series lists, graph after graph."""
+        return np.arange(len(self.series.listed))
+
+    @cached_property
+    def trees(self) -> Trees:
+        """The slots that are drawn together, for the kernel."""
+        is_root = self.parent == NO_PARENT
+        order = np.lexsort((~is_root, self.node))
+        starts = np.flatnonzero(np.append(is_root[order], True))
+        return Trees(starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain)
+
+    def ties(self, graphs: Sequence[Ties]) -> Ties:
+        """The ties of each graph of the series, as ties between slots."""
+        slots = self.series.by_graph(self.listed.astype(np.int32))
+        return joined([self.series.local(t, ties).renumbered(slots[t]) for t, ties in enumerate(graphs)])
+
+    def slot_labels(self, labels: np.ndarray) -> np.ndarray:
+        """A label for each slot, from those of the `listed` nodes."""
+        return labels.astype(np.int32)
+
+    def with_usual_groups(self, labels: np.ndarray) -> np.ndarray:
+        """Labels of all slots, in which those that no graph lists agree with those that one does."""
+        return labels
+
+    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
+        """The slots that tell the groups of the nodes that graph t does not list, where any does."""
+        return np.empty(0, int)
+
+
+class Chain(Layout):
+    """Snapshots in time: a slot's parent is its node's slot in the last graph that listed it."""
+
+    keeps_start = False
+
+    def _parents(self) -> np.ndarray:
+        order = np.argsort(self.node, kind="stable")
+        follows = self.node[order[1:]] == self.node[order[:-1]]
+        parent = np.full(len(self.node), NO_PARENT)
+        parent[order[1:][follows]] = order[:-1][follows]
+        return parent
+
+    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
+        """A node that comes back to the group that it was last seen in has never left it."""
+        returns = self._returns
+        first, last = np.searchsorted(self.graph[returns], [t + 1, t + tuning.LONGEST_ABSENCE + 1])
+        returns = returns[first:last]
+        spans_t = self.graph[returns] - self.gap[returns] < t
+        return returns[spans_t & (labels[returns] == labels[self.parent[returns]])]
+
+    @cached_property
+    def _returns(self) -> np.ndarray:
+        """The slots that end an absence."""
+        return np.flatnonzero((self.gap > 1) & (self.gap <= tuning.LONGEST_ABSENCE + 1))
+
+
+class Star(Layout):
+    """Layers or subjects: each node has one more slot for its usual group, the parent of all its others.
+
+    Those slots come last, as a graph without edges.
+    """
+
+    is_chain = False
+    keeps_start = False
+
+    def _slots(self) -> tuple[np.ndarray, np.ndarray]:
+        node, graph = super()._slots()
+        everyone = np.unique(node)
+        return np.append(node, everyone), np.append(graph, np.full(len(everyone), len(self.series), np.int32))
+
+    def _parents(self) -> np.ndarray:
+        count = len(self.listed)
+        parent = np.full(len(self.node), NO_PARENT)
+        parent[:count] = count + np.searchsorted(self.node[count:], self.node[:count])
+        return parent
+
+    def slot_labels(self, labels: np.ndarray) -> np.ndarray:
+        return np.append(labels, commonest(self.series.listed, labels)).astype(np.int32)
+
+    def with_usual_groups(self, labels: np.ndarray) -> np.ndarray:
+        return self.slot_labels(labels[self.listed])
+
+    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
+        """A node that is away counts for its usual group."""
+        roots = np.arange(len(self.listed), len(self.node))
+        return roots[~np.isin(self.node[roots], self.series.nodes[t])]
+
+
+class Pooled(Layout):
+    """One partition for all, which is the coupling 1: a single slot for each node, with all its edges."""
+
+    def _slots(self) -> tuple[np.ndarray, np.ndarray]:
+        everyone = np.unique(self.series.listed)
+        return everyone, np.zeros(len(everyone), np.int32)
+
+    @cached_property
+    def listed(self) -> np.ndarray:
+        return np.searchsorted(self.node, self.series.listed)
+
+    def slot_labels(self, labels: np.ndarray) -> np.ndarray:
+        return commonest(self.listed, labels).astype(np.int32)
+
+    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
+        return np.flatnonzero(~np.isin(self.node, self.series.nodes[t]))
+
+
+def layout_for(series: Series, settings: Settings) -> Layout:
+    """The one place where the coupling and the order decide what is linked to what."""
+    at_the_ends: dict[float, type[Layout]] = {0: Layout, 1: Pooled}
+    kind = at_the_ends.get(settings.coupling, Chain if settings.ordered else Star)
+    return kind(series, settings.coupling)

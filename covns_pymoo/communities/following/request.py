@@ -1,0 +1,28 @@
+"""What a user has settled, and what is left to hidden pairs."""
+
+from dataclasses import dataclass, field
+
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.following.models import Model
+
+
+@dataclass(frozen=True)
+class Request:
+    """The question that a run answers.
+
+    Attributes:
+        settings: The values that were given, and for the others the usual ones.
+        free: The names of those others, which hidden pairs choose.
+        n_communities: The number of groups, if given. A free resolution is then the one that gives so many.
+        model: What scores the settings, and draws the paths.
+    """
+
+    settings: Settings
+    free: tuple[str, ...] = ()
+    n_communities: int | None = None
+    model: Model = field(default_factory=Model)
+
+    @property
+    def may_find_nothing(self) -> bool:
+        """Whoever gives a resolution or a number of groups gets groups, even where they are noise."""
+        return "resolution" in self.free and not self.n_communities

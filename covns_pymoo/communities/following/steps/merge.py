@@ -1,0 +1,44 @@
+"""Merging two groups, for as long as they act as one."""
+
+import numpy as np
+from scipy import sparse
+
+from covns_pymoo.communities.following.fit import Fit
+from covns_pymoo.communities.following.steps.proposals import NONE, adopt
+
+
+class Merge:
+    """Pairs the groups that are linked more than the resolution allows."""
+
+    samples = False
+
+    def take(self, fit: Fit, random: np.random.Generator) -> np.ndarray:
+        labels = fit.groups.labels
+        sizes = np.bincount(labels)
+        successor = np.arange(len(sizes))
+        proposal = np.full(len(sizes), NONE)
+        count = 0
+        for a, b in _closest_pairs(fit):
+            if proposal[a] == proposal[b] == NONE:
+                proposal[[a, b]] = count
+                successor[[a, b]] = a if sizes[a] >= sizes[b] else b
+                count += 1
+        return adopt(fit, successor[labels], proposal[labels])
+
+
+def _closest_pairs(fit: Fit) -> list[tuple[int, int]]:
+    """Pairs of groups, by the modularity that merging would gain in the graphs where it gains any."""
+    groups, edges = fit.groups, fit.edges[0]
+    n_slots, n_groups = len(groups.cell), groups.labels.max() + 1
+    members = sparse.csr_array(
+        (np.ones(n_slots), groups.cell, np.arange(n_slots + 1)), (n_slots, len(groups.group))
+    )
+    between = sparse.triu(members.T.tocsr() @ edges.links @ members, 1, format="coo")
+    out, into = (groups.sum_by_cell(side) for side in edges.strengths.T)
+    a, b = between.row, between.col
+    gains = edges.sign * (between.data - edges.resolution * (out[a] * into[b] + into[a] * out[b]))
+    gaining = gains > 0
+    ends = groups.group[a[gaining]], groups.group[b[gaining]]
+    pairs = sparse.csr_array((gains[gaining], ends), (n_groups, n_groups)).tocoo()
+    order = np.argsort(-pairs.data, kind="stable")
+    return list(zip(pairs.row[order].tolist(), pairs.col[order].tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""Likelihoods: how edges depend on the groups."""

@@ -1,0 +1,90 @@
+"""Whether the graphs of a family follow each other in time, as far as their names can tell."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, permutations
+from typing import NamedTuple
+
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+_TIME_WORDS = "t time timestamp date hour day week wk month quarter year season period wave step snapshot"
+_LAYER_WORDS = "layer view sub subj subject participant patient relation type kind product"
+_YEAR = re.compile(r"(1[5-9]|20)\d\d(|[01]\d|[01]\d[0-3]\d\d*)")  # alone, or run together with a date
+_MOST_FIELDS = 6  # of a date and a time
+
+Column = tuple[str, ...]  # the same word or number of each name
+
+
+class Order(NamedTuple):
+    """Whether the graphs are in time. Unless that `is_known`, it is only the likelier of the two."""
+
+    ordered: bool
+    is_known: bool
+
+
+TIME, LIKELY_TIME, LIKELY_LAYERS = Order(True, True), Order(True, False), Order(False, False)
+
+
+def order_of(names: Sequence[str], by: object = None) -> Order:
+    """What the names of the graphs say, and that of the column which they were split `by`.
+
+    Dates, years, months and weekdays that run in order are time, and so are numbers of days, weeks and the
+    like. Names that merely count up are likelier time than not, and any others are likelier layers.
+    """
+    tokens = [_tokens(name) for name in names]
+    if len(set(map(len, tokens))) > 1:
+        return LIKELY_LAYERS
+    columns = list(zip(*tokens, strict=True))
+    varying = [column for column in columns if len(set(column)) > 1]
+    words = {column[0] for column in columns if column not in varying} | set(_tokens(str(by)))
+    values = [_values(column) for column in varying]
+    if words & set(_LAYER_WORDS.split()) or not _run_in_order(values):
+        return LIKELY_LAYERS
+    has_calendar_names = not all(column[0].isdecimal() for column in varying)
+    if has_calendar_names or _are_dates(columns, varying) or words & set(_TIME_WORDS.split()):
+        return TIME
+    counts_up = len(values) == 1 and (len(columns) == 1 or values[0][0] <= 1)
+    return LIKELY_TIME if counts_up else LIKELY_LAYERS
+
+
+def assumed_order(ordered: bool, options: str) -> str:
+    """What to tell a user when nothing has settled the order."""
+    kind = "snapshots in time" if ordered else "layers without an order"
+    return (
+        f"the graphs were taken as {kind}, which neither their names nor their edges settle; give {options}"
+    )
+
+
+def _tokens(name: str) -> list[str]:
+    return re.findall(r"\d+|[^\W\d_]+", name.lower())
+
+
+def _values(column: Column) -> list[int]:
+    """The numbers that a column stands for, or none. Months and weekdays count from the first one given."""
+    if all(token.isdecimal() for token in column):
+        return [int(token[:18]) for token in column]
+    for cycle in (_MONTHS.split(), _WEEKDAYS.split()):
+        place = {name[:length]: at for at, name in enumerate(cycle) for length in (3, 4, None)}
+        if all(token in place for token in column):
+            places = [place[token] for token in column]
+            is_one_round = len(set(places)) == len(places)
+            return [(at - places[0] * is_one_round) % len(cycle) for at in places]
+    return []
+
+
+def _run_in_order(columns: list[list[int]]) -> bool:
+    """Whether the rows rise or fall throughout, under some ranking of the columns, as dates do."""
+    if not columns or not all(columns) or len(columns) > _MOST_FIELDS:
+        return False
+    rankings = (list(zip(*ranked, strict=True)) for ranked in permutations(columns))
+    return any(
+        all(a < b for a, b in pairwise(rows)) or all(a > b for a, b in pairwise(rows)) for rows in rankings
+    )
+
+
+def _are_dates(columns: list[Column], varying: list[Column]) -> bool:
+    """Whether the years vary, or else numbers that stand beside a year."""
+    years = [column for column in columns if all(map(_YEAR.fullmatch, column))]
+    at = [columns.index(column) for column in (*years[:1], varying[0])]
+    between = columns[min(at) : max(at) + 1]
+    return bool(years) and all(column[0].isdecimal() or column[0] in ("t", "q", "w") for column in between)

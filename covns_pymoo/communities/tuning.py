@@ -1,0 +1,42 @@
+"""The numbers that shape an answer of `track`, or a verdict on hidden pairs.
+
+docs/model.md says what each one does. Limits on memory and work stand beside the code that they limit.
+"""
+
+# Hidden pairs
+FOLDS = 7
+SCORING_POWER = 0.5
+HIDDEN_EDGES = 4000
+EDGES_FOR_A_GRAPH = 500
+SIGNIFICANT = 4.0
+SLIGHT = 0.002
+CLEAR = 0.08
+LEAST_ECHO = 0.1
+LEAST_PROMINENCE = 2.0
+
+# The choice of settings
+COUPLINGS = (0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)
+RESOLUTIONS: tuple[float, ...] = (0.35, 0.5, 0.7, 1.0, 1.1, 1.2, 1.5, 2.0, 3.0, 5.0, 8.0, 13.0)
+RESOLUTIONS += tuple(20.0 * 1.6**n // 1 for n in range(10))
+WEIGHT_POWERS = (0.0, 0.5, 1.0)
+PATIENCE = 3
+MARGIN = 0.03
+DECISIVE = 2.0
+
+# Blends
+FAINTEST = 0.05
+MOST_BLEND_EDGES = 2_000_000
+
+# Priors
+PRIOR_EDGES = 50
+SIZE_POWER = 0.5
+PRIOR_MEMBERS = 0.5
+PRIOR_MOVES = 5
+MOST_VISITS = 0.1
+
+# Drawing paths
+CANDIDATES = 16
+STRETCH = 24
+REGROUP_EVERY = 5
+FEWEST_MOVERS = 4
+LONGEST_ABSENCE = 100

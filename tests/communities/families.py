@@ -1,0 +1,43 @@
+"""Small families with known groups, and ways to compare an answer with them."""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+
+from benchmarks.planted import Recipe
+from covns_pymoo import Graph
+from covns_pymoo.communities.evidence.series import as_series
+
+SMALL = Recipe(0.55, 0.96, n_groups=4, n_graphs=8, n_nodes=200)
+
+
+def as_dicts(labels):
+    return [dict(enumerate(row)) for row in labels.tolist()]
+
+
+def cliques(*groups):
+    return nx.compose_all([nx.complete_graph(group) for group in groups])
+
+
+def big_events(found):
+    return Counter(event for event in found.events()["event"] if event not in ("growth", "shrinking"))
+
+
+def partitions(found):
+    """Each graph's groups, whatever their ids."""
+    return [set(map(frozenset, sets)) for sets in found.sets]
+
+
+def clear_graphs(count, seed=0, n_groups=3, size=20):
+    return [nx.planted_partition_graph(n_groups, size, 0.5, 0.02, seed=seed + t) for t in range(count)]
+
+
+def series_of(matrices, directed=False):
+    graphs = [Graph(W, directed=directed, signed=True) for W in matrices]
+    return as_series(graphs, [np.arange(len(W)) for W in matrices])
+
+
+def random_matrices(count, n, directed, seed=0):
+    matrices = np.random.default_rng(seed).uniform(0.2, 3, (count, n, n)) * (1 - np.eye(n))
+    return matrices if directed else matrices + matrices.transpose(0, 2, 1)

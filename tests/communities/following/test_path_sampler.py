@@ -1,0 +1,102 @@
+"""The kernel, against a posterior that is small enough to be weighed state by state."""
+
+from collections import Counter
+from itertools import product
+
+import numpy as np
+import pytest
+
+from covns_pymoo import Graph
+from covns_pymoo.communities.evidence.descents import as_network
+from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.following.edges import edges_of
+from covns_pymoo.communities.following.groups import Groups
+from covns_pymoo.communities.following.layouts import Chain, Star
+from covns_pymoo.kernels.communities.path_sampler import Chances, Limits, Scores, sweep
+from tests.communities.families import random_matrices
+
+REWARD, PENALTY = 0.7, 0.9
+STAY, SHARE, ARRIVE = np.array([0.8, 0.6, 0.7]), np.array([0.3, 0.5, 0.2]), np.array([0.25, 0.35, 0.4])
+ALL, PAIR = [0, 1, 2], [0, 1]
+
+
+def log_weight(state, matrices, listed, kind, directed, k):
+    """The unnormalised posterior by its definition. `state[t, v]` is a label, and t = −1 the usual group."""
+    total = 0.0
+    for t, (W, nodes) in enumerate(zip(matrices, listed, strict=True)):
+        x = np.array([state[t, v] for v in nodes])
+        W = W / W[W > 0].mean()
+        gains = REWARD * W - PENALTY * np.outer(W.sum(1), W.sum(0)) / W.sum()
+        total += (gains * np.equal.outer(x, x)).sum() / (1 if directed else 2)
+    for t, v in state:
+        earlier = [s for s, u in state if u == v and 0 <= s < t]
+        parent = max(earlier, default=None) if kind is Chain else (-1 if t >= 0 else None)
+        if parent is None:
+            total += np.log(SHARE[state[t, v]])
+            continue
+        before, now = state[parent, v], state[t, v]
+        gap = t - parent if kind is Chain else 1
+        stay = max(STAY[before] ** gap, SHARE[before]) if gap > 1 else STAY[before]
+        arrive = ARRIVE[:k] / ARRIVE[:k].sum()
+        total += np.log(stay if now == before else (1 - stay) * arrive[now] / (1 - arrive[before]))
+    return total
+
+
+class Toy:
+    """Complete graphs of random weights on the `listed` nodes, with k groups."""
+
+    def __init__(self, kind, directed, listed, k):
+        matrices = [random_matrices(1, len(nodes), directed, seed=t)[0] for t, nodes in enumerate(listed)]
+        series = as_series([Graph(W, directed=directed) for W in matrices], list(map(np.array, listed)))
+        self.layout, self.k, self.definition = kind(series, 0.5), k, (matrices, listed, kind, directed, k)
+        graphs = np.where(self.layout.graph < len(listed), self.layout.graph, -1)
+        self.slots = list(zip(graphs, self.layout.node, strict=True))
+
+    def draws(self, labels, trees, limits):
+        [edges] = edges_of(self.layout, self.layout.series.scaled(1))
+        groups = Groups(self.layout, labels)
+        each_cell = np.ones((1, len(groups.group)))
+        totals = np.column_stack([groups.sum_by_cell(side) for side in edges.strengths.T])
+        scores = Scores(REWARD * each_cell, PENALTY * each_cell, totals[None])
+        arrive = ARRIVE / ARRIVE[: self.k].sum()
+        chances = Chances(SHARE[groups.group], STAY[groups.group], arrive[groups.group], 0.0)
+        networks, stream = (as_network(edges.links, edges.strengths),), np.array([1], np.uint64)
+        for _ in range(40_000):
+            sweep(networks, trees, groups.cells, scores, chances, limits, labels, 0.0 * labels, stream)
+            yield tuple(labels)
+
+    def distance(self, draws, states):
+        """The total variation between the draws and the posterior on those states, over the listed nodes."""
+        n = len(self.layout.listed)
+        seen, exact = Counter(state[:n] for state in draws), Counter()
+        for state in states:
+            exact[state[:n]] += np.exp(
+                log_weight(dict(zip(self.slots, state, strict=True)), *self.definition)
+            )
+        return sum(abs(seen[x] / seen.total() - exact[x] / exact.total()) for x in seen | exact) / 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "directed", "listed", "k", "stretch"),
+    [
+        pytest.param(Chain, False, [ALL, ALL], 2, 24, id="chain"),
+        pytest.param(Chain, True, [ALL, ALL], 2, 24, id="directed"),
+        pytest.param(Star, False, [ALL, ALL], 2, 24, id="star"),
+        pytest.param(Chain, False, [PAIR, PAIR], 3, 24, id="three groups"),
+        pytest.param(Chain, False, [ALL, PAIR, [1, 2]], 2, 24, id="gaps"),
+        pytest.param(Chain, False, [PAIR] * 4, 2, 2, id="long chains"),
+    ],
+)
+def test_sweeps_visit_labellings_as_often_as_the_model_says(kind, directed, listed, k, stretch):
+    toy = Toy(kind, directed, listed, k)
+    draws = toy.draws(np.arange(len(toy.slots), dtype=np.int32) % k, toy.layout.trees, Limits(16, stretch))
+    assert toy.distance(draws, product(range(k), repeat=len(toy.slots))) < 0.04
+
+
+def test_with_pruned_candidates_a_path_is_drawn_exactly_among_the_groups_that_pull_hardest():
+    toy = Toy(Chain, False, [[0, 1, 2, 3]] * 2, 3)
+    pulls = sum((W[0, 1:] / W[W > 0].mean()) ** 2 for W in toy.definition[0])
+    weakest, *kept = np.argsort(pulls)
+    only_node_0 = toy.layout.trees._replace(starts=toy.layout.trees.starts[:2])
+    draws = toy.draws(np.array([weakest, 0, 1, 2] * 2, np.int32), only_node_0, Limits(2, 24))
+    assert toy.distance(draws, [(a, 0, 1, 2, b, 0, 1, 2) for a, b in product(kept, repeat=2)]) < 0.02

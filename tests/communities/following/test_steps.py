@@ -1,0 +1,55 @@
+"""Merges and splits, from starts that single nodes cannot mend."""
+
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from benchmarks.planted import RECIPES, planted
+from covns_pymoo import Model, track
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.following.layouts import Chain, Star
+from covns_pymoo.communities.following.posterior import likeliest
+from covns_pymoo.communities.following.sampler import Sampler, Sweeps
+from covns_pymoo.communities.following.start import Start
+from covns_pymoo.communities.search.monitor import Monitor
+from tests.communities.families import SMALL
+
+MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
+
+
+def drawn_from(graphs, start, kind=Chain, model=None):
+    series = as_series(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
+    sampler = Sampler(kind(series, 0.7), model or Model(), Settings(0.7), start[:, series.codes].ravel(), 1)
+    sampler.run(Sweeps(30, 20), None, Monitor())
+    return likeliest(sampler.samples).reshape(len(graphs), -1), series.codes
+
+
+def worst_ari(found, truth):
+    return min(map(adjusted_rand_score, truth, found))
+
+
+def test_track_separates_two_true_groups_that_its_start_joins(monkeypatch):
+    graphs, truth = planted(RECIPES["faint"], 1)
+    joined = np.maximum(truth, 1).ravel()
+    monkeypatch.setattr(Start, "labels", lambda start: joined)
+    given = {"coupling": 0.7, "resolution": 1, "ordered": True, "seed": 1}
+    found = track(graphs, **given)
+    assert found.n_communities == [8] * 16 and worst_ari(found.labels, truth) > 0.9
+    assert track(graphs, model=Model(steps=Model().steps[-1:]), **given).n_communities[8] == 7
+
+
+@pytest.mark.parametrize("kind", [Chain, Star])
+def test_groups_are_split_and_merged_among_layers_too(kind):
+    graphs, truth = planted(MILD, 1)
+    start = np.maximum(truth, 1)
+    start[(truth == 3) & (np.arange(400) % 2 == 0)] = 0
+    found, nodes = drawn_from(graphs, start, kind)
+    assert worst_ari(found, truth[:, nodes]) > 0.9
+
+
+def test_a_group_can_begin_and_end_where_the_start_has_no_sign_of_it():
+    graphs, truth = planted(RECIPES["events"]._replace(n_nodes=600, n_groups=5, n_graphs=12, mixing=0.4), 1)
+    fewest = min(range(12), key=lambda t: len(set(truth[t])))
+    found, nodes = drawn_from(graphs, np.tile(truth[fewest], (12, 1)))
+    assert worst_ari(found, truth[:, nodes]) > 0.9
