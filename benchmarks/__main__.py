@@ -9,7 +9,8 @@ from benchmarks.common import Settings
 from covns_pymoo.files import atomic
 
 TITLES = {
-    "tracking": "True groups, moves and confidence",
+    "tracking": "True groups and moves",
+    "confidence": "Confidence on real data",
     "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
     "objectives": "Other objectives, constraints and levels",
@@ -35,6 +36,8 @@ def main() -> None:
     )
     parser.add_argument("--data", type=Path, required=True, help="the folder of public data sets")
     parser.add_argument("--output", type=Path, default=Path("docs/benchmarks"), help="where the pages go")
+    parser.add_argument("--graph-tool", type=Path, metavar="PYTHON", help="a Python that has graph-tool")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the untimed results of peers")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--quick", action="store_true", help="only check that the benchmarks run")
     arguments = parser.parse_args()
@@ -46,7 +49,15 @@ def main() -> None:
     seeds = range(1, arguments.seeds + 1)
     for name in arguments.names or TITLES:
         with TemporaryDirectory() as scratch:
-            settings = Settings(arguments.data, arguments.output, seeds, arguments.quick, Path(scratch))
+            settings = Settings(
+                arguments.data,
+                arguments.output,
+                seeds,
+                arguments.quick,
+                Path(scratch),
+                arguments.graph_tool,
+                arguments.cache,
+            )
             text = import_module(f"benchmarks.{name}").run(settings)
         source = (
             f"Written by `python -m benchmarks {name}`, on the [machine described here](../benchmarks.md)."

@@ -18,6 +18,8 @@ class Settings:
     seeds: range
     quick: bool
     scratch: Path  # an empty folder that lasts for one call
+    graph_tool: Path | None = None  # a Python that has it
+    cache: Path | None = None  # for results of peers that are not timed
 
 
 def timed(action: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[T, float]:

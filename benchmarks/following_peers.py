@@ -1,10 +1,16 @@
 """Other ways to find the groups of a family. Each gives a {node: group} for each graph."""
 
+import json
+import subprocess
 import warnings
+from pathlib import Path
 
+import dynamic_multiplex
 import igraph
 import infomap
+import lago
 import leidenalg
+import networkx as nx
 import numpy as np
 
 from benchmarks.methods import as_igraph, converged_leiden
@@ -25,17 +31,19 @@ def each_alone(graphs: list[Graph], seed: int) -> Answer:
     return _named(graphs, [converged_leiden(as_igraph(graph), seed) for graph in graphs])
 
 
-def summed(graphs: list[Graph], seed: int) -> Answer:
+def _sum(graphs: list[Graph]) -> Graph:
     numbers = _numbers(graphs)
     columns = []
     for graph in graphs:
         sources, targets, weights = graph.edges()
         codes = np.array([numbers[node] for node in graph.nodes])
         columns.append((codes[sources], codes[targets], weights))
-    total = Graph.from_edges(
-        *map(np.concatenate, zip(*columns, strict=True)), nodes=list(numbers), directed=False
-    )
-    return each_alone([total], seed) * len(graphs)
+    edges = map(np.concatenate, zip(*columns, strict=True))
+    return Graph.from_edges(*edges, nodes=list(numbers), directed=False)
+
+
+def summed(graphs: list[Graph], seed: int) -> Answer:
+    return each_alone([_sum(graphs)], seed) * len(graphs)
 
 
 def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool) -> Answer:
@@ -75,3 +83,49 @@ def multilayer_infomap(graphs: list[Graph], seed: int, ordered: bool) -> Answer:
         search.run()
         found = {(node.layer_id, node.node_id): node.module_id for node in search.nodes}
     return [{node: found.get((k, numbers[node]), -1) for node in g.nodes} for k, g in enumerate(graphs)]
+
+
+def graph_tool(graphs: list[Graph], seed: int, python: Path, model: str, on_sum: bool) -> Answer:
+    """On each graph's pairs, or on those of all graphs as one multigraph. Weights are left out."""
+    numbers = _numbers(graphs)
+    each = [(g.n_nodes, np.column_stack(g.edges()[:2]).tolist()) for g in graphs]
+    if on_sum:
+        pairs = [
+            [numbers[g.nodes[v]] for v in pair]
+            for g, own in zip(graphs, each, strict=True)
+            for pair in own[1]
+        ]
+        each = [(len(numbers), pairs)]
+    job = json.dumps({"seed": seed, "model": model, "graphs": each})
+    script = Path(__file__).with_name("graph_tool_peer.py")
+    done = subprocess.run([python, "-P", script], input=job, capture_output=True, text=True, check=True)
+    labels = json.loads(done.stdout)
+    return [dict(zip(numbers, labels[0], strict=True))] * len(graphs) if on_sum else _named(graphs, labels)
+
+
+def _weighted_edges(graph: Graph, numbers: dict) -> list[tuple[int, int, float]]:
+    edges = zip(*(column.tolist() for column in graph.edges()), strict=True)
+    return [(numbers[graph.nodes[a]], numbers[graph.nodes[b]], weight) for a, b, weight in edges if a != b]
+
+
+def longitudinal_modularity(graphs: list[Graph], seed: int) -> Answer:
+    """dcd-lago with its defaults, on a link stream with one instant for each graph, without weights."""
+    numbers, stream = _numbers(graphs), lago.LinkStream()
+    stream.add_links([(a, b, t) for t, g in enumerate(graphs) for a, b, _ in _weighted_edges(g, numbers)])
+    modules = lago.lago_modules(stream, seed=seed)
+    found = [modules.get_nodes_modules_membership_at_time(t) for t in range(len(graphs))]
+    return [
+        {node: own.get(numbers[node], -1 - numbers[node]) for node in graph.nodes}
+        for graph, own in zip(graphs, found, strict=True)
+    ]
+
+
+def matched_layers(graphs: list[Graph], seed: int) -> Answer:
+    """dynamic-multiplex's `fit_multilayer_jaccard` with its defaults, and its groups across layers."""
+    numbers, layers = _numbers(graphs), [nx.Graph() for _ in graphs]
+    for graph, layer in zip(graphs, layers, strict=True):
+        layer.add_nodes_from(sorted(numbers[node] for node in graph.nodes))
+        layer.add_weighted_edges_from(_weighted_edges(graph, numbers))
+    fit = dynamic_multiplex.fit_multilayer_jaccard(layers, seed=seed, allow_unequal_nodes=True)
+    found = [dict(zip(*pair, strict=True)) for pair in zip(layers, fit["meta_communities"], strict=True)]
+    return [{node: own[numbers[node]] for node in g.nodes} for g, own in zip(graphs, found, strict=True)]

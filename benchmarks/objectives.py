@@ -80,7 +80,10 @@ def _true_number(settings: Settings) -> str:
     for name in known_groups.MULTIVIEW[: 1 if settings.quick else None]:
         family, truth = known_groups.multiview(settings.data, name)
         count = len(set(truth[0].values()))
-        runs = (track(family, coupling="all", n_communities=count, seed=seed) for seed in settings.seeds)
+        runs = (
+            track(family, coupling="all", n_communities=count, replicates=0, seed=seed)
+            for seed in settings.seeds
+        )
         scores = [mean_ami(family.values(), truth, found.membership) for found in runs]
         rows.append([name, count, f"{mean(scores):.3f}", f"{min(scores):.3f}"])
     return table(["views", "groups", "mean AMI", "lowest"], rows)
@@ -97,8 +100,8 @@ def _sectors(settings: Settings) -> str:
         ]
         rows.append([words, *(f"{x:.3g}" for x in np.mean(figures, axis=0))])
     family = [correlations(returns.iloc[start : start + 125]) for start in range(0, 1250, 125)]
-    for solve in (detect, track):
-        runs = [solve(family, objective="signed", resolution="auto", seed=s) for s in settings.seeds]
+    for solve, more in ((detect, {}), (track, {"replicates": 0})):
+        runs = [solve(family, objective="signed", resolution="auto", seed=s, **more) for s in settings.seeds]
         figures = [
             [
                 found.resolution[0],
@@ -107,7 +110,9 @@ def _sectors(settings: Settings) -> str:
             ]
             for found in runs
         ]
-        words = f'ten half-years, `{solve.__name__}` with `resolution="auto"`'
+        words = f'ten half-years, `{solve.__name__}` with `resolution="auto"`' + " and no replicates" * bool(
+            more
+        )
         rows.append([words, *(f"{x:.3g}" for x in np.mean(figures, axis=0))])
     return table(["given", "resolution", "communities", "AMI"], rows)
 

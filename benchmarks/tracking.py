@@ -1,81 +1,49 @@
 """How well `track` finds true groups and moves, beside other ways to follow a family."""
 
+import warnings
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from statistics import mean
+from unittest.mock import patch
 
-import numpy as np
+from joblib import Memory
 
-from benchmarks import following_peers as peers
-from benchmarks import known_groups
 from benchmarks.common import Settings, table
-from benchmarks.following_scores import changes, is_right, mean_ami, share_near
+from benchmarks.following_families import FIRST_SETS, LAYERS, SECOND_SETS, load
+from benchmarks.following_rivals import COUPLINGS, peer_scores
+from benchmarks.following_scores import changes, mean_ami, share_near
 from benchmarks.planted import RECIPES, Recipe, ceiling, planted
-from covns_pymoo import track
+from covns_pymoo import GuessWarning, MemeticCoVNS, track
+from covns_pymoo.communities import tuning
 
-COUPLINGS = (0.5, 1, 2, 3, 4, 6)
-LEVELS = (0.6, 0.8, 0.95)
 KINDS = ("birth", "death", "merge", "split")
-LAYERS = ("aucs", *known_groups.MULTIVIEW)
-Load = Callable[[int], known_groups.Known]  # a family, by seed
+CHOSEN = ("coupling", "resolution", "weight_power", "ordered")
 
 
-def _planted(recipe: Recipe, seed: int) -> known_groups.Known:
-    graphs, truth = planted(recipe, seed)
-    return dict(enumerate(graphs)), [dict(enumerate(row)) for row in truth.tolist()]
-
-
-def _public(load: Callable[..., known_groups.Known], *arguments: object, seed: int) -> known_groups.Known:
-    return load(*arguments)
-
-
-def _families(settings: Settings) -> dict[str, Load]:
-    recipes = {"faint": Recipe(n_nodes=200, n_graphs=5)} if settings.quick else RECIPES
-    families = {name: partial(_planted, recipe) for name, recipe in recipes.items()}
-    public = {
-        "highschool2013, 1 h": (known_groups.high_school, "1h"),
-        "highschool2013, 4 h": (known_groups.high_school, "4h"),
-        "primary school, 15 min": (known_groups.primary_school, "15min"),
-        "football": (known_groups.football,),
-        "switch": (known_groups.switch,),
-        "aucs": (known_groups.aucs,),
-        **{name: (known_groups.multiview, name) for name in known_groups.MULTIVIEW},
-    }
-    for name, (load, *arguments) in public.items():
-        if name in ("aucs", "3sources") or not settings.quick:
-            families[name] = partial(_public, load, settings.data, *arguments)
-    return families
-
-
-def _measure(job: tuple[str, Load, range]) -> list[dict]:
+def _measure(name: str, settings: Settings) -> list[dict]:
     """Every figure of one family, for each seed."""
-    name, load, seeds = job
-    rows, couplings = [], COUPLINGS
-    for seed in seeds:
-        family, truth = load(seed=seed)
-        graphs, ordered = list(family.values()), name not in LAYERS
-        score, found = partial(mean_ami, graphs, truth), track(family, seed=seed, n_jobs=1)
-        row = {
-            "track": score(found.membership),
-            "each": score(peers.each_alone(graphs, seed)),
-            "summed": score(peers.summed(graphs, seed)),
-            "Infomap": score(peers.multilayer_infomap(graphs, seed, ordered)),
-        }
-        if name not in known_groups.MULTIVIEW and name != "switch":
-            row["multislice"], best = max(
-                (score(peers.multislice(graphs, seed, c, ordered)), c) for c in couplings
-            )
-            couplings, row["coupling"] = (best,), best
-        if name in RECIPES and not RECIPES[name].twist and graphs[0].n_nodes == RECIPES[name].n_nodes:
-            labels = ceiling(RECIPES[name], *planted(RECIPES[name], seed))
-            ideal = [dict(enumerate(each)) for each in labels.tolist()]
-            row["ceiling"], row["reach"] = score(ideal), share_near(changes(truth), changes(ideal))
-        if not ordered:
-            row["all"] = score(track(family, coupling="all", seed=seed, n_jobs=1).membership)
-        rows.append(row | _changes(name, found, truth))
-    return rows
+    remembered = Memory(settings.cache, verbose=0).cache(peer_scores)
+    theirs = remembered(name, settings.data, settings.seeds, settings.graph_tool)
+    with warnings.catch_warnings(action="ignore", category=GuessWarning):
+        return [row | _ours(name, settings, seed) for row, seed in zip(theirs, settings.seeds, strict=True)]
+
+
+def _ours(name: str, settings: Settings, seed: int) -> dict:
+    family, truth = load(name, settings.data, seed)
+    score, follow = partial(mean_ami, family.values(), truth), partial(track, family, seed=seed, n_jobs=1)
+    found = follow(replicates=1)  # more would change only the confidence
+    once = partial(follow, replicates=0, **{key: found.settings[key] for key in CHOSEN})
+    row = {"track": score(found.membership), "search": score(once(algorithm=MemeticCoVNS()).membership)}
+    with patch.object(tuning, "FAINT", 0):
+        row["descent"] = score(once().membership)
+    if name in RECIPES and not RECIPES[name].twist:
+        labels = ceiling(RECIPES[name], *planted(RECIPES[name], seed))
+        ideal = [dict(enumerate(each)) for each in labels.tolist()]
+        row["ceiling"], row["reach"] = score(ideal), share_near(changes(truth), changes(ideal))
+    if name in LAYERS:
+        row["all"] = score(follow(coupling="all", replicates=0).membership)
+    return row | _changes(name, found, truth)
 
 
 def _changes(name: str, found, truth: list[dict]) -> dict:
@@ -85,9 +53,6 @@ def _changes(name: str, found, truth: list[dict]) -> dict:
         row["precision"] = mean(truth[k].get(team) != truth[k - 1].get(team) for k, team in ours)
     elif name in RECIPES and ours:
         row["precision"], row["recall"] = share_near(ours, true), share_near(true, ours)
-        sure = np.array([p for graph in found.confidence for p in graph.values()])
-        right = is_right(truth, found.membership)
-        row |= {level: right[near].mean() for level in LEVELS if (near := abs(sure - level) < 0.045).any()}
     return row
 
 
@@ -101,13 +66,12 @@ def _table(measured: dict[str, list[dict]], columns: dict, digits: dict | None =
 
 
 def run(settings: Settings) -> str:
-    families = _families(settings)
+    names = ["tiny", "aucs", "lazega"] if settings.quick else [*RECIPES, *FIRST_SETS, *SECOND_SETS]
     with ProcessPoolExecutor(2) as pool:
-        jobs = [(name, load, settings.seeds) for name, load in families.items()]
-        measured = dict(zip(families, pool.map(_measure, jobs), strict=True))
+        measured = dict(zip(names, pool.map(_measure, names, [settings] * len(names)), strict=True))
     for rows in measured.values():
         rows[0]["lowest"] = min(row["track"] for row in rows)
-    noise = [track(planted(Recipe(mixing=1), seed)[0], seed=seed) for seed in settings.seeds]
+    noise = [track(planted(Recipe(mixing=1), seed)[0], ordered=True, seed=seed) for seed in settings.seeds]
     said = sum(found.n_communities == [1] * len(found) for found in noise)
     n_moves = sum(len(found.moves()) for found in noise)
     groups = {"track": "track", "lowest": "its lowest seed", "ceiling": "Ceiling", "each": "Leiden on each"}
@@ -125,7 +89,16 @@ def run(settings: Settings) -> str:
         **{k: f"{k.title()}s" for k in KINDS},
     }
     views = {name: rows for name, rows in measured.items() if name in LAYERS}
-    made = {name: rows for name, rows in measured.items() if name in RECIPES}
+    second = {name: rows for name, rows in measured.items() if name in SECOND_SETS}
+    more = {
+        "track": "track",
+        "assortative each": "graph-tool, assortative, on each",
+        "assortative sum": "on the sum",
+        "blocks sum": "graph-tool, block model, on the sum",
+        "lago": "LAGO",
+        "matched": "dynamic-multiplex",
+    }
+    starts = {"descent": "One run from descents", "search": "One run from a search", "track": "The default"}
     recipes = [[name, *recipe[:4], recipe.degree, recipe.twist] for name, recipe in RECIPES.items()]
     return f"""
 Means over {len(settings.seeds)} seeds. `track` has its defaults throughout, and never sees the truth.
@@ -140,6 +113,25 @@ other nodes' true groups and the true parameters.
 
 {_table(measured, groups, {"coupling": 1})}
 
+## More peers
+
+All these sets are read as undirected. `workplace15` and `hospital` are cut by day, and `email_eu` by 30 days.
+The groups of `hospital` are roles, not communities, and the snapshots of `vis_cites` are cumulative.
+graph-tool has the least description length of its planted partition or its degree-corrected block model,
+without weights. LAGO is dcd-lago, also without weights, and dynamic-multiplex is its
+`fit_multilayer_jaccard`; both have their defaults. On these sets multislice, graph-tool and LAGO ran on the
+first seed alone.
+
+{_table(second, more)}
+
+## The start
+
+Under the settings that `track` chose, with `replicates=0`: paths that start from one descent for each blend,
+and from `MemeticCoVNS` on all blends. The default is the consensus of several runs, which [search only where
+the evidence is faint](../model.md#what-covns-does-here).
+
+{_table(measured, starts)}
+
 ## Moves and events
 
 On planted families, a move counts as right within one step. On `football` it is right only if the team's
@@ -150,13 +142,6 @@ changes class. `events` has one merge and one split, and in `reset` all 8 groups
 
 With mixing 1, {said} of {len(noise)} runs found no structure, with {n_moves} moves in all.
 The evidence of a graph was at most {max(max(found.evidence) for found in noise):.3f}.
-
-## Confidence
-
-Of the nodes whose confidence is within 0.045 of a level, the share whose true group is the commonest one in
-their community.
-
-{_table(made, {level: f"Near {level}" for level in LEVELS}, dict.fromkeys(LEVELS, 2))}
 
 ## One partition for all views
 

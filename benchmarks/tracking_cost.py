@@ -12,15 +12,15 @@ from benchmarks.planted import Recipe, planted
 from covns_pymoo import track
 
 
-def _seconds(recipe: Recipe, seed: int) -> float:
+def _seconds(recipe: Recipe, seed: int, replicates: int | None = 0) -> float:
     graphs, _ = planted(recipe, seed)
-    return timed(lambda: track(graphs, seed=seed, n_jobs=1), time.process_time)[1]
+    return timed(lambda: track(graphs, replicates=replicates, seed=seed, n_jobs=1), time.process_time)[1]
 
 
 def _peak(recipe: Recipe) -> tuple[float, float]:
     """Seconds, and the GiB that this process held at most, with the graphs themselves."""
     graphs, _ = planted(recipe, 1)
-    seconds = timed(lambda: track(graphs, seed=1).evidence)[1]
+    seconds = timed(lambda: track(graphs, replicates=0, seed=1).evidence)[1]
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
@@ -34,6 +34,9 @@ def run(settings: Settings) -> str:
         ours.append(_seconds(faint, seed))
         theirs.append(timed(lambda g=graphs, s=seed: multislice(g, s, 1, ordered=True), time.process_time)[1])
     rows = [["`faint`", median(ours)], ["`faint`, by one multislice run at coupling 1", median(theirs)]]
+    rows.append(
+        ["`faint`, with the default replicates", median(_seconds(faint, s, None) for s in settings.seeds)]
+    )
     for what, field in (("nodes", "n_nodes"), ("graphs", "n_graphs")):
         bigger = faint._replace(**{field: 10 * getattr(faint, field)})
         rows.append([f"Ten times the {what}", median(_seconds(bigger, seed) for seed in settings.seeds)])
@@ -41,11 +44,13 @@ def run(settings: Settings) -> str:
         seconds, gib = fresh.submit(_peak, large).result()
     lines = [[name, f"{spent:.1f}", f"{spent / rows[0][1]:.1f}"] for name, spent in rows]
     return f"""
-Medians over {len(settings.seeds)} seeds of processor time, with `n_jobs=1`.
+Medians over {len(settings.seeds)} seeds of processor time, with `n_jobs=1`, and `replicates=0` unless
+the row says otherwise.
 That of `track` includes all its choosing. `faint` is the [planted family](tracking.md#the-planted-families).
 
 {table(["Run", "Seconds", "Ratio to the first"], lines)}
 
-In one run on all cores, {large.n_graphs} graphs of {large.n_nodes * large.degree // 2:,} edges took
+In one run on all cores without replicates,
+{large.n_graphs} graphs of {large.n_nodes * large.degree // 2:,} edges took
 {seconds:.0f} s, with each graph's evidence. The process held at most {gib:.1f} GiB.
 """

@@ -87,6 +87,10 @@ def track(
         str, typer.Option(metavar="P", help="From 0 (every edge counts alike) to 1 (weights as they are).")
     ] = "auto",
     model: Annotated[str, typer.Option(metavar="NAME", help="See covns list.")] = "auto",
+    replicates: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Reruns on resampled pairs, for the confidence. Default: by effort."),
+    ] = None,
     ordered: Annotated[
         bool | None, typer.Option("--ordered/--unordered", help="Time, or layers. Default: decide.")
     ] = None,
@@ -105,6 +109,7 @@ def track(
         weight_power=_parsed("--weight-power", weight_power, "auto"),
         ordered=ordered,
         model=model,
+        replicates=replicates,
         by=reading.get("by"),
     )
     solve(goal, inputs, reading, search, output | {"moves": True})

@@ -5,9 +5,11 @@ from typing import Any
 
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.order import assumed_order
-from covns_pymoo.communities.output.summary import folded, is_noisy
+from covns_pymoo.communities.output.summary import SURE, doubt_of_confidence, folded, is_noisy
+from covns_pymoo.graphs.reading.diagnostics import counted
 from covns_pymoo.safe_text import for_terminal
 
+MOST_POINTS = 8
 _DOUBTS = {
     NO_STRUCTURE: "There is no structure: communities predict hidden edges no better than the degrees do.",
     TOO_FEW: "There are too few edges to say whether these groups are more than chance.",
@@ -48,7 +50,29 @@ def remarks(summary: dict[str, Any]) -> list[str]:
         lines.append(f"Note: {assumed_order(settings['ordered'], '--ordered or --unordered')}.")
     if summary["verdict"] in _DOUBTS:
         lines.append(_DOUBTS[summary["verdict"]])
-    return [*lines, f"Moves: {sum(graph['moves'] for graph in summary['graphs'])}."]
+    if summary["replicates"]:
+        lines.append(
+            f"Stability {summary['stability']:.2f}, from {counted(summary['replicates'], 'replicate')}."
+        )
+    if doubt := doubt_of_confidence(summary):
+        lines.append(doubt)
+    return [*lines, *_changes(summary)]
+
+
+def _changes(summary: dict[str, Any]) -> list[str]:
+    moves, sure = f"Moves: {sum(graph['moves'] for graph in summary['graphs'])}.", f"At least {SURE:.0%} sure"
+    if not summary["settings"]["ordered"]:
+        return [f"{moves} {sure}: {summary['sure_differences']} differences from a node's usual group."]
+    kinds = summary["sure_moves"]
+    lines = [f"{moves} {sure}: {kinds['own']} alone, {kinds['group']} with a group, {kinds['visit']} visits."]
+    points = [
+        f"{for_terminal(point['graph'])} ({point['share']:.0%} of the nodes)"
+        for point in summary["change_points"]
+        if (point["confidence"] or 0) >= SURE
+    ]
+    return lines + [
+        f"Rearranged at {', '.join(points[:MOST_POINTS])}{' and more' * (len(points) > MOST_POINTS)}."
+    ] * bool(points)
 
 
 def _cells(graph: dict[str, Any]) -> dict[str, str]:

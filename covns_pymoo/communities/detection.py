@@ -16,6 +16,7 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.following.choice import Choice
+from covns_pymoo.communities.following.plan import FOLD_SEED
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.upgrade import upgrade_choice
 from covns_pymoo.communities.hierarchy import Hierarchy
@@ -244,7 +245,7 @@ class Detection:
         request = Request(Settings(), ("resolution",), self.aim.sizes.n_communities)
         if monitor.format == 1:
             upgrade_choice(monitor, request)
-        choice = Choice(Holdout(series, options.seed, options.n_jobs), request, monitor)
+        choice = Choice(Holdout(series, FOLD_SEED, options.n_jobs), request, options.effort, monitor)
         chosen = choice.run(deadline=time.time() + (seconds or math.inf) / 3)
         return chosen.settings.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
 

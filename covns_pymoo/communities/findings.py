@@ -3,23 +3,24 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import repeat
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.compare.ids import carry_ids
-from covns_pymoo.communities.compare.lineage import Lineage
+from covns_pymoo.communities.compare.lineage import Lineage, Timeline
+from covns_pymoo.communities.compare.recurrence import Recurrence
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
 from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.numbering import numbered_by_structure
 from covns_pymoo.communities.evidence.series import Series, as_series
 from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import tally_each
-from covns_pymoo.communities.following.answer import Followed
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.following.comparison import held_out_score
 from covns_pymoo.communities.following.models import Model
+from covns_pymoo.communities.following.plan import FOLD_SEED
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -32,7 +33,9 @@ T = TypeVar("T")
 class Tracks(NamedTuple):
     """What `track` finds beyond the labels. `tallies` are those of the graphs with ties, if it made any."""
 
-    graphs: list[Followed]
+    lineage: Lineage
+    confidence: Recurrence
+    n_replicates: int
     chosen: Chosen
     model: Model
     tallies: list[Tally] | None
@@ -80,8 +83,43 @@ class Findings:
 
         :meta private:
         """
-        unseen = self.tracks and [each.unseen for each in self.tracks.graphs]
-        return Lineage(self.names, self.graphs, self._raw_labels, self._series, unseen)
+        if self.tracks:
+            return self.tracks.lineage
+        return Lineage(Timeline(self.names, self.graphs, self._series), self._raw_labels)
+
+    @property
+    def timeline(self) -> Timeline:
+        """For the outputs' own use.
+
+        :meta private:
+        """
+        return self.lineage.timeline
+
+    @cached_property
+    def node_confidence(self) -> list[np.ndarray]:
+        """For each graph, in the order of its nodes. After `detect` it is NaN.
+
+        :meta private:
+        """
+        if not self.tracks:
+            return [np.full(graph.n_nodes, math.nan) for graph in self.graphs]
+        return np.split(self.tracks.confidence.nodes, self.timeline.entries.first[1:-1])
+
+    @property
+    def verdict(self) -> str | None:
+        """What hidden edges say of the family: "structure", "no structure" or "too few edges to say".
+
+        It is None after `detect`, and after a `track` that was interrupted before they could say.
+        """
+        return self.tracks.chosen.verdict if self.tracks else None
+
+    @property
+    def stability(self) -> float:
+        """How far the replicates agree with the answer, from 0 to 1: their mean adjusted Rand index.
+
+        It is NaN if there were none.
+        """
+        return self.tracks.confidence.stability if self.tracks else math.nan
 
     @cached_property
     def tallies(self) -> list[Tally | None]:
@@ -93,17 +131,18 @@ class Findings:
             known = iter(self.tracks.tallies)
             return [next(known) if graph.has_ties else None for graph in self.graphs]
         tallies: dict[int, Tally] = {}
+        seed = FOLD_SEED if self.tracks else self.seed
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k, value in enumerate(self.resolution) if value == resolution]
             alone = Settings(resolution=resolution if isinstance(self._objective, Modularity) else 1.0)
             settings = self.tracks.chosen.settings if self.tracks else alone
-            found = tally_each(self._as_series(own), settings, self.seed, self._n_jobs)
+            found = tally_each(self._as_series(own), settings, seed, self._n_jobs)
             tallies |= {own[at]: tally for at, tally in found.items()}
         return [tallies.get(k) for k in range(len(self))]
 
     def _as_series(self, positions: Sequence[int]) -> Series:
-        codes = [self.lineage.codes[k] for k in positions]
-        return as_series([self.graphs[k] for k in positions], codes, self._objective)
+        codes = [self.timeline.codes[k] for k in positions]
+        return numbered_by_structure(as_series([self.graphs[k] for k in positions], codes, self._objective))
 
     @cached_property
     def held_out_score(self) -> float:
@@ -129,21 +168,6 @@ class Findings:
         return self._each(math.nan if tally is None else tally.evidence for tally in self.tallies)
 
     @cached_property
-    def move_rows(self) -> list[tuple[str, Hashable, int, int, float]]:
-        """The rows of moves.csv.
-
-        :meta private:
-        """
-        rows: list[tuple[str, Hashable, int, int, float]] = []
-        for k, (at, before) in self.lineage.moves():
-            sure = self.tracks.graphs[k].step_confidence[at] if self.tracks else np.full(len(at), np.nan)
-            nodes = map(self.graphs[k].nodes.__getitem__, at.tolist())
-            rows += zip(
-                repeat(self.names[k]), nodes, before.tolist(), self.ids[k][at].tolist(), sure.tolist()
-            )
-        return rows
-
-    @cached_property
     def ids(self) -> PerGraph[np.ndarray]:
         """The community id of each node, in the order of the graph's nodes. Ids carry across the family."""
         return self._each(self.lineage.ids)
@@ -154,7 +178,7 @@ class Findings:
 
         :meta private:
         """
-        nodes, codes = self.lineage.nodes, self.lineage.codes
+        nodes, codes = self.timeline.nodes, self.timeline.codes
         return {f"level_{d}": carry_ids(codes, x, len(nodes)) for d, x in enumerate(self._lower_levels, 2)}
 
     @cached_property
@@ -176,7 +200,7 @@ class Findings:
             LookupError: If there is no such graph.
         """
         a, b = self.graphs.position(a), self.graphs.position(b)
-        return similarity(*on_shared_nodes(self.lineage.codes, self._raw_labels, a, b))
+        return similarity(*on_shared_nodes(self.timeline.codes, self._raw_labels, a, b))
 
     def _each(self, values: Iterable[T]) -> PerGraph[T]:
         return PerGraph(values, self.names)

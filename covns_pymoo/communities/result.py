@@ -1,20 +1,18 @@
 """The communities of a family, in the forms that users ask for."""
 
-import math
 import os
 from collections.abc import Hashable
 from functools import cached_property
-from itertools import repeat, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities import tables
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import export_graph
-from covns_pymoo.communities.output.result_files import MOVES_HEADER, Output, OutputOptions
+from covns_pymoo.communities.output.result_files import Output, OutputOptions
 from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.files import exclusive
@@ -41,7 +39,7 @@ class Communities(Findings):
             partitions of another.
         seed: The seed that repeats the run.
         settings: The arguments of the search. After `track` also "coupling", "resolution", "weight_power",
-            "ordered" and "model", as given or chosen.
+            "ordered", "model" and "replicates", as given or chosen.
         interrupted: Whether Ctrl-C ended it.
     """
 
@@ -65,13 +63,9 @@ class Communities(Findings):
 
     @cached_property
     def confidence(self) -> PerGraph[dict[Hashable, float]]:
-        """{node: the chance that it is in the community given}, under the model that `track` fitted.
-
-        `detect` fits none, and gives NaN.
-        """
-        shares = [each.confidence.tolist() for each in self.tracks.graphs] if self.tracks else repeat(())
-        pairs = zip(self.graphs, shares, strict=False)
-        return self._each(dict(zip_longest(graph.nodes, own, fillvalue=math.nan)) for graph, own in pairs)
+        """{node: how sure it is that the node is in the community given}. `detect` gives NaN."""
+        pairs = zip(self.graphs, self.node_confidence, strict=True)
+        return self._each(dict(zip(graph.nodes, own.tolist(), strict=True)) for graph, own in pairs)
 
     @cached_property
     def labels(self) -> PerGraph[list[int]]:
@@ -100,30 +94,43 @@ class Communities(Findings):
             }
         )
         if self.tracks:
-            frame["confidence"] = np.concatenate([each.confidence for each in self.tracks.graphs])
+            frame["confidence"] = np.concatenate(self.node_confidence)
         return frame.assign(**{name: np.concatenate(ids) for name, ids in self.lower_ids.items()})
 
     def moves(self) -> "pd.DataFrame":
         """Each time that a node's community is not the one that it had when last seen.
 
         Returns:
-            A DataFrame with the columns graph (the later one), node, before, after and confidence: the
-            chance that the node made this change there, or one of its appearances sooner or later.
+            A DataFrame with the columns graph (the later one), node, before, after, confidence and kind. The
+            confidence is that the node made this change there, or one of its appearances sooner or later.
+            The kind is "group" if it went with many others, "visit" if it was soon undone, and else "own".
         """
-        import pandas as pd
+        return _as_frame(tables.MoveRow, tables.move_rows(self))
 
-        kinds = {"before": "int64", "after": "int64", "confidence": "float64"}
-        return pd.DataFrame(self.move_rows, columns=list(MOVES_HEADER)).astype(kinds)
+    def differences(self) -> "pd.DataFrame":
+        """Each place where a node is not in its usual community. Unlike moves, this needs no order.
+
+        Returns:
+            A DataFrame with the columns graph, node, usual, community and confidence.
+        """
+        return _as_frame(tables.DifferenceRow, tables.difference_rows(self))
 
     def events(self) -> "pd.DataFrame":
         """Births, deaths, returns, merges, splits, growth and shrinking.
 
         Returns:
-            A DataFrame with the columns of events.csv.
+            A DataFrame with the columns of events.csv. Only `track` adds the column confidence.
         """
-        import pandas as pd
+        frame = _as_frame(tables.EventRow, tables.event_rows(self))
+        return frame if self.tracks else frame.drop(columns="confidence")
 
-        return pd.DataFrame(self.lineage.events, columns=list(Event._fields)).astype({"other": "Int64"})
+    def change_points(self) -> "pd.DataFrame":
+        """The graphs at which the family was rearranged. Layers have none.
+
+        Returns:
+            A DataFrame with the columns graph, share (of its nodes that moved) and confidence.
+        """
+        return _as_frame(tables.ChangePointRow, tables.change_point_rows(self))
 
     def agreement(self, known: Any) -> PerGraph[Similarity]:
         """Compare the communities with known groups, on the nodes that have one.
@@ -175,6 +182,15 @@ class Communities(Findings):
         mean = np.nanmean(self.modularity)
         what = "1 graph, Q" if len(self) == 1 else f"{len(self)} graphs, mean Q"
         return f"<Communities of {what} {mean:.4f}, seed {self.seed}>"
+
+
+def _as_frame(row: Any, rows: list[Any]) -> "pd.DataFrame":
+    """Columns of numbers have their type even where there is no row."""
+    import pandas as pd
+
+    types = {int: "int64", float: "float64", int | None: "Int64"}
+    columns = {name: types[kind] for name, kind in row.__annotations__.items() if kind in types}
+    return pd.DataFrame(rows, columns=list(row._fields)).astype(columns)
 
 
 def _as_sets(graph: Graph, labels: list[int]) -> list[set[Hashable]]:

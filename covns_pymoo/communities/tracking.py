@@ -1,26 +1,28 @@
 """`track`: the groups behind a family, who moved, and how sure that is."""
 
 import math
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from covns_pymoo.algorithms.hosts.cluster_client import connect
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.confidence import assess
 from covns_pymoo.communities.detection import among, named_graphs, solve
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.descents import Partition
+from covns_pymoo.communities.evidence.numbering import numbered_by_structure
 from covns_pymoo.communities.evidence.series import Series, as_series
 from covns_pymoo.communities.findings import Tracks
-from covns_pymoo.communities.following.answer import by_graph, completed
+from covns_pymoo.communities.following.course import Course
 from covns_pymoo.communities.following.models import Model, named_model
-from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.request import Request
-from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.following.start import Init
 from covns_pymoo.communities.following.upgrade import upgrade_track
 from covns_pymoo.communities.following.warm_up import warm_up
@@ -29,7 +31,7 @@ from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.errors import InputError, positive_number
+from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
@@ -46,6 +48,7 @@ def track(
     weight_power: float | str = "auto",
     ordered: bool | None = None,
     model: Any = "auto",
+    replicates: int | None = None,
     seed: int | None = None,
     effort: str = "normal",
     time_limit: float | None = None,
@@ -84,9 +87,12 @@ def track(
         ordered: True for snapshots in time, and False for layers, subjects or views. With None, times and
             dates decide, and else hidden edges. A `GuessWarning` says what was assumed if neither can.
         model: The name of a registered model, or a `Model`. "auto" is "communities".
+        replicates: How often to run again on resampled pairs. The confidence is then how often a part of
+            the answer comes back. None is 5, 10 or 20, by `effort`. With 0 there is one run, which is several
+            times quicker, and its confidence is the model's own chance. On real data that is too high.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".
-        time_limit: The most seconds for choosing, searching and following, in place of `effort`.
+        time_limit: The most seconds for all stages. Replicates that do not fit are left out.
         objective: "modularity", "signed", "signed-asymmetric" or "bipartite".
         n_communities: The number of groups. A graph has fewer only if all members of a group are away.
             Unless a number is given for it, the resolution is then the one that gives so many.
@@ -98,7 +104,7 @@ def track(
         transfer: Whether the searches of the graphs may pass partitions to each other.
         algorithm: The name of a registered algorithm, or an instance. It searches the blends.
         init: Where the search starts, as for `detect`.
-        scheduler: The address of a Dask scheduler to run the search on.
+        scheduler: The address of a Dask scheduler for the replicates, the further runs and any search.
         directed: Overrules the direction that the input declares or suggests.
         columns: The names of the columns of a table with no header.
         weight: The column or edge attribute of the weights, or "none".
@@ -118,7 +124,8 @@ def track(
         KeyboardInterrupt: On Ctrl-C. Once the work has begun, its `found` holds the best so far.
     """
     aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
-    found = solve(Tracking(aim, coupling, resolution, weight_power, ordered, model, by), graphs, locals())
+    goal = Tracking(aim, coupling, resolution, weight_power, ordered, model, replicates, by)
+    found = solve(goal, graphs, locals())
     if found.tracks and found.tracks.chosen.is_order_assumed:
         warn(assumed_order(found.settings["ordered"], "ordered=True or ordered=False"))
     return found
@@ -134,6 +141,7 @@ class Tracking:
     weight_power: Any = "auto"
     ordered: bool | None = None
     model: Any = "auto"
+    replicates: int | None = None
     by: Any = None
 
     def __post_init__(self) -> None:
@@ -153,6 +161,8 @@ class Tracking:
             )
         if not isinstance(self.ordered, bool | np.bool_ | None):
             raise InputError(f"ordered must be True, False or None, not {self.ordered!r}")
+        if self.replicates is not None:
+            whole_number("replicates", self.replicates, minimum=0)
         _ = self._named_model  # which refuses an unknown one
 
     @cached_property
@@ -168,32 +178,38 @@ class Tracking:
         return named_graphs(family)
 
     def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
-        listed, given_start = list(graphs.values()), options.start(graphs)
+        names, listed, given_start = list(graphs), list(graphs.values()), options.start(graphs)
         monitor.begin(graphs, options, given_start, self._record())
         codes = number_nodes(listed)[1]
         series = self._series(listed, codes)
-        plan = Plan(series, self._request(series, graphs))
+        request = self._request(series, graphs)
         if monitor.format == 1:
-            upgrade_track(monitor, plan.request, series, codes)
+            upgrade_track(monitor, request, series, codes)
+        if options.scheduler is not None:
+            connect(options.scheduler).close()  # a wrong address is refused before any work
         warm_up(series, bool(options.time_limit), monitor)
-        run, interrupted = _carry_out(plan, options, _init(series, codes, given_start), monitor)
-        followed = by_graph(plan, completed(plan, run.paths()), codes)
-        labels, settings = [each.labels for each in followed], plan.chosen.settings
+        replicates = tuning.REPLICATES[options.effort] if self.replicates is None else int(self.replicates)
+        course, interrupted = Course(series, request, replicates, options, monitor), False
+        try:
+            course.run(_init(series, codes, given_start))
+        except KeyboardInterrupt:
+            interrupted = True
+        chosen = course.planner.plan.chosen
+        assessed = assess(course, Timeline(names, listed, [""] * len(names), chosen.settings.ordered))
+        labels, resolution = assessed.lineage.ids, chosen.settings.resolution
+        used = chosen.settings._asdict() | {"model": self._named_model[0], "replicates": replicates}
         return Communities(
             graphs,
             labels,
-            [self._modularity(*pair, settings.resolution) for pair in zip(listed, labels, strict=True)],
+            [self._modularity(graph, own, resolution) for graph, own in zip(listed, labels, strict=True)],
             objective=self.aim.instance,
-            resolution=[settings.resolution] * len(listed),
-            **among(len(listed), series.positions, run.start),
+            resolution=[resolution] * len(listed),
+            **among(len(listed), series.positions, course.first.start),
             seed=options.seed,
-            settings=options.record()
-            | self.aim.record()
-            | settings._asdict()
-            | {"model": self._named_model[0]},
+            settings=options.record() | self.aim.record() | used,
             interrupted=interrupted,
             n_jobs=options.n_jobs,
-            tracks=Tracks(followed, plan.chosen, plan.request.model, plan.tallies),
+            tracks=Tracks(*assessed, chosen, request.model, course.planner.tallies),
         )
 
     def _record(self) -> dict[str, Any]:
@@ -213,7 +229,7 @@ class Tracking:
             raise InputError(
                 f"n_communities {count} cannot be met: only {series.n_nodes:,} nodes have an edge to another"
             )
-        return series
+        return numbered_by_structure(series)
 
     def _request(self, series: Series, graphs: Family) -> Request:
         given = self._given_numbers(series)
@@ -244,19 +260,9 @@ class Tracking:
     def _modularity(self, graph: Graph, labels: np.ndarray, resolution: float) -> float:
         if not graph.n_edges:
             return math.nan
-        return CommunityDetection(graph, resolution, objective=self.aim.instance).score(labels)
-
-
-def _carry_out(plan: Plan, options: SearchOptions, init: Init, monitor: Monitor) -> tuple[Run, bool]:
-    """The run, and whether Ctrl-C ended it. The plan may take a third of a time limit."""
-    run, seconds = None, options.time_limit
-    try:
-        plan.make(options.seed, options.n_jobs, monitor, time.time() + (seconds or math.inf) / 3)
-        run = Run(plan, replace(options, time_limit=seconds and seconds * 2 / 3), monitor)
-        run.follow(init)
-    except KeyboardInterrupt:
-        return run or Run(plan, options, monitor), True
-    return run, False
+        return CommunityDetection(graph, resolution, objective=self.aim.instance).score(
+            np.unique(labels, return_inverse=True)[1]
+        )
 
 
 def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None] | None) -> Init:

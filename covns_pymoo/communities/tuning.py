@@ -6,7 +6,6 @@ docs/model.md says what each one does. Limits on memory and work stand beside th
 # Hidden pairs
 FOLDS = 7
 SCORING_POWER = 0.5
-HIDDEN_EDGES = 4000
 EDGES_FOR_A_GRAPH = 500
 SIGNIFICANT = 4.0
 SLIGHT = 0.002
@@ -24,6 +23,7 @@ MARGIN = 0.03
 DECISIVE = 2.0
 
 # Blends
+FAINT = 0.08
 FAINTEST = 0.05
 MOST_BLEND_EDGES = 2_000_000
 
@@ -37,6 +37,21 @@ MOST_VISITS = 0.1
 # Drawing paths
 CANDIDATES = 16
 STRETCH = 24
-REGROUP_EVERY = 5
+CHANGE_COST = 0.2
 FEWEST_MOVERS = 4
 LONGEST_ABSENCE = 100
+
+# Work, by effort
+EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}
+SETTLING_SWEEPS = {"fast": 10, "normal": 30, "thorough": 100}
+COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}
+REGROUP_EVERY = {"fast": 2, "normal": 3, "thorough": 5}
+RUNS = {"fast": 3, "normal": 7, "thorough": 15}
+REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
+HIDDEN_EDGES = {"fast": 1500, "normal": 4000, "thorough": 12_000}
+EVERY_FOLD_EDGES = {"fast": 0, "normal": 20_000, "thorough": 200_000}
+
+# Confidence
+PARTS = 5
+LEAST_REARRANGED = 0.05
+LOW_STABILITY = 0.6

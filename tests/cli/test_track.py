@@ -9,6 +9,13 @@ from covns_pymoo.communities.search import checkpoint, monitor
 TESTS = Path(__file__).parents[1]
 CONTACTS = TESTS.parent / "examples" / "contacts"
 MEETINGS = [CONTACTS / "meetings.csv", "--by", "week", "--undirected", "--no-report"]
+STAGES = {  # from the last to the first, each with a key that its checkpoints are the first to have
+    "replicates": "done: replicate 0",
+    "consensus": "done: consensus labels",
+    "runs": "done: on_all_edges 1",
+    "paths": "done: first labels",
+    "search": "search",
+}
 
 
 def summary(folder="out"):
@@ -22,6 +29,7 @@ def test_track_finds_the_teams_of_the_example_and_detect_points_to_it(covns):
     assert min(graph["known"]["ari"] for graph in summary()["graphs"]) > 0.9
     assert f"Used coupling {summary()['settings']['coupling']:g}, resolution 1" in out
     assert f"Moves: {len(Path('out/moves.csv').read_text().splitlines()) - 1}." in out
+    assert f"Stability {summary()['stability']:.2f}, from 10 replicates." in out
     assert "use covns track" in covns("detect", *MEETINGS, *known, "--effort", "fast")[1]
     assert max(graph["known"]["ari"] for graph in summary()["graphs"]) < 0.6
 
@@ -48,12 +56,19 @@ def test_an_assumed_order_is_said_with_its_flag(covns):
 
 
 def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
-    search = ["--effort", "fast", "--init", CONTACTS / "teams.csv"]  # which makes it search the blends
+    search = [
+        "--effort",
+        "fast",
+        "--replicates",
+        3,
+        "--init",
+        CONTACTS / "teams.csv",
+    ]  # which makes it search the blends
     stored, store = [], checkpoint.store
 
     def keeping(path, inputs, state):
         store(path, inputs, state)
-        stage = "paths" if "samples" in state else "search" if "search" in state else "choice"
+        stage = next((name for name, key in STAGES.items() if key in state), "choice")
         stored.append((stage, path.read_bytes()))
 
     with monkeypatch.context() as always:
@@ -62,7 +77,7 @@ def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
         always.setattr(checkpoint, "store", keeping)
         covns("track", *MEETINGS, *search, "--seed", 1, "-o", "whole")
     expected = {path.name: path.read_bytes() for path in Path("whole").iterdir()}
-    for stage in ("choice", "search", "paths"):
+    for stage in ("choice", *STAGES):
         own = [content for kind, content in stored if kind == stage]
         Path(stage).mkdir()
         Path(stage, "checkpoint.npz").write_bytes(own[len(own) // 2])
@@ -70,7 +85,7 @@ def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
             "cannot resume"
             in covns("track", *MEETINGS, *search, "--coupling", 0.5, "--resume", "-o", stage)[2]
         )
-        assert "cannot resume" in covns("detect", *MEETINGS, *search, "--resume", "-o", stage)[2]
+        assert "cannot resume" in covns("detect", *MEETINGS, "--effort", "fast", "--resume", "-o", stage)[2]
         assert covns("track", *MEETINGS, *search, "--resume", "-o", stage)[::2] == (0, "")
         assert {path.name: path.read_bytes() for path in Path(stage).iterdir()} == expected
 
@@ -91,6 +106,7 @@ def test_a_stored_checkpoint_of_track_is_resumed(covns):
         ("detect", "--resolution", "0,5", "write 0.5"),
         ("track", "--coupling", "strong", "auto, all"),
         ("track", "--weight-power", "2", "from 0 to 1"),
+        ("track", "--replicates", "-1", "replicates"),
         ("track", "--model", "comunities", "communities"),
         ("track", "--resolution", "1,2", "one resolution"),
         ("detect", "--resolution", ",".join(map(str, range(1, 20_001))), "the limit is"),

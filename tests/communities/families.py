@@ -1,15 +1,17 @@
 """Small families with known groups, and ways to compare an answer with them."""
 
 from collections import Counter
+from functools import partial
 
 import networkx as nx
 import numpy as np
 
 from benchmarks.planted import Recipe
-from covns_pymoo import Graph
+from covns_pymoo import Graph, track
 from covns_pymoo.communities.evidence.series import as_series
 
 SMALL = Recipe(0.55, 0.96, n_groups=4, n_graphs=8, n_nodes=200)
+one_run = partial(track, replicates=0)  # for tests of the model, which replicates would only slow down
 
 
 def as_dicts(labels):

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.planted import planted
 from covns_pymoo import GuessWarning, read_graphs, track
 from covns_pymoo.communities.order import LIKELY_LAYERS, LIKELY_TIME, TIME, order_of
-from tests.communities.families import SMALL, clear_graphs
+from tests.communities.families import SMALL, clear_graphs, one_run
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_only_times_and_dates_are_known_to_be_time(names, by, expected):
 def test_the_edges_decide_where_the_names_cannot():
     graphs, _ = planted(SMALL._replace(stay=0.85, n_graphs=12, n_nodes=400), 1)
     with warnings.catch_warnings(action="error", category=GuessWarning):
-        assert track(dict(zip("qwertyuiopas", graphs, strict=True)), seed=1).settings["ordered"]
+        assert one_run(dict(zip("qwertyuiopas", graphs, strict=True)), seed=1).settings["ordered"]
 
 
 @pytest.mark.parametrize(("names", "words"), [("work lunch home", "layers"), ("0 1 2", "snapshots in time")])
@@ -56,6 +56,8 @@ def test_dates_windows_and_the_argument_leave_nothing_to_assume(tmp_path):
     rows = [f"{a},{b},{t}" for t, graph in enumerate(graphs) for a, b in graph.edges]
     (tmp_path / "log.csv").write_text("\n".join(["source,target,time", *rows]))
     with warnings.catch_warnings(action="error", category=GuessWarning):
-        assert track(dict(zip(["may", "june", "july"], graphs, strict=True)), seed=1).settings["ordered"]
-        assert track(read_graphs(tmp_path / "log.csv", window=1, directed=False), seed=1).settings["ordered"]
-        assert not track(graphs, ordered=False, seed=1).settings["ordered"]
+        assert one_run(dict(zip(["may", "june", "july"], graphs, strict=True)), seed=1).settings["ordered"]
+        assert one_run(read_graphs(tmp_path / "log.csv", window=1, directed=False), seed=1).settings[
+            "ordered"
+        ]
+        assert not one_run(graphs, ordered=False, seed=1).settings["ordered"]

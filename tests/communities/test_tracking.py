@@ -17,7 +17,7 @@ from benchmarks.planted import RECIPES, ceiling, planted
 from covns_pymoo import Graph, InputError, MemeticCoVNS, detect, track
 from covns_pymoo.communities.following import start
 from covns_pymoo.communities.search.monitor import Monitor
-from tests.communities.families import SMALL, as_dicts, big_events, cliques
+from tests.communities.families import SMALL, as_dicts, big_events, cliques, one_run
 from tests.oracles import graphs as awkward_graphs
 from tests.oracles import seeds
 
@@ -26,7 +26,7 @@ SAMPLES = Path(__file__).parents[1] / "fixtures" / "track"
 
 def test_a_faint_family_is_followed_to_the_ceiling_with_true_moves_and_honest_confidence():
     graphs, labels = planted(RECIPES["faint"], 1)
-    found, truth = track(graphs, seed=1), as_dicts(labels)
+    found, truth = one_run(graphs, seed=1), as_dicts(labels)
     ideal = as_dicts(ceiling(RECIPES["faint"], graphs, labels))
     assert mean_ami(graphs, truth, found.membership) > mean_ami(graphs, truth, ideal) - 0.02
     moves = {(int(graph), node) for graph, node in found.moves()[["graph", "node"]].to_numpy()}
@@ -43,18 +43,18 @@ def test_a_faint_family_is_followed_to_the_ceiling_with_true_moves_and_honest_co
 )
 def test_directed_and_long_families_are_followed_too(recipe, directed):
     graphs, labels = planted(recipe, 1, directed)
-    assert mean_ami(graphs, as_dicts(labels), track(graphs, seed=1).membership) > 0.9
+    assert mean_ami(graphs, as_dicts(labels), one_run(graphs, seed=1).membership) > 0.9
 
 
 def test_a_planted_merge_and_split_are_the_only_events():
     graphs, _ = planted(RECIPES["events"]._replace(n_nodes=600, n_groups=5, n_graphs=9, mixing=0.45), 1)
-    events = track(graphs, seed=1).events()
+    events = one_run(graphs, seed=1).events()
     assert events[["graph", "event"]].to_numpy().tolist() == [["3", "merge"], ["6", "split"]]
 
 
 def test_a_reset_is_found_where_it_happens():
     graphs, _ = planted(RECIPES["reset"]._replace(n_nodes=600, n_graphs=10, mixing=0.5), 1)
-    found = track(graphs, seed=1)
+    found = one_run(graphs, seed=1)
     assert set(found.events()["graph"]) == {"5"}
     assert found.moves()["graph"].value_counts(normalize=True)["5"] > 0.8
 
@@ -74,7 +74,7 @@ def test_the_weights_count_if_they_hold_the_groups_and_not_if_they_are_noise():
         Graph(np.triu(random.random((60, 60)) + np.equal.outer(groups, groups) / 2, 1), directed=False)
         for _ in "abc"
     ]
-    found = track(dense, seed=1)
+    found = one_run(dense, seed=1)
     assert found.settings["weight_power"] > 0
     assert [score.ari for score in found.agreement(dict(enumerate(groups)))] == [1] * 3
     graphs, labels = planted(SMALL, 1)
@@ -83,10 +83,10 @@ def test_the_weights_count_if_they_hold_the_groups_and_not_if_they_are_noise():
         Graph.from_edges(a, b, random.lognormal(0, 3, len(a)), nodes=range(200), directed=False)
         for a, b in edges
     ]
-    found = track(noisy, seed=1)
+    found = one_run(noisy, seed=1)
     assert found.settings["weight_power"] == 0
     assert mean_ami(noisy, as_dicts(labels), found.membership) > 0.9
-    as_given = track(noisy, weight_power=1, resolution=1, seed=1)
+    as_given = one_run(noisy, weight_power=1, resolution=1, seed=1)
     assert as_given.settings["weight_power"] == 1
     assert mean_ami(noisy, as_dicts(labels), as_given.membership) < 0.8
 
@@ -101,12 +101,12 @@ def test_coupling_all_gives_one_partition_under_one_set_of_ids():
     graphs, _ = planted(SMALL._replace(stay=1, n_graphs=4), 1)
     layers = [nx.from_scipy_sparse_array(graph.matrix) for graph in graphs]
     total = nx.from_scipy_sparse_array(sum(graph.matrix for graph in graphs))
-    found = track(layers, coupling="all", seed=1)
+    found = one_run(layers, coupling="all", seed=1)
     assert found.membership == [found.membership[0]] * 4
     assert (found.settings["coupling"], found.settings["resolution"]) == (1, 1)
     louvain = nx.community.louvain_communities(total, seed=1)
     assert nx.community.modularity(total, found.sets[0]) >= nx.community.modularity(total, louvain) - 1e-9
-    apart = track(
+    apart = one_run(
         [cliques("abc", "xyz"), cliques("def", "uvw"), cliques("abcdef", "uvwxyz")], coupling="all", seed=1
     )
     assert apart.membership[0]["a"] == apart.membership[1]["d"] != apart.membership[1]["u"]
@@ -131,7 +131,7 @@ def test_brief_visits_are_no_moves_where_they_are_common():
         family.append(
             np.triu(random.random((120, 120)) < np.where(np.equal.outer(where, where), 0.25, 0.005), 1)
         )
-    moves = track(family, directed=False, seed=1).moves()
+    moves = one_run(family, directed=False, seed=1).moves()
     assert ["10", 0] in moves[["graph", "node"]].to_numpy().tolist()
     assert len(moves) < 15  # the visits alone would be about a hundred
 
@@ -144,7 +144,9 @@ def test_brief_visits_are_no_moves_where_they_are_common():
 )
 def test_any_family_gives_a_consistent_result(family, coupling, ordered, seed):
     try:
-        found = track(family, coupling=coupling, ordered=ordered, seed=seed, effort="fast")
+        found = track(
+            family, coupling=coupling, ordered=ordered, seed=seed, effort="fast", replicates=seed % 2
+        )
     except InputError as error:
         assert "self-loop" in str(error)
         assert all(a == b or not w for graph in family for a, b, w in graph.edges(data="weight", default=1))
@@ -162,11 +164,11 @@ def test_any_family_gives_a_consistent_result(family, coupling, ordered, seed):
 
 def test_a_seed_repeats_on_any_threads_and_with_the_chosen_settings_given():
     graphs, _ = planted(SMALL, 1)
-    first = track(graphs, seed=3, n_jobs=1)
+    first = one_run(graphs, seed=3, n_jobs=1)
     chosen = {name: first.settings[name] for name in ("coupling", "resolution", "ordered")}
     for again in (
-        track(graphs, seed=3, n_jobs=3),
-        track(graphs, seed=3, **chosen),
+        one_run(graphs, seed=3, n_jobs=3),
+        one_run(graphs, seed=3, **chosen),
         pickle.loads(pickle.dumps(first)),
     ):
         assert again.to_frame().equals(first.to_frame())
@@ -176,7 +178,7 @@ def test_a_seed_repeats_on_any_threads_and_with_the_chosen_settings_given():
 def test_a_family_too_large_for_one_search_is_solved_in_batches(monkeypatch):
     monkeypatch.setattr(start, "MOST_EDGES_AT_ONCE", 5000)
     graphs, labels = planted(SMALL, 1)
-    found = track(graphs, coupling=0.5, seed=1, init=as_dicts(labels))
+    found = one_run(graphs, coupling=0.5, seed=1, init=as_dicts(labels))
     assert mean_ami(graphs, as_dicts(labels), found.membership) > 0.9
     assert all(len(curve) for curve in found.convergence)
 
@@ -184,7 +186,7 @@ def test_a_family_too_large_for_one_search_is_solved_in_batches(monkeypatch):
 def test_an_algorithm_that_is_given_searches_the_blends_with_or_without_transfer():
     graphs, labels = planted(SMALL._replace(mixing=0.65), 1)
     given = {"coupling": 0.3, "resolution": 1, "ordered": True, "algorithm": MemeticCoVNS(), "seed": 1}
-    together, apart = (track(graphs, transfer=transfer, **given) for transfer in (True, False))
+    together, apart = (one_run(graphs, transfer=transfer, **given) for transfer in (True, False))
     assert together.helped.sum() > 0 == apart.helped.sum()
     assert all(len(curve) > 1 for curve in together.convergence)
     assert mean_ami(graphs, as_dicts(labels), together.membership) > 0.7
@@ -229,11 +231,11 @@ def test_the_files_are_those_of_the_stored_sample_and_detect_leaves_no_stale_mov
         "june": cliques("abcde", "xyz"),
         "july": cliques([*"abcde", "=w"], "xyz"),
     }
-    found = track(family, coupling=0.3, resolution=1, seed=1)
+    found = one_run(family, coupling=0.3, resolution=1, seed=1)
     found.save(tmp_path, report=False)
     for name in ("communities.csv", "moves.csv"):
         ours, sample = (pd.read_csv(folder / name) for folder in (tmp_path, SAMPLES))
-        pd.testing.assert_frame_equal(ours, sample, atol=0.1, check_dtype=False)
+        pd.testing.assert_frame_equal(ours.iloc[:, : sample.shape[1]], sample, atol=0.1, check_dtype=False)
     ours, sample = (json.loads((folder / "summary.json").read_text()) for folder in (tmp_path, SAMPLES))
     assert ours.keys() >= sample.keys() and ours["graphs"][0].keys() >= sample["graphs"][0].keys()
     assert [score.ari for score in found.agreement(SAMPLES / "communities.csv")] == [1] * 3
@@ -245,7 +247,7 @@ def test_the_files_are_those_of_the_stored_sample_and_detect_leaves_no_stale_mov
 
 def test_detect_gives_moves_without_confidence():
     found = detect([cliques("abcd", "wxyz"), cliques("abc", "dwxyz")], seed=1)
-    [(graph, node, _, _, sure)] = found.moves().to_numpy()
+    [(graph, node, _, _, sure, _)] = found.moves().to_numpy()
     assert (graph, node) == ("1", "d")
     assert math.isnan(sure) and math.isnan(found.confidence[0]["a"])
 
@@ -272,7 +274,7 @@ def test_bad_arguments_are_named(arguments, message):
 
 def test_pupils_stay_in_their_classes(data):
     family, truth = known_groups.high_school(data, "1h")
-    found = track(family, seed=1)
+    found = one_run(family, seed=1)
     assert mean_ami(family.values(), truth, found.membership) > 0.97
     assert len(found.moves()) <= 50 and big_events(found).total() <= 10
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.planted import Recipe, planted
-from covns_pymoo import Graph, track
-from tests.communities.families import partitions
+from covns_pymoo import Graph
+from tests.communities.families import one_run, partitions
 from tests.oracles import seeds
 
 FAINT = Recipe(0.5, 0.95, n_groups=3, n_graphs=4, n_nodes=60)
@@ -27,7 +27,7 @@ def weighted(seed, is_dense):
 
 
 def follow(family, seed):
-    return track(family, ordered=True, effort="fast", seed=seed)
+    return one_run(family, ordered=True, effort="fast", seed=seed)
 
 
 @few

@@ -5,6 +5,7 @@ import pytest
 from benchmarks.planted import Recipe
 from benchmarks.planted import planted as drawn
 from covns_pymoo import CommunityDetection, InputError, detect, track
+from tests.communities.families import one_run
 
 
 def groups_over_time(n=90, steps=10):
@@ -34,7 +35,7 @@ def mean_ari(found, truth):
 def test_noisy_correlations_give_their_groups_and_the_movers(objective, market):
     truth = groups_over_time()
     family = correlations(truth, 0.42, market)
-    found = track(family, objective=objective, ordered=True, seed=1)
+    found = one_run(family, objective=objective, ordered=True, seed=1)
     alone = detect(family, objective=objective, seed=1, effort="fast")
     assert mean_ari(found, truth) > max(0.93, mean_ari(alone, truth) + 0.2)
     moved = set(found.moves().node)
@@ -52,21 +53,21 @@ def test_paths_keep_the_small_groups_within_blocs_that_move_together():
         return 0.5 * factors[group] + 0.35 * factors[8 + group // 4] + 0.5 * factors[10] + noise
 
     family = [np.corrcoef(returns()) - np.eye(96) for _ in range(6)]
-    found = track(family, objective="signed", resolution=1.3, seed=1)
+    found = one_run(family, objective="signed", resolution=1.3, seed=1)
     assert mean_ari(found, np.tile(group, (6, 1))) > 0.97
     assert len(found.moves()) <= 2
 
 
 @pytest.mark.parametrize("market", [0, 1])
 def test_correlations_of_noise_have_no_structure(market):
-    found = track(correlations(groups_over_time(), 0, market), objective="signed", seed=1)
+    found = one_run(correlations(groups_over_time(), 0, market), objective="signed", seed=1)
     assert found.n_communities == [1] * 10 and found.moves().empty
 
 
 def test_enmity_alone_shows_the_camps():
     truth, rng = groups_over_time(), np.random.default_rng(0)
     foes = [np.triu((row[:, None] != row) & (rng.random((90, 90)) < 0.15)) * -1.0 for row in truth]
-    found = track([each + each.T for each in foes], objective="signed", ordered=True, seed=1)
+    found = one_run([each + each.T for each in foes], objective="signed", ordered=True, seed=1)
     assert mean_ari(found, truth) > 0.95
 
 
@@ -77,7 +78,7 @@ def test_buyers_and_goods_of_the_same_names_are_followed_apart():
         pairs = np.argwhere(rng.random((90, 60)) < np.where(buyers[:, None] == goods, 0.2, 0.03))
         rows += [(buyer, good, week) for buyer, good in pairs]
     sales = pd.DataFrame(rows, columns=["buyer", "good", "week"])
-    found = track(sales, objective="bipartite", by="week", seed=1)
+    found = one_run(sales, objective="bipartite", by="week", seed=1)
     last = found.membership[9]
     assert last["buyer 0"] == last["buyer 40"] == last["good 30"] != last["good 0"]
     sure = found.moves().query("confidence > 0.5")
@@ -88,7 +89,7 @@ def test_buyers_and_goods_of_the_same_names_are_followed_apart():
 @pytest.mark.parametrize("count", [1, 2, 4, 9])
 def test_every_graph_has_just_the_number_asked_for(count, coupling):
     graphs, truth = drawn(Recipe(n_nodes=160, n_graphs=5, n_groups=4, mixing=0.4), 1)
-    found = track(graphs, n_communities=count, coupling=coupling, seed=1, effort="fast")
+    found = one_run(graphs, n_communities=count, coupling=coupling, seed=1, effort="fast")
     for graph, labels in zip(graphs, found.labels, strict=True):
         assert len({labels[v] for v in np.concatenate(graph.edges()[:2])}) == count
     if count == 4 and coupling == "auto":

@@ -1,67 +1,111 @@
 """The partitions of a family beside each other: shared nodes, ids that carry, events and moves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.compare.change_points import ChangePoints, find_change_points
 from covns_pymoo.communities.compare.events import Event, find_events
 from covns_pymoo.communities.compare.ids import carry_ids
+from covns_pymoo.communities.compare.moves import Entries, Moves, find_moves
 from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.compare.usual import precedence, usual_ids
 from covns_pymoo.graphs.graph import Graph
 
 
-class Lineage:
-    """`codes[k]` gives the position in `nodes` of each node of graph k.
+class Timeline:
+    """The graphs of a family in their order, whatever their partitions.
 
-    `steps` pairs each graph that has an edge between two nodes with the next one that has. Events and
-    moves stay within a run of graphs of one `series`, such as a layer's windows or a resolution. `unseen[k]`
-    has two rows: nodes that graph k does not list, and the communities that they belong to all the same. They
-    count for ids and events, so that a group does not end because its members are away.
+    Attributes:
+        nodes: The names of all nodes.
+        codes: For each graph, the position in `nodes` of each of its own.
+        followed: The positions of the graphs that have an edge between two nodes.
+        runs: Those, cut where their `series` changes, as between the windows of two layers.
+        steps: Each of them paired with the next.
+        ordered: Whether that order is one of time.
     """
 
     def __init__(
-        self,
-        names: Sequence[str],
-        graphs: Sequence[Graph],
-        labels: Sequence[np.ndarray],
-        series: Sequence[str],
-        unseen: Sequence[np.ndarray] | None = None,
+        self, names: Sequence[str], graphs: Sequence[Graph], series: Sequence[str], ordered: bool = True
     ) -> None:
-        solved = [k for k, graph in enumerate(graphs) if graph.has_ties]
-        self._names, self._runs = names, [list(run) for _, run in groupby(solved, key=series.__getitem__)]
+        self.names, self.graphs, self.ordered = names, graphs, ordered
         self.nodes, self.codes = number_nodes(graphs)
-        self.steps = list(pairwise(solved))
-        self._members, self._labels = self.codes, labels
+        self.followed = [k for k, graph in enumerate(graphs) if graph.has_ties]
+        self.runs = [list(run) for _, run in groupby(self.followed, key=series.__getitem__)]
+        self.steps = list(pairwise(self.followed))
+        self.step_of = {names[k]: step for step, k in enumerate(self.followed)}
+
+    @cached_property
+    def entries(self) -> Entries:
+        return Entries(self.codes, self.runs)
+
+    @cached_property
+    def precedence(self) -> np.ndarray:
+        return precedence(self.names, self.graphs)
+
+
+class Differences(NamedTuple):
+    """The entries whose id is not their node's usual one, and that usual id."""
+
+    entry: np.ndarray
+    usual: np.ndarray
+
+
+class Lineage:
+    """One partition of each graph of a timeline. Events and moves stay within a run.
+
+    `unseen[k]` has two rows: nodes that graph k does not list, and the communities that they belong to all
+    the same. They count for ids and events, so that a group does not end because its members are away.
+    """
+
+    def __init__(
+        self, timeline: Timeline, labels: Sequence[np.ndarray], unseen: Sequence[np.ndarray] | None = None
+    ) -> None:
+        self.timeline = timeline
+        self._members, self._labels = timeline.codes, labels
         if unseen:
-            self._members = [np.append(own, more[0]) for own, more in zip(self.codes, unseen, strict=True)]
+            self._members = [
+                np.append(own, more[0]) for own, more in zip(timeline.codes, unseen, strict=True)
+            ]
             self._labels = [np.append(own, more[1]) for own, more in zip(labels, unseen, strict=True)]
 
     @cached_property
     def _ids(self) -> list[np.ndarray]:
-        ids = carry_ids(self._members, self._labels, len(self.nodes))
+        ids = carry_ids(self._members, self._labels, len(self.timeline.nodes))
         for array in ids:
             array.flags.writeable = False
         return ids
 
     @cached_property
     def ids(self) -> list[np.ndarray]:
-        return [ids[: len(codes)] for ids, codes in zip(self._ids, self.codes, strict=True)]
+        return [ids[: len(codes)] for ids, codes in zip(self._ids, self.timeline.codes, strict=True)]
+
+    @cached_property
+    def entry_ids(self) -> np.ndarray:
+        return np.concatenate(self.ids)
 
     @cached_property
     def events(self) -> list[Event]:
-        found = (
-            find_events(self._names, self._members, self._ids, list(pairwise(run))) for run in self._runs
-        )
+        names, runs = self.timeline.names, self.timeline.runs
+        found = (find_events(names, self._members, self._ids, list(pairwise(run))) for run in runs)
         return [event for events in found for event in events]
 
-    def moves(self) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray]]]:
-        """Each graph, with the positions and earlier ids of the nodes whose id is not their last one."""
-        for run in self._runs:
-            latest = np.full(len(self.nodes), -1)
-            for k in run:
-                before = latest[self.codes[k]]
-                moved = np.flatnonzero((before >= 0) & (before != self.ids[k]))
-                latest[self.codes[k]] = self.ids[k]
-                yield k, (moved, before[moved])
+    @cached_property
+    def moves(self) -> Moves:
+        return find_moves(self.timeline.entries, self.entry_ids, self.timeline.ordered)
+
+    @cached_property
+    def change_points(self) -> ChangePoints:
+        """Without an order there are none."""
+        if not self.timeline.ordered:
+            return ChangePoints(np.empty(0, int), np.empty(0, int), np.empty(0))
+        return find_change_points(self.timeline.entries, self.moves)
+
+    @cached_property
+    def differences(self) -> Differences:
+        usual = usual_ids(self.timeline.entries, self.entry_ids, self.timeline.precedence)
+        at = np.flatnonzero(usual != self.entry_ids)
+        return Differences(at, usual[at])

@@ -54,6 +54,12 @@ def commonest(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
     return value[order[is_first]]
 
 
+def translated(graph: np.ndarray, labels: np.ndarray, into: np.ndarray) -> np.ndarray:
+    """Each label replaced by the one of `into` that is commonest among those who have it in that graph."""
+    cells = np.unique(graph * (np.int64(labels.max()) + 1) + labels, return_inverse=True)[1]
+    return commonest(cells, into)[cells]
+
+
 def sizes_of(labels: np.ndarray) -> dict[int, int]:
     """The number of nodes of each community that has more than one."""
     ids, sizes = np.unique(labels, return_counts=True)

@@ -18,9 +18,13 @@ def draw_for_pairs(sources: np.ndarray, targets: np.ndarray, salt: np.uint64) ->
     """A number in [0, 1) for each pair, as if at random, and the same whichever way round."""
     low = np.minimum(sources, targets).astype(np.uint64)
     high = np.maximum(sources, targets).astype(np.uint64)
-    mixed = ((high << 32) + low + salt) * 0x9E3779B97F4A7C15
-    mixed = (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9
-    return (mixed >> 32) * 2.0**-32
+    return (scrambled((high << 32) + low + salt) >> 32) * 2.0**-32
+
+
+def scrambled(numbers: np.ndarray) -> np.ndarray:
+    """A hash of each 64-bit number."""
+    mixed = numbers * 0x9E3779B97F4A7C15
+    return (mixed ^ (mixed >> 32)) * 0xBF58476D1CE4E5B9
 
 
 def new_salt(seed: int | list[int]) -> np.uint64:

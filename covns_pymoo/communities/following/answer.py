@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.following.layouts import layout_for
+from covns_pymoo.communities.following.layouts import layout_kind
 from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.posterior import Paths
 
@@ -56,7 +56,7 @@ def by_graph(plan: Plan, paths: Paths, codes: Sequence[np.ndarray]) -> list[Foll
 def _unseen(plan: Plan, labels: np.ndarray) -> list[np.ndarray]:
     """For each graph, the nodes that are members though it does not list them, and their labels."""
     series = plan.whole
-    layout = layout_for(series, plan.chosen.settings)
+    layout = layout_kind(plan.chosen.settings)(series)
     labels = layout.slot_labels(labels)
     unsupported = _one_slot_each(layout.node, plan.series)
     unseen = []

@@ -45,9 +45,11 @@ class Choice:
     The monitor keeps each score, and at the end the outcome, under `name`.
     """
 
-    def __init__(self, holdout: Holdout, request: Request, monitor: Monitor, name: str = "choice") -> None:
+    def __init__(
+        self, holdout: Holdout, request: Request, effort: str, monitor: Monitor, name: str = "choice"
+    ) -> None:
         self._holdout, self._request, self._monitor, self._name = holdout, request, monitor, name
-        self._probes = _probes(holdout)
+        self._probes = _probes(holdout, effort)
         self._scores: dict[Settings, Score] = {}
         self._best = request.settings
         self._outcome: Chosen | None = None
@@ -74,7 +76,7 @@ class Choice:
             self._hidden = HiddenPairs(self._holdout.series, self._holdout.folds, self._probes)
             self._climb_all()
             is_order_decided = "ordered" in request.free and self._try_the_other_order()
-            self._best = plainest(self._best, self._nats, request.free)
+            self._best = plainest(self._best, self._nats, request.free, self._holdout.hides_graph)
         tally = total(self._holdout.tally(self._probes, self._best))
         has_structure = tally.verdict == STRUCTURE  # or else the best of the settings is only the luckiest
         return Chosen(
@@ -153,8 +155,10 @@ class Choice:
         return f"{self._name} {tuple(settings)}"
 
 
-def plainest(best: Settings, nats: Callable[[Settings], float], free: Collection[str]) -> Settings:
-    """Among settings that are as good as the best within noise, the steadier: no weights, more coupling."""
+def plainest(
+    best: Settings, nats: Callable[[Settings], float], free: Collection[str], has_echo: bool = False
+) -> Settings:
+    """Among settings that are as good as the best within noise, the plainer and steadier."""
     least = nats(best) - tuning.MARGIN * abs(nats(best))
 
     def moved(settings: Settings, name: str, values: Sequence[float]) -> Settings:
@@ -165,8 +169,9 @@ def plainest(best: Settings, nats: Callable[[Settings], float], free: Collection
             settings = settings.changed(name, value)
         return settings
 
-    unweighted = moved(best, "weight_power", [0.0])
-    return moved(unweighted, "coupling", [value for value in tuning.COUPLINGS if value > best.coupling][:2])
+    plain = moved(best, "resolution", [1.0])
+    plain = moved(plain, "weight_power", [1.0 if has_echo else 0.0])  # of correlations, only the size tells
+    return moved(plain, "coupling", [value for value in tuning.COUPLINGS if value > best.coupling][:2])
 
 
 def best_by_value(nats: dict[Settings, float], free: Collection[str]) -> dict[str, list[tuple[Any, float]]]:
@@ -184,10 +189,15 @@ def _grids() -> dict[str, tuple[float, ...]]:
     }
 
 
-def _probes(holdout: Holdout) -> list[Probe]:
-    """As many as it takes to hide enough edges. Whole graphs err as one, so more of those are hidden."""
+def _probes(holdout: Holdout, effort: str) -> list[Probe]:
+    """Every fold of a small family, and of others as many as hide enough edges.
+
+    Whole graphs err as one, so more of those are hidden.
+    """
     sizes = holdout.series.sizes
+    if sizes.sum() <= tuning.EVERY_FOLD_EDGES[effort] and len(sizes) <= MOST_PROBES:
+        return [Probe(t, fold) for t in np.flatnonzero(sizes).tolist() for fold in range(tuning.FOLDS)]
     typical = sizes @ sizes / sizes.sum()
-    wanted = math.ceil(tuning.HIDDEN_EDGES * tuning.FOLDS / typical)
+    wanted = math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / typical)
     fewest = min(tuning.FOLDS if holdout.hides_graph else FEWEST_PROBES, len(sizes))
     return spread_probes(holdout.series, int(np.clip(wanted, fewest, MOST_PROBES)))

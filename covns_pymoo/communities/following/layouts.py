@@ -159,8 +159,7 @@ class Pooled(Layout):
         return np.flatnonzero(~np.isin(self.node, self.series.nodes[t]))
 
 
-def layout_for(series: Series, settings: Settings) -> Layout:
+def layout_kind(settings: Settings) -> type[Layout]:
     """The one place where the coupling and the order decide what is linked to what."""
     at_the_ends: dict[float, type[Layout]] = {0: Layout, 1: Pooled}
-    kind = at_the_ends.get(settings.coupling, Chain if settings.ordered else Star)
-    return kind(series, settings.coupling)
+    return at_the_ends.get(settings.coupling, Chain if settings.ordered else Star)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities import tuning
+
 
 class Paths(NamedTuple):
     """An answer, with a value for each listed node of a series.
@@ -30,6 +32,33 @@ def likeliest(samples: Sequence[np.ndarray]) -> np.ndarray:
         run = np.where(row == before, run + 1, 1)
         best, longest = np.where(run > longest, row, best), np.maximum(run, longest)
     return best.astype(np.int32)
+
+
+def steadied(labels: np.ndarray, samples: Sequence[np.ndarray], nodes: np.ndarray) -> np.ndarray:
+    """The labels of the listed `nodes`, without the changes that the samples hardly favour."""
+    forwards = np.argsort(nodes, kind="stable")
+    for order in (forwards, forwards[::-1]):
+        path = _with_spells_prolonged(labels[order], nodes[order], (sample[order] for sample in samples))
+        labels = np.empty_like(labels)
+        labels[order] = path
+    return labels
+
+
+def _with_spells_prolonged(path: np.ndarray, nodes: np.ndarray, samples: Iterable[np.ndarray]) -> np.ndarray:
+    """A *spell* is a stretch of one label in a node's path. With a slight lead it yields to the last.
+
+    The rarer changes are in the family, the more of a lead they need.
+    """
+    is_first = np.diff(nodes, prepend=-1) != 0
+    begins = is_first | (np.diff(path, prepend=-1) != 0)
+    spell, label, follows = np.cumsum(begins) - 1, path[begins], ~is_first[begins]
+    before = np.roll(label, 1)
+    rival = before[spell]
+    margins = ((sample == path).astype(int) - (sample == rival) for sample in samples)
+    lead = np.bincount(spell, _share(margins, len(path)))
+    staying = 1 - follows.sum() / max(np.sum(~is_first), 1)
+    is_weak = follows & (lead < tuning.CHANGE_COST * staying)
+    return np.where(is_weak & ~np.roll(is_weak, 1), before, label)[spell]
 
 
 def with_chances(

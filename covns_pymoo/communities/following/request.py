@@ -1,6 +1,6 @@
 """What a user has settled, and what is left to hidden pairs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.following.models import Model
@@ -21,6 +21,11 @@ class Request:
     free: tuple[str, ...] = ()
     n_communities: int | None = None
     model: Model = field(default_factory=Model)
+
+    def in_order(self, ordered: bool) -> "Request":
+        """With the kind of family settled."""
+        free = tuple(name for name in self.free if name != "ordered")
+        return replace(self, settings=self.settings._replace(ordered=ordered), free=free)
 
     @property
     def may_find_nothing(self) -> bool:

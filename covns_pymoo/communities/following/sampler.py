@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.following.edges import edges_of
 from covns_pymoo.communities.following.fit import Fit, Parts
@@ -14,6 +13,7 @@ from covns_pymoo.communities.following.groups import Groups
 from covns_pymoo.communities.following.layouts import Layout
 from covns_pymoo.communities.following.models import Model
 from covns_pymoo.communities.following.steps.step import Step
+from covns_pymoo.communities.search.checkpoint import State
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.errors import InputError
 
@@ -21,11 +21,11 @@ FOLLOWING = "Following each node (Ctrl-C keeps the best so far)"
 
 
 class Sweeps(NamedTuple):
-    """How many sweeps let the labels settle, how many are then counted, and whether groups may change."""
+    """How many sweeps let the labels settle, how many are then counted, and how often groups may change."""
 
     settling: int
     counted: int
-    regroups: bool = True
+    regroup_every: int | None = None
 
 
 class Sampler:
@@ -47,20 +47,29 @@ class Sampler:
         self._visits = np.zeros(len(self.labels))
         self._n_sweeps = 0
 
-    def run(self, sweeps: Sweeps, seconds: float | None, monitor: Monitor) -> None:
-        """Make those sweeps, or as many as fit in `seconds`, of which half may go to settling."""
-        self._restore(monitor.resume())
+    @property
+    def listed_labels(self) -> np.ndarray:
+        return self.labels[self._layout.listed]
+
+    def run(self, sweeps: Sweeps, seconds: float | None, monitor: Monitor, name: str = "") -> None:
+        """Make those sweeps, or as many as fit in `seconds`, of which half may go to settling.
+
+        The monitor keeps the chain under `name`, and it goes on from there.
+        """
+        self._restore(monitor.done, name)
         began, seconds = time.time(), seconds or math.inf
         while len(self.samples) < sweeps.counted and not (self.samples and time.time() > began + seconds):
             is_settling = self._n_sweeps < sweeps.settling and time.time() < began + seconds / 2
-            is_due = self._n_sweeps % tuning.REGROUP_EVERY == tuning.REGROUP_EVERY - 1
-            self._sweep(regroups=sweeps.regroups and is_settling and is_due)
+            is_due = sweeps.regroup_every is not None and (self._n_sweeps + 1) % sweeps.regroup_every == 0
+            self._sweep(regroups=is_settling and is_due)
             if not is_settling:
-                listed = self.labels[self._layout.listed]
+                listed = self.listed_labels
                 self.samples.append(listed.astype(np.min_scalar_type(listed.max())))
             done = self._n_sweeps / (sweeps.settling + sweeps.counted)
             monitor.show(FOLLOWING, max(done, (time.time() - began) / seconds))
-            monitor.keep(self._state)
+            monitor.keep(lambda: self._store(monitor.done, name))
+        self._store(monitor.done, name)
+        self.samples = list(monitor.done[f"{name} samples"])  # so that they are held once
 
     def _sweep(self, regroups: bool) -> None:
         random = np.random.default_rng([self._seed, self._n_sweeps])
@@ -76,18 +85,16 @@ class Sampler:
     def _fit(self) -> Fit:
         return Fit(self._parts, Groups(self._layout, self.labels), self._visits)
 
-    def _state(self) -> dict[str, np.ndarray]:
-        return {
-            "labels": self.labels,
-            "visits": self._visits,
-            "samples": np.array(self.samples),
-            "sweeps": np.array(self._n_sweeps),
-        }
+    def _store(self, done: State, name: str) -> State:
+        """Put the chain among what is done, so that later stages carry it too. No other state is needed."""
+        done[f"{name} labels"], done[f"{name} visits"] = self.labels, self._visits.copy()
+        done[f"{name} samples"], done[f"{name} sweeps"] = np.array(self.samples), np.array(self._n_sweeps)
+        return {}
 
-    def _restore(self, state: dict[str, np.ndarray]) -> None:
-        if "labels" in state and len(state["labels"]) == len(self.labels):
-            self.labels, self._visits = state["labels"], state["visits"]
-            self.samples, self._n_sweeps = list(state["samples"]), int(state["sweeps"])
+    def _restore(self, done: State, name: str) -> None:
+        if f"{name} labels" in done:
+            self.labels, self._visits = done[f"{name} labels"], done[f"{name} visits"]
+            self.samples, self._n_sweeps = list(done[f"{name} samples"]), int(done[f"{name} sweeps"])
 
 
 def _checked(step: Step, labels: np.ndarray, before: np.ndarray) -> np.ndarray:

@@ -16,6 +16,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+from covns_pymoo.communities import tables
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
@@ -25,7 +26,8 @@ from covns_pymoo.files import atomic
 from covns_pymoo.graphs.groups import HEADER
 from covns_pymoo.safe_text import guard
 
-MOVES_HEADER = ("graph", "node", "before", "after", "confidence")
+MOVES_MARK = b"graph,node,before,after,confidence"
+DIFFERENCES_MARK = b"graph,node,usual,community,confidence"
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
 
 
@@ -56,7 +58,7 @@ class Output:
         self.folder = folder = options.folder
         self.communities, self.events = folder / "communities.csv", folder / "events.csv"
         self.summary, self.page = folder / "summary.json", folder / "report.html"
-        self.moves = folder / "moves.csv"
+        self.moves, self.differences = folder / "moves.csv", folder / "differences.csv"
         self.checkpoint = folder / checkpoint.FILE_NAME
         self.written: list[Path] = []
         self.report = options.report
@@ -67,7 +69,7 @@ class Output:
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
         paths = [self.communities, self.events, self.summary, self.checkpoint, *self.exports]
-        paths += [self.moves] * options.moves
+        paths += [self.moves, self.differences] * options.moves
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
         )
@@ -75,18 +77,19 @@ class Output:
         _check([*paths, self.page] if self.report else paths, protected)
 
     def write_results(self, found: Findings, summary: dict[str, Any]) -> None:
-        """Replace the tables, the summary and the exports, and remove an earlier run's report and moves."""
-        events = ((guard(graph), *rest) for graph, *rest in found.lineage.events)
+        """Replace the tables, the summary and the exports, and remove what is left of an earlier run."""
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
         header = (*HEADER, "confidence") if found.tracks else (*HEADER, *found.lower_ids)
         writers: dict[Path, Callable[[Path], object]] = {
             self.communities: partial(_write_csv, header=header, rows=_membership_rows(found)),
-            self.events: partial(_write_csv, header=Event._fields, rows=events),
+            self.events: _table(Event, found.lineage.events),
             self.summary: lambda draft: draft.write_text(text, encoding="utf-8"),
         }
         if found.tracks:
-            moves = ((guard(graph), guard(node), a, b, _share(p)) for graph, node, a, b, p in found.move_rows)
-            writers[self.moves] = partial(_write_csv, header=MOVES_HEADER, rows=moves)
+            writers[self.events] = _table(tables.EventRow, tables.event_rows(found))
+            writers[self.moves] = _table(tables.MoveRow, tables.move_rows(found))
+        if not found.timeline.ordered:
+            writers[self.differences] = _table(tables.DifferenceRow, tables.difference_rows(found))
         if self._in_place:
             writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
         for path, (k, kind) in self.exports.items():
@@ -94,7 +97,8 @@ class Output:
         with undisturbed():
             _write_together(writers)
             self.written += writers
-            for path, mark in ((self.page, REPORT_MARK), (self.moves, ",".join(MOVES_HEADER).encode())):
+            marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
+            for path, mark in marks.items():
                 if path not in writers and _is_ours(path, mark):
                     path.unlink()
 
@@ -111,15 +115,27 @@ class Output:
 def _membership_rows(found: Findings) -> Iterator[tuple[object, ...]]:
     for k, (name, graph) in enumerate(found.graphs.items()):
         more: list[Iterable[object]] = [ids[k].tolist() for ids in found.lower_ids.values()]
-        more += [map(_share, found.tracks.graphs[k].confidence.tolist())] if found.tracks else []
+        more += [map(_share, found.node_confidence[k].tolist())] if found.tracks else []
         yield from zip(repeat(guard(name)), map(guard, graph.nodes), found.ids[k].tolist(), *more)
+
+
+def _table(row: Any, rows: Iterable[Sequence[Any]]) -> Callable[[Path], None]:
+    """A writer of rows that are named tuples of one class."""
+    cells = (map(_cell, row._fields, each) for each in rows)
+    return partial(_write_csv, header=row._fields, rows=cells)
+
+
+def _cell(column: str, value: Any) -> object:
+    if column in ("graph", "node"):
+        return guard(value)
+    return _share(value) if column == "confidence" else value
 
 
 def _share(value: float) -> str:
     return "" if math.isnan(value) else f"{value:.3g}"
 
 
-def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(header)

@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -10,11 +9,16 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo import __version__
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.compare.scores import Similarity, agreement
+from covns_pymoo.communities.evidence.tally import NO_STRUCTURE
 from covns_pymoo.communities.findings import Findings, Tracks
+from covns_pymoo.communities.tables import change_point_rows
 
 FORMAT = 1
 NOISY_ARI = 0.6
+SURE = 0.8  # a node or a move of less confidence is shown as uncertain
 
 
 def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None) -> dict[str, Any]:
@@ -41,7 +45,7 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
                 entry["communities"],
                 *(len(np.unique(ids[k])) for ids in found.lower_ids.values()),
             ]
-    for a, b in found.lineage.steps:
+    for a, b in found.timeline.steps:
         graphs[b]["previous"] = {"name": found.names[a], **_scores(found.similarity(a, b))}
     for k, labels in enumerate(known or ()):
         graphs[k]["known"] = _scores(agreement(found.ids[k], labels))
@@ -58,11 +62,11 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
 
 def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -> dict[str, Any]:
     """Add what `track` found to each graph's entry, and give the keys of the whole family."""
-    moves = Counter(row[0] for row in found.move_rows)
+    moves = np.bincount(found.timeline.entries.graph[found.lineage.moves.entry], minlength=len(found))
     tallies = [None] * len(found) if found.interrupted else found.tallies
-    for entry, followed, tally in zip(graphs, tracks.graphs, tallies, strict=True):
-        entry["moves"] = moves[entry["name"]]
-        entry["confidence"] = _number(float(followed.confidence.mean())) if entry["edges"] else None
+    for k, (entry, tally) in enumerate(zip(graphs, tallies, strict=True)):
+        entry["moves"] = int(moves[k])
+        entry["confidence"] = _number(float(found.node_confidence[k].mean())) if entry["edges"] else None
         entry["evidence"], entry["verdict"] = (tally.evidence, tally.verdict) if tally else (None, None)
     chosen = tracks.chosen
     assumed = ["ordered"] if chosen.is_order_assumed else []
@@ -71,7 +75,37 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
         "verdict": chosen.verdict,
         "chosen": [name for name in chosen.trials if name not in assumed],
         "assumed": assumed,
+        "replicates": tracks.n_replicates,
+        "stability": _number(found.stability),
+        "sure_moves": _sure_moves(found, tracks),
+        "sure_differences": int(np.sum(tracks.confidence.differences >= SURE)),
+        "change_points": [
+            row._asdict() | {"confidence": _number(row.confidence)} for row in change_point_rows(found)
+        ],
     }
+
+
+def _sure_moves(found: Findings, tracks: Tracks) -> dict[str, int]:
+    kinds = found.lineage.moves.kind[tracks.confidence.moves >= SURE]
+    return {kind: int(np.sum(kinds == kind)) for kind in (OWN, GROUP, VISIT)}
+
+
+def doubt_of_confidence(summary: dict[str, Any]) -> str | None:
+    """Plain words on an answer of `track` that is unstable, or that too few replicates have tested."""
+    done, asked = summary["replicates"], summary["settings"]["replicates"]
+    if summary["verdict"] == NO_STRUCTURE and not done:
+        return None
+    if not done:
+        return "No replicates were run, so the confidence is the model's own. On real data that is too high."
+    if summary["stability"] < tuning.LOW_STABILITY:
+        return (
+            f"These groups are not stable ({summary['stability']:.2f} of 1): another sample of the same data "
+            "would give other groups, and even nodes that look sure may not be. Longer windows or more data "
+            "may help, or fewer and larger groups from a lower resolution."
+        )
+    return (
+        f"Only {done} of {asked} replicates finished, so the confidence is rough." if done < asked else None
+    )
 
 
 def is_noisy(summary: dict[str, Any]) -> bool:

@@ -5,8 +5,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.planted import planted
-from covns_pymoo import track
-from tests.communities.families import SMALL
+from tests.communities.families import SMALL, one_run
 
 
 def mean_ari(a, b):
@@ -17,7 +16,7 @@ def mean_ari(a, b):
 def test_there_is_no_cliff_at_either_end_of_the_coupling(ordered):
     graphs, truth = planted(SMALL, 1)
     none, little, some, most, whole = (
-        track(graphs, coupling=coupling, resolution=1, ordered=ordered, seed=1)
+        one_run(graphs, coupling=coupling, resolution=1, ordered=ordered, seed=1)
         for coupling in (0, 1e-9, 0.7, 1 - 1e-9, 1)
     )
     at_none, at_little, at_some = (mean_ari(each.labels, truth) for each in (none, little, some))

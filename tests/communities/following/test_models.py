@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from covns_pymoo import InputError, Model, Transitions, get_model, register_model, registry, track
+from covns_pymoo import InputError, Model, Transitions, get_model, register_model, registry
 from covns_pymoo.communities.following.terms.planted_partition import PlantedPartition
-from tests.communities.families import clear_graphs, cliques
+from tests.communities.families import clear_graphs, cliques, one_run
 
 FAMILY = [cliques("abcdef", "uvwxyz"), cliques("bcdef", "auvwxyz"), cliques("bcdef", "auvwxyz")]
 
 
 def follow(model):
-    return track(FAMILY, model=model, ordered=True, coupling=0.3, seed=1)
+    return one_run(FAMILY, model=model, ordered=True, coupling=0.3, seed=1)
 
 
 class Rooted:
@@ -84,4 +84,4 @@ class Unsure(Rooted):
 )
 def test_a_faulty_part_is_named(make, message):
     with pytest.raises(InputError, match=message):
-        track(clear_graphs(3), model=make(), ordered=True, coupling=0.5, resolution=1, seed=1)
+        one_run(clear_graphs(3), model=make(), ordered=True, coupling=0.5, resolution=1, seed=1)

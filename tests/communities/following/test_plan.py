@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo import track
-from tests.communities.families import clear_graphs, cliques, partitions
+from tests.communities.families import clear_graphs, cliques, one_run, partitions
 
 
 def as_sets(groups):
@@ -18,7 +18,7 @@ def test_a_large_graph_of_noise_does_not_drown_the_clear_ones(place, own_nodes):
     noise = nx.gnm_random_graph(1500, 7500, seed=1)
     family = clear_graphs(6)
     family.insert(place, nx.relabel_nodes(noise, lambda v: v + 1000 * own_nodes))
-    found = track(family, ordered=True, seed=1)
+    found = one_run(family, ordered=True, seed=1)
     groups = as_sets(np.arange(60).reshape(3, 20).tolist())
     assert [own == groups for own in partitions(found)] == [k != place for k in range(7)]
     assert found.confidence[place][1400] == 0
@@ -42,13 +42,13 @@ def test_pieces_of_noise_stay_apart_too():
     family = [
         nx.disjoint_union_all([nx.gnm_random_graph(300, 1500, seed=t), nx.path_graph(2)]) for t in range(4)
     ]
-    assert all({300, 301} in sets for sets in track(family, ordered=True, seed=1).sets)
+    assert all({300, 301} in sets for sets in one_run(family, ordered=True, seed=1).sets)
 
 
 def test_hubs_keep_their_loyal_leaves():
     random, home = np.random.default_rng(1), np.arange(300) % 10
     hubs = np.where(random.random((8, 300)) < 0.98, home, random.integers(10, size=(8, 300)))
-    found = track(
+    found = one_run(
         [nx.Graph((f"hub {h}", v) for v, h in enumerate(row)) for row in hubs], ordered=True, seed=1
     )
     for groups in found.membership:
@@ -64,4 +64,4 @@ def test_reshuffled_cliques_are_found_whatever_their_weights(size, seed):
     family = [cliques(*groups) for groups in halves]
     for graph in family:
         nx.set_edge_attributes(graph, {edge: int(random.integers(1, 6)) for edge in graph.edges}, "weight")
-    assert partitions(track(family, seed=seed)) == list(map(as_sets, halves))
+    assert partitions(one_run(family, seed=seed)) == list(map(as_sets, halves))

@@ -4,11 +4,11 @@ from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
 from benchmarks.planted import planted
-from covns_pymoo import Affinity, Model, detect, track
+from covns_pymoo import Affinity, Model, detect
 from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.holdout import Probe
 from covns_pymoo.communities.following.score import HiddenPairs
-from tests.communities.families import SMALL, series_of
+from tests.communities.families import SMALL, one_run, series_of
 
 
 class Doubled:
@@ -52,10 +52,10 @@ def test_the_score_is_the_log_probability_of_the_hidden_weight(directed):
 def test_the_held_out_score_ranks_settings_and_is_near_zero_for_noise():
     graphs, _ = planted(SMALL, 1)
     right, alone, too_fine = (
-        track(graphs, seed=1, ordered=True, coupling=coupling, resolution=resolution).held_out_score
+        one_run(graphs, seed=1, ordered=True, coupling=coupling, resolution=resolution).held_out_score
         for coupling, resolution in ((0.7, 1), (0, 1), (0.7, 30))
     )
     assert right > 0.1 and right > alone + 0.05 and right > too_fine
     noise, _ = planted(SMALL._replace(mixing=1), 1)
-    assert abs(track(noise, seed=1, resolution=1).held_out_score) < 0.005
+    assert abs(one_run(noise, seed=1, resolution=1).held_out_score) < 0.005
     assert np.isnan(detect(graphs[0], seed=1, effort="fast").held_out_score)

@@ -5,7 +5,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.planted import RECIPES, planted
-from covns_pymoo import Model, track
+from covns_pymoo import Model
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.following.layouts import Chain, Star
@@ -13,7 +13,7 @@ from covns_pymoo.communities.following.posterior import likeliest
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
 from covns_pymoo.communities.following.start import Start
 from covns_pymoo.communities.search.monitor import Monitor
-from tests.communities.families import SMALL
+from tests.communities.families import SMALL, one_run
 
 MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
 
@@ -21,7 +21,7 @@ MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
 def drawn_from(graphs, start, kind=Chain, model=None):
     series = as_series(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
     sampler = Sampler(kind(series, 0.7), model or Model(), Settings(0.7), start[:, series.codes].ravel(), 1)
-    sampler.run(Sweeps(30, 20), None, Monitor())
+    sampler.run(Sweeps(30, 20, 3), None, Monitor())
     return likeliest(sampler.samples).reshape(len(graphs), -1), series.codes
 
 
@@ -34,9 +34,9 @@ def test_track_separates_two_true_groups_that_its_start_joins(monkeypatch):
     joined = np.maximum(truth, 1).ravel()
     monkeypatch.setattr(Start, "labels", lambda start: joined)
     given = {"coupling": 0.7, "resolution": 1, "ordered": True, "seed": 1}
-    found = track(graphs, **given)
+    found = one_run(graphs, **given)
     assert found.n_communities == [8] * 16 and worst_ari(found.labels, truth) > 0.9
-    assert track(graphs, model=Model(steps=Model().steps[-1:]), **given).n_communities[8] == 7
+    assert one_run(graphs, model=Model(steps=Model().steps[-1:]), **given).n_communities[8] == 7
 
 
 @pytest.mark.parametrize("kind", [Chain, Star])

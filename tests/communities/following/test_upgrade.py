@@ -12,13 +12,14 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from covns_pymoo import track
 from covns_pymoo.cli.app import app
 from covns_pymoo.communities.following import run
 from covns_pymoo.communities.search import checkpoint
+from tests.communities.families import one_run
 
 SAMPLES = Path(__file__).parents[2] / "fixtures" / "track-weeks"
 ARGUMENTS = ["track", str(SAMPLES / "meetings.csv"), "--by", "week", "--undirected", "--no-report"]
+ARGUMENTS += ["--replicates", "1"]
 
 
 def resumed(sample, folder):
@@ -60,5 +61,5 @@ def test_the_labels_of_a_checkpoint_of_format_1_are_the_start(sample, tmp_path, 
 
 def test_a_released_folder_serves_as_start_and_as_known_groups():
     earlier = SAMPLES / "results" / "communities.csv"
-    found = track(SAMPLES / "meetings.csv", by="week", directed=False, init=earlier, seed=1)
+    found = one_run(SAMPLES / "meetings.csv", by="week", directed=False, init=earlier, seed=1)
     assert min(each.ari for each in found.agreement(earlier)) > 0.85

@@ -38,10 +38,10 @@ class Split:
 
 
 def _stretches(fit: Fit, random: np.random.Generator) -> np.ndarray:
-    """Whether each slot is in its group's stretch: half of the time its whole life, else a random part."""
+    """Whether each slot is in its group's stretch: now and then its whole life, else a random part."""
     labels, graph, n_graphs = fit.groups.labels, fit.layout.graph, fit.layout.n_graphs
     n_groups = labels.max() + 1
-    is_whole = random.random(n_groups) < 0.5
+    is_whole = random.random(n_groups) < 0.25
     reach = np.where(is_whole, n_graphs, n_graphs ** random.random(n_groups) / 2)
     centre = np.zeros(n_groups)
     shuffled = random.permutation(len(graph))

@@ -28,7 +28,7 @@ def alluvial(view: View) -> d.Drawing:
         for ids, groups in zip(found.ids, view.groups, strict=True)
     ]
     flows = {
-        b: (a, _flows(*on_shared_nodes(found.lineage.codes, boxes, a, b))) for a, b in found.lineage.steps
+        b: (a, _flows(*on_shared_nodes(found.timeline.codes, boxes, a, b))) for a, b in found.timeline.steps
     }
     tops: dict[int, dict[int, float]] = {}
     shapes: list[d.Shape] = []

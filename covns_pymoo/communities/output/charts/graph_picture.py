@@ -6,7 +6,6 @@ from covns_pymoo.communities.output.charts import drawing as d
 from covns_pymoo.communities.output.charts.placement import pack_circles, sunflower
 from covns_pymoo.communities.output.charts.view import (
     COLORED,
-    SURE,
     Group,
     View,
     caption,
@@ -14,6 +13,7 @@ from covns_pymoo.communities.output.charts.view import (
     scaled_edges,
     strengths,
 )
+from covns_pymoo.communities.output.summary import SURE
 from covns_pymoo.safe_text import printable
 
 MOST_NODES = 500

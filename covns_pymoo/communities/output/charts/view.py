@@ -17,7 +17,6 @@ PALETTE = (
 )
 COLORED = 40
 LEADERS = 5
-SURE = 0.8  # a node of less confidence is shown as uncertain
 
 
 class Group(NamedTuple):
@@ -59,7 +58,7 @@ class View:
         """Each node's, or 1 where there is none."""
         if not self.found.tracks:
             return np.ones(self.found.graphs[k].n_nodes)
-        return np.nan_to_num(self.found.tracks.graphs[k].confidence, nan=1)
+        return np.nan_to_num(self.found.node_confidence[k], nan=1)
 
     def color(self, community: int) -> str:
         return self.colors.get(community, GREY)

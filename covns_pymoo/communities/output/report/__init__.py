@@ -11,7 +11,6 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
-from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.charts.alluvial import BOXES, alluvial
@@ -19,10 +18,11 @@ from covns_pymoo.communities.output.charts.as_svg import as_svg
 from covns_pymoo.communities.output.charts.drawing import GREY
 from covns_pymoo.communities.output.charts.graph_picture import network, shows_nodes
 from covns_pymoo.communities.output.charts.search_plots import MOST_IN_MATRIX, convergence, improved, transfer
-from covns_pymoo.communities.output.charts.view import COLORED, SURE, View
+from covns_pymoo.communities.output.charts.view import COLORED, View
 from covns_pymoo.communities.output.report.answer import answer
 from covns_pymoo.communities.output.report.nesting import nested
-from covns_pymoo.communities.output.summary import folded, is_noisy
+from covns_pymoo.communities.output.summary import SURE, doubt_of_confidence, folded, is_noisy
+from covns_pymoo.communities.tables import EventRow, event_rows
 from covns_pymoo.safe_text import printable
 
 MOST_GROUPS = 200
@@ -57,8 +57,9 @@ def render_report(found: Findings, summary: dict[str, Any]) -> str:
         shown=view.shown,
         doubts=doubts,
         is_noisy=is_noisy(summary),
+        doubt=found.tracks and doubt_of_confidence(summary),
         answer=found.tracks and answer(view, found.tracks.chosen),
-        n_nodes=len(found.lineage.nodes),
+        n_nodes=len(found.timeline.nodes),
         events=_largest_events(view),
         event_counts=Counter(event.event for event in found.lineage.events),
         plots=_family_plots(view),
@@ -104,11 +105,11 @@ def _family_plots(view: View) -> dict[str, Markup]:
 
 def _largest_events(view: View) -> list[dict[str, Any]]:
     """The events that changed most nodes, in the order of the family, each with its leading members."""
-    found, events = view.found, view.found.lineage.events
-    previous = {b: a for a, b in found.lineage.steps}
+    found, events = view.found, event_rows(view.found)
+    previous = {b: a for a, b in found.timeline.steps}
     leaders = [{group.id: group.leaders[:3] for group in groups} for groups in view.groups]
 
-    def row(event: Event) -> dict[str, Any]:
+    def row(event: EventRow) -> dict[str, Any]:
         k = found.graphs.position(event.graph)
         members = leaders[k if event.size_after else previous[k]].get(event.community, [])
         return {**event._asdict(), "graph": view.names[k], "k": k, "leaders": members}
@@ -118,7 +119,7 @@ def _largest_events(view: View) -> list[dict[str, Any]]:
 
 
 def _search_data(view: View) -> dict[str, Any]:
-    nodes, codes = view.found.lineage.nodes, view.found.lineage.codes
+    nodes, codes = view.found.timeline.nodes, view.found.timeline.codes
     graphs: list[dict[str, Any]] = [
         {
             "name": name,

@@ -1,12 +1,17 @@
 """What the report of `track` opens with: the groups that last, the surest moves, and what was chosen."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
+from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.following.choice import Chosen
-from covns_pymoo.communities.output.charts.view import SURE, View
+from covns_pymoo.communities.output.charts.view import View
+from covns_pymoo.communities.output.summary import SURE
+from covns_pymoo.communities.tables import MoveRow, change_point_rows, difference_rows, move_rows
 from covns_pymoo.safe_text import printable
 
 MOST_LASTING = 100
@@ -15,25 +20,68 @@ CORE = 4
 
 
 def answer(view: View, chosen: Chosen) -> dict[str, Any]:
-    rows = view.found.move_rows
-    surest = sorted(rows, key=lambda row: -np.nan_to_num(row[4]))[:MOST_MOVES]
-    moves = [
-        {
-            "k": view.found.graphs.position(graph),
-            "node": printable(node),
-            "ids": ids,
-            "confidence": confidence,
-        }
-        for graph, node, *ids, confidence in surest
-    ]
+    """In time the page tells of moves, and among layers of differences from a node's usual group."""
+    changes = _in_time(view) if chosen.settings.ordered else _among_layers(view)
+    return {**_lasting(view), **changes, "trials": {name: dict(seen) for name, seen in chosen.trials.items()}}
+
+
+def _in_time(view: View) -> dict[str, Any]:
+    rows, position = move_rows(view.found), view.found.graphs.position
+    own = [row for row in rows if row.kind == OWN]
     return {
-        **_lasting(view),
+        **_listed(view, own),
+        "n_all_moves": len(rows),
+        "kinds": {kind: sum(row.kind == kind for row in rows) for kind in (OWN, GROUP, VISIT)},
+        **_together(view, [row for row in rows if row.kind == GROUP]),
+        "change_points": [
+            row._asdict() | {"k": position(row.graph)} for row in change_point_rows(view.found)
+        ],
+    }
+
+
+def _among_layers(view: View) -> dict[str, Any]:
+    return _listed(view, difference_rows(view.found)) | {"together": [], "change_points": []}
+
+
+def _listed(view: View, rows: Sequence[Any]) -> dict[str, Any]:
+    """The surest of some moves or differences. Of equals, the order is that of the names."""
+    surest = sorted(rows, key=lambda row: (-np.nan_to_num(row.confidence), str(row.node), row.graph))
+    moves = [
+        {"k": view.found.graphs.position(graph), "node": printable(node), "ids": (a, b), "confidence": sure}
+        for graph, node, a, b, sure, *_ in surest[:MOST_MOVES]
+    ]
+    sure_rows = [row for row in rows if row.confidence >= SURE]
+    return {
         "moves": moves,
         "n_moves": len(rows),
-        "n_sure_moves": sum(row[4] >= SURE for row in rows),
-        "n_movers": len({row[1] for row in rows}),
-        "trials": {name: dict(seen) for name, seen in chosen.trials.items()},
+        "n_sure_moves": len(sure_rows),
+        "n_sure_movers": len({row.node for row in sure_rows}),
     }
+
+
+def _together(view: View, rows: Sequence[MoveRow]) -> dict[str, Any]:
+    """Each time that nodes went the same way with their group, told once: at the graph where most did."""
+    by_way = defaultdict(list)
+    for row in rows:
+        by_way[row.before, row.after].append(row)
+    step_of = view.found.timeline.step_of
+    told: list[dict[str, Any]] = []
+    for ids, own in by_way.items():
+        pauses = np.flatnonzero(np.diff([step_of[row.graph] for row in own]) > 1) + 1
+        for wave in np.split(np.arange(len(own)), pauses):
+            movers = [own[at] for at in wave]
+            [(graph, _)] = Counter(row.graph for row in movers).most_common(1)
+            told.append(
+                {
+                    "k": view.found.graphs.position(graph),
+                    "ids": ids,
+                    "size": len({row.node for row in movers}),
+                    "confidence": fmean(row.confidence for row in movers),
+                    "names": [printable(row.node) for row in movers[:CORE]],
+                }
+            )
+    largest = sorted(told, key=lambda wave: -wave["size"])[:MOST_MOVES]
+    return {"together": sorted(largest, key=lambda wave: wave["k"]), "n_together": len(told)}
 
 
 def _lasting(view: View) -> dict[str, Any]:

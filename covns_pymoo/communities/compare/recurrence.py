@@ -1,0 +1,121 @@
+"""How much of an answer comes back in other answers for the same family."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities.compare.lineage import Lineage
+from covns_pymoo.communities.compare.moves import NONE
+from covns_pymoo.communities.compare.scores import similarity, translated
+
+
+class Recurrence(NamedTuple):
+    """How often each part of an answer comes back, from 0 to 1.
+
+    Attributes:
+        nodes: For each entry, its community.
+        moves: Each move, within one of the node's appearances.
+        differences: Each difference from a node's usual community.
+        events: Each event, within a step.
+        change_points: Each change point, within a step.
+        stability: The partitions as a whole: the mean adjusted Rand index.
+    """
+
+    nodes: np.ndarray
+    moves: np.ndarray
+    differences: np.ndarray
+    events: np.ndarray
+    change_points: np.ndarray
+    stability: float
+
+
+def recurrence(answer: Lineage, others: Iterable[tuple[Lineage, np.ndarray]]) -> Recurrence | None:
+    """The mean over other answers, each with its own confidence in each entry. None if there are none."""
+    sums, count = None, 0
+    for other, confidence in others:
+        votes = [np.asarray(part, float) for part in _Witness(answer, other, confidence).votes()]
+        sums, count = votes if sums is None else list(map(np.add, sums, votes)), count + 1
+    return None if sums is None else Recurrence._make(total / count for total in sums)
+
+
+class _Witness:
+    """One other answer, beside the answer."""
+
+    def __init__(self, answer: Lineage, other: Lineage, confidence: np.ndarray) -> None:
+        self._answer, self._other, self._confidence = answer, other, confidence
+        self._timeline, self._entries = answer.timeline, answer.timeline.entries
+
+    def votes(self) -> Recurrence:
+        different = self._answer.differences.entry
+        return Recurrence(
+            nodes=self._agrees * self._confidence,
+            moves=self._has_moves(),
+            differences=self._agrees[different] & np.isin(different, self._other.differences.entry),
+            events=np.array([self._has(event) for event in self._answer.events], bool),
+            change_points=self._has_change_points(),
+            stability=self._mean_ari(),
+        )
+
+    @cached_property
+    def _counterparts(self) -> np.ndarray:
+        """For each entry, the other's id that is commonest in the entry's community."""
+        return translated(self._entries.graph, self._answer.entry_ids, self._other.entry_ids)
+
+    @cached_property
+    def _agrees(self) -> np.ndarray:
+        """Whether an entry's community in one answer is the commonest for its community in the other."""
+        ours, theirs = self._answer.entry_ids, self._other.entry_ids
+        return (translated(self._entries.graph, theirs, ours) == ours) | (self._counterparts == theirs)
+
+    def _has_moves(self) -> np.ndarray:
+        """Whether the node moves there too, or one appearance off, and agrees before and after."""
+        entries, at = self._entries, self._answer.moves.entry
+        has_moved, found = entries.has_moved(self._other.entry_ids), np.zeros(len(at), bool)
+        for near in (at, entries.previous[at], entries.next[at]):
+            before, after = entries.previous[np.minimum(at, near)], np.maximum(at, near)
+            found |= (near != NONE) & has_moved[near] & self._agrees[before] & self._agrees[after]
+        return found
+
+    def _has(self, event: Event) -> bool:
+        """Whether the other has an event of that kind within a step, among the same members."""
+        step = self._timeline.step_of[event.graph]
+        involved = {
+            self._counterpart_of.get((near, community))
+            for near in range(step - 2, step + 2)
+            for community in (event.community, event.other)
+        }
+        return any(
+            community in involved and (other is None or other in involved)
+            for near in (step - 1, step, step + 1)
+            for community, other in self._their_events.get((near, event.event), ())
+        )
+
+    @cached_property
+    def _counterpart_of(self) -> dict[tuple[int, int | None], int]:
+        """By step and id."""
+        steps, ids = self._entries.step, self._answer.entry_ids
+        one_each = np.unique(steps * (np.int64(ids.max()) + 1) + ids, return_index=True)[1]
+        cells = zip(steps[one_each].tolist(), ids[one_each].tolist(), strict=True)
+        return dict(zip(cells, self._counterparts[one_each].tolist(), strict=True))
+
+    @cached_property
+    def _their_events(self) -> dict[tuple[int, str], list[tuple[int, int | None]]]:
+        """By step and kind."""
+        events = defaultdict(list)
+        for event in self._other.events:
+            events[self._timeline.step_of[event.graph], event.event].append((event.community, event.other))
+        return events
+
+    def _has_change_points(self) -> np.ndarray:
+        theirs = self._other.change_points.step
+        return np.isin(self._answer.change_points.step, [theirs - 1, theirs, theirs + 1])
+
+    def _mean_ari(self) -> float:
+        """Over the graphs, by their numbers of nodes."""
+        pairs = [(self._answer.ids[k], self._other.ids[k]) for k in self._timeline.followed]
+        scores = [similarity(*pair) for pair in pairs]
+        return max(float(np.average([s.ari for s in scores], weights=[s.nodes for s in scores])), 0.0)

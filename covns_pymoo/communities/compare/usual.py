@@ -1,0 +1,27 @@
+"""Each node's usual community, for layers and subjects, among which there is no "before"."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from covns_pymoo.communities.compare.moves import NONE, Entries
+from covns_pymoo.graphs.graph import Graph
+
+
+def precedence(names: Sequence[str], graphs: Sequence[Graph]) -> np.ndarray:
+    """A rank for each entry that the order of the graphs has no part in: by degree, then by graph name."""
+    degrees = np.concatenate([np.bincount(np.append(*g.edges()[:2]), minlength=g.n_nodes) for g in graphs])
+    by_name = np.repeat(np.argsort(np.argsort(names)), [graph.n_nodes for graph in graphs])
+    return np.argsort(np.lexsort((-by_name, degrees)))
+
+
+def usual_ids(entries: Entries, ids: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+    """For each entry, the id that its node has most often; of equals, that of the entry of highest rank."""
+    counted = np.flatnonzero(entries.step != NONE)
+    pairs = entries.node[counted] * (np.int64(ids.max()) + 1) + ids[counted]
+    _, inverse, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+    weakest_first = counted[np.lexsort((ranks[counted], counts[inverse], entries.node[counted]))]
+    strongest = weakest_first[np.diff(entries.node[weakest_first], append=NONE) != 0]
+    usual = np.zeros(entries.node.max() + 1, int)
+    usual[entries.node[strongest]] = ids[strongest]
+    return np.where(entries.step == NONE, ids, usual[entries.node])

@@ -1,0 +1,54 @@
+"""Numbering nodes by their place in the graphs, not by their names or their order in a file.
+
+Folds and descents go by those numbers. So the same graphs give the same settings however they are written.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from covns_pymoo.communities.evidence.folds import scrambled
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.evidence.ties import Ties
+
+ROUNDS = 3
+
+
+def numbered_by_structure(series: Series) -> Series:
+    """Nodes in order of their colours, and then of their strengths. Those that are alike keep their order."""
+    order = np.lexsort((_strengths(series), _colours(series)))
+    number = np.argsort(order).astype(np.int32)
+    return replace(
+        series,
+        ties=[_in_order(ties.renumbered(number), series.directed) for ties in series.ties],
+        nodes=[number[nodes] for nodes in series.nodes],
+        codes=series.codes[order],
+    )
+
+
+def _in_order(ties: Ties, directed: bool) -> Ties:
+    if not directed:
+        low, high = np.sort([ties.sources, ties.targets], axis=0)
+        ties = Ties(low, high, ties.weights)
+    return ties.take(np.argsort(ties.sources * np.int64(ties.n_nodes) + ties.targets))
+
+
+def _colours(series: Series) -> np.ndarray:
+    """Colour refinement (Weisfeiler and Leman): a hash of each node's neighbourhood, a few steps deep."""
+    colours = np.ones(series.n_nodes, np.uint64)
+    for _ in range(ROUNDS):
+        refined = colours.copy()
+        for sources, targets, _ in series.ties:
+            of_graph = np.uint64(len(sources))
+            np.add.at(refined, sources, scrambled(colours[targets] + of_graph))
+            np.add.at(
+                refined, targets, scrambled(colours[sources] + of_graph) * np.uint64(1 + 2 * series.directed)
+            )
+        colours = refined
+    return colours
+
+
+def _strengths(series: Series) -> np.ndarray:
+    """They tell apart the nodes of complete graphs."""
+    each = (np.add(*ties.strengths(series.n_nodes, series.directed)) for ties in series.ties)
+    return sum(each, np.zeros(series.n_nodes)).astype(np.float32)

@@ -1,0 +1,92 @@
+"""The course of `track`: plan, run, run again for a consensus, and replicate."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.following.answer import completed
+from covns_pymoo.communities.following.consensus import voted
+from covns_pymoo.communities.following.jobs import Jobs
+from covns_pymoo.communities.following.plan import Planner
+from covns_pymoo.communities.following.posterior import Paths
+from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.reruns import Reruns
+from covns_pymoo.communities.following.run import Run
+from covns_pymoo.communities.following.start import Init
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
+
+AGREEING = "Running again, for a steadier answer (Ctrl-C keeps the best so far)"
+REPLICATING = "Running on resampled pairs, for the confidence (Ctrl-C keeps the best so far)"
+SAMPLES_KEPT = 10  # stand in for replicates where there are none
+
+
+class Course:
+    """Its results are the best so far at any time, also after Ctrl-C.
+
+    Attributes:
+        planner: It has the plan.
+        first: The first run, whose search the result reports.
+    """
+
+    def __init__(
+        self, series: Series, request: Request, replicates: int, options: SearchOptions, monitor: Monitor
+    ) -> None:
+        self._options, self._monitor, self._n_replicates = options, monitor, replicates
+        self.planner = Planner(series, request, options, monitor)
+        self._first: Run | None = None
+        self._last: Run | None = None
+        self._replicates = Jobs(Reruns.replicate, range(replicates), REPLICATING, monitor)
+
+    @property
+    def first(self) -> Run:
+        self._first = self._first or Run(self.planner.plan, self._options, self._monitor)
+        return self._first
+
+    def run(self, init: Init) -> None:
+        """Of a time limit, the answer may take half, or all if there are no replicates."""
+        began, seconds = time.time(), self._options.time_limit or math.inf
+        for_a_stage = seconds / (8 if self._n_replicates else 3)
+        plan = self.planner.make(deadline=began + for_a_stage)
+        if not plan.series.sizes.any():
+            return
+        self._first = Run(plan, self._limited(2 * for_a_stage), self._monitor)
+        self._first.follow(init)
+        if self._n_replicates:
+            reruns = Reruns(plan, self._options, init)
+            if self._first.may_regroup:
+                self._agree(reruns, deadline=began + seconds / 2, seconds=for_a_stage)
+            self._replicates.run(reruns, deadline=began + seconds)
+
+    def _agree(self, reruns: Reruns, deadline: float, seconds: float) -> None:
+        """Let several runs vote, and draw the paths once more from there."""
+        others = Jobs(
+            Reruns.on_all_edges, range(1, tuning.RUNS[self._options.effort]), AGREEING, self._monitor
+        )
+        others.run(reruns, deadline)
+        if len(others.results) > 1:
+            last = Run(reruns.plan, self._limited(seconds), self._monitor, "consensus")
+            last.refine(voted(reruns.plan.series, [self.first.paths().labels, *others.results]))
+            self._last = last
+
+    def _limited(self, seconds: float) -> SearchOptions:
+        return replace(self._options, time_limit=seconds if self._options.time_limit else None)
+
+    def answer(self) -> Paths:
+        """For the whole series, with the model's own chances."""
+        return completed(self.planner.plan, (self._last or self.first).paths())
+
+    def replicates(self) -> list[Paths]:
+        """The answers of those that have finished."""
+        return [Paths(labels, percent / 100, percent / 100) for labels, percent in self._replicates.results]
+
+    def samples(self) -> list[Paths]:
+        """Some of the model's own draws."""
+        samples = (self._last or self.first).samples
+        kept = samples[:: math.ceil(len(samples) / SAMPLES_KEPT) or 1]
+        sure = np.ones(len(self.planner.plan.series.listed))
+        return [completed(self.planner.plan, Paths(labels.astype(np.int32), sure, sure)) for labels in kept]

@@ -1,0 +1,67 @@
+"""Running again: on all edges for a steadier answer, and on resampled pairs to see what comes back."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.folds import draw_for_pairs, new_salt
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.following.answer import completed
+from covns_pymoo.communities.following.plan import Plan, Planner
+from covns_pymoo.communities.following.run import Run
+from covns_pymoo.communities.following.start import Init
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
+
+_ON_ALL_EDGES, _REPLICATE, _DEAL = range(3)  # keep the random streams apart
+
+
+class Reruns(NamedTuple):
+    """All that a rerun needs. Each depends on the seed and its own number alone, so any can run anywhere."""
+
+    plan: Plan
+    options: SearchOptions
+    init: Init
+
+    def on_all_edges(self, number: int, monitor: Monitor) -> np.ndarray:
+        """The labels of the plan's series under another seed."""
+        run = Run(self.plan, self._options(_ON_ALL_EDGES, number), monitor)
+        run.follow(self.init)
+        return run.paths().labels
+
+    def replicate(self, number: int, monitor: Monitor) -> np.ndarray:
+        """Two rows for the whole series: the labels from some of the pairs, and their confidence in percent.
+
+        Of the answer it knows only whether the graphs are in time: it finds its own settings and start.
+        """
+        series = resampled(self.plan.whole, self.options.seed, number)
+        if not series.sizes.any():
+            return np.array([series.listed, np.zeros_like(series.listed)])
+        options = replace(self._options(_REPLICATE, number), effort="fast")
+        plan = Planner(
+            series, self.plan.request.in_order(self.plan.chosen.settings.ordered), options, monitor
+        ).make()
+        run = Run(plan, options, monitor)
+        run.follow()
+        paths = completed(plan, run.paths())
+        return np.array([paths.labels, np.rint(100 * paths.confidence)], np.int32)
+
+    def _options(self, *stream: int) -> SearchOptions:
+        seed = int(np.random.default_rng([self.options.seed, *stream]).integers(2**31))
+        return replace(self.options, seed=seed, n_jobs=1, time_limit=None, scheduler=None, init=None)
+
+
+def resampled(series: Series, seed: int, number: int) -> Series:
+    """The series without one part of the pairs, the same in every graph.
+
+    Pairs are dealt into parts, and replicates leave out one after another, so each pair is out equally often.
+    """
+    deal, part = divmod(number, tuning.PARTS)
+    salt = new_salt([seed, _DEAL, deal])
+    kept = [
+        ties.take((draw_for_pairs(ties.sources, ties.targets, salt) * tuning.PARTS).astype(int) != part)
+        for ties in series.ties
+    ]
+    return replace(series, ties=kept)
