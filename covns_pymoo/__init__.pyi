@@ -43,11 +43,11 @@ from .registry import register_operator as register_operator
 from .registry import register_problem as register_problem
 
 __version__: str
-from .communities.following.models import Model as Model
-from .communities.following.parts import Affinity as Affinity
-from .communities.following.parts import Dynamics as Dynamics
-from .communities.following.parts import Term as Term
-from .communities.following.parts import Transitions as Transitions
-from .communities.following.steps.step import Step as Step
+from .communities.model.models import Model as Model
+from .communities.model.parts import Affinity as Affinity
+from .communities.model.parts import Dynamics as Dynamics
+from .communities.model.parts import Term as Term
+from .communities.model.parts import Transitions as Transitions
+from .communities.model.steps.step import Step as Step
 from .registry import get_model as get_model
 from .registry import register_model as register_model

@@ -26,7 +26,7 @@ OBJECTIVES = {
 
 MODELS = {
     "communities": (
-        ".communities.following.models:Model",
+        ".communities.model.models:Model",
         "for track: groups that are dense inside, and last",
     ),
 }

@@ -11,7 +11,7 @@ import pytest
 
 MODULE = '''
 from pymoo.operators.mutation.inversion import InversionMutation
-from covns_pymoo import TSP, CoVNS, Migration, MultiTask
+from covns_pymoo import TSP, CoVNS, Migration, Model, MultiTask
 
 def squares(side=1):
     """Two square rounds."""
@@ -23,6 +23,10 @@ class Ring(Migration):
         print("the ring was used")
         return [(k, (k + 1) % len(demes)) for k in range(len(demes))]
 
+def plain():
+    """No merges and no splits."""
+    return Model(steps=Model().steps[-1:])
+
 def ringed(migration="ring"):
     return CoVNS(migration=migration)
 '''
@@ -30,6 +34,8 @@ ENTRY_POINTS = """
 [covns_pymoo.problems]
 squares = covns_extras:squares
 broken = covns_extras_missing:anything
+[covns_pymoo.models]
+plain = covns_extras:plain
 [covns_pymoo.operators]
 Ring = covns_extras:Ring
 pull = covns_extras:Ring
@@ -101,3 +107,9 @@ def test_a_plugins_problem_migration_and_algorithm_run_by_name(covns):
     done = covns("experiment", "study.toml", "--jobs", "1")
     assert "the ring was used" in done.stdout
     assert "4000" in done.stdout and "8000" in done.stdout
+
+
+def test_a_plugins_model_is_followed_by_name(covns, tmp_path):
+    (tmp_path / "a.csv").write_text("source,target\na,b\nb,c\nx,y\n")
+    covns("track", tmp_path / "a.csv", "--model", "plain", "--replicates", "0", "--no-report", "-o", tmp_path)
+    assert '"model": "plain"' in (tmp_path / "summary.json").read_text()

@@ -50,10 +50,8 @@ def remarks(summary: dict[str, Any]) -> list[str]:
         lines.append(f"Note: {assumed_order(settings['ordered'], '--ordered or --unordered')}.")
     if summary["verdict"] in _DOUBTS:
         lines.append(_DOUBTS[summary["verdict"]])
-    if summary["replicates"]:
-        lines.append(
-            f"Stability {summary['stability']:.2f}, from {counted(summary['replicates'], 'replicate')}."
-        )
+    if replicates := summary["replicates"]:
+        lines.append(f"Stability {summary['stability']:.2f}, from {counted(replicates, 'replicate')}.")
     if doubt := doubt_of_confidence(summary):
         lines.append(doubt)
     return [*lines, *_changes(summary)]

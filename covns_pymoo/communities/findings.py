@@ -19,9 +19,9 @@ from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import tally_each
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.following.comparison import held_out_score
-from covns_pymoo.communities.following.models import Model
 from covns_pymoo.communities.following.plan import FOLD_SEED
 from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.graphs.graph import Graph

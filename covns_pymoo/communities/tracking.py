@@ -21,11 +21,11 @@ from covns_pymoo.communities.evidence.numbering import numbered_by_structure
 from covns_pymoo.communities.evidence.series import Series, as_series
 from covns_pymoo.communities.findings import Tracks
 from covns_pymoo.communities.following.course import Course
-from covns_pymoo.communities.following.models import Model, named_model
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.start import Init
 from covns_pymoo.communities.following.upgrade import upgrade_track
 from covns_pymoo.communities.following.warm_up import warm_up
+from covns_pymoo.communities.model.models import Model, named_model
 from covns_pymoo.communities.order import TIME, assumed_order, order_of
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.aim import Aim
@@ -214,12 +214,15 @@ class Tracking:
 
     def _record(self) -> dict[str, Any]:
         """What a checkpoint must have been asked. An argument that is newer than format 1 may be left out."""
-        asked = {"coupling": self.coupling, "resolution": self.resolution, "ordered": self.ordered}
+        asked = {
+            "command": "track",
+            "coupling": self.coupling,
+            "resolution": self.resolution,
+            "ordered": self.ordered,
+        }
         newer = {"weight power": self.weight_power, "model": self._named_model[0]}
         asked |= {name: value for name, value in newer.items() if value not in ("auto", "communities")}
-        return {
-            f"the {name}": value for name, value in ({"command": "track"} | asked | self.aim.record()).items()
-        }
+        return {f"the {name}": value for name, value in (asked | self.aim.record()).items()}
 
     def _series(self, graphs: list[Graph], codes: list[np.ndarray]) -> Series:
         series, count = as_series(graphs, codes, self.aim.instance), self.aim.sizes.n_communities
@@ -260,9 +263,8 @@ class Tracking:
     def _modularity(self, graph: Graph, labels: np.ndarray, resolution: float) -> float:
         if not graph.n_edges:
             return math.nan
-        return CommunityDetection(graph, resolution, objective=self.aim.instance).score(
-            np.unique(labels, return_inverse=True)[1]
-        )
+        from_zero = np.unique(labels, return_inverse=True)[1]
+        return CommunityDetection(graph, resolution, objective=self.aim.instance).score(from_zero)
 
 
 def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None] | None) -> Init:

@@ -6,6 +6,7 @@ import pytest
 from scipy import sparse
 
 from covns_pymoo import Communities, read_graphs
+from covns_pymoo.communities.search.monitor import Monitor
 
 
 @pytest.fixture(scope="session")
@@ -46,3 +47,20 @@ def awkward_names():
         *("$x^$", r"$\broken{$", "_under", "</script><script>alert(1)</script>", "<img src=x onerror=a()>"),
         *("{{ 7 * 7 }}", "<!--", "&amp;", "bell\x07"),
     ]
+
+
+@pytest.fixture
+def ctrl_c(monkeypatch):
+    """Arrange for Ctrl-C when the progress of a stage has been shown so many times."""
+
+    def arrange(stage, times):
+        shown = []
+
+        def show(doing, done):
+            shown.append(doing.startswith(stage))
+            if sum(shown) == times:
+                raise KeyboardInterrupt
+
+        monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
+
+    return arrange

@@ -119,15 +119,8 @@ def test_the_number_of_replicates_changes_only_the_confidence():
 @pytest.mark.parametrize(
     ("stage", "times", "finished"), [("Running again", 2, 0), ("Running on resampled", 3, 2)]
 )
-def test_ctrl_c_keeps_the_replicates_that_have_finished(monkeypatch, stage, times, finished):
-    shown = []
-
-    def show(doing, done):
-        shown.append(doing.startswith(stage))
-        if sum(shown) == times:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
+def test_ctrl_c_keeps_the_replicates_that_have_finished(ctrl_c, stage, times, finished):
+    ctrl_c(stage, times)
     with pytest.raises(KeyboardInterrupt) as caught:
         follow(planted(TINY, 1)[0], n_jobs=1)
     found = caught.value.found

@@ -16,7 +16,6 @@ from benchmarks.following_scores import changes, is_right, mean_ami, share_near
 from benchmarks.planted import RECIPES, ceiling, planted
 from covns_pymoo import Graph, InputError, MemeticCoVNS, detect, track
 from covns_pymoo.communities.following import start
-from covns_pymoo.communities.search.monitor import Monitor
 from tests.communities.families import SMALL, as_dicts, big_events, cliques, one_run
 from tests.oracles import graphs as awkward_graphs
 from tests.oracles import seeds
@@ -209,15 +208,8 @@ def test_even_the_shortest_time_limit_gives_an_answer():
         ("Following", 2, "normal"),
     ],
 )
-def test_ctrl_c_in_any_stage_carries_the_best_so_far(monkeypatch, stage, times, effort):
-    shown = []
-
-    def show(doing, done):
-        shown.append(doing.startswith(stage))
-        if sum(shown) == times:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
+def test_ctrl_c_in_any_stage_carries_the_best_so_far(ctrl_c, stage, times, effort):
+    ctrl_c(stage, times)
     with pytest.raises(KeyboardInterrupt) as caught:
         track(planted(SMALL, 1)[0], seed=1, effort=effort)
     assert caught.value.found.interrupted

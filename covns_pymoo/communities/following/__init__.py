@@ -1,1 +1,1 @@
-"""The model behind `track`, and how it is fitted. docs/model.md states it."""
+"""How `track` fits its model: the choice of settings, runs, their consensus, and replicates."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.following.layouts import layout_kind
 from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.posterior import Paths
+from covns_pymoo.communities.model.layouts import layout_kind
 
 
 class Followed(NamedTuple):

@@ -28,9 +28,7 @@ SAMPLES_KEPT = 10  # stand in for replicates where there are none
 class Course:
     """Its results are the best so far at any time, also after Ctrl-C.
 
-    Attributes:
-        planner: It has the plan.
-        first: The first run, whose search the result reports.
+    The `planner` has the plan.
     """
 
     def __init__(
@@ -44,6 +42,7 @@ class Course:
 
     @property
     def first(self) -> Run:
+        """The first run, whose start the result reports."""
         self._first = self._first or Run(self.planner.plan, self._options, self._monitor)
         return self._first
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.following.models import Model
+from covns_pymoo.communities.model.models import Model
 
 
 @dataclass(frozen=True)

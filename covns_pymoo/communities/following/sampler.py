@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.following.edges import edges_of
-from covns_pymoo.communities.following.fit import Fit, Parts
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.layouts import Layout
-from covns_pymoo.communities.following.models import Model
-from covns_pymoo.communities.following.steps.step import Step
+from covns_pymoo.communities.model.edges import edges_of
+from covns_pymoo.communities.model.fit import Fit, Parts
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.layouts import Layout
+from covns_pymoo.communities.model.models import Model
+from covns_pymoo.communities.model.steps.step import Step
 from covns_pymoo.communities.search.checkpoint import State
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.errors import InputError
@@ -73,17 +73,14 @@ class Sampler:
 
     def _sweep(self, regroups: bool) -> None:
         random = np.random.default_rng([self._seed, self._n_sweeps])
-        fit = None
+        fit: Fit | None = None
         for step in self._steps:
             if step.samples or regroups:
-                fit = fit if fit and fit.groups.labels is self.labels else self._fit()
+                fit = fit or Fit(self._parts, Groups(self._layout, self.labels), self._visits)
                 labels = _checked(step, step.take(fit, random), self.labels)
                 if not np.array_equal(labels, self.labels):
-                    self.labels = labels
+                    self.labels, fit = labels, None
         self._n_sweeps += 1
-
-    def _fit(self) -> Fit:
-        return Fit(self._parts, Groups(self._layout, self.labels), self._visits)
 
     def _store(self, done: State, name: str) -> State:
         """Put the chain among what is done, so that later stages carry it too. No other state is needed."""

@@ -16,12 +16,12 @@ from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.holdout import Probe
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties, joined
-from covns_pymoo.communities.following.edges import Edges, edges_of
-from covns_pymoo.communities.following.fit import checked
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.layouts import Layout
-from covns_pymoo.communities.following.models import Model
-from covns_pymoo.communities.following.parts import Term
+from covns_pymoo.communities.model.edges import Edges, edges_of
+from covns_pymoo.communities.model.fit import checked
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.layouts import Layout
+from covns_pymoo.communities.model.models import Model
+from covns_pymoo.communities.model.parts import Term
 
 REFERENCE_PAIRS = 150_000  # stand for all hidden pairs, if there are more
 MOST_FOR_A_HIDDEN_EDGE = 50

@@ -6,9 +6,9 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.holdout import Holdout, Probe
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties
-from covns_pymoo.communities.following.layouts import Chain
-from covns_pymoo.communities.following.models import Model
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
+from covns_pymoo.communities.model.layouts import Chain
+from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import COMPILING
 from covns_pymoo.kernels.communities.path_sampler import sweep

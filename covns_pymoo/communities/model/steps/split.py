@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.evidence.descents import PASSES, as_network
-from covns_pymoo.communities.following.fit import Fit
-from covns_pymoo.communities.following.steps.proposals import NONE, adopt
+from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.network import Network

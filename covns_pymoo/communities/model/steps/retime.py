@@ -4,8 +4,8 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.scores import count_pairs
-from covns_pymoo.communities.following.fit import Fit
-from covns_pymoo.communities.following.groups import Groups
+from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.model.groups import Groups
 
 MOST_ROUNDS = 8  # each shifts a change by one graph
 NONE = -1

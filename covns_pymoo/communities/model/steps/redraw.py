@@ -4,7 +4,7 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.descents import as_network
-from covns_pymoo.communities.following.fit import Fit
+from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.kernels.communities.path_sampler import Limits, Scores, sweep
 from covns_pymoo.kernels.rng import new_seeds
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from covns_pymoo.communities.following.layouts import Layout
+from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.kernels.communities.path_sampler import Cells
 
 LEAST_REACH = 3  # graphs

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.following.groups import Groups
+from covns_pymoo.communities.model.groups import Groups
 
 
 class Affinity(NamedTuple):

@@ -8,9 +8,9 @@ else.
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.layouts import NO_PARENT, Layout
-from covns_pymoo.communities.following.parts import Transitions
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.layouts import NO_PARENT, Layout
+from covns_pymoo.communities.model.parts import Transitions
 
 MOST_LEAVING = 0.9999
 

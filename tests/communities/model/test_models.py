@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo import InputError, Model, Transitions, get_model, register_model, registry
-from covns_pymoo.communities.following.terms.planted_partition import PlantedPartition
+from covns_pymoo.communities.model.terms.planted_partition import PlantedPartition
 from tests.communities.families import clear_graphs, cliques, one_run
 
 FAMILY = [cliques("abcdef", "uvwxyz"), cliques("bcdef", "auvwxyz"), cliques("bcdef", "auvwxyz")]

@@ -7,9 +7,9 @@ one, and else that of its graph. The variance is the mean times a dispersion, so
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.following.edges import Edges
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.parts import Affinity
+from covns_pymoo.communities.model.edges import Edges
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.parts import Affinity
 
 LEAST_RATIO = 1.001  # of the two rates, so that a group is always denser in friends and sparser in foes
 

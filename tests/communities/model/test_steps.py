@@ -8,10 +8,10 @@ from benchmarks.planted import RECIPES, planted
 from covns_pymoo import Model
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import as_series
-from covns_pymoo.communities.following.layouts import Chain, Star
 from covns_pymoo.communities.following.posterior import likeliest
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
 from covns_pymoo.communities.following.start import Start
+from covns_pymoo.communities.model.layouts import Chain, Star
 from covns_pymoo.communities.search.monitor import Monitor
 from tests.communities.families import SMALL, one_run
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from covns_pymoo.communities.following.fit import Fit
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.layouts import NO_PARENT
+from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.layouts import NO_PARENT
 
 NONE = -1
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from covns_pymoo.communities.evidence.descents import as_network, null_strengths
 from covns_pymoo.communities.evidence.ties import Ties
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.layouts import Layout
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.kernels.communities.path_sampler import inside_weights
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.following.fit import Fit
-from covns_pymoo.communities.following.steps.proposals import NONE, adopt
+from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 
 
 class Merge:

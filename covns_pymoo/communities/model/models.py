@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from covns_pymoo.communities.following.dynamics import Sticky
-from covns_pymoo.communities.following.edges import Edges
-from covns_pymoo.communities.following.layouts import Layout
-from covns_pymoo.communities.following.parts import Dynamics, Term
-from covns_pymoo.communities.following.steps.merge import Merge
-from covns_pymoo.communities.following.steps.redraw import Redraw
-from covns_pymoo.communities.following.steps.retime import Retime
-from covns_pymoo.communities.following.steps.split import Split
-from covns_pymoo.communities.following.steps.step import Step
-from covns_pymoo.communities.following.terms.planted_partition import PlantedPartition
+from covns_pymoo.communities.model.dynamics import Sticky
+from covns_pymoo.communities.model.edges import Edges
+from covns_pymoo.communities.model.layouts import Layout
+from covns_pymoo.communities.model.parts import Dynamics, Term
+from covns_pymoo.communities.model.steps.merge import Merge
+from covns_pymoo.communities.model.steps.redraw import Redraw
+from covns_pymoo.communities.model.steps.retime import Retime
+from covns_pymoo.communities.model.steps.split import Split
+from covns_pymoo.communities.model.steps.step import Step
+from covns_pymoo.communities.model.terms.planted_partition import PlantedPartition
 from covns_pymoo.errors import InputError
 from covns_pymoo.registry import get_model
 

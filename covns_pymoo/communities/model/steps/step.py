@@ -4,7 +4,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from covns_pymoo.communities.following.fit import Fit
+from covns_pymoo.communities.model.fit import Fit
 
 
 @runtime_checkable

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.following.edges import Edges
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.parts import Affinity, Dynamics, Term
+from covns_pymoo.communities.model.edges import Edges
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.parts import Affinity, Dynamics, Term
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.path_sampler import Chances
 

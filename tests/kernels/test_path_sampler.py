@@ -9,9 +9,9 @@ import pytest
 from covns_pymoo import Graph
 from covns_pymoo.communities.evidence.descents import as_network
 from covns_pymoo.communities.evidence.series import as_series
-from covns_pymoo.communities.following.edges import edges_of
-from covns_pymoo.communities.following.groups import Groups
-from covns_pymoo.communities.following.layouts import Chain, Star
+from covns_pymoo.communities.model.edges import edges_of
+from covns_pymoo.communities.model.groups import Groups
+from covns_pymoo.communities.model.layouts import Chain, Star
 from covns_pymoo.kernels.communities.path_sampler import Chances, Limits, Scores, sweep
 from tests.communities.families import random_matrices
 
