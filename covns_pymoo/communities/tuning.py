@@ -53,5 +53,5 @@ EVERY_FOLD_EDGES = {"fast": 0, "normal": 20_000, "thorough": 200_000}
 
 # Confidence
 PARTS = 5
-LEAST_REARRANGED = 0.05
+LEAST_REARRANGED = 0.03
 LOW_STABILITY = 0.6
