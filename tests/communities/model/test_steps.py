@@ -1,11 +1,12 @@
 """Merges and splits, from starts that single nodes cannot mend."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.planted import RECIPES, planted
-from covns_pymoo import Model
+from covns_pymoo import Graph, Model
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.following.posterior import likeliest
@@ -18,10 +19,10 @@ from tests.communities.families import SMALL, one_run
 MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
 
 
-def drawn_from(graphs, start, kind=Chain, model=None):
+def drawn_from(graphs, start, kind=Chain, sweeps=(30, 20, 3)):
     series = as_series(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
-    sampler = Sampler(kind(series, 0.7), model or Model(), Settings(0.7), start[:, series.codes].ravel(), 1)
-    sampler.run(Sweeps(30, 20, 3), None, Monitor())
+    sampler = Sampler(kind(series, 0.7), Model(), Settings(0.7), start[:, series.codes].ravel(), 1)
+    sampler.run(Sweeps(*sweeps), None, Monitor())
     return likeliest(sampler.samples).reshape(len(graphs), -1), series.codes
 
 
@@ -52,4 +53,18 @@ def test_a_group_can_begin_and_end_where_the_start_has_no_sign_of_it():
     graphs, truth = planted(RECIPES["events"]._replace(n_nodes=600, n_groups=5, n_graphs=12, mixing=0.4), 1)
     fewest = min(range(12), key=lambda t: len(set(truth[t])))
     found, nodes = drawn_from(graphs, np.tile(truth[fewest], (12, 1)))
+    assert worst_ari(found, truth[:, nodes]) > 0.9
+
+
+@pytest.mark.parametrize("first", [0, 6, 13, 21, 27])
+def test_a_few_sweeps_find_a_short_split_anywhere_in_a_long_series(first):
+    start = np.tile(np.arange(240) // 80, (30, 1))
+    truth = start.copy()
+    truth[first : first + 3, :40] = 3
+    graphs = []
+    for t, groups in enumerate(truth):
+        sizes = np.bincount(groups)[list(dict.fromkeys(groups))]
+        chances = np.where(np.eye(len(sizes)), 10 / sizes, 0.01)
+        graphs.append(Graph(nx.to_numpy_array(nx.stochastic_block_model(sizes.tolist(), chances, seed=t))))
+    found, nodes = drawn_from(graphs, start, sweeps=(10, 5, 2))
     assert worst_ari(found, truth[:, nodes]) > 0.9

@@ -8,66 +8,90 @@ from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
-from covns_pymoo.kernels.communities.network import Network
 from covns_pymoo.kernels.communities.partition import singletons
 
 
 class Split:
-    """Searches each group for parts, on its edges in a stretch of graphs, and proposes the second largest.
-
-    A *member* is a node in a group, however many graphs it is there for.
-    """
+    """Cuts each group's life into stretches, searches each for parts, and proposes the clearest split."""
 
     samples = False
 
     def take(self, fit: Fit, random: np.random.Generator) -> np.ndarray:
-        labels, n_nodes = fit.groups.labels, fit.layout.series.n_nodes
+        labels, n_nodes = fit.groups.labels, np.int64(fit.layout.series.n_nodes)
         if fit.edges[0].sign < 0:
             return labels
-        keys, member_of_slot = np.unique(labels * np.int64(n_nodes) + fit.layout.node, return_inverse=True)
-        group_of_member = keys // n_nodes
-        network = _inside_groups(fit, member_of_slot, group_of_member, _stretches(fit, random))
-        parts = singletons(len(keys))
-        descend(network, parts, PASSES, new_context(random))
-        leaves = _in_second_parts(parts, group_of_member, network.strengths.sum(axis=1))
-        n_groups, splitting = int(labels.max()) + 1, np.unique(group_of_member[leaves])
+        members = _Members(fit, _stretches(fit, random))
+        parts = singletons(len(members.node))
+        descend(as_network(members.links, members.strengths), parts, PASSES, new_context(random))
+        leaves = _in_second_parts(parts, members.stretch, members.strengths.sum(axis=1))
+        is_clearest = _rank_within(members.group_of_stretch, members.gains(leaves)) == 0
+        leaves &= is_clearest[members.stretch]
+        groups_left = members.group_of_stretch[members.stretch[leaves]]
+        has_left = np.isin(labels * n_nodes + fit.layout.node, groups_left * n_nodes + members.node[leaves])
+        n_groups, splitting = int(labels.max()) + 1, np.unique(groups_left)
         proposal = np.full(n_groups, NONE)
         proposal[splitting] = np.arange(len(splitting))
-        proposed = np.where(leaves[member_of_slot], n_groups + proposal[labels], labels)
-        return adopt(fit, proposed, proposal[labels])
+        return adopt(fit, np.where(has_left, n_groups + proposal[labels], labels), proposal[labels])
 
 
 def _stretches(fit: Fit, random: np.random.Generator) -> np.ndarray:
-    """Whether each slot is in its group's stretch: now and then its whole life, else a random part."""
-    labels, graph, n_graphs = fit.groups.labels, fit.layout.graph, fit.layout.n_graphs
+    """The stretch of each slot. Those of a group have one random length, now and then its whole life."""
+    labels, n_graphs = fit.groups.labels, fit.layout.n_graphs
     n_groups = labels.max() + 1
     is_whole = random.random(n_groups) < 0.25
-    reach = np.where(is_whole, n_graphs, n_graphs ** random.random(n_groups) / 2)
-    centre = np.zeros(n_groups)
-    shuffled = random.permutation(len(graph))
-    centre[labels[shuffled]] = graph[shuffled]
-    return np.abs(graph - centre[labels]) <= reach[labels]
+    length = np.where(is_whole, np.inf, n_graphs ** random.random(n_groups))
+    shift = random.random(n_groups)
+    position = (fit.layout.graph / length[labels] + shift[labels]).astype(np.int64)
+    return np.unique(labels * np.int64(n_graphs + 1) + position, return_inverse=True)[1]
 
 
-def _inside_groups(fit: Fit, member: np.ndarray, group: np.ndarray, is_seen: np.ndarray) -> Network:
-    """The members, with their links inside their group summed over the slots that are seen."""
-    edges, groups, n_members = fit.edges[0], fit.groups, len(group)
-    links = edges.links.tocoo()
-    kept = (groups.labels[links.row] == groups.labels[links.col]) & is_seen[links.row]
-    ends = member[links.row[kept]], member[links.col[kept]]
-    inside = sparse.csr_array((links.data[kept], ends), (n_members, n_members))
-    as_weights = np.sqrt(edges.totals)[fit.layout.graph] * is_seen
-    strengths = np.column_stack([np.bincount(member, side * as_weights) for side in edges.strengths.T])
-    is_cell_seen = groups.sum_by_cell(is_seen) > 0
-    weight_of_stretch = np.bincount(groups.group, edges.totals[groups.graph] * is_cell_seen)[group]
-    scale = np.sqrt(edges.resolution / np.where(weight_of_stretch > 0, weight_of_stretch, 1))
-    return as_network(inside, strengths * scale[:, None])
+class _Members:
+    """A *member* is a node in one stretch of one group, however many graphs it is there for.
+
+    Attributes:
+        stretch: The stretch of each member.
+        node: Its node.
+        group_of_stretch: The group that each stretch is of.
+        links: The weight between members of one stretch, summed over its graphs.
+        strengths: Rows (out, in) that predict those links, times the resolution.
+    """
+
+    def __init__(self, fit: Fit, stretch_of_slot: np.ndarray) -> None:
+        edges, layout = fit.edges[0], fit.layout
+        keys, member = np.unique(stretch_of_slot * layout.series.n_nodes + layout.node, return_inverse=True)
+        self.stretch, self.node = np.divmod(keys, layout.series.n_nodes)
+        self.group_of_stretch = np.zeros(self.stretch[-1] + 1, np.int64)
+        self.group_of_stretch[stretch_of_slot] = fit.groups.labels
+
+        links = edges.links.tocoo()
+        inside = stretch_of_slot[links.row] == stretch_of_slot[links.col]
+        ends = member[links.row[inside]], member[links.col[inside]]
+        self.links = sparse.csr_array((links.data[inside], ends), (len(keys), len(keys)))
+
+        totals = edges.totals[layout.graph]
+        summed = np.column_stack([np.bincount(member, side * np.sqrt(totals)) for side in edges.strengths.T])
+        weight_of_stretch = np.bincount(stretch_of_slot, totals / fit.groups.sizes[fit.groups.cell])
+        scale = np.sqrt(edges.resolution / np.where(weight_of_stretch > 0, weight_of_stretch, 1))
+        self.strengths = summed * scale[self.stretch, None]
+
+    def gains(self, leaves: np.ndarray) -> np.ndarray:
+        """For each stretch, the modularity that it gains if those members leave."""
+        out_left, in_left = (np.bincount(self.stretch, side * leaves) for side in self.strengths.T)
+        out_kept, in_kept = (np.bincount(self.stretch, side * ~leaves) for side in self.strengths.T)
+        cut = np.bincount(self.stretch, leaves * (self.links @ ~leaves))
+        return out_left * in_kept + in_left * out_kept - cut
 
 
-def _in_second_parts(parts: np.ndarray, group: np.ndarray, strengths: np.ndarray) -> np.ndarray:
-    """Whether each member is in the second heaviest part of its group, and not alone there."""
+def _in_second_parts(parts: np.ndarray, stretch: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    """Whether each member is in the second heaviest part of its stretch, and not alone there."""
     _, first, parts, sizes = np.unique(parts, return_index=True, return_inverse=True, return_counts=True)
-    group_of_part = group[first]
-    order = np.lexsort((-np.bincount(parts, strengths), group_of_part))
-    rank = np.arange(len(order)) - np.searchsorted(group_of_part[order], group_of_part[order])
-    return np.isin(parts, order[(rank == 1) & (sizes[order] > 1)])
+    rank = _rank_within(stretch[first], np.bincount(parts, strengths))
+    return ((rank == 1) & (sizes > 1))[parts]
+
+
+def _rank_within(owners: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The place of each value among those of its owner, where 0 is the highest."""
+    order = np.lexsort((-values, owners))
+    rank = np.empty(len(order), int)
+    rank[order] = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    return rank
