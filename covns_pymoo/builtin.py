@@ -14,6 +14,8 @@ PROBLEMS = {
     "continuous-family": (".problems.families:continuous_family", "generated functions with close optima"),
     "continuous-pair": (".problems.families:continuous_pair", "generated pairs like those of CEC 2017"),
     "cec17": (".problems.cec17:cec17", "a case of the CEC 2017 multitask suite, from its data"),
+    "wcci20": (".problems.wcci20:wcci20", "a pair of the WCCI 2020 multitask suite, from its data"),
+    "wcci20-many": (".problems.wcci20:wcci20_many", "50 tasks of the WCCI 2020 suite, from its data"),
 }
 
 OBJECTIVES = {

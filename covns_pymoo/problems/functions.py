@@ -67,19 +67,23 @@ FUNCTIONS = {
 class Rotated(Problem):
     """f(M (x − shift)) in the function's box. Without a `rotation`, M is the identity."""
 
-    def __init__(self, function: str, shift: Array, rotation: Array | None = None) -> None:
-        if function not in FUNCTIONS:
+    def __init__(self, function: Function | str, shift: Array, rotation: Array | None = None) -> None:
+        if isinstance(function, str) and function not in FUNCTIONS:
             raise unknown("function", function, FUNCTIONS)
-        bound = float(FUNCTIONS[function].bound)
-        super().__init__(n_var=len(shift), n_obj=1, xl=-bound, xu=bound, vtype=float)
         self.function, self.shift, self.rotation = function, shift, rotation
+        bound = float(self._function.bound)
+        super().__init__(n_var=len(shift), n_obj=1, xl=-bound, xu=bound, vtype=float)
+
+    @property
+    def _function(self) -> Function:
+        return FUNCTIONS[self.function] if isinstance(self.function, str) else self.function
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         z = X - self.shift
         if self.rotation is not None:  # BLAS rounds by the size of the batch and the number of threads
             z = np.einsum("ij,kj->ki", self.rotation, z)
-        out["F"] = FUNCTIONS[self.function].value(z)
+        out["F"] = self._function.value(z)
 
     def _calc_pareto_set(self) -> Array:
-        z = np.full(self.n_var, FUNCTIONS[self.function].optimum)
+        z = np.full(self.n_var, self._function.optimum)
         return self.shift + (z if self.rotation is None else np.linalg.solve(self.rotation, z))
