@@ -12,6 +12,8 @@ import numpy as np
 
 from covns_pymoo.problems.functions import FUNCTIONS, Array, Function
 
+Part = tuple[float, Callable[[Array], Array]]  # of a hybrid: its share of the variables, and its function
+
 BOUND = 100
 SCHWEFEL_OPTIMUM = 420.9687462275036
 SCHWEFEL_DEPTH = 418.9828872724338
@@ -88,18 +90,24 @@ def _schaffer(z: Array) -> Array:
     return (0.5 + (np.sin(np.sqrt(squares)) ** 2 - 0.5) / (1 + 0.001 * squares) ** 2).sum(axis=1)
 
 
-def _hybrid(parts: list[tuple[float, Callable[[Array], Array]]], z: Array) -> Array:
+def _hybrid(parts: list[Part], z: Array) -> Array:
     """The sum of several functions, each on its share of the variables in turn. The last has the rest."""
     ends = np.cumsum([math.ceil(share * z.shape[1]) for share, _ in parts[:-1]])
     pieces = np.split(z, ends, axis=1)
     return np.sum([value(piece) for (_, value), piece in zip(parts, pieces, strict=True)], axis=0)
 
 
-HYBRIDS = {
+HYBRIDS: dict[int, list[Part]] = {
     17: [(0.3, _schwefel), (0.3, _rastrigin), (0.4, _elliptic)],
     20: [(0.2, _hgbat), (0.2, _discus), (0.3, _griewank_of_rosenbrock), (0.3, _rastrigin)],
     21: [(0.1, _schaffer), (0.2, _hgbat), (0.2, _rosenbrock), (0.2, _schwefel), (0.3, _elliptic)],
-    22: [(0.1, _katsuura), (0.2, _happy_cat), (0.2, _griewank_of_rosenbrock), (0.2, _schwefel), (0.3, _ackley)],
+    22: [
+        (0.1, _katsuura),
+        (0.2, _happy_cat),
+        (0.2, _griewank_of_rosenbrock),
+        (0.2, _schwefel),
+        (0.3, _ackley),
+    ],
 }
 _VALUES: dict[int, Callable[[Array], Array]] = {
     1: _elliptic,
