@@ -1,5 +1,8 @@
+from .algorithms.base.evaluated import Evaluated as Evaluated
+from .algorithms.base.multitask_algorithm import MultiTaskAlgorithm as MultiTaskAlgorithm
 from .algorithms.cmaes import CMAES as CMAES
 from .algorithms.covns import CoVNS as CoVNS
+from .algorithms.demes.hooks import DemeHooks as DemeHooks
 from .algorithms.demes.portfolio import Portfolio as Portfolio
 from .algorithms.memetic import MemeticVNS as MemeticVNS
 from .algorithms.mfea import MFEA as MFEA
@@ -17,6 +20,7 @@ from .communities.plots import plot_graph as plot_graph
 from .communities.plots import plot_transfer as plot_transfer
 from .communities.result import Communities as Communities
 from .communities.tracking import track as track
+from .conformance.check import check_algorithm as check_algorithm
 from .errors import InputError as InputError
 from .experiments.experiment import run_experiment as run_experiment
 from .graphs.family import read_graphs as read_graphs

@@ -44,11 +44,17 @@ OPERATORS = {
     "shake": (".operators.search:Shake", "move: break up adjacent communities and solve them again"),
     "heat": (".operators.search:Heat", "move: cooling sweeps of node moves"),
     "regroup": (".operators.search:Regroup", "move: forget the communities and descend from their blocks"),
-    "2-opt": (".operators.permutations:TwoOpt", "move: reverse a stretch of a tour"),
-    "or-opt": (".operators.permutations:OrOpt", "move: take up to three cities elsewhere in a tour"),
+    "2-opt": (".operators.permutations:TwoOpt", "move: reverse a stretch of a permutation"),
+    "or-opt": (".operators.permutations:OrOpt", "move: take up to three items elsewhere"),
     "tour-kick": (".operators.permutations:TourKick", "move: double bridge, then 2-opt and Or-opt descent"),
-    "swap": (".operators.permutations:Swap", "move: swap the places of two items of a QAP"),
+    "swap": (".operators.permutations:Swap", "move: swap the places of two items"),
     "swap-kick": (".operators.permutations:SwapKick", "move: several random swaps, then descent"),
+    "inversion": (
+        "pymoo.operators.mutation.inversion:InversionMutation",
+        "move: pymoo's, reverses a stretch",
+    ),
+    "ox": ("pymoo.operators.crossover.ox:OrderCrossover", "crossover: pymoo's order crossover"),
+    "erx": ("pymoo.operators.crossover.erx:EdgeRecombinationCrossover", "crossover: pymoo's, keeps edges"),
     "overlay": (".operators.search:OverlayCrossover", "crossover: keep together what both parents do"),
     "label-repair": (".operators.labels:LabelRepair", "repair: keep constraints, and renumber labels"),
     "label-sampling": (".operators.labels:LabelSampling", "sampling: random partitions"),
@@ -76,6 +82,7 @@ ALGORITHMS = {
     "mfea2": (".algorithms.mfea2:MFEA2", "MFEA-II, which learns its transfer rates"),
     "mfea-published": (".algorithms.mfea:PublishedMFEA", "MFEA with its authors' settings"),
     "mfea2-published": (".algorithms.mfea2:PublishedMFEA2", "MFEA-II with its authors' settings"),
+    "mtes-kg": (".algorithms.mtes_kg:MTESKG", "a CMA-ES for each task, with samples guided by the others"),
     "vns": (".algorithms.vns:VNS", "deme: variable neighbourhood search"),
     "memetic-vns": (".algorithms.memetic:MemeticVNS", "deme: memetic search for communities"),
     "cmaes": (".algorithms.cmaes:CMAES", "deme: CMA-ES with restarts, for real variables"),
@@ -86,7 +93,12 @@ ALGORITHMS = {
     "es": ("pymoo.algorithms.soo.nonconvex.es:ES", "deme: pymoo's evolution strategy"),
     "brkga": ("pymoo.algorithms.soo.nonconvex.brkga:BRKGA", "deme: pymoo's biased random-key GA"),
     "nsga2": ("pymoo.algorithms.moo.nsga2:NSGA2", "deme: pymoo's NSGA-II, for several objectives"),
+    "nsga3": (".algorithms.reference_directions:NSGA3", "deme: pymoo's NSGA-III, for many objectives"),
+    "moead": (".algorithms.reference_directions:MOEAD", "pymoo's MOEA/D, for one task at a time"),
 }
+
+# These names were free in an earlier release. A user or a plugin that has given one to a part keeps it.
+YIELDING = {"wcci20", "wcci20-many", "inversion", "ox", "erx", "mtes-kg", "nsga3", "moead"}
 
 # Classes that hand their keywords to something other than a base class.
 FORWARDS = {"pymoo.algorithms.soo.nonconvex.de:DE": "pymoo.algorithms.soo.nonconvex.de:Variant"}

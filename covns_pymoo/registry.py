@@ -44,7 +44,7 @@ def get_problem(name: str, /, *args: Any, **kwargs: Any) -> Any:
     Raises:
         InputError: If the name or a keyword is unknown. The message lists the close ones.
     """
-    if _find("problem", name) is None:
+    if find("problem", name) is None:
         return _pymoo_problem(name, args, kwargs)
     return _make("problem", name, args, kwargs)
 
@@ -204,7 +204,7 @@ def _summary(factory: Factory) -> str:
 def _register(kind: str, name: str, factory: Factory) -> None:
     """A user's name may be given again, as when a notebook cell is rerun. A built-in one may not."""
     key = _key(kind, name)
-    if key in _BUILT_IN[kind]:
+    if _is_reserved(kind, key):
         raise InputError(f"the {kind} name {name!r} is built in; choose another")
     if not callable(factory) or hasattr(type(factory), "do"):  # pymoo's operator objects are callable
         raise InputError(f"the {kind} {name!r} needs a class or a function that makes it, not {factory!r}")
@@ -217,14 +217,18 @@ def _key(kind: str, name: object) -> str:
     return name.strip().lower()
 
 
-def _find(kind: str, name: str) -> Factory | None:
+def find(kind: str, name: str) -> Factory | None:
+    """What makes the part of this kind and name, if there is one."""
     key = _key(kind, name)
-    if key in _BUILT_IN[kind]:
-        return _load(_BUILT_IN[kind][key][0])
     if key in _registered[kind]:
         return _registered[kind][key]
-    plugin = _plugins(kind).get(key)
-    return plugin.factory if plugin else None
+    if not _is_reserved(kind, key) and (plugin := _plugins(kind).get(key)):
+        return plugin.factory
+    return _load(_BUILT_IN[kind][key][0]) if key in _BUILT_IN[kind] else None
+
+
+def _is_reserved(kind: str, key: str) -> bool:
+    return key in _BUILT_IN[kind] and key not in builtin.YIELDING
 
 
 def _load(target: str) -> Factory:
@@ -235,13 +239,13 @@ def _load(target: str) -> Factory:
 @cache
 def _plugins(kind: str) -> dict[str, Plugin]:
     """What other packages offer in the entry-point group `covns_pymoo.<kind>s`."""
-    from importlib.metadata import entry_points  # slow to import, and built-in names never need it
+    from importlib.metadata import entry_points  # slow to import, and reserved names never need it
 
     found: dict[str, Plugin] = {}
     for entry in entry_points(group=f"covns_pymoo.{kind}s"):
         key, package = entry.name.lower(), entry.dist.name if entry.dist else entry.module
         try:
-            if key in _BUILT_IN[kind] or key in found:
+            if _is_reserved(kind, key) or key in found:
                 raise ValueError("the name is taken")
             factory = entry.load()
             if not callable(factory):
@@ -254,17 +258,23 @@ def _plugins(kind: str) -> dict[str, Plugin]:
 
 
 def _make(kind: str, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-    factory = _find(kind, name)
+    factory = find(kind, name)
     if factory is None:
         raise unknown(kind, name, names(kind))
     _check_keywords(factory, name, kwargs)
-    if kind == "algorithm" and str(getattr(factory, "__module__", "")).startswith("pymoo."):
+    if kind == "algorithm" and _is_pymoos(factory):
         kwargs = {key: _operator_for(factory, key, value) for key, value in kwargs.items()}
     try:
         inspect.signature(factory).bind(*args, **kwargs)
     except TypeError as error:
         raise InputError(f"the {kind} {name!r}: {error}") from error
     return factory(*args, **kwargs)
+
+
+def _is_pymoos(factory: Factory) -> bool:
+    """Whether this is one of pymoo's algorithms, or one of ours that only adds defaults to such."""
+    module = str(getattr(factory, "__module__", ""))
+    return module.startswith("pymoo.") or module == f"{__package__}.algorithms.reference_directions"
 
 
 def _operator_for(factory: Factory, role: str, value: Any) -> Any:
@@ -298,38 +308,43 @@ def _pymoo_problem(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> 
 
 
 def _check_keywords(factory: Factory, name: str, kwargs: dict[str, Any]) -> None:
-    accepted = _keywords(factory) if kwargs else None
+    accepted, is_open = _parameters(factory) if kwargs else ({}, True)
     for keyword in kwargs:
-        if accepted is not None and keyword not in accepted:
+        if not is_open and keyword not in accepted:
             if not accepted:
                 raise InputError(f"{name!r} takes no arguments, and was given {keyword!r}")
             raise InputError(f"{name}: {unknown('argument', keyword, accepted)}")
 
 
-def _keywords(factory: Factory) -> set[str] | None:
-    """The keywords that `factory` uses, or None if it may use any.
+def parameter(factory: Factory, keyword: str) -> inspect.Parameter | None:
+    """The parameter that takes `keyword`, in `factory` or where that hands its keywords on to."""
+    return _parameters(factory)[0].get(keyword)
+
+
+def _parameters(factory: Factory) -> tuple[dict[str, inspect.Parameter], bool]:
+    """The parameters of `factory` by keyword, and whether it may use other keywords too.
 
     `**kwargs` is followed up the base classes. pymoo's root classes take it only to drop it.
     """
     if not isinstance(factory, type):
-        named, is_open = _parameters(factory)
-        return None if is_open else named
-    accepted: set[str] = set()
+        return _own_parameters(factory)
+    accepted: dict[str, inspect.Parameter] = {}
     drops_the_rest = True
     for base in factory.__mro__[:-1]:
         if "__init__" in vars(base):
-            named, is_open = _parameters(vars(base)["__init__"])
-            accepted |= named - {"self"}
+            named, is_open = _own_parameters(vars(base)["__init__"])
+            named.pop("self", None)
+            accepted = named | accepted
             if helper := builtin.FORWARDS.get(f"{base.__module__}:{base.__name__}"):
-                accepted |= _keywords(_load(helper)) or set()
+                accepted = _parameters(_load(helper))[0] | accepted
             if not is_open:
-                return accepted
+                return accepted, False
             drops_the_rest = base.__module__.startswith("pymoo.")
-    return accepted if drops_the_rest else None
+    return accepted, not drops_the_rest
 
 
-def _parameters(function: Factory) -> tuple[set[str], bool]:
-    """The keywords that a function names, and whether it takes others too."""
+def _own_parameters(function: Factory) -> tuple[dict[str, inspect.Parameter], bool]:
+    """Those that a function names, and whether it takes others too."""
     parameters = inspect.signature(function).parameters.values()
-    named = {p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    named = {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
     return named, any(p.kind is p.VAR_KEYWORD for p in parameters)

@@ -19,12 +19,14 @@ def test_every_algorithm_is_made_by_its_name(name):
 
 @pytest.mark.parametrize("name", builtin.OPERATORS)
 def test_every_operator_is_made_by_its_name(name):
-    assert type(get_operator(name)).__module__.startswith(("covns_pymoo.operators.", Portfolio.__module__))
+    assert type(get_operator(name)).__module__.startswith(
+        ("covns_pymoo.operators.", "pymoo.operators.", Portfolio.__module__)
+    )
 
 
 @pytest.mark.parametrize("name", builtin.PROBLEMS)
 def test_every_problem_name_leads_to_a_factory(name):
-    assert callable(registry._find("problem", name))
+    assert callable(registry.find("problem", name))
 
 
 def test_names_ignore_case_and_arguments_are_passed():
@@ -95,3 +97,11 @@ def test_a_factory_that_takes_any_keyword_gets_them_all():
 def test_a_bad_registration_is_refused(name, factory, cause):
     with pytest.raises(InputError, match=cause):
         registry.register_operator(name, factory)
+
+
+@pytest.mark.parametrize("name", sorted(builtin.YIELDING))
+def test_a_name_that_was_free_in_an_earlier_release_can_still_be_taken(monkeypatch, name):
+    (kind,) = (kind for kind in registry.KINDS if name in registry.names(kind))
+    monkeypatch.setitem(registry._registered, kind, {})
+    getattr(registry, f"register_{kind}")(name, lambda: "mine")
+    assert getattr(registry, f"get_{kind}")(name) == "mine"

@@ -17,6 +17,8 @@ from covns_pymoo.cli.app import app
 
 FIXTURES = Path(__file__).parent / "fixtures"
 WITH_MEMBERS = ("Communities", "Graph", "Migration", "Objective", "Transfer", "Term", "Dynamics", "Step")
+# Classes whose bases are not ours, so that only what they define themselves is promised.
+WITH_OWN_MEMBERS = ("DemeHooks", "Evaluated", "MultiTaskAlgorithm")
 IMPORTS = [line.split()[1::2] for line in (FIXTURES / "imports.txt").read_text().splitlines()]
 
 
@@ -35,12 +37,18 @@ def members(name):
         return
     if not getattr(public, "_is_protocol", False):
         yield from arguments(name, public)
-    if name in WITH_MEMBERS:
-        for attribute, member in inspect.getmembers(public):
-            if not attribute.startswith("_") and ":meta private:" not in (member.__doc__ or ""):
-                yield f"{name}.{attribute}"
-                if inspect.isfunction(member):
-                    yield from arguments(f"{name}.{attribute}", member)
+    for attribute, member in promised(name):
+        yield f"{name}.{attribute}"
+        if inspect.isfunction(member):
+            yield from arguments(f"{name}.{attribute}", member)
+
+
+def promised(name):
+    public = getattr(covns_pymoo, name)
+    found = inspect.getmembers(public) if name in WITH_MEMBERS else vars(public).items()
+    for attribute, member in found if name in WITH_MEMBERS + WITH_OWN_MEMBERS else ():
+        if not attribute.startswith("_") and ":meta private:" not in (member.__doc__ or ""):
+            yield attribute, member
 
 
 def surface():
@@ -53,7 +61,7 @@ def surface():
     yield from (f"algorithm {name}" for name in builtin.ALGORITHMS)
     for name in builtin.OPERATORS:
         yield f"operator {name}"
-        if not name.endswith(("1", "3")):
+        if not name.endswith(("1", "3")) and builtin.OPERATORS[name][0].startswith("."):
             yield from arguments(f"operator {name}", type(get_operator(name)))
     for name, command in typer.main.get_command(app).commands.items():
         yield f"covns {name}"
@@ -120,10 +128,9 @@ def documented():
         is_error = isinstance(public, type) and issubclass(public, Exception)
         if not (is_error or name == "Communities" or getattr(public, "_is_protocol", False)):
             yield pytest.param(public, id=name)
-        if name in WITH_MEMBERS:
-            for attribute, method in inspect.getmembers(public, inspect.isfunction):
-                if not attribute.startswith("_") and ":meta private:" not in method.__doc__:
-                    yield pytest.param(method, id=f"{name}.{attribute}")
+        for attribute, method in promised(name):
+            if inspect.isfunction(method):
+                yield pytest.param(method, id=f"{name}.{attribute}")
 
 
 @pytest.mark.parametrize("public", list(documented()))

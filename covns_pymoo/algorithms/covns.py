@@ -7,10 +7,10 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.result import Result
 
-from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.base.strict import as_operator
 from covns_pymoo.algorithms.coevolution.engine import Coevolution
-from covns_pymoo.algorithms.demes.admission import check_admits
+from covns_pymoo.algorithms.demes.hooks import check_admits
 from covns_pymoo.algorithms.demes.plain import Order
 from covns_pymoo.algorithms.demes.portfolio import Portfolio
 from covns_pymoo.algorithms.demes.stand_in import stand_in
@@ -36,6 +36,8 @@ class CoVNS(Coevolution):
         n_migrants: The migrants per deme and epoch, in place of `proportion`.
         shared_start: Score every first individual on every task, and give each deme its best.
         focus: Give fewer evaluations to demes that have stopped improving.
+        probation: The share of a task's budget for which a migrant must stay ahead of a deme's own search
+            before the first such one may enter. `VNS` and `MemeticVNS`, which it cannot mislead, take all.
         n_jobs: Threads, or None for one per core. The result does not depend on it.
         scheduler: The address of a Dask scheduler whose workers run the demes.
         **options: pymoo's own, such as `termination`, `seed` and `callback`.
@@ -55,6 +57,7 @@ class CoVNS(Coevolution):
         n_migrants: int | None = None,
         shared_start: bool = True,
         focus: bool = False,
+        probation: float = 0.2,
         n_jobs: int | None = 1,
         scheduler: str | None = None,
         **options: Any,
@@ -69,6 +72,7 @@ class CoVNS(Coevolution):
         self.epoch_size = None if epoch_size is None else whole_number("epoch_size", epoch_size)
         self.n_migrants = None if n_migrants is None else whole_number("n_migrants", n_migrants)
         self.shared_start, self.focus = shared_start, focus
+        self.probation = positive_number("probation", probation, or_zero=True)
         self.n_jobs, self.scheduler = count_jobs(n_jobs), scheduler
 
     def _epoch(self) -> dict[int, Order]:
@@ -99,7 +103,10 @@ class CoVNS(Coevolution):
     def _migrate(self) -> dict[int, list[np.ndarray]]:
         """Lines 17 to 21: the best of another deme, fitted to this task, is to replace this deme's worst."""
         migrants: dict[int, list[np.ndarray]] = {}
-        for route, carry in self.exchange.routes(self.reports, self.evaluations_left, self.random_state):
+        routes = self.exchange.routes(
+            self.reports, self.task_populations, self.evaluations_left, self.random_state
+        )
+        for route, carry in routes:
             arrivals = migrants.setdefault(route.target, [])
             best = self.reports[route.source].best[route.rank]
             worst = self.reports[route.target].worst
@@ -127,7 +134,7 @@ class CoVNS(Coevolution):
 
     def _as_algorithm(self, deme: Any) -> Algorithm:
         algorithm = VNS() if deme is None else get_algorithm(deme) if isinstance(deme, str) else deme
-        if not isinstance(algorithm, Algorithm) or isinstance(algorithm, MultiTaskAlgorithm):
+        if not isinstance(algorithm, Algorithm) or isinstance(algorithm, MultiTaskBase):
             raise InputError(f"a deme must be a pymoo algorithm for one task, such as VNS(), not {deme!r}")
         algorithm = stand_in(algorithm)
         if self.migration is not None:

@@ -86,6 +86,7 @@ class MemeticVNS(SingleTaskAlgorithm):
     opt: Population
 
     start_size = 1
+    needs_probation = False  # a migrant is only crossed with the best, and the child has to be better
     saved = (
         *("n_iter", "is_initialized", "start_time", "work", "pop", "opt", "_migrants", "evaluator.n_eval"),
         *("termination.perc", "random_state.bit_generator.state"),
@@ -131,6 +132,7 @@ class MemeticVNS(SingleTaskAlgorithm):
         )
         self.work = 0
         self._migrants: list[Individual] = []
+        self._plans: list[Any] = []  # of the children that are being evaluated
         self._halt = np.zeros(2, np.bool_)  # stop improving; stop even the first descent
 
     @cached_property
@@ -172,7 +174,8 @@ class MemeticVNS(SingleTaskAlgorithm):
         for _, mate in made:
             if mate is not None:
                 self.lines.remember(mate)
-        children = [Individual(X=x, made=x, plan=plan) for (x, _), plan in zip(made, plans, strict=True)]
+        self._plans = plans  # here and not in the children, so that a copy has plans about its own parents
+        children = [Individual(X=x, made=x, plan=number) for number, (x, _) in enumerate(made)]
         if self._halt[0]:  # time is up, and none is spent on scoring a parent again
             children = [c for c, plan in zip(children, plans, strict=True) if not plan.is_parent(c.X)]
         return Population(children)
@@ -242,8 +245,9 @@ class MemeticVNS(SingleTaskAlgorithm):
         return self._descend(standard_rows(moved)[0], context)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
+        plans, self._plans = self._plans, []
         for child in infills:
-            plan = child.data.pop("plan")
+            plan = plans[child.data.pop("plan")]
             if child.X is not child.data.pop("made"):
                 self._standard(child)
             cost = int(plan.context.work[0]) + self.sweep_cost + CHILD_COST

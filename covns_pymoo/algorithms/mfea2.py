@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.result import Result
 
-from covns_pymoo.algorithms.base.multifactorial import Multifactorial
+from covns_pymoo.algorithms.base.multitask_algorithm import Proposal
+from covns_pymoo.algorithms.multifactorial import Multifactorial, by_skill
 from covns_pymoo.operators.keys import cross, mutate_towards_bounds
 from covns_pymoo.problems.multitask import MultiTask
 
@@ -38,15 +39,15 @@ class MFEA2(Multifactorial):
         self.rmp = self._mean_rmp = np.eye(len(problem.tasks))
         self._uses = np.array([np.isin(np.arange(self.space.width), own) for own in self.space.columns])
 
-    def _first_keys(self) -> list[np.ndarray]:
+    def start(self) -> Proposal:
         """Skills are dealt out evenly, and everyone is evaluated on their own task only."""
         return list(self.random_state.random((len(self.problem.tasks), self.pop_size, self.space.width)))
 
-    def _breed(self, keys: np.ndarray, skills: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _breed(self, skills: np.ndarray) -> Proposal:
         """A pair of different skills crosses by its `rmp`; otherwise each takes a mate of its own skill."""
-        rng, size = self.random_state, self.pop_size
+        rng, size, keys = self.random_state, self.pop_size, self._all_keys()
         self.rmp = learn_rmp(keys.reshape(-1, size, self.space.width), self._uses, rng)
-        self._mean_rmp = self._mean_rmp + (self.rmp - self._mean_rmp) / (self.n_gen - 1)
+        self._mean_rmp = self._mean_rmp + (self.rmp - self._mean_rmp) / self.n_gen
         pairs = rng.permutation(self._parents(skills))[: len(keys) // 2 * 2].reshape(2, -1)
         mates = rng.random(pairs.shape[1]) < self.rmp[skills[pairs[0]], skills[pairs[1]]]
         (a, b), alone = pairs[:, mates], pairs[:, ~mates].ravel()
@@ -56,7 +57,7 @@ class MFEA2(Multifactorial):
         inbred = cross(keys[alone], keys[kin], self.eta_crossover, np.ones(len(alone), bool), rng)
         offspring = np.concatenate([children, inbred[: len(alone)]])
         offspring = self._mutate(offspring)
-        return offspring, skills[np.concatenate([imitated, alone])]
+        return by_skill(offspring, skills[np.concatenate([imitated, alone])])
 
     def _parents(self, skills: np.ndarray) -> np.ndarray:
         """The winners of binary tournaments within each skill."""

@@ -1,12 +1,15 @@
 """Variants of CoVNS. Each is the same loop with another deme or another migration."""
 
+import math
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from covns_pymoo.algorithms.cmaes import CMAES
+from covns_pymoo.algorithms.coevolution.engine import Template
 from covns_pymoo.algorithms.control.effort import Effort, EveryDeme
 from covns_pymoo.algorithms.covns import CoVNS
 from covns_pymoo.algorithms.demes.portfolio import Portfolio
@@ -71,10 +74,12 @@ class ContinuousCoVNS(CoVNS):
     The tasks may differ in their bounds and their numbers of variables.
 
     Args:
-        deme: As for `CoVNS`. By default `Portfolio(["cmaes", "shade"])`.
+        deme: As for `CoVNS`. By default a `Portfolio` of `SHADE` and a mirrored `CMAES`, whose population is
+            the largest that can converge within the task's share of the budget.
         migration: As for `CoVNS`. "adaptive" here offers a migrant in at least a quarter of the epochs.
-        pop_size: That of both default demes, in place of their own defaults.
-        **options: The other arguments of `CoVNS`. An epoch has 500 evaluations and one migrant per task.
+        pop_size: That of both default demes, in place of their own.
+        **options: The other arguments of `CoVNS`. An epoch has one migrant per task, and a fiftieth of the
+            budget, from 100 to 500 evaluations per task.
 
     Raises:
         InputError: If an argument is unknown or unusable, or both `deme` and `pop_size` are given.
@@ -85,16 +90,45 @@ class ContinuousCoVNS(CoVNS):
     ) -> None:
         if deme is not None and pop_size is not None:
             raise InputError("give the pop_size to the deme, as in SHADE(pop_size=...)")
+        self._sizes_by_budget = deme is None and pop_size is None
+        self._has_own_frequency = "frequency" in options
         if deme is None:
-            deme = Portfolio() if pop_size is None else Portfolio([CMAES(pop_size), SHADE(pop_size)])
+            deme = Portfolio(
+                [CMAES(pop_size, mirrored=True), SHADE() if pop_size is None else SHADE(pop_size)]
+            )
         preset: dict[str, Any] = {"shared_start": False, "focus": True}
-        preset |= {} if "frequency" in options else {"epoch_size": 500}
         preset |= {} if "proportion" in options else {"n_migrants": 1}
         migration = Adaptive(floor=0.25) if migration == "adaptive" else migration
         super().__init__(deme, migration, **(preset | options))
 
     def default_termination(self, problem: MultiTask) -> Termination:
         return MaximumFunctionCallTermination(sum(max(10_000, 1000 * task.n_var) for task in problem.tasks))
+
+    def _budget_per_task(self) -> float:
+        """Under a termination that counts no evaluations, that of the default termination."""
+        budget = self.budget if self.budget < math.inf else self.default_termination(self.problem).n_max_evals
+        return budget / len(self.problem.tasks)
+
+    def _epoch_size(self, budget: float) -> int:
+        if self._has_own_frequency:
+            return super()._epoch_size(budget)
+        return int(np.clip(self._budget_per_task() / 50, 100, 500))
+
+    def _templates(self, problem: MultiTask) -> list[Template]:
+        if not self._sizes_by_budget:
+            return super()._templates(problem)
+        sizes = [_largest_population(task.n_var, self._budget_per_task()) for task in problem.tasks]
+        return [Portfolio([CMAES(size, mirrored=True), SHADE()]) for size in sizes]
+
+
+def _largest_population(n_var: int, budget: float) -> int:
+    """The samples of a generation with which CMA-ES still has enough generations to converge.
+
+    A larger population is misled less by local optima. It is odd: the mean, and mirrored pairs.
+    """
+    generations = 80 + 5 * n_var
+    fewest, most = 4 + 3 * math.log(n_var), 10 + 8 * n_var
+    return int(np.clip(budget / generations, fewest, most)) | 1
 
 
 class PVNS(CoVNS):

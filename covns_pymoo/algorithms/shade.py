@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from covns_pymoo.algorithms.base.group import Group
+from covns_pymoo.algorithms.base.evaluated import Evaluated
 from covns_pymoo.algorithms.base.real_algorithm import RealAlgorithm, beats
 from covns_pymoo.errors import InputError, whole_number
 
@@ -43,7 +43,7 @@ class SHADE(RealAlgorithm):
             whole_number("memory", memory),
         )
 
-    def _begin(self, first: Group) -> None:
+    def _begin(self, first: Evaluated) -> None:
         if len(first.keys) < FEWEST:
             raise InputError(
                 f"SHADE needs {FEWEST} first individuals, and its sampling gave {len(first.keys)}"
@@ -71,7 +71,7 @@ class SHADE(RealAlgorithm):
         crossed[own, rng.integers(n, size=size)] = True
         return np.where(crossed, mutants, keys)
 
-    def _learn(self, scored: Group, rows: np.ndarray) -> None:
+    def _learn(self, scored: Evaluated, rows: np.ndarray) -> None:
         parents, size = self.group.take(rows), len(self.group.keys)
         won, enters = beats(scored, parents), ~beats(parents, scored)
         if won.any():
@@ -85,14 +85,14 @@ class SHADE(RealAlgorithm):
         members[rows[enters]] = size + np.flatnonzero(enters)
         self.group = self.group.join(scored).take(members)
 
-    def _take(self, migrants: Group) -> None:
+    def _take(self, migrants: Evaluated) -> None:
         size, pool = len(self.group.keys), self.group.join(migrants)
         is_fresh = [not (pool.X[:row] == pool.X[row]).all(axis=1).any() for row in range(size, len(pool.X))]
         pool = pool.take(np.array([True] * size + is_fresh))
         self.group = pool.take(np.sort(pool.best_first()[:size]))
 
 
-def _gains(parents: Group, children: Group) -> np.ndarray:
+def _gains(parents: Evaluated, children: Evaluated) -> np.ndarray:
     """The fall in violation, or else in the objective. One that is not finite counts as 1."""
     (before, was), (after, now) = parents.scores(), children.scores()
     with np.errstate(invalid="ignore", over="ignore"):

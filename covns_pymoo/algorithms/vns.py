@@ -42,6 +42,8 @@ class VNS(SingleTaskAlgorithm):
 
     pop: Population
 
+    needs_probation = False  # its individuals search apart
+
     def __init__(
         self,
         pop_size: int = 10,

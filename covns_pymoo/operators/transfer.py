@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.random import Generator
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
@@ -33,6 +34,22 @@ class Transfer:
             True if that task may send migrants to one of this encoding.
         """
         return isinstance(source, type(self)) or isinstance(self, type(source))
+
+    def adapted(self, theirs: Population, ours: Population, where: Array) -> "Transfer":
+        """The transfer to use between two populations as they are now. Override this for domain adaptation.
+
+        It is called for each pair of tasks between which an epoch has migrants, but not for a shared start,
+        when nothing is evaluated yet. Several tasks may hold this object, so leave it as it is.
+
+        Args:
+            theirs: The evaluated individuals of the task that sends.
+            ours: Those of the task that receives.
+            where: As for `do`.
+
+        Returns:
+            The transfer whose `do` carries those migrants. By default this one.
+        """
+        return self
 
     def do(
         self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator

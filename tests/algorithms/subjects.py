@@ -4,55 +4,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
-import networkx as nx
-import numpy as np
 from pymoo.algorithms.moo.dnsga2 import DNSGA2
-from pymoo.core.problem import Problem
 
 from covns_pymoo import CommunityDetection, CoVNS, InputError, MultiTask, get_algorithm, registry
+from covns_pymoo.algorithms.base.strict import StrictAlgorithm
+from covns_pymoo.conformance.tasks import Traits, small_tasks
 
 SMALL = {"pop_size": 5, "epoch_size": 7, "n_jobs": 1}
+SEVERAL_OBJECTIVES_ONLY = {
+    "nsga3",
+    "moead",
+}  # the checks are on one; tests/experiments/test_fronts.py has these
 SMALL_BROODS = {"n_offsprings": 5, "n_elites": 2, "n_mutants": 1}
-
-
-class Traits:
-    """Counts its evaluations, and has the traits that it is given."""
-
-    def with_traits(self, constrained=False, own=False, several=False, extra=None):
-        self.n_ieq_constr, self.n_obj = int(constrained), 1 + several
-        self.own, self.extra, self.n_calls = own, extra, 0
-        return self
-
-    def _evaluate(self, X, out, *args, **kwargs):
-        self.n_calls += len(X)
-        f, share = self.objective(X), self.share(X)
-        out["F"] = np.column_stack([f + 3 * share * self.own, share])[:, : self.n_obj]
-        if self.n_ieq_constr:
-            out["G"] = share - 0.6
-        if self.extra:
-            out[self.extra] = X[:, : self.n_var // 2] + 1
-
-
-class Bowl(Traits, Problem):
-    def __init__(self, n):
-        super().__init__(n_var=n, xl=0.0, xu=1.0)
-
-    def objective(self, X):
-        return ((X - 0.7) ** 2).sum(axis=1)
-
-    def share(self, X):
-        return X[:, 0]
-
-
-class Groups(Traits, CommunityDetection):
-    def __init__(self, n):
-        super().__init__(nx.gnm_random_graph(4 * n, 10 * n, seed=n))
-
-    def objective(self, X):
-        return np.array([-self.modularity(x) for x in X])
-
-    def share(self, X):
-        return np.array([len(set(x)) for x in X]) / self.n_var
 
 
 @dataclass(frozen=True)
@@ -74,17 +37,14 @@ class Subject:
     def problem(self, tasks):
         return MultiTask(tasks) if self.is_deme or is_multitask(self.part()) else tasks[-1]
 
-    def problems(self, **traits):
-        """One for each kind of task that it takes."""
-        return [self.problem([kind(n).with_traits(**traits) for n in (4, 6)]) for kind in _kinds(self)]
+    def problems(self, traits):
+        """One for each encoding that it takes. Where any task will do, graphs may take a compiled path."""
+        families = [small_tasks(encoding, traits or Traits()) for encoding in _encodings(self)]
+        return [self.problem(tasks if traits else list(map(_plain, tasks))) for tasks in families]
 
-    def all_problems(self):
-        """Those, and graphs that are no subclass, which may take a compiled path."""
-        plain = self.problem([CommunityDetection(Groups(n).graph) for n in (4, 6)])
-        return [
-            plain if kind is Groups else problem
-            for kind, problem in zip(_kinds(self), self.problems(), strict=True)
-        ]
+
+def _plain(task):
+    return CommunityDetection(task.graph) if isinstance(task, CommunityDetection) else task
 
 
 def is_multitask(algorithm):
@@ -92,7 +52,7 @@ def is_multitask(algorithm):
 
 
 def is_pymoos(algorithm):
-    return type(algorithm).__module__.startswith("pymoo.")
+    return not isinstance(algorithm, StrictAlgorithm)
 
 
 @cache
@@ -107,19 +67,19 @@ def _small(name):
 
 
 @cache
-def _kinds(subject):
-    kinds = []
-    for kind in [Bowl] if is_pymoos(subject.part()) else [Bowl, Groups]:
+def _encodings(subject):
+    encodings = []
+    for encoding in ["real"] if is_pymoos(subject.part()) else ["real", "labels"]:
         with suppress(InputError):
-            subject.algorithm().setup(subject.problem([kind(4).with_traits()]), seed=1)
-            kinds.append(kind)
-    assert kinds, f"{subject} takes neither reals nor communities; give it a kind of task here"
-    return kinds
+            subject.algorithm().setup(subject.problem(small_tasks(encoding, Traits())), seed=1)
+            encodings.append(encoding)
+    assert encodings, f"{subject} takes neither reals nor communities; give it a kind of task here"
+    return encodings
 
 
 def subjects():
     """A multitasking algorithm by itself, one of pymoo's as a deme, and any other both ways."""
-    for name in registry.names("algorithm"):
+    for name in sorted(set(registry.names("algorithm")) - SEVERAL_OBJECTIVES_ONLY):
         algorithm = get_algorithm(name)
         if not is_pymoos(algorithm):
             yield Subject(name, is_deme=False)

@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 from pymoo.util.ref_dirs import get_reference_directions
 
 from covns_pymoo import InputError, get_problem
-from covns_pymoo.algorithms.demes.admission import admit, check_admits
+from covns_pymoo.algorithms.demes.hooks import admit, check_admits
 
 DIRECTIONS = {"ref_dirs": get_reference_directions("das-dennis", 2, n_partitions=11)}
 SMALL = {"pop_size": 12}

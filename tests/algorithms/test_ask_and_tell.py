@@ -9,13 +9,13 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from covns_pymoo import MFEA, VNS, CommunityDetection, CoVNS, InputError, MemeticCoVNS, MultiTask, get_problem
-from tests.algorithms.subjects import Bowl
+from covns_pymoo.conformance.tasks import Reals, Traits
 
 BUDGET = ("n_eval", 120)
 
 
 def family():
-    return MultiTask([Bowl(4).with_traits(constrained=True), Bowl(6).with_traits()])
+    return MultiTask([Reals(4, Traits(constrained=True)), Reals(6, Traits())])
 
 
 def test_candidates_may_be_built_anew_in_another_order():
@@ -79,14 +79,14 @@ def test_kernels_go_on_from_labels_that_a_repair_has_spelt_otherwise(kind):
 @pytest.mark.parametrize("kind", [CoVNS, MFEA])
 @pytest.mark.parametrize("callback", [None, len])
 def test_tasks_keep_their_own_outputs_and_get_the_algorithm(kind, callback):
-    class Sloped(Bowl):
+    class Sloped(Reals):
         def _evaluate(self, X, out, *args, algorithm, **kwargs):
             super()._evaluate(X, out)
             out["dF"], out["note"] = 2 * (X - 0.7), [f"at {x[0]}" for x in X]
 
-    sloped = Sloped(4).with_traits()
+    sloped = Sloped(4, Traits())
     sloped.requires_kwargs = True
-    problem = MultiTask([sloped, Bowl(6).with_traits(extra="half")])
+    problem = MultiTask([sloped, Reals(6, Traits(extra=True))])
     result = minimize(problem, kind(), ("n_gen", 2), seed=1, evaluator=Evaluator(callback=callback))
     first, second = (task.opt[0] for task in result.tasks)
     assert np.array_equal(first.dF, [2 * (first.X - 0.7)])

@@ -28,13 +28,13 @@ from covns_pymoo import (
     get_algorithm,
     get_problem,
 )
-from tests.algorithms.subjects import Bowl
+from covns_pymoo.conformance.tasks import Reals, Traits
 
 KARATE = nx.karate_club_graph()
 
 
 def bowls(*sizes):
-    return MultiTask([Bowl(n).with_traits() for n in sizes])
+    return MultiTask([Reals(n, Traits()) for n in sizes])
 
 
 class Holed(Problem):
@@ -149,7 +149,7 @@ class Generous(Sampling):
     ],
 )
 def test_a_sampling_beyond_the_budget_is_refused(make, sampling):
-    task = Bowl(3).with_traits()
+    task = Reals(3, Traits())
     with pytest.raises(InputError, match="49 evaluations is smaller than the 50"):
         minimize(task, make(sampling), ("n_eval", 49), seed=1)
     assert task.n_calls == 0

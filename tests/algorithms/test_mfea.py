@@ -1,12 +1,23 @@
 import numpy as np
 import pytest
+from pymoo.core.crossover import Crossover
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 from scipy.optimize import minimize_scalar
 from scipy.stats import kstest, norm
 
-from covns_pymoo import MFEA, MFEA2, QAP, TSP, InputError, MultiTask, get_algorithm, get_problem
+from covns_pymoo import (
+    MFEA,
+    MFEA2,
+    QAP,
+    TSP,
+    InputError,
+    MultiTask,
+    check_algorithm,
+    get_algorithm,
+    get_problem,
+)
 from covns_pymoo.algorithms.mfea2 import learn_rmp
 from covns_pymoo.operators.keys import KeySpace, cross, mutate_towards_bounds
 
@@ -134,6 +145,8 @@ def test_only_marked_pairs_exchange_keys():
     ("run", "cause"),
     [
         (lambda: MFEA(rmp=1.5), "rmp"),
+        (lambda: MFEA(crossover="2-opt"), "crossover must be a pymoo Crossover"),
+        (lambda: MFEA(mutation="ox"), "mutation must be a pymoo Mutation"),
         (lambda: MFEA2(pop_size=1), "pop_size"),
         (lambda: MFEA2(rmp=0.3), "unknown MFEA2 argument 'rmp'"),
         (lambda: minimize(spheres(1), MFEA(), ("n_eval", 150)), "smaller than the 200"),
@@ -158,3 +171,44 @@ def test_the_published_mutation_has_its_distribution():
     assert (keys != 0.2).mean() == pytest.approx(0.5, abs=0.01)
     for kept in (keys[keys < 0.2] / 0.2, (1 - keys[keys > 0.2]) / 0.8):
         assert kstest(kept**6, "uniform").pvalue > 0.01
+
+
+def tours(sizes=(12, 15)):
+    cities = np.random.default_rng(0).random((max(sizes), 2))
+    return MultiTask([TSP(cities[:size]) for size in sizes])
+
+
+def test_operators_for_permutations_beat_random_keys():
+    problem = tours((40, 45))
+    own, keys = (
+        minimize(problem, algorithm, ("n_eval", 4000), seed=1).F
+        for algorithm in (MFEA(10, crossover="ox", mutation="2-opt"), MFEA(10))
+    )
+    assert (own < 0.7 * keys).all()
+
+
+@pytest.mark.parametrize("operators", [{"crossover": "erx"}, {"mutation": "inversion"}])
+def test_either_operator_may_be_left_out(operators):
+    problem = tours()
+    result = minimize(problem, MFEA(6, **operators), ("n_eval", 151), seed=1)
+    assert [task.evaluate(x)[0] for task, x in zip(problem.tasks, result.X, strict=True)] == list(result.F)
+
+
+@pytest.mark.parametrize("rmp", [0, 1])
+def test_a_mate_from_another_task_arrives_in_the_childs_encoding_and_only_by_rmp(rmp):
+    class TakeTheMate(Crossover):
+        def _do(self, problem, X, **kwargs):
+            return X[::-1]
+
+    problem = tours()
+    algorithm = MFEA(8, rmp, crossover=TakeTheMate(2, 2, prob=1.0)).setup(problem, seed=1)
+    algorithm.next()
+    small, large = ({tuple(x[x < 12]) for x in group.X} for group in algorithm.groups)
+    children = {tuple(each.X["x"]) for each in algorithm.ask() if each.X["task"] == 0}
+    assert children <= small | large
+    assert bool(children & large) == bool(rmp)
+
+
+def test_with_its_own_operators_it_conforms():
+    verdicts = check_algorithm(MFEA(4, crossover="ox", mutation="2-opt"), "permutation")
+    assert set(verdicts.values()) == {"passed"}

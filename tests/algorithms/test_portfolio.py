@@ -22,8 +22,8 @@ def test_the_budget_moves_to_the_better_deme_on_any_kind_of_task(problem, place)
     result = minimize(problem, CoVNS(Portfolio(demes), None, epoch_size=50), ("n_eval", 4000), seed=1)
     spent = np.array([[deme.evaluator.n_eval for deme in task.demes] for task in result.tasks])
     assert spent.sum() == result.algorithm.evaluator.n_eval == 4000
-    assert (spent[:, place] > 4 * spent[:, 1 - place]).all()
-    assert spent.min() >= 200
+    assert (spent[:, place] > 8 * spent[:, 1 - place]).all()
+    assert spent.min() >= 100  # half of the trial, which is a tenth of 2,000
     for task in result.tasks:
         assert task.algorithm is task.demes[place]
         assert task.F[0] == min(deme.opt[0].F[0] for deme in task.demes)

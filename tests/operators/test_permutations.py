@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
@@ -71,7 +72,37 @@ def test_the_moves_work_in_pymoos_ga():
     assert minimize(ring, ga, ("n_gen", 5), seed=1).F[0] == pytest.approx(40 * np.sin(np.pi / 20))
 
 
-def test_a_move_for_another_problem_is_refused():
+class Order(Problem):
+    encoding = "permutation"
+
+
+def neighbours(move, n):
+    """All that a move may make of 0 ... n − 1, by its definition."""
+    x, found = list(range(n)), set()
+    for a, b in combinations(range(n), 2):
+        if move == "2-opt":
+            found.add((*x[:a], *x[a : b + 1][::-1], *x[b + 1 :]))
+        if move == "swap":
+            found.add((*x[:a], b, *x[a + 1 : b], a, *x[b + 1 :]))
+    for a, b, c in combinations(range(n + 1), 3):
+        if move == "tour-kick" or (move == "or-opt" and min(b - a, c - b) <= 3):
+            found.add((*x[:a], *x[b:c], *x[a:b], *x[c:]))
+    return found
+
+
+@pytest.mark.parametrize("n", [2, 3, 8])
+@pytest.mark.parametrize("move", [*TOUR_MOVES, "swap"])
+def test_on_any_permutation_a_move_reaches_its_whole_neighbourhood_and_nothing_else(move, n):
+    X = np.tile(np.arange(n), (40 * n * n, 1))
+    made = get_operator(move).move(Order(n_var=n), X, np.arange(len(X)))
+    assert set(map(tuple, made.tolist())) == neighbours(move, n)
+
+
+@pytest.mark.parametrize("move", TOUR_MOVES + ASSIGNMENT_MOVES)
+def test_a_move_keeps_any_permutation_one_and_refuses_other_solutions(move):
     random = np.random.default_rng(0)
-    with pytest.raises(InputError, match=r"TwoOpt is a move for .*TSP, not for a QAP"):
-        moved("2-opt", instance("swap", 4, random), [np.arange(4)], random)
+    for problem in (instance("swap", 5, random), instance("2-opt", 5, random), Order(n_var=1)):
+        X = random.permuted(np.tile(np.arange(problem.n_var), (9, 1)), axis=1)
+        assert (np.sort(moved(move, problem, X, random)) == np.arange(problem.n_var)).all()
+    with pytest.raises(InputError, match='encoding = "permutation"'):
+        moved(move, Problem(n_var=4, xl=0, xu=3, vtype=int), [np.arange(4)], random)

@@ -1,220 +1,216 @@
-"""The budget, display and result that every multitasking algorithm has."""
+"""The class to build a multitasking algorithm on."""
 
-import time
-from copy import copy, deepcopy
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
-from pymoo.core.meta import Meta
 from pymoo.core.population import Population
-from pymoo.core.problem import Problem
-from pymoo.core.result import Result
 from pymoo.core.termination import Termination
-from pymoo.util.archive import VoidArchive
-from pymoo.util.display.column import Column
-from pymoo.util.display.output import Output
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from covns_pymoo.algorithms.base.strict import StrictAlgorithm, is_unmodified
-from covns_pymoo.algorithms.base.termination import EveryTask, reads_an_optimum, time_limit
+from covns_pymoo.algorithms.base.evaluated import Evaluated
+from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
+from covns_pymoo.algorithms.base.ranking import merge_optimum
 from covns_pymoo.errors import InputError
-from covns_pymoo.problems.candidates import Request, as_candidates
+from covns_pymoo.operators.keys import KeySpace
 from covns_pymoo.problems.multitask import MultiTask
+from covns_pymoo.problems.outputs import outputs_of
+
+EVALUATIONS_PER_TASK = 10_000  # the default budget, which is that of CoVNS
+
+Proposal: TypeAlias = Mapping[int, np.ndarray] | Sequence[np.ndarray] | np.ndarray
+"""For each task, or for some by their number, an array with a row of keys for each solution."""
 
 
-class MultiTaskOutput(Output):
-    """The mean, lowest and highest of the tasks' best values of their first objective."""
+class MultiTaskAlgorithm(MultiTaskBase):
+    """The base class of a new multitasking algorithm. A subclass writes `start` and `step`.
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.summaries: dict[Column, Any] = {
-            Column("f_mean"): np.mean,
-            Column("f_min"): np.min,
-            Column("f_max"): np.max,
-        }
-        self.columns += list(self.summaries)
+    Both propose solutions, and this class evaluates them. It keeps to the budget, remembers each task's
+    best and its convergence, and serves pymoo's callbacks, history, and ask and tell. One generation is
+    one proposal. Take all randomness from `self.random_state`, and the tasks from `self.problem.tasks`.
 
-    def update(self, algorithm: Any) -> None:
-        super().update(algorithm)
-        best = [curve[-1][1] for curve in algorithm.convergence]
-        for column, summary in self.summaries.items():
-            column.set(float(summary(best)))
+    Solutions are proposed as *keys*: `n_keys` numbers from 0 to 1, in one space that every task can read.
+    To work on the tasks' own solutions instead, override `decode`.
 
+    Args:
+        **options: pymoo's own, such as `termination`, `seed` and `callback`.
 
-class MultiTaskAlgorithm(StrictAlgorithm):
-    """A pymoo algorithm over a `MultiTask`. Any other problem is taken as a family of one.
-
-    Subclasses implement the methods that raise NotImplementedError here, and keep within `budget`. In the
-    result, `X[k]` and `F[k]` belong to task k, and `tasks[k]` is its own pymoo Result, whose
-    `convergence` has a row (evaluations, best F) for each generation.
+    Raises:
+        InputError: If an argument is unknown, or a proposal is not as described here.
     """
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"output": MultiTaskOutput(), **options})
+    def start(self) -> Proposal:
+        """Set up the state of a new run, and propose the first solutions.
 
-    def task_optima(self) -> list[Population]:
-        """Each task's best individual so far, or its non-dominated ones, in the task's own encoding."""
-        raise NotImplementedError
+        Returns:
+            For every task an array of keys, with a row for each solution: a list, or a dict by task number.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must implement start()")
 
-    def task_populations(self) -> list[Population]:
-        """The individuals that work on each task, in the task's own encoding."""
-        raise NotImplementedError
+    def step(self, evaluated: dict[int, Evaluated]) -> Proposal:
+        """Learn from the last proposal, and make the next.
 
-    def task_evaluations(self) -> list[int]:
-        """The evaluations made of each task so far."""
-        raise NotImplementedError
+        Args:
+            evaluated: The whole of the last proposal by task number, with its rows in the same order. One
+                that the budget cuts short counts for the result, but does not come here.
+
+        Returns:
+            As `start` does. A dict may leave tasks out.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must implement step()")
+
+    def decode(self, k: int, keys: np.ndarray) -> np.ndarray:
+        """Turn a proposal into solutions. By default keys are clipped, and read by the task's encoding.
+
+        Args:
+            k: The number of the task.
+            keys: A row for each solution. Leave them as they are.
+
+        Returns:
+            A solution of that task for each row.
+        """
+        return self.space.decode(k, keys.clip(0, 1))
+
+    def population(self, k: int) -> Evaluated:
+        """Say who works on a task, for the result and the history. Override this if survivors are kept.
+
+        Args:
+            k: The number of the task.
+
+        Returns:
+            By default the solutions of that task that were evaluated last.
+        """
+        return self._latest[k]
 
     def default_termination(self, problem: MultiTask) -> Termination:
-        """The termination of a run that is given none."""
-        raise NotImplementedError
+        """Choose the termination of a run that is given none.
 
-    def _run_generation(self) -> None:
-        """Make a generation, and score its individuals on their tasks directly."""
-        raise NotImplementedError
+        Args:
+            problem: The tasks.
 
-    def _ask(self) -> dict[int, Population]:
-        """The individuals to score next, by task."""
-        raise NotImplementedError
+        Returns:
+            By default 10,000 evaluations for each task.
+        """
+        return MaximumFunctionCallTermination(EVALUATIONS_PER_TASK * len(problem.tasks))
 
-    def _tell(self, batches: dict[int, Population]) -> bool:
-        """Take back what `_ask` gave, scored, and say whether the generation is over."""
-        raise NotImplementedError
+    @property
+    def n_keys(self) -> int:
+        """The keys of one solution. Variables that the problem aligns share a key."""
+        return self.space.width
 
-    def _reopen(self) -> None:
-        """Prepare a run that has started to go on under a termination that is new, or has new limits."""
+    @cached_property
+    def space(self) -> KeySpace:
+        """:meta private:"""
+        return KeySpace(self.problem)
 
     def _prepare(self, problem: Any, verbose: bool | None, options: dict[str, Any]) -> None:
-        if not isinstance(problem, Problem):
-            raise InputError(f"{type(self).__name__} solves a MultiTask, not a {type(problem).__name__}")
-        if not isinstance(problem, MultiTask):
-            problem = MultiTask([problem])
-        elif isinstance(problem, Meta):
+        super()._prepare(problem, verbose, options)
+        self.__dict__.pop("space", None)
+        self._optima = [Population() for _ in self.problem.tasks]
+        self._counts = [0] * len(self.problem.tasks)
+        self._latest: dict[int, Evaluated] = {}
+        self._waiting: dict[int, np.ndarray] = {}  # the keys of the proposal that are not evaluated yet
+        self._done: dict[int, Evaluated] = {}  # and those that are
+
+    def _run_generation(self) -> None:
+        self._take({k: self._evaluate(k, keys) for k, keys in self._affordable().items()})
+
+    def _ask(self) -> dict[int, Population]:
+        return {k: Population.new(X=self._solutions(k, keys)) for k, keys in self._affordable().items()}
+
+    def _tell(self, batches: dict[int, Population]) -> bool:
+        """A repaired solution is reported as it was told. Its keys stay as they were."""
+        self._take({k: Evaluated.told(self._waiting[k][: len(told)], told) for k, told in batches.items()})
+        return True
+
+    def _evaluate(self, k: int, keys: np.ndarray) -> Evaluated:
+        X = self._solutions(k, keys)
+        return Evaluated.of(keys, X, outputs_of(self.problem.tasks[k], X, algorithm=self))
+
+    def _solutions(self, k: int, keys: np.ndarray) -> np.ndarray:
+        X, shape = np.array(self.decode(k, keys)), (len(keys), self.problem.tasks[k].n_var)
+        if X.shape != shape:
             raise InputError(
-                f"{type(problem).__name__} cannot wrap a whole MultiTask; wrap each of its tasks"
+                f"{type(self).__name__}.decode() gave task {self.problem.names[k]} solutions of the shape "
+                f"{X.shape}, and it needs {shape}"
             )
-        self.ends_by_default = "termination" not in options and self.termination is None
-        if "termination" not in options:
-            options["termination"] = self.termination or self.default_termination(problem)
-        self.problem = problem
-        self.convergence: list[list[tuple[int, float]]] = [[] for _ in problem.tasks]
-        self._archives: list[Any] = []
-        self._request: Request | None = None
-        self._n_asked, self._is_midway = 0, False
+        return X
 
-    def setup(self, problem: Any, verbose: bool | None = None, progress: bool = False, **options: Any) -> Any:
-        super().setup(problem, verbose, progress, **options)
+    def _affordable(self) -> dict[int, np.ndarray]:
+        """As much of the proposal as the budget covers."""
         if not self.is_initialized:
-            self._limits = (self.termination, self.budget, self.seconds)
-        return self
+            self._waiting = self._checked(self.start(), "start")
+            self.require_budget(
+                sum(map(len, self._waiting.values())), "; it needs fewer with a smaller pop_size"
+            )
+        left, chosen = self.evaluations_left, {}
+        for k, keys in self._waiting.items():
+            if count := int(min(left, len(keys))):
+                chosen[k], left = keys[:count], left - count
+        return chosen
 
-    def _adapted(self, termination: Termination) -> Termination:
-        n_tasks = len(self.problem.tasks)
-        if isinstance(termination, EveryTask) and len(termination.copies) != n_tasks:
-            termination = termination.copies[0]
-        return EveryTask(termination, n_tasks) if reads_an_optimum(termination) else termination
+    def _take(self, evaluated: dict[int, Evaluated]) -> None:
+        """Record evaluations, and take a step if they complete the proposal."""
+        for k, own in evaluated.items():
+            self._record(k, own)
+            self._done[k] = self._done[k].join(own) if k in self._done else own
+            self._waiting[k] = self._waiting[k][len(own.keys) :]
+        self.evaluator.n_eval = sum(self._counts)
+        if not any(map(len, self._waiting.values())):
+            done, self._done = self._done, {}
+            self._waiting = self._checked(self.step(done), "step")
 
-    @property
-    def seconds(self) -> float:
-        """The time that the termination allows now, or infinity."""
-        return time_limit(self.termination)
+    def _record(self, k: int, evaluated: Evaluated) -> None:
+        """Note what task k was found to give. These are copies, as `step` may work in place."""
+        self._counts[k] += len(evaluated.keys)
+        self._latest[k] = ranked = evaluated.take(evaluated.best_first())
+        leaders = ranked.take(slice(1)) if self.problem.tasks[k].n_obj == 1 else ranked
+        self._optima[k] = merge_optimum(self._optima[k], leaders.individuals())
 
-    @property
-    def is_watched(self) -> bool:
-        is_plain = is_unmodified(self.problem, MultiTask) and self.problem.callback is None
-        return super().is_watched or not is_plain
+    def _checked(self, proposal: Any, method: str) -> dict[int, np.ndarray]:
+        """A copy of what `method` proposed, by task, without the tasks that got nothing."""
+        name, tasks = f"{type(self).__name__}.{method}()", range(len(self.problem.tasks))
+        if isinstance(proposal, list | tuple | np.ndarray) and len(proposal) == len(tasks):
+            proposal = dict(enumerate(proposal))
+        if not isinstance(proposal, Mapping) or not all(k in tasks for k in proposal):
+            raise InputError(
+                f"{name} must return a list with an array for each of the {len(tasks)} tasks, or a dict of "
+                f"arrays by task number, and returned a {type(proposal).__name__} that is neither"
+            )
+        arrays = {int(k): np.array(proposal[k]) for k in sorted(proposal)}
+        arrays = {k: keys for k, keys in arrays.items() if keys.size}
+        for k, keys in arrays.items():
+            self._check_keys(keys, f"{name} gave task {self.problem.names[k]}")
+        if method == "start" and (idle := [k for k in tasks if k not in arrays]):
+            raise InputError(
+                f"{name} must propose for every task, and left out {self.problem.names[idle[0]]}"
+            )
+        if not arrays and not self.termination.force_termination:
+            raise InputError(f"{name} proposed nothing; to end a run, call self.termination.terminate()")
+        return arrays
 
-    def next(self) -> None:
-        """Run one generation, or the rest of one that ask and tell have begun."""
-        self._catch_up()
-        if self._is_midway or self.is_watched:
-            super().next()
-            while self._is_midway:
-                super().next()
-        else:
-            if not self.is_initialized:
-                self._initialize()
-            self._run_generation()
-            self.advance()
+    def _check_keys(self, keys: np.ndarray, blame: str) -> None:
+        if keys.ndim != 2:
+            raise InputError(f"{blame} an array of the shape {keys.shape}; give a row for each solution")
+        if type(self).decode is not MultiTaskAlgorithm.decode:
+            return
+        if keys.shape[1] != self.n_keys:
+            raise InputError(
+                f"{blame} rows of {keys.shape[1]} keys, and self.n_keys is {self.n_keys}; "
+                "to propose the task's own solutions, override decode()"
+            )
+        if keys.dtype.kind not in "biuf" or np.isnan(keys).any():
+            raise InputError(f"{blame} keys that are not numbers")
 
-    def _catch_up(self) -> None:
-        super()._catch_up()
-        limits = (self.termination, self.budget, self.seconds)
-        if limits != self._limits and not self._is_midway:
-            self.ends_by_default &= self.termination is self._limits[0]
-            self._limits = limits
-            self._reopen()
+    def task_optima(self) -> list[Population]:
+        """:meta private:"""
+        return self._optima
 
-    def _infill(self) -> Population:
-        if self._request is None:
-            self._request = Request(self.problem, self._ask(), self._n_asked)
-            self._n_asked, self._is_midway = self._request.tickets.stop, True
-        return self._request.candidates()
+    def task_populations(self) -> list[Population]:
+        """:meta private:"""
+        return [self.population(k).individuals() for k in range(len(self.problem.tasks))]
 
-    def _advance(self, infills: Population | None = None, **kwargs: Any) -> bool:
-        if (request := self._request) is None:
-            if infills is not None:
-                raise InputError("tell() needs the candidates of an ask() that has not been answered yet")
-            return True  # `_run_generation` has done the work
-        request.take_scores([] if infills is None else infills)
-        self._request = None
-        if self.archive is not None:
-            self._add_to_archives(request.batches)
-        self._is_midway = not self._tell(request.batches)
-        return not self._is_midway
-
-    def _add_to_archives(self, batches: dict[int, Population]) -> None:
-        """Solutions of different tasks cannot be compared, so each task has a copy of the archive given."""
-        self._archives = self._archives or [deepcopy(self.archive) for _ in self.problem.tasks]
-        for k, batch in batches.items():
-            self._restore(self._archives[k])
-            self._archives[k] = self._archives[k].add(Population([copy(each) for each in batch]))
-        self.archive = VoidArchive(as_candidates(self.problem, dict(enumerate(self._archives))))
-
-    _initialize_infill, _initialize_advance = _infill, _advance
-
-    @property
-    def pop(self) -> Population:
-        """The individuals of all tasks, as candidates."""
-        populations = self.task_populations() if self.is_initialized else []
-        return as_candidates(self.problem, dict(enumerate(populations)))
-
-    @pop.setter
-    def pop(self, _: Population | None) -> None:
-        pass  # pymoo sets this, but the individuals are held by task
-
-    def _set_optimum(self) -> None:
-        optima = self.task_optima()
-        self.opt = as_candidates(self.problem, dict(enumerate(optima)))
-        for curve, opt, n_eval in zip(self.convergence, optima, self.task_evaluations(), strict=True):
-            if not curve or curve[-1][0] != n_eval:
-                curve.append((n_eval, min(float(best.F[0]) for best in opt)))
-
-    def result(self) -> Result:
-        parts = zip(self.problem.tasks, self.task_optima(), self.task_populations(), strict=True)
-        result = self._result(self.problem, self.opt, self.pop)
-        result.archive, result.data, result.history = self.archive, self.data, self.history
-        result.tasks = [self._task_result(*part) for part in parts]
-        for task, curve in zip(result.tasks, self.convergence, strict=True):
-            task.convergence = np.array(curve, dtype=float)
-        for task, archive in zip(result.tasks, self._archives, strict=False):
-            task.archive = archive
-        for key in ("X", "F", "CV", "G", "H"):
-            setattr(result, key, [getattr(task, key) for task in result.tasks])
-        if self.problem.n_obj == 1:
-            result.F = np.array([np.nan if f is None else f[0] for f in result.F])
-        return result
-
-    def _task_result(self, task: Problem, opt: Population, pop: Population) -> Result:
-        """As in pymoo, a task with no feasible solution has no X unless `return_least_infeasible`."""
-        if not (self.return_least_infeasible or not task.has_constraints() or opt[0].feas):
-            return self._result(task, None, pop)
-        result = self._result(task, opt, pop)
-        for key in ("X", "F", "CV", "G", "H"):
-            setattr(result, key, opt.get(key)[0] if task.n_obj == 1 else opt.get(key))
-        return result
-
-    def _result(self, problem: Problem, opt: Population | None, pop: Population) -> Result:
-        result = Result()
-        result.problem, result.opt, result.pop = problem, opt, pop
-        result.start_time, result.end_time = self.start_time, time.time()
-        result.exec_time = result.end_time - result.start_time
-        return result
+    def task_evaluations(self) -> list[int]:
+        """:meta private:"""
+        return self._counts

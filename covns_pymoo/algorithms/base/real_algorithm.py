@@ -11,7 +11,7 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from covns_pymoo.algorithms.base.budget import unscored
-from covns_pymoo.algorithms.base.group import Group
+from covns_pymoo.algorithms.base.evaluated import Evaluated
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, as_operator
 from covns_pymoo.errors import InputError
 from covns_pymoo.operators.transfer import IntegerTransfer, RealTransfer, encoding_of
@@ -27,15 +27,15 @@ class RealAlgorithm(SingleTaskAlgorithm):
     `group` is the population, and `best` the best individual so far.
     """
 
-    group: Group
-    best: Group
+    group: Evaluated
+    best: Evaluated
     pop_size: int
 
     def __init__(self, sampling: Sampling | np.ndarray | str | None, **options: Any) -> None:
         super().__init__(**options)
         self.sampling = FloatRandomSampling() if sampling is None else as_operator(sampling)
 
-    def _begin(self, first: Group) -> None:
+    def _begin(self, first: Evaluated) -> None:
         """Start from the first individuals."""
         raise NotImplementedError
 
@@ -43,11 +43,11 @@ class RealAlgorithm(SingleTaskAlgorithm):
         """The keys of the next generation."""
         raise NotImplementedError
 
-    def _learn(self, scored: Group, rows: np.ndarray) -> None:
+    def _learn(self, scored: Evaluated, rows: np.ndarray) -> None:
         """Take back these `rows` of the proposal. A key that has changed was repaired outside."""
         raise NotImplementedError
 
-    def _take(self, migrants: Group) -> None:
+    def _take(self, migrants: Evaluated) -> None:
         """Make use of solutions from elsewhere. `best` does not include them yet."""
         raise NotImplementedError
 
@@ -62,8 +62,8 @@ class RealAlgorithm(SingleTaskAlgorithm):
                 f"{type(problem).__name__} are not; use VNS or GA"
             )
         self._low, self._width = problem.xl.astype(float), (problem.xu - problem.xl).astype(float)
-        self._pop: tuple[Group, Population] | None = None
-        self._opt_of: Group | None = None
+        self._pop: tuple[Evaluated, Population] | None = None
+        self._opt_of: Evaluated | None = None
         if isinstance(self.sampling, Sampling):
             self.require_budget(self.pop_size)
 
@@ -113,7 +113,7 @@ class RealAlgorithm(SingleTaskAlgorithm):
         keys = self._propose()
         if len(keys := keys[: int(min(len(keys), limit))]):
             X = self._decode(keys)
-            scored = Group.of(keys, X, outputs_of(self.problem, X, algorithm=self))
+            scored = Evaluated.of(keys, X, outputs_of(self.problem, X, algorithm=self))
             self.evaluator.n_eval += len(keys)
             self._finish(scored, np.arange(len(keys)))
         self._post_advance()
@@ -130,11 +130,11 @@ class RealAlgorithm(SingleTaskAlgorithm):
             self._keep_best(arrivals)
             self._set_optimum()
 
-    def _finish(self, scored: Group, rows: np.ndarray) -> None:
+    def _finish(self, scored: Evaluated, rows: np.ndarray) -> None:
         self._keep_best(scored)
         self._learn(scored, rows)
 
-    def _keep_best(self, group: Group) -> None:
+    def _keep_best(self, group: Evaluated) -> None:
         leader = group.take(group.best_first()[:1])
         if beats(leader, self.best)[0]:
             self.best = leader
@@ -160,13 +160,13 @@ class RealAlgorithm(SingleTaskAlgorithm):
         place = np.abs(keys - 2 * np.round(keys / 2))
         return np.minimum(self._low + place * self._width, self.problem.xu)
 
-    def _as_group(self, pop: Population) -> Group:
+    def _as_group(self, pop: Population) -> Evaluated:
         above = pop.get("X") - self._low
         keys = np.divide(above, self._width, out=np.full(above.shape, 0.5), where=self._width > 0)
-        return Group.told(keys.clip(0, 1), pop)
+        return Evaluated.told(keys.clip(0, 1), pop)
 
 
-def beats(new: Group, old: Group) -> np.ndarray:
+def beats(new: Evaluated, old: Evaluated) -> np.ndarray:
     """For each row, whether `new` is less infeasible, or as feasible and of a lower objective."""
     ours, theirs = new.scores(), old.scores()
     is_level = ours.violations == theirs.violations

@@ -14,7 +14,7 @@ from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.coevolution.exchange import Exchange, keeps_to_size
 from covns_pymoo.algorithms.coevolution.quotas import Quotas
 from covns_pymoo.algorithms.demes.admission import evaluates_itself
@@ -33,7 +33,7 @@ ITERATIONS = 1000  # the paper's budget: this many evaluations for each individu
 Template: TypeAlias = Algorithm | Portfolio
 
 
-class Coevolution(MultiTaskAlgorithm):
+class Coevolution(MultiTaskBase):
     """Has the demes carry out the orders of `_epoch`, one epoch for each pymoo generation.
 
     `CoVNS` describes the settings. `reports` holds each deme's latest, and `samples` the first
@@ -147,11 +147,18 @@ class Coevolution(MultiTaskAlgorithm):
         return max(1, round(self.frequency * budget / len(self.problem.tasks)))
 
     def _make_deme(self, k: int, template: Template, seed: int, n_migrants: int | None) -> TaskDeme:
+        probation = self._probation_length()
         members = [
-            make_deme(self._deme_algorithm(k, member, seed + i), n_migrants)
+            make_deme(self._deme_algorithm(k, member, seed + i), n_migrants, probation)
             for i, member in enumerate(members_of(template))
         ]
         return Race(members) if len(members) > 1 else members[0]
+
+    def _probation_length(self) -> float | None:
+        """In evaluations of a deme. None if the termination sets no number to take a share of."""
+        if self.budget == math.inf:
+            return None if self.probation else 0
+        return self.probation * self.budget / len(self.problem.tasks)
 
     def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
         """A copy of `template`, set up for task k. It runs until this algorithm stops."""

@@ -1,20 +1,23 @@
 """Carrying solutions between tasks along the routes that a migration chooses, and keeping count."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 from scipy import sparse
 
 from covns_pymoo.algorithms.base.strict import is_unmodified
 from covns_pymoo.errors import InputError
 from covns_pymoo.operators.migration import Adaptive, Migration, Pull, Push, Report, Route
-from covns_pymoo.operators.transfer import transfer_between
+from covns_pymoo.operators.transfer import Transfer, transfer_between
 from covns_pymoo.problems.multitask import MultiTask
 
 # Makes a solution of the target from one of the source, and from the one that it replaces.
 Carrier = Callable[[np.ndarray, np.ndarray, np.random.Generator], np.ndarray]
+# Gives each task's population. That may mean fetching it from another machine, so it is asked only at need.
+Populations = Callable[[], Sequence[Population]]
 
 
 def keeps_to_size(migration: object) -> bool:
@@ -46,13 +49,17 @@ class Exchange:
         )
 
     def routes(
-        self, reports: Sequence[Report], limit: float, random_state: np.random.Generator
+        self,
+        reports: Sequence[Report],
+        populations: Populations,
+        limit: float,
+        random_state: np.random.Generator,
     ) -> Iterator[tuple[Route, Carrier]]:
         """The first `limit` of the migration's routes that can be taken, each with its carrier."""
         self._under_way = {}
         if self.migration is None or len(reports) < 2 or limit < 1:
             return
-        carrier = lru_cache(maxsize=16)(self.carrier)
+        carrier = lru_cache(maxsize=16)(partial(self.carrier, populations=cache(populations)))
         choose = self.migration.do if isinstance(self.migration, Migration) else self.migration
         is_bounded = keeps_to_size(self.migration)
         for route in map(self._checked, choose(reports, self.size, random_state)):
@@ -86,12 +93,17 @@ class Exchange:
             (np.array(list(self.gains.values()), float), tuple(pairs)), shape=shape
         )
 
-    def carrier(self, source: int, target: int) -> Carrier | None:
+    def carrier(self, source: int, target: int, populations: Populations | None = None) -> Carrier | None:
+        """What takes solutions from task `source` to task `target`, or None if nothing can."""
         theirs, ours = self.problem.tasks[source], self.problem.tasks[target]
         transfer = transfer_between(theirs, ours)
         if transfer is None:
             return None
         where = self.problem.where(source, target)
+        if populations and type(transfer).adapted is not Transfer.adapted:
+            transfer = transfer.adapted(populations()[source], populations()[target], where)
+            if not isinstance(transfer, Transfer):
+                raise InputError(f"the method adapted of a Transfer must return a Transfer, not {transfer!r}")
         return lambda x, base, random_state: transfer.do(theirs, ours, x, where, base, random_state)
 
     def _checked(self, given: Any) -> Route:

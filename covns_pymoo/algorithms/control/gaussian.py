@@ -44,6 +44,12 @@ class Gaussian:
     def sample(self, count: int, random_state: np.random.Generator) -> np.ndarray:
         return self.mean + self.sigma * colour(random_state.standard_normal((count, len(self.mean))), self.R)
 
+    def sample_mirrored(self, count: int, random_state: np.random.Generator) -> np.ndarray:
+        """Points in pairs that lie opposite each other, and last the mean."""
+        halves = colour(random_state.standard_normal((count // 2, len(self.mean))), self.R)
+        steps = np.vstack([halves, -halves])[: count - 1]
+        return np.vstack([self.mean + self.sigma * steps, self.mean])
+
     def distances(self, points: np.ndarray) -> np.ndarray:
         """Mahalanobis distances from the mean."""
         return _lengths(whiten((points - self.mean) / self.sigma, self.R))

@@ -16,21 +16,16 @@ from covns_pymoo.errors import InputError
 Admission = Callable[[Algorithm, Population], None]
 
 
-def admit(algorithm: Algorithm, migrants: Population) -> None:
-    """Put evaluated migrants into an initialised algorithm's state, and bring its `opt` up to date."""
-    if hasattr(algorithm, "admit"):
-        algorithm.admit(migrants)
-    elif len(migrants := _not_yet_in(algorithm.pop, migrants)):
+def admit_into_pymoos(algorithm: Algorithm, migrants: Population) -> None:
+    """Put evaluated migrants into the state of one of pymoo's algorithms, and bring its `opt` up to date."""
+    if len(migrants := _not_yet_in(algorithm.pop, migrants)):
         _admission(algorithm)(algorithm, migrants)
         algorithm._set_optimum()
-    if algorithm.archive is not None and len(migrants):
-        algorithm.archive = algorithm.archive.add(migrants)
 
 
-def check_admits(algorithm: Algorithm) -> None:
-    """Raise an `InputError` with the reason if `algorithm` cannot take migrants."""
-    if not hasattr(algorithm, "admit"):
-        _admission(algorithm)
+def check_pymoos_admits(algorithm: Algorithm) -> None:
+    """Raise an `InputError` with the reason if `admit_into_pymoos` cannot serve `algorithm`."""
+    _admission(algorithm)
 
 
 def check_runs(algorithm: Algorithm) -> None:

@@ -32,9 +32,11 @@ _COMPILED: dict[type, tuple[type, type, tuple[type, ...]]] = {
 }
 
 
-def make_deme(algorithm: Algorithm, n_migrants: int | None) -> Deme:
+def make_deme(algorithm: Algorithm, n_migrants: int | None, probation: float | None = 0) -> Deme:
     """The fastest deme that runs `algorithm` faithfully."""
-    return (FusedDeme if _can_fuse(algorithm) else Deme)(algorithm, n_migrants)
+    return (
+        FusedDeme(algorithm, n_migrants) if _can_fuse(algorithm) else Deme(algorithm, n_migrants, probation)
+    )
 
 
 def _can_fuse(vns: Algorithm) -> bool:

@@ -14,7 +14,9 @@ from covns_pymoo.algorithms.base.budget import capped, unscored
 from covns_pymoo.algorithms.base.ranking import best_first, improvement, merge_optimum, violation
 from covns_pymoo.algorithms.base.real_algorithm import RealAlgorithm
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm
-from covns_pymoo.algorithms.demes.admission import admit, check_runs
+from covns_pymoo.algorithms.demes.admission import check_runs
+from covns_pymoo.algorithms.demes.hooks import admit, hooks_of
+from covns_pymoo.algorithms.demes.probation import Probation
 from covns_pymoo.errors import InputError
 from covns_pymoo.operators.migration import Outcome, Report
 
@@ -32,21 +34,22 @@ class Order:
 class Deme:
     """Carries out orders, either in one `run` or through `begin`, `ask`, `tell` and `report`.
 
-    `algorithm` is set up already. It may offer `work` (its cost so far, if evaluations are a poor
-    measure), `start_size`, `emigrants(n)`, `vacancies(n)`, `interrupt(at_once)`, `resume()`,
-    `can_restart` and `n_jobs`, and it may report what a migrant led to by setting the migrant's "outcome".
+    `algorithm` is set up already, and may have `DemeHooks`. `opt` is the best that has been in it.
+    `probation` is the length of its `Probation`.
     """
 
     SAMPLINGS = 10  # without a new solution, after which it waits for migrants
 
     saved, saved_parts = ("opt", "n_improved"), ("algorithm",)
 
-    def __init__(self, algorithm: Algorithm, n_migrants: int | None) -> None:
+    def __init__(self, algorithm: Algorithm, n_migrants: int | None, probation: float | None = 0) -> None:
         check_runs(algorithm)
         self._algorithm = algorithm
         self.n_migrants = n_migrants  # how many of its best and worst it reports, or None for all
         self.opt = Population()
         self.n_improved = 0
+        can_be_misled = hooks_of(algorithm).needs_probation and algorithm.problem.n_obj == 1
+        self._probation = Probation(probation if can_be_misled else 0)
         self._sample: Population | None = None
         self._interrupted = False
         self._is_idle = False  # it found nothing new to try in this epoch
@@ -71,10 +74,10 @@ class Deme:
 
     def start_size(self) -> int:
         """The evaluations of its start. A sampling need not give `pop_size` individuals."""
-        return getattr(self._algorithm, "start_size", None) or len(self.sample())
+        return hooks_of(self._algorithm).start_size or len(self.sample())
 
     def run(self, order: Order, n_jobs: int = 1) -> Report:
-        if hasattr(self._algorithm, "n_jobs"):
+        if hooks_of(self._algorithm).n_jobs is not None:
             self._algorithm.n_jobs = n_jobs
         self.begin(order)
         while (batch := self.ask(may_evaluate=True)) is not None:
@@ -85,14 +88,12 @@ class Deme:
     def interrupt(self, at_once: bool) -> None:
         """From another thread: end the search soon. Unless `at_once`, a first answer is completed."""
         self._interrupted = True
-        if hasattr(self._algorithm, "interrupt"):
-            self._algorithm.interrupt(at_once)
+        hooks_of(self._algorithm).interrupt(at_once)
 
     def reopen(self, termination: Termination) -> None:
         """Go on after an interrupt, or after the end of its own termination."""
         self._interrupted, self._algorithm.termination = False, termination
-        if hasattr(self._algorithm, "resume"):
-            self._algorithm.resume()
+        hooks_of(self._algorithm).resume()
 
     def begin(self, order: Order) -> None:
         self._order, self._gain, self._cost_before = order, 0.0, self._cost()
@@ -102,6 +103,9 @@ class Deme:
             self._stage = "migrants"
         self._first_eval = self._algorithm.evaluator.n_eval + len(order.migrants)
         self._is_idle = False
+        if len(proven := self._probation.release(self.opt, self._algorithm.evaluator.n_eval)):
+            admit(self._algorithm, proven)
+            self._record(proven)
 
     def ask(self, may_evaluate: bool = False) -> Population | None:
         """The next individuals to evaluate, or None when the order is carried out."""
@@ -175,8 +179,8 @@ class Deme:
             self._sample, self._migrants, self._stage = None, Population(), "end"
         elif self._stage == "migrants":
             for migrant in batch:
-                migrant.set("outcome", Outcome(improvement(self.opt, Population([migrant])), 1))
-            admit(algorithm, batch)
+                migrant.set("outcome", Outcome(improvement(self._best_known(), Population([migrant])), 1))
+            admit(algorithm, self._probation.screen(batch, self.opt, algorithm.evaluator.n_eval))
             self._stage = "search"
         elif self._stage == "search" or isinstance(algorithm, SingleTaskAlgorithm):
             algorithm.advance(batch)
@@ -187,34 +191,35 @@ class Deme:
             self._record(Population([*algorithm.pop, *batch]) if is_misled else algorithm.opt)
 
     def report(self) -> Report:
-        algorithm = self._algorithm
+        algorithm, hooks = self._algorithm, hooks_of(self._algorithm)
         self._record(algorithm.opt)
-        if hasattr(algorithm, "emigrants"):
-            ranked = algorithm.emigrants(self.n_migrants or algorithm.pop_size)
-        else:
-            ranked = [member.X for member in algorithm.pop[best_first(algorithm.pop)]]
-        worst = ranked[::-1]
-        if hasattr(algorithm, "vacancies"):
-            worst = algorithm.vacancies(self.n_migrants or len(ranked))
+        count = self.n_migrants or max(len(algorithm.pop), 1)
+        best, worst = hooks.emigrants(count), hooks.vacancies(count)
         outcomes = [migrant.get("outcome") for migrant in self._migrants]
-        return self._report(ranked, worst, outcomes)
+        return self._report(best, worst, outcomes)
 
     def _report(self, best: list[np.ndarray], worst: list[np.ndarray], migrants: list[Outcome]) -> Report:
         termination = self._algorithm.termination
         self.n_improved += self._gain > 0
+        by_migrants = self._gain_of(migrants) if self._probation.is_over else 0.0
         own = Outcome(
-            max(0.0, self._gain - self._gain_of(migrants)),
+            max(0.0, self._gain - by_migrants),
             self._cost() - self._cost_before - sum(migrant.cost for migrant in migrants),
         )
         progress = 1.0 if termination.force_termination or self._is_idle else min(1.0, termination.perc)
         n_eval = self._algorithm.evaluator.n_eval
         best, worst = best[: self.n_migrants], worst[: self.n_migrants]
-        return Report(self.opt, best, worst, n_eval, self.n_improved, own, migrants, progress)
+        return Report(self._best_known(), best, worst, n_eval, self.n_improved, own, migrants, progress)
 
     @staticmethod
     def _gain_of(migrants: list[Outcome]) -> float:
         """Migrants are each measured against the same best, so their gains overlap."""
         return max((migrant.gain for migrant in migrants), default=0.0)
+
+    def _best_known(self) -> Population:
+        """`opt`, unless a migrant on probation is better."""
+        held = self._probation.held
+        return merge_optimum(self.opt, held) if len(held) else self.opt
 
     def _record(self, candidates: Population) -> None:
         gain = improvement(self.opt, candidates) if len(self.opt) else 0.0
@@ -223,4 +228,4 @@ class Deme:
             self.opt = merge_optimum(self.opt, candidates)
 
     def _cost(self) -> float:
-        return getattr(self._algorithm, "work", self._algorithm.evaluator.n_eval)
+        return hooks_of(self._algorithm).work

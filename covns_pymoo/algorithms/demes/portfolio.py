@@ -10,7 +10,7 @@ from covns_pymoo.errors import InputError
 class Portfolio:
     """Several demes for one task, as the `deme` of `CoVNS`. The budget moves to the one that does better.
 
-    They first share a fifth of the task's budget equally. After that, nearly every epoch goes to the one
+    They first share a tenth of the task's budget equally. After that, nearly every epoch goes to the one
     whose progress so far promises the best end. They search apart, and the task's best is that of all.
 
     Args:

@@ -10,22 +10,27 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
 
 from covns_pymoo.algorithms.base.ranking import improvement, merge_optimum, violation
+from covns_pymoo.algorithms.demes.hooks import hooks_of
 from covns_pymoo.algorithms.demes.plain import Deme, Order
 from covns_pymoo.operators.migration import Outcome, Report
 
-TRIAL = 0.2  # of the task's budget is shared equally, before anyone is favoured
-UPKEEP = 0.05  # of the later evaluations is too, so that a slow starter can still show itself
+TRIAL = 0.1  # of the task's budget is shared equally, before anyone is favoured
+UPKEEP = 0.02  # of the later evaluations is too, so that a slow starter can still show itself
 SPAN = 0.25  # a forecast compares the gains of the last two such parts of the cost so far
-STALLED = 0.05  # a favourite that should gain less than this part of its lead gives way to one that restarts
+STALLED = 0.1  # a favourite that should gain less than this part of its lead gives way to one that restarts
 HOPE = 0.5  # the part of a forecast gain that is believed
 
 
 class Race:
-    """Stands in for a `Deme`, and reports as one: its best is that of all its `members`."""
+    """Stands in for a `Deme`, and reports as one: its best is that of all its `members`.
+
+    They are judged by what has been in them, so a migrant on probation is to nobody's credit.
+    """
 
     def __init__(self, members: list[Deme]) -> None:
         self.members = members
-        self.opt = Population()
+        self.opt = Population()  # the best that has been in a member
+        self._best_known = Population()  # that, or a migrant on probation
         self.n_improved = 0
         self._reports: dict[int, Report] = {}
         self._curves: list[list[tuple[float, float, float]]] = [[] for _ in members]  # cost, violation, F
@@ -87,22 +92,15 @@ class Race:
         return {self._next: order, **{i: replace(order, migrants=[]) for i in idle}}
 
     def _merged(self, reports: dict[int, Report]) -> Report:
-        gain = 0.0
-        for i, report in reports.items():
-            self._reports[i] = report
-            self._curves[i].append((report.n_eval, violation(report.opt[0]), float(report.opt[0].F[0])))
-            if not len(self.opt) or (more := improvement(self.opt, report.opt)) > 0:
-                gain += more if len(self.opt) else 0
-                self.opt, self._leader = merge_optimum(self.opt, report.opt), i
+        gain = sum(self._follow(i, report) for i, report in reports.items())
         self.n_improved += gain > 0
         own = sum(report.own.gain for report in reports.values())
         cost = sum(report.own.cost for report in reports.values())
-        migrants = [
-            Outcome(min(each.gain, max(0.0, gain - own)), each.cost) for each in reports[self._next].migrants
-        ]
+        beyond_own = max(0.0, self._note_best(reports) - own)
+        migrants = [Outcome(min(each.gain, beyond_own), each.cost) for each in reports[self._next].migrants]
         self._next = self._choose()
         return Report(
-            self.opt,
+            self._best_known,
             self._reports[self._leader].best,
             self._reports[self._next].worst,
             sum(report.n_eval for report in self._reports.values()),
@@ -111,6 +109,26 @@ class Race:
             migrants,
             min(report.progress for report in self._reports.values()),
         )
+
+    def _follow(self, i: int, report: Report) -> float:
+        """Note where member i stands, and give its gain on the best of all members."""
+        best = self.members[i].opt
+        self._reports[i] = report
+        self._curves[i].append((report.n_eval, violation(best[0]), float(best[0].F[0])))
+        gain = improvement(self.opt, best) if len(self.opt) else 0.0
+        if gain > 0 or not len(self.opt):
+            self.opt, self._leader = merge_optimum(self.opt, best), i
+        return gain
+
+    def _note_best(self, reports: dict[int, Report]) -> float:
+        """Take the reports into the best that is known, and give their gain on it."""
+        total = 0.0
+        for report in reports.values():
+            gain = improvement(self._best_known, report.opt) if len(self._best_known) else 0.0
+            if gain > 0 or not len(self._best_known):
+                self._best_known = merge_optimum(self._best_known, report.opt)
+            total += gain
+        return total
 
     def _choose(self) -> int:
         spent = {i: report.n_eval for i, report in self._reports.items()}
@@ -122,7 +140,7 @@ class Race:
             return behind
         prospects = {i: self._prospect(i, left) for i in able}
         ranking = sorted(able, key=lambda i: (prospects[i], spent[i]))
-        fresh = [i for i in ranking if getattr(self.members[i].algorithm, "can_restart", False)]
+        fresh = [i for i in ranking if hooks_of(self.members[i].algorithm).can_restart]
         if fresh and self.task.n_obj == 1 and not prospects[fresh[0]][0]:
             best, hoped, other = self.opt[0].F[0], prospects[ranking[0]][1], prospects[fresh[0]][1]
             if best - hoped < STALLED * (other - hoped):

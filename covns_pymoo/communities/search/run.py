@@ -10,7 +10,7 @@ import numpy as np
 from pymoo.optimize import minimize
 from scipy import sparse
 
-from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.covns import CoVNS
 from covns_pymoo.algorithms.memetic import MemeticVNS
 from covns_pymoo.algorithms.presets import SVNS, MemeticCoVNS
@@ -157,7 +157,7 @@ def _configured(options: SearchOptions, init: list[np.ndarray | None]) -> Any:
     given = options.algorithm
     own = get_algorithm(given) if isinstance(given, str) else deepcopy(given)
     algorithm = own
-    if not isinstance(own, MultiTaskAlgorithm):  # one for a single task solves each graph on its own
+    if not isinstance(own, MultiTaskBase):  # one for a single task solves each graph on its own
         algorithm = MemeticCoVNS(own, migration=None) if isinstance(own, MemeticVNS) else SVNS(own)
     name = type(algorithm).__name__
     if isinstance(algorithm, CoVNS):

@@ -15,10 +15,11 @@ from pymoo.core.result import Result
 
 from covns_pymoo import __version__
 from covns_pymoo.algorithms.base.budget import capped
-from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.base.ranking import merge_optimum, violation
 from covns_pymoo.algorithms.base.strict import StrictAlgorithm
 from covns_pymoo.experiments.running.store import UNSOLVED, Best, Outcome
+from covns_pymoo.experiments.setup.baseline import separate_runs
 from covns_pymoo.experiments.setup.plugins import unpack_registered
 from covns_pymoo.problems.runners import copy_problem
 
@@ -49,16 +50,19 @@ class _Convergence(Callback):
                     self._gaps[k] = (n_eval - moments[0][0]) // (len(moments) - 1)
 
     def states(self, algorithm: Any) -> list[tuple[Population, int]]:
-        if isinstance(algorithm, MultiTaskAlgorithm):
+        if isinstance(algorithm, MultiTaskBase):
             return list(zip(algorithm.task_optima(), algorithm.task_evaluations(), strict=True))
         return [(algorithm.opt, algorithm.evaluator.n_eval)] if len(self.moments) == 1 else []
 
 
 def run(problem: Problem, algorithm: Algorithm, termination: Any, seed: int) -> Outcome:
     """Run copies of the problem and the algorithm. An error becomes the outcome instead of rising."""
-    start = time.perf_counter()
+    start, evaluations = time.perf_counter(), 0
+    tasks: tuple[Best, ...] = ()
     try:
-        evaluations, tasks = _solve(copy_problem(problem), copy.deepcopy(algorithm), termination, seed)
+        for part, limit in separate_runs(copy_problem(problem), algorithm, termination):
+            spent, found = _solve(part, copy.deepcopy(algorithm), limit, seed)
+            evaluations, tasks = evaluations + spent, tasks + found
     except (Exception, SystemExit) as error:
         return failure(error)
     return Outcome(__version__, evaluations, time.perf_counter() - start, tasks)
