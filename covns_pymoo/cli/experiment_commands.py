@@ -36,10 +36,10 @@ def experiment(
     Runs that the output folder already holds are not repeated.
     """
     from covns_pymoo.experiments.experiment import default_folder, run_experiment
-    from covns_pymoo.experiments.results import tables
+    from covns_pymoo.experiments.results import tables, time_tables
 
     results = run_experiment(file, output, n_jobs=jobs, scheduler=scheduler, verbose=sys.stderr.isatty())
-    _show(tables(results))
+    _show([*tables(results), *time_tables(results)])
     _finish(results, results.n_new, output or default_folder(file))
 
 

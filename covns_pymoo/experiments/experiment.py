@@ -83,6 +83,7 @@ def run_plan(
             for seed in plan.seeds
         }
     _warn_of_overspending(plan, outcomes)
+    _warn_of_missing_curves(outcomes)
     return Results(plan.tasks, outcomes, plan.rules, len(jobs), plan.quoted)
 
 
@@ -97,6 +98,21 @@ def _warn_of_overspending(plan: Plan, outcomes: dict[tuple[str, str, int], Outco
                     f"of {case.termination[1]}; choose a new output folder to repeat stored runs",
                     stacklevel=4,
                 )
+
+
+def _warn_of_missing_curves(outcomes: dict[tuple[str, str, int], Outcome]) -> None:
+    """Only a `MultiTaskAlgorithm` can be followed task by task."""
+    curveless = {
+        algorithm
+        for (_, algorithm, _), outcome in outcomes.items()
+        if any(best.solution is not None and not len(best.convergence) for best in outcome.tasks)
+    }
+    for algorithm in sorted(curveless):
+        warnings.warn(
+            f"{algorithm} has no convergence curves, and is missing from those plots; "
+            "make it a subclass of MultiTaskAlgorithm to get them",
+            stacklevel=4,
+        )
 
 
 def _missing(plan: Plan, store: Store) -> list[engines.Job]:

@@ -3,6 +3,7 @@
 import errno
 import io
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -26,6 +27,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _RUNS = ["problem", "task", "measure", "algorithm", "seed", "value", "evaluations", "seconds", "version"]
+
+
+class _ByTask(dict[str, Any]):
+    """Values by the names of tasks. A task of a listed family is found by its number too."""
+
+    def __init__(self, tasks: list[Task], values: list[Any]) -> None:
+        super().__init__(zip((task.name for task in tasks), values, strict=True))
+        self._by_alias = dict(zip((task.alias for task in tasks), values, strict=True))
+
+    def __missing__(self, alias: str) -> Any:
+        return self._by_alias[alias]
 
 
 class Results:
@@ -98,6 +110,16 @@ class Results:
         return comparison.rank(self.summary, self._rules.control, self._rules.floor, self._rules.pooled)
 
     @cached_property
+    def scores(self) -> pd.DataFrame:
+        """The multitask score of each algorithm on each problem of several tasks. Lower is better."""
+        return comparison.multitask_scores(self.runs, self._rules.floor)
+
+    @cached_property
+    def times(self) -> pd.DataFrame:
+        """The mean and the deviation of the seconds of a run, per problem and algorithm."""
+        return comparison.run_times(self.runs)
+
+    @cached_property
     def failures(self) -> pd.DataFrame:
         """One row per failed run, with its error and traceback. They are left out of the statistics."""
         rows = [(*run, *o.error.partition("\n")[::2]) for run, o in self._outcomes.items() if o.error]
@@ -108,8 +130,8 @@ class Results:
         outcome = self._outcomes.get((problem, algorithm, seed))
         if outcome is None or outcome.error:
             raise InputError(f"there is no finished run of {algorithm!r} on {problem!r} with seed {seed!r}")
-        found = zip(self._tasks[problem], outcome.tasks, strict=True)
-        return {task.name: None if best.solution is None else np.array(best.solution) for task, best in found}
+        solutions = [None if best.solution is None else np.array(best.solution) for best in outcome.tasks]
+        return _ByTask(self._tasks[problem], solutions)
 
     def plot_convergence(self, problem: str) -> "Figure":
         """The convergence of every algorithm on each task of a problem."""
@@ -135,17 +157,20 @@ class Results:
         return figures.plot_ranks(self.ranks)
 
     def __str__(self) -> str:
+        """The tables, with a question mark for any character that the standard output could not print."""
         text = io.StringIO()
-        for table in tables(self):
+        for table in (*tables(self), *time_tables(self)):
             table.show(Console(file=text, width=100, force_terminal=False, force_jupyter=False))
-        return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
+        lines = "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return lines.encode(encoding, "replace").decode(encoding)
 
     def __repr__(self) -> str:
         return f"<Results: {len(self._outcomes)} runs, {self.n_new} new, {len(self.failures)} failed>"
 
 
 def tables(results: Results, with_best: bool = True) -> list[Table]:
-    """For each problem its means, its best runs and its ranks."""
+    """For each problem its means, its best runs and its ranks, and then the multitask scores."""
     ranked = {
         name: layout.rank_table(name, group) for name, group in results.ranks.groupby("problem", sort=False)
     }
@@ -159,7 +184,13 @@ def tables(results: Results, with_best: bool = True) -> list[Table]:
             found.append(layout.best_table(problem, summary, planted, rules.floor))
         if problem in ranked:
             found.append(ranked.pop(problem))
-    return [*found, *ranked.values()]
+    scores = [] if results.scores.empty else [layout.score_table(results.scores)]
+    return [*found, *ranked.values(), *scores]
+
+
+def time_tables(results: Results) -> list[Table]:
+    """The run times, if any run has finished."""
+    return [] if results.times.empty else [layout.time_table(results.times)]
 
 
 @contextmanager
@@ -173,13 +204,15 @@ def writing(folder: Path) -> Iterator[None]:
 
 
 def save(results: Results, folder: Path) -> None:
-    """Write the frames, tables and plots. Timings stay in the store, so equal results are equal files."""
+    """Write the frames, tables and plots. Timings have files of their own, so the others repeat exactly."""
     with writing(folder):
         write_csv(results.runs.drop(columns="seconds"), folder / "runs.csv")
         write_csv(results.summary, folder / "summary.csv")
         write_csv(results.ranks, folder / "ranks.csv")
         write_csv(results.failures, folder / "failures.csv")
+        write_csv(results.scores, folder / "scores.csv")
         write_tables(tables(results), folder / "tables")
+        write_tables(time_tables(results), folder / "times")
         if results.ranks.empty:
             (folder / "ranks.png").unlink(missing_ok=True)
         for name, figure in _figures(results):

@@ -142,7 +142,11 @@ def test_a_killed_experiment_ends_with_the_files_of_one_left_alone(small, plugin
     assert run_experiment(file, n_jobs=1).n_new == 3
     assert run_experiment(file, tmp_path / "alone", n_jobs=1).n_new == 6
     resumed, alone = (
-        {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix != ".sqlite"}
+        {
+            path.name: path.read_bytes()
+            for path in folder.iterdir()
+            if path.stem != "times" and path.suffix != ".sqlite"
+        }
         for folder in (tmp_path / "out" / "study", tmp_path / "alone")
     )
     assert resumed == alone

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pymoo.core.problem import Problem
+from pymoo.indicators.igd_plus import IGDPlus
 from scipy.spatial.distance import cdist
 
 from covns_pymoo import InputError, get_problem, register_problem, run_experiment
@@ -70,3 +71,35 @@ def test_a_store_of_format_3_is_used_as_it_is(tmp_path):
     results = run_experiment(study, tmp_path, n_jobs=1)
     assert (results.n_new, results.runs["measure"].tolist()) == (0, ["IGD", "HV", "F"])
     assert np.isfinite(results.runs["value"]).all()
+
+
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        {"name": "nsga3", "pop_size": 12},
+        {"name": "moead", "pop_size": 12},
+        {"name": "covns", "deme": {"name": "nsga3", "pop_size": 12}},
+    ],
+)
+def test_reference_directions_follow_each_task_and_igd_plus_is_pymoos(algorithm):
+    family = {"tasks": [{"name": "zdt1", "n_var": 4}, {"name": "dtlz2", "n_var": 4}]}
+    study = {"seeds": 1, "budget": 301, "indicator": "igd+", "problems": {"P": family}}
+    results = run_experiment(study | {"algorithms": {"A": algorithm}}, n_jobs=1)
+    runs, zdt = results.runs, get_problem("zdt1", n_var=4)
+    assert (runs["measure"].tolist(), set(runs["evaluations"])) == (["IGD+", "IGD", "HV"] * 2, {301})
+    front = zdt.evaluate(results.solutions("P", runs["algorithm"][0], 1)["zdt1"])
+    assert runs["value"][0] == pytest.approx(IGDPlus(zdt.pareto_front())(front))
+
+
+@pytest.mark.parametrize(
+    ("problem", "algorithm", "cause"),
+    [
+        ("sphere", {"name": "nsga3"}, "NSGA3 needs several objectives"),
+        ("bnh", {"name": "moead"}, "MOEAD takes no constraints"),
+        ("zdt1", {"name": "nsga3", "ref_dirs": [[1, 0, 0], [0, 1, 0]]}, "each of the 2 objectives"),
+        ("zdt1", {"name": "covns", "deme": "moead"}, "MOEAD cannot take migrants"),
+    ],
+)
+def test_where_reference_directions_cannot_work_the_reason_is_given(problem, algorithm, cause):
+    with pytest.raises(InputError, match=cause):
+        run_experiment({"seeds": 1, "problems": [problem], "algorithms": {"A": algorithm}})

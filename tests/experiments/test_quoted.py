@@ -45,6 +45,17 @@ def test_a_spreadsheets_way_of_writing_is_read(run):
     assert run(text).summary.query("runs == 0")["mean"].tolist() == [0.0015, -2]
 
 
+@pytest.mark.parametrize("unsolved", ["NaN,NaN", "nan,", "Inf,NaN"])
+def test_a_mean_of_runs_that_found_nothing_feasible_ranks_last(run, unsolved):
+    results = run(MEANS.replace("sphere,Exact,0,0", f"sphere,Exact,{unsolved}"), pooled=True)
+    assert results.ranks.set_index("algorithm")["rank"].to_dict() == {
+        "shade": 1.5,
+        "Exact (quoted)": 2,
+        "Poor (quoted)": 2.5,
+    }
+    assert "infeasible" in str(results)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

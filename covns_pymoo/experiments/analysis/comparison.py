@@ -23,6 +23,7 @@ _SUMMARY = [
     "p_holm",
     "versus_control",
     "feasible",
+    "p_least",
 ]
 _RANKS = [
     *("problem", "algorithm", "control", "tasks", "rank", "p_friedman"),
@@ -63,7 +64,11 @@ def summarise(runs: pd.DataFrame, control: str, floor: float = -np.inf) -> pd.Da
             feasible = int(np.isfinite(own).sum())
             spread = own.std(ddof=1) if feasible == len(own) > 1 else np.nan
             figures = len(own), factor * own.mean(), factor * own.min(), spread
-            rows.append((problem, task, measure, name, *figures, p, _verdict(p, is_lower), feasible))
+            least = statistics.least_rank_sum(len(own), len(costs[reference]), len(costs) - 1)
+            test = p, _verdict(p, is_lower)
+            rows.append(
+                (problem, task, measure, name, *figures, *test, feasible, np.nan if np.isnan(p) else least)
+            )
     return pd.DataFrame(rows, columns=_SUMMARY)
 
 
@@ -106,6 +111,35 @@ def _rank_group(group: pd.DataFrame, control: str, floor: float) -> Iterator[tup
         verdicts = list(group.loc[group["algorithm"] == name, "versus_control"])
         counts = map(verdicts.count, ("better", "same", "worse"))
         yield name, control, len(costs), own, friedman, p, holm, wilcoxon, *counts
+
+
+def multitask_scores(runs: pd.DataFrame, floor: float = -np.inf) -> pd.DataFrame:
+    """The score of Da et al. (2017) for each algorithm on each problem of several tasks. Lower is better.
+
+    On each task, the costs of all runs are standardised together. A run's score is its sum over the tasks,
+    and an algorithm's the mean of its runs. A run that found nothing feasible makes that infinite.
+    """
+    tasks = ["problem", "task"]
+    runs = runs[runs["measure"] == runs.groupby(tasks)["measure"].transform("first")]
+    runs = runs[runs.groupby("problem")["task"].transform("nunique") > 1]
+    runs = runs[runs.groupby("problem")["algorithm"].transform("nunique") > 1]
+    runs = runs.assign(cost=statistics.settled(cost(runs["value"], runs["measure"], floor)))
+    runs = runs.assign(score=runs.groupby(tasks)["cost"].transform(_standardised))
+    by_run = runs.groupby(["problem", "algorithm", "seed"], sort=False)["score"].sum()
+    return by_run.groupby(["problem", "algorithm"], sort=False).mean().reset_index()
+
+
+def _standardised(costs: pd.Series) -> pd.Series:
+    finite = costs[np.isfinite(costs)]
+    if finite.nunique() < 2:
+        return costs.mask(np.isfinite(costs), 0.0)
+    return (costs - finite.mean()) / finite.std()
+
+
+def run_times(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row per problem and algorithm, with the mean and the deviation of the seconds of a run."""
+    seconds = runs.drop_duplicates(["problem", "algorithm", "seed"]).astype({"seconds": float})
+    return seconds.groupby(["problem", "algorithm"], sort=False)["seconds"].agg(["mean", "std"]).reset_index()
 
 
 def _control_among(names: list[str], control: str) -> str:

@@ -13,7 +13,7 @@ def snapshots(convergence: np.ndarray) -> list[tuple[float, np.ndarray]]:
 
 
 class Indicators:
-    """pymoo's IGD and hypervolume against the `known` front, or else the best of all the fronts `found`."""
+    """pymoo's IGD, IGD+ and hypervolume against the `known` front, or else the best of those `found`."""
 
     def __init__(self, known: np.ndarray | None, found: Sequence[np.ndarray]) -> None:
         from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
@@ -27,7 +27,10 @@ class Indicators:
     def value(self, measure: str, front: np.ndarray) -> float:
         from pymoo.indicators.hv import HV
         from pymoo.indicators.igd import IGD
+        from pymoo.indicators.igd_plus import IGDPlus
 
         if measure == "IGD":
             return float(IGD(self.reference)(front))
+        if measure == "IGD+":
+            return float(IGDPlus(self.reference)(front))
         return float(HV(ref_point=np.full(front.shape[1], MARGIN))((front - self._low) / self._extent))

@@ -19,6 +19,8 @@ from covns_pymoo.safe_text import guard
 T = TypeVar("T")
 
 ROWS_PER_PAGE = 36
+# A rule under the header, in ASCII so that the text can be printed and saved in any encoding.
+_RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 FLOATS_AT_ONCE = 16  # LaTeX fails when too many are waiting for a place
 # A table that is wider than the text is scaled down, if the document has loaded graphicx.
 _FITTED = (
@@ -47,7 +49,7 @@ class Table:
             printable = _one_line(cell).encode(console.encoding, "replace").decode(console.encoding)
             return Text(printable, "bold" if isinstance(cell, Bold) else style)
 
-        grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        grid = RichTable(box=_RULED, show_edge=False, pad_edge=False, collapse_padding=True)
         for name, is_label in zip(self.header, self._sides(True, False), strict=True):
             grid.add_column(text(name), justify="left" if is_label else "right", no_wrap=True)
         for row in self.rows:

@@ -3,12 +3,16 @@
 Friedman's ranks and Holm's procedure are those of the CoVNS paper's Table III.
 """
 
+from math import comb
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
 ALPHA = 0.05
 """The level below which a p-value counts as significant."""
+PAIRS_NEEDED = 6
+"""The fewest pairs with which the signed-rank test can be significant, as 2 / 2⁶ is the first below ALPHA."""
 
 
 def mean_ranks(costs: ArrayLike) -> np.ndarray:
@@ -63,6 +67,16 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, bool]:
         return 1.0, False
     test = stats.mannwhitneyu(a, b)
     return float(test.pvalue), bool(test.statistic < len(a) * len(b) / 2)
+
+
+def least_rank_sum(n_first: int, n_second: int, n_tests: int) -> float:
+    """The lowest p-value that samples of these sizes can give without ties, as one of Holm's `n_tests`."""
+    return min(1.0, n_tests * 2 / comb(n_first + n_second, n_first))
+
+
+def runs_needed(n_tests: int) -> int:
+    """The fewest runs of each algorithm with which one of `n_tests` rank-sum tests can be significant."""
+    return next(n for n in range(1, 100) if least_rank_sum(n, n, n_tests) < ALPHA)
 
 
 def settled(values: ArrayLike, digits: int = 12) -> np.ndarray:

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.metadata import PathDistribution
 from pathlib import Path
 
+PLUGIN_MARK = "__covns_plugin__"  # in the module of a file that an experiment has loaded
 _FOLDERS = (
     Path(sysconfig.get_path("stdlib")),
     Path(__file__).parents[2],
@@ -16,7 +17,10 @@ _FOLDERS = (
 
 def is_installed(module_name: str | None) -> bool:
     """Whether a module belongs to Python, to this package or to an installed library, wherever that is."""
-    file = getattr(sys.modules.get(module_name or ""), "__file__", None)
+    module = sys.modules.get(module_name or "")
+    if PLUGIN_MARK in getattr(module, "__dict__", ()):
+        return False
+    file = getattr(module, "__file__", None)
     if module_name == "__main__" or not isinstance(file, str):
         return module_name in sys.builtin_module_names
     return _is_installed_file(file)

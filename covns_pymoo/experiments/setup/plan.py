@@ -17,11 +17,13 @@ from covns_pymoo.algorithms.coevolution.engine import Coevolution
 from covns_pymoo.algorithms.demes.admission import check_objectives
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.experiments.setup.baseline import separate_runs
 from covns_pymoo.experiments.setup.plugins import code_digest, load_plugin
 from covns_pymoo.experiments.setup.problem_files import Inputs
 from covns_pymoo.experiments.setup.quoted import read_quoted
 from covns_pymoo.experiments.setup.spec import Rules, Spec, located
-from covns_pymoo.experiments.setup.tasks import Task, describe_tasks
+from covns_pymoo.experiments.setup.sweeps import swept
+from covns_pymoo.experiments.setup.tasks import Task, describe_tasks, instance_names
 from covns_pymoo.graphs.family import read_graphs
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.problems.runners import copy_problem
@@ -63,6 +65,7 @@ def make_plan(spec: Spec) -> Plan:
         for plugin in spec.plugins:
             with located("plugins"):
                 load_plugin(spec.folder / plugin)
+        spec = swept(spec)
         problems, algorithms, files = {}, {}, {}
         for label, entry in spec.problems.items():
             with _blamed_on(f"problems.{label}"):
@@ -83,7 +86,10 @@ def make_plan(spec: Spec) -> Plan:
         for case in cases:
             with _blamed_on(f"algorithms.{case.algorithm} on problems.{case.problem}"):
                 _try_setup(problems[case.problem], algorithms[case.algorithm], case)
-        tasks = {label: describe_tasks(label, each, spec.rules.indicator) for label, each in problems.items()}
+        tasks = {}
+        for label, problem in problems.items():
+            names = instance_names(spec.problems[label].settings)
+            tasks[label] = describe_tasks(label, problem, spec.rules.indicator, names)
         with located("quoted"):
             quoted = None if spec.quoted is None else read_quoted(spec.folder / spec.quoted, tasks)
     return Plan(problems, algorithms, cases, spec.seeds, spec.rules, tasks, quoted)
@@ -168,12 +174,12 @@ def _case(spec: Spec, problem: str, algorithm: str, files: dict[str, list[str]])
 def _try_setup(problem: Problem, algorithm: Algorithm, case: Case) -> None:
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"its name made a {type(algorithm).__name__}, not a pymoo Algorithm")
-    stop = {"termination": case.termination} if case.termination else {}
-    trial = copy.deepcopy(algorithm)
-    trial.setup(copy_problem(problem), seed=0, **stop)
-    check_objectives(trial)
-    if case.termination and case.termination[0] == "n_eval":
-        _try_start(trial, case.termination[1])
+    for task, termination in separate_runs(problem, algorithm, case.termination):
+        trial = copy.deepcopy(algorithm)
+        trial.setup(copy_problem(task), seed=0, **({"termination": termination} if termination else {}))
+        check_objectives(trial)
+        if termination and termination[0] == "n_eval":
+            _try_start(trial, termination[1])
 
 
 def _try_start(trial: Algorithm, budget: float) -> None:

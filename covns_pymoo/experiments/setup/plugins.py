@@ -1,11 +1,12 @@
 """The user's own parts: loading them from a Python file, and carrying them to other processes."""
 
-import runpy
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -13,22 +14,40 @@ import cloudpickle
 from covns_pymoo import registry
 from covns_pymoo.errors import InputError
 from covns_pymoo.experiments.setup.fingerprint import fingerprint
-from covns_pymoo.experiments.setup.libraries import is_installed
+from covns_pymoo.experiments.setup.libraries import PLUGIN_MARK, is_installed
 
 
 def load_plugin(path: Path) -> None:
-    """Run a Python file that registers parts. It may import the files beside it."""
+    """Run a Python file that registers parts. It may import the files beside it.
+
+    It stays in `sys.modules`, because numba's cache finds a function's module there by its name.
+    """
     if not path.is_file():
         raise InputError(f"there is no file {path}")
+    module = ModuleType(_module_name(path))
+    vars(module).update({"__file__": str(path), PLUGIN_MARK: True})
+    sys.modules[module.__name__] = module
     sys.path.insert(0, str(path.parent))
     try:
-        runpy.run_path(str(path), run_name=f"covns_plugin_{path.stem}")
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
+        del sys.modules[module.__name__]
         lines = [at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == str(path)]
         place = f"{path.name}, line {lines[-1]}" if lines else path.name
         raise InputError(f"{place}: {type(error).__name__}: {error}") from error
     finally:
         sys.path.remove(str(path.parent))
+
+
+def _module_name(path: Path) -> str:
+    """The name under which it would be imported, so that both ways share a cache, unless that is taken."""
+    name = path.stem
+    if name in sys.modules:
+        is_free = PLUGIN_MARK in vars(sys.modules[name])
+    else:
+        found = find_spec(name) if name.isidentifier() else None
+        is_free = name.isidentifier() and (found is None or found.origin == str(path))
+    return name if is_free else f"covns_plugin_{name.replace('.', '_')}"
 
 
 def code_digest(settings: list[dict[str, Any]]) -> str | None:

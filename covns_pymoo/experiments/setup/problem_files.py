@@ -8,13 +8,16 @@ from typing import Any
 from covns_pymoo.errors import InputError
 
 _ALWAYS_PATHS = ("graph", "graphs", "cities")
+_WCCI = ["**/bias_*", "**/matrix_*", "**/shuffle_data_*"]
+# The problems whose `data` is a folder, and the files in it that they may read.
+_SUITES = {"cec17": ["*.mat"], "wcci20": _WCCI, "wcci20-many": _WCCI}
 
 
 class Inputs:
     """Turns the paths in settings into full paths, and keeps the `digests` of the files behind them.
 
     Text is a path under the keys that take graphs or cities. Under any other key it is one if it has a
-    suffix or a folder and leads to a file. The data of cec17 is a folder, of which only the suite counts.
+    suffix or a folder and leads to a file. A suite's data is a folder, of which only its own files count.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -23,13 +26,10 @@ class Inputs:
 
     def resolve(self, value: Any, key: str = "") -> Any:
         """`value` with full paths. A pattern under "graphs" becomes the list of its files."""
-        if (
-            isinstance(value, dict)
-            and str(value.get("name")).lower() == "cec17"
-            and isinstance(value.get("data"), str)
-        ):
-            folder = self._folder / value["data"]
-            self.digests[value["data"]] = [_digest(file) for file in sorted(folder.glob("*.mat"))]
+        if isinstance(value, dict) and _is_suite(value):
+            folder, patterns = self._folder / value["data"], _SUITES[value["name"].lower()]
+            files = sorted(file for pattern in patterns for file in folder.glob(pattern))
+            self.digests[value["data"]] = [_digest(file) for file in files]
             return value | {"data": str(folder)}
         if isinstance(value, dict):
             return {
@@ -58,6 +58,10 @@ class Inputs:
         if not names:
             raise InputError(f"there is no file {self._folder / text}")
         return [self._folder / name for name in sorted(names)]
+
+
+def _is_suite(settings: dict[str, Any]) -> bool:
+    return str(settings.get("name")).lower() in _SUITES and isinstance(settings.get("data"), str)
 
 
 def _digest(path: Path) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.experiments.setup.spec import located
-from covns_pymoo.experiments.setup.tasks import Task
+from covns_pymoo.experiments.setup.tasks import MAXIMISED, Task
 from covns_pymoo.graphs.reading.diagnostics import Column
 from covns_pymoo.graphs.reading.text_table import read_cells
 from covns_pymoo.graphs.reading.weights import parse_weights
@@ -40,7 +40,10 @@ def read_quoted(path: Path, tasks: Mapping[str, Sequence[Task]]) -> pd.DataFrame
             raise InputError(
                 f"line {line}: a second mean of {cells.algorithm[line]!r} on {cells.task[line]!r}"
             )
-        means, stds = _numbers(cells["mean"]), _numbers(cells["std"][cells["std"] != ""])
+        means, stds = (
+            _means(cells),
+            _numbers(cells["std"][(cells["std"] != "") & ~_is_unsolved(cells["std"])]),
+        )
     return cells.assign(algorithm=cells["algorithm"] + " (quoted)", mean=means, std=stds)
 
 
@@ -53,7 +56,8 @@ def _place(line: object, row: pd.Series, tasks: Mapping[str, Sequence[Task]]) ->
         (problem, task)
         for problem, own in tasks.items()
         for task in own
-        if _key(task.name) == _key(row["task"]) and _key(row["problem"]) in ("", _key(problem))
+        if _key(row["task"]) in (_key(task.name), _key(task.alias))
+        and _key(row["problem"]) in ("", _key(problem))
     ]
     if len(found) > 1:
         both = " and ".join(repr(problem) for problem, _ in found[:2])
@@ -70,6 +74,17 @@ def _place(line: object, row: pd.Series, tasks: Mapping[str, Sequence[Task]]) ->
 
 def _key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def _is_unsolved(cells: pd.Series) -> pd.Series:
+    """Published tables have NaN or Inf where some run found no feasible solution."""
+    return cells.str.lower().isin(["nan", "inf", "+inf", "infinity"])
+
+
+def _means(cells: pd.DataFrame) -> pd.Series:
+    """The mean of an unsolved task is infinitely bad, as that of our own runs would be."""
+    worst = pd.Series(np.where(cells["measure"].isin(MAXIMISED), -np.inf, np.inf), cells.index)
+    return _numbers(cells["mean"][~_is_unsolved(cells["mean"])]).reindex(cells.index).fillna(worst)
 
 
 def _numbers(cells: pd.Series) -> pd.Series:

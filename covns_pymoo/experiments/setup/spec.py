@@ -1,4 +1,4 @@
-"""An experiment as its file states it, checked for form. Names are looked up in `plan.py`."""
+"""An experiment as its file states it, checked for form. Names and labels are looked up in `plan.py`."""
 
 import codecs
 import math
@@ -143,10 +143,6 @@ def _parse(given: Mapping[str, Any], origin: str, folder: Path) -> Spec:
         raise InputError("seeds is missing; put a line such as seeds = 20 above the first [table]")
     problems = _entries(table, "problems")
     algorithms = _entries(table, "algorithms")
-    for label, entry in algorithms.items():
-        for problem in entry.problems or ():
-            if problem not in problems:
-                raise InputError(f"algorithms.{label}: {unknown('problem', problem, problems)}")
     if not isinstance(quoted := table.get("quoted"), str | None):
         raise InputError(f"quoted must be the path of a table of means, not {quoted!r}")
     return Spec(
@@ -165,8 +161,6 @@ def _parse(given: Mapping[str, Any], origin: str, folder: Path) -> Spec:
 def _rules(table: dict[str, Any], algorithms: list[str]) -> Rules:
     control, pooled = table.get("control", algorithms[0]), table.get("pooled", False)
     floor, indicator = table.get("floor", -math.inf), str(table.get("indicator", "IGD"))
-    if control not in algorithms:
-        raise unknown("control", control, algorithms)
     if not isinstance(pooled, bool):
         raise InputError(f"pooled must be true or false, not {pooled!r}")
     if isinstance(floor, bool) or not isinstance(floor, int | float) or not floor < math.inf:
