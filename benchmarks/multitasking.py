@@ -6,12 +6,15 @@ import numpy as np
 from joblib import Parallel, delayed
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.algorithm import Algorithm
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 
 from benchmarks.common import Settings, table
 from covns_pymoo import MFEA, MFEA2, SVNS, TSP, VNS, CoVNS, MultiTask, get_problem
 
 N_TASKS = 5
+ON_TOURS, ON_REALS = {"crossover": "ox", "mutation": "2-opt"}, {"crossover": SBX(), "mutation": PM()}
 TSP_EVALUATIONS, RASTRIGIN_EVALUATIONS = 10_000, 3_000  # per task
 
 
@@ -42,6 +45,7 @@ def algorithms(deme: Algorithm) -> dict[str, Algorithm]:
         "CoVNS, pull": CoVNS(deme, "pull"),
         "CoVNS, adaptive": CoVNS(deme, "adaptive"),
         "MFEA": MFEA(20),
+        "MFEA, own encoding": MFEA(20, **(ON_TOURS if isinstance(deme, VNS) else ON_REALS)),
         "MFEA-II": MFEA2(20),
     }
 
@@ -75,7 +79,8 @@ def comparison(seeds: range, scale: float, parallel: Parallel) -> str:
         f"{scale * RASTRIGIN_EVALUATIONS:,.0f}. Related tasks share 90% of their cities or of their optimum, "
         "and unrelated ones nothing. The demes are VNS with 2-opt and Or-opt, and pymoo's GA. A migrating "
         "tour has the cities that it lacks put in where they cost least; the second row does without that. "
-        "The tour moves use lists of nearest cities, which MFEA's random keys cannot. Cells give the mean "
+        "MFEA and MFEA-II run on random keys, which suit no tour. On its tasks' own encoding, MFEA has "
+        "order crossover and the same 2-opt, or pymoo's operators for reals. Cells give the mean "
         "objective (lower is better) and the number of seeds on which it beat no transfer.\n\n"
         + table(["Family", *algorithms(VNS())], rows)
     )
@@ -95,6 +100,29 @@ def rates(seeds: range) -> str:
     )
 
 
+def kro(settings: Settings, seeds: range, scale: float, parallel: Parallel) -> str:
+    names, budget = {"kroA100": 21282, "kroB100": 22141}, int(scale * 100_000)
+    problem = MultiTask([TSP(settings.data / "tsplib" / f"{name}.tsp") for name in names], "position")
+    rivals = {
+        "MFEA on random keys": MFEA(),
+        "MFEA with `ox` and `inversion`": MFEA(crossover="ox", mutation="inversion"),
+        "MFEA with `ox` and `2-opt`": MFEA(**ON_TOURS),
+        "CoVNS with `2-opt` and `or-opt`": CoVNS(VNS(moves=["2-opt", "or-opt"])),
+    }
+    rows = [["The optimum", *(f"{optimum:,}" for optimum in names.values())]]
+    for title, algorithm in rivals.items():
+        runs = parallel(delayed(minimize)(problem, algorithm, ("n_eval", budget), seed=s) for s in seeds)
+        rows.append([title, *(f"{mean:,.0f}" for mean in np.mean([run.F for run in runs], axis=0))])
+    return (
+        f"Two instances of TSPLIB, aligned by position, at {budget:,} evaluations for both: mean lengths. "
+        "`inversion` is 2-opt at random places, and `2-opt` here aims at one of the nearest cities.\n\n"
+        + table(["Algorithm", *names], rows)
+    )
+
+
 def run(settings: Settings) -> str:
     seeds, scale, n_jobs = (settings.seeds[:1], 0.1, 1) if settings.quick else (settings.seeds, 1.0, 2)
-    return f"{comparison(seeds, scale, Parallel(n_jobs))}\n\n{rates(seeds)}"
+    parallel = Parallel(n_jobs)
+    return "\n\n".join(
+        [comparison(seeds, scale, parallel), kro(settings, seeds, scale, parallel), rates(seeds)]
+    )

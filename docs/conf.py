@@ -11,6 +11,7 @@ autodoc_typehints, autodoc_member_order, napoleon_use_ivar = "none", "bysource",
 
 # The classes whose members are public. The others have only what pymoo gives them.
 WITH_MEMBERS = ("Communities", "Graph", "Migration", "Transfer")
+WITH_OWN_MEMBERS = ("DemeHooks", "Evaluated", "MultiTaskAlgorithm")
 
 
 def list_public_names(app, docname, source):
@@ -20,6 +21,7 @@ def list_public_names(app, docname, source):
     for name in sorted(covns_pymoo.__all__, key=lambda name: getattr(covns_pymoo, name).__module__):
         kind = "class" if isinstance(getattr(covns_pymoo, name), type) else "function"
         options = "   :members:\n   :inherited-members:\n" if name in WITH_MEMBERS else ""
+        options += "   :members:\n" if name in WITH_OWN_MEMBERS else ""
         source[0] += f"\n```{{eval-rst}}\n.. auto{kind}:: covns_pymoo.{name}\n{options}```\n"
 
 
