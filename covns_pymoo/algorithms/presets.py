@@ -126,7 +126,7 @@ def _largest_population(n_var: int, budget: float) -> int:
 
     A larger population is misled less by local optima. It is odd: the mean, and mirrored pairs.
     """
-    generations = 80 + 5 * n_var
+    generations = max(330, 6 * n_var)
     fewest, most = 4 + 3 * math.log(n_var), 10 + 8 * n_var
     return int(np.clip(budget / generations, fewest, most)) | 1
 
