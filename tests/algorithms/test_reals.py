@@ -133,8 +133,8 @@ def test_a_setting_of_pymoos_cmaes_is_never_dropped_silently(setting):
         CoVNS(pymoos.CMAES(**setting))
 
 
-def solve(shared, seed, **options):
-    pair = get_problem("continuous-pair", ["sphere", "rastrigin"], [16, 12], shared, seed)
+def solve(shared, seed, sizes=(16, 12), **options):
+    pair = get_problem("continuous-pair", ["sphere", "rastrigin"], list(sizes), shared, seed)
     return minimize(pair, ContinuousCoVNS(**options), ("n_eval", 16_000), seed=seed)
 
 
@@ -144,8 +144,10 @@ def test_transfer_crosses_sizes_and_bounds():
 
 
 def test_fewer_migrants_travel_between_unrelated_tasks():
+    """The tasks are large enough to last the run, since a solved one has nothing to gain from any migrant."""
+
     def migrants(shared):
-        return sum(solve(shared, seed, epoch_size=100).migrants[0, 1] for seed in range(3))
+        return sum(solve(shared, seed, (50, 40), epoch_size=100).migrants[0, 1] for seed in range(3))
 
     assert migrants(0) < 0.7 * migrants(1)
 
