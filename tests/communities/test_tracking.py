@@ -273,7 +273,7 @@ def test_pupils_stay_in_their_classes(data):
 
 def test_teams_that_change_conference_are_seen_to(data):
     family, truth = known_groups.football(data)
-    found = track(family, seed=1)
+    found = track(family, replicates=1, seed=1)
     assert mean_ami(family.values(), truth, found.membership) > 0.99
     assert (
         np.mean([truth[k].get(team) != truth[k - 1].get(team) for k, team in changes(found.membership)])

@@ -99,7 +99,8 @@ def test_every_graph_has_just_the_number_asked_for(count, coupling):
 def test_a_number_of_groups_works_on_correlations_on_any_number_of_threads():
     truth = groups_over_time()
     family = correlations(truth, 0.6, 0.6)
-    one, two = (track(family, objective="signed", n_communities=3, seed=1, n_jobs=jobs) for jobs in (1, 2))
+    how = {"objective": "signed", "n_communities": 3, "replicates": 2, "seed": 1}
+    one, two = (track(family, n_jobs=jobs, **how) for jobs in (1, 2))
     assert one.membership == two.membership
     assert mean_ari(one, truth) > 0.95
 

@@ -33,7 +33,7 @@ def test_a_large_graph_of_noise_does_not_drown_the_clear_ones(place, own_nodes):
 )
 def test_pieces_without_a_path_between_them_are_groups_of_their_own(pieces):
     graph = nx.disjoint_union_all(pieces)
-    found = track([graph] * 6, ordered=True, seed=1)
+    found = track([graph] * 6, ordered=True, replicates=1, seed=1)
     assert partitions(found) == [as_sets(nx.connected_components(graph))] * 6
     assert found.tracks.chosen.verdict != "no structure"
 
