@@ -28,9 +28,10 @@ def changes(answer: list[dict]) -> set[tuple[int, object]]:
     return found
 
 
-def share_near(these: set, those: set) -> float:
-    """The share of `these` changes that `those` have too, within one step."""
-    return float(np.mean([any((k + d, node) in those for d in (-1, 0, 1)) for k, node in these]))
+def share_near(these: set, those: set, steps: int = 1) -> float:
+    """The share of `these` changes that `those` have too, within so many steps."""
+    near = range(-steps, steps + 1)
+    return float(np.mean([any((k + d, node) in those for d in near) for k, node in these]))
 
 
 def is_right(truth: list[dict], answer: list[dict]) -> np.ndarray:

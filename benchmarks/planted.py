@@ -50,15 +50,15 @@ def planted(recipe: Recipe, seed: int, directed: bool = False) -> tuple[list[Gra
             groups[groups == 1], shares[:2] = 0, (2, 0)
         if recipe.twist == "events" and t == 2 * recipe.n_graphs // 3:
             groups[(groups == 2) & (random.random(n) < 0.5)], shares[[2, count]] = count, 0.5
-        graphs.append(_graph(groups, activity, recipe, random, directed))
+        graphs.append(fresh_graph(groups, activity, recipe, random, directed))
         truth.append(groups)
     return graphs, np.array(truth)
 
 
-def _graph(
+def fresh_graph(
     groups: np.ndarray, activity: np.ndarray, recipe: Recipe, random: np.random.Generator, directed: bool
 ) -> Graph:
-    n, m = len(groups), len(groups) * recipe.degree // 2
+    n, m = len(groups), round(len(groups) * recipe.degree) // 2
     order = np.argsort(groups, kind="stable")
     reach = np.cumsum(activity[order])  # the nodes lie along a line, group by group
     ends = np.append(0, np.cumsum(np.bincount(groups, activity)))

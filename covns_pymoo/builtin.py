@@ -31,6 +31,7 @@ MODELS = {
         ".communities.model.models:Model",
         "for track: groups that are dense inside, and last",
     ),
+    "roles": (".communities.model.models:RoleModel", "for track: groups whose members link alike"),
 }
 
 OPERATORS = {
@@ -98,7 +99,7 @@ ALGORITHMS = {
 }
 
 # These names were free in an earlier release. A user or a plugin that has given one to a part keeps it.
-YIELDING = {"wcci20", "wcci20-many", "inversion", "ox", "erx", "mtes-kg", "nsga3", "moead"}
+YIELDING = {"wcci20", "wcci20-many", "inversion", "ox", "erx", "mtes-kg", "nsga3", "moead", "roles"}
 
 # Classes that hand their keywords to something other than a base class.
 FORWARDS = {"pymoo.algorithms.soo.nonconvex.de:DE": "pymoo.algorithms.soo.nonconvex.de:Variant"}

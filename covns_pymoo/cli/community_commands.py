@@ -86,7 +86,13 @@ def track(
     weight_power: Annotated[
         str, typer.Option(metavar="P", help="From 0 (every edge counts alike) to 1 (weights as they are).")
     ] = "auto",
-    model: Annotated[str, typer.Option(metavar="NAME", help="See covns list.")] = "auto",
+    model: Annotated[
+        str, typer.Option(metavar="NAME", help="communities, roles, or see covns list.")
+    ] = "auto",
+    memory: Annotated[
+        bool | None,
+        typer.Option("--memory/--no-memory", help="Count a tie that lasts once, or anew. Default: decide."),
+    ] = None,
     replicates: Annotated[
         int | None,
         typer.Option(metavar="N", help="Reruns on resampled pairs, for the confidence. Default: by effort."),
@@ -109,6 +115,7 @@ def track(
         weight_power=_parsed("--weight-power", weight_power, "auto"),
         ordered=ordered,
         model=model,
+        memory="auto" if memory is None else memory,
         replicates=replicates,
         by=reading.get("by"),
     )

@@ -5,13 +5,19 @@ from typing import Any
 
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.order import assumed_order
-from covns_pymoo.communities.output.summary import SURE, doubt_of_confidence, folded, is_noisy
+from covns_pymoo.communities.output.summary import (
+    SURE,
+    doubt_of_confidence,
+    folded,
+    is_noisy,
+    words_on_the_model,
+)
 from covns_pymoo.graphs.reading.diagnostics import counted
 from covns_pymoo.safe_text import for_terminal
 
 MOST_POINTS = 8
 _DOUBTS = {
-    NO_STRUCTURE: "There is no structure: communities predict hidden edges no better than the degrees do.",
+    NO_STRUCTURE: "There is no structure: groups predict hidden edges no better than the degrees do.",
     TOO_FEW: "There are too few edges to say whether these groups are more than chance.",
 }
 
@@ -39,13 +45,13 @@ def remarks(summary: dict[str, Any]) -> list[str]:
         hint = "The communities differ a lot from graph to graph. To tell change from noise, use covns track."
         return [hint] * is_noisy(summary)
     settings = summary["settings"]
-    used = [
-        f"{name.replace('_', ' ')} {settings[name]:g}" for name in ("coupling", "resolution", "weight_power")
-    ]
-    chosen = ", ".join(name.replace("weight_", "") for name in summary["chosen"]) or "nothing"
+    names = ("coupling", "n_roles" if "n_roles" in settings else "resolution", "weight_power")
+    used = [f"{name.removeprefix('n_').replace('_', ' ')} {settings[name]:g}" for name in names]
+    chosen = ", ".join(name.split("_")[-1] for name in summary["chosen"]) or "nothing"
     lines = [
         f"Used {', '.join(used)}, {'' if settings['ordered'] else 'un'}ordered. Hidden edges chose: {chosen}."
     ]
+    lines += map(for_terminal, words_on_the_model(summary))
     if "ordered" in summary["assumed"]:
         lines.append(f"Note: {assumed_order(settings['ordered'], '--ordered or --unordered')}.")
     if summary["verdict"] in _DOUBTS:

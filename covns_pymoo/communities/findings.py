@@ -19,9 +19,7 @@ from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import tally_each
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.following.comparison import held_out_score
-from covns_pymoo.communities.following.plan import FOLD_SEED
-from covns_pymoo.communities.following.request import Request
-from covns_pymoo.communities.model.models import Model
+from covns_pymoo.communities.following.plan import FOLD_SEED, Plan
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.graphs.graph import Graph
@@ -36,9 +34,12 @@ class Tracks(NamedTuple):
     lineage: Lineage
     confidence: Recurrence
     n_replicates: int
-    chosen: Chosen
-    model: Model
+    plan: Plan
     tallies: list[Tally] | None
+
+    @property
+    def chosen(self) -> Chosen:
+        return self.plan.chosen
 
 
 class Findings:
@@ -127,18 +128,23 @@ class Findings:
 
         :meta private:
         """
-        if self.tracks and self.tracks.tallies:
-            known = iter(self.tracks.tallies)
-            return [next(known) if graph.has_ties else None for graph in self.graphs]
+        tallies = self._tallies_of_track(self.tracks) if self.tracks else self._tallies_of_detect()
+        return [tallies.get(k) for k in range(len(self))]
+
+    def _tallies_of_track(self, tracks: Tracks) -> dict[int, Tally]:
+        plan = tracks.plan
+        if tracks.tallies:
+            return dict(zip(plan.whole.positions, tracks.tallies, strict=True))
+        return tally_each(plan.weighing.applied(plan.whole), plan.chosen.settings, FOLD_SEED, self._n_jobs)
+
+    def _tallies_of_detect(self) -> dict[int, Tally]:
         tallies: dict[int, Tally] = {}
-        seed = FOLD_SEED if self.tracks else self.seed
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k, value in enumerate(self.resolution) if value == resolution]
-            alone = Settings(resolution=resolution if isinstance(self._objective, Modularity) else 1.0)
-            settings = self.tracks.chosen.settings if self.tracks else alone
-            found = tally_each(self._as_series(own), settings, seed, self._n_jobs)
+            settings = Settings(resolution=resolution if isinstance(self._objective, Modularity) else 1.0)
+            found = tally_each(self._as_series(own), settings, self.seed, self._n_jobs)
             tallies |= {own[at]: tally for at, tally in found.items()}
-        return [tallies.get(k) for k in range(len(self))]
+        return tallies
 
     def _as_series(self, positions: Sequence[int]) -> Series:
         codes = [self.timeline.codes[k] for k in positions]
@@ -153,11 +159,7 @@ class Findings:
         """
         if not self.tracks:
             return math.nan
-        request = Request(
-            self.tracks.chosen.settings, (), self.settings.get("n_communities"), self.tracks.model
-        )
-        options = SearchOptions(self.seed, n_jobs=self._n_jobs)
-        return held_out_score(self._as_series(range(len(self))), request, options)
+        return held_out_score(self.tracks.plan, SearchOptions(self.seed, n_jobs=self._n_jobs))
 
     @cached_property
     def evidence(self) -> PerGraph[float]:

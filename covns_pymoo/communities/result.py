@@ -15,6 +15,7 @@ from covns_pymoo.communities.output.export import export_graph
 from covns_pymoo.communities.output.result_files import Output, OutputOptions
 from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
+from covns_pymoo.communities.rates import rates_between
 from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.groups import labels_from
@@ -39,7 +40,8 @@ class Communities(Findings):
             partitions of another.
         seed: The seed that repeats the run.
         settings: The arguments of the search. After `track` also "coupling", "resolution", "weight_power",
-            "ordered", "model" and "replicates", as given or chosen.
+            "ordered", "model", "memory" and "replicates", as given or chosen. Roles add "n_roles", and layers
+            through time "layers": how much an edge of each counts.
         interrupted: Whether Ctrl-C ended it.
     """
 
@@ -76,6 +78,19 @@ class Communities(Findings):
     def sets(self) -> PerGraph[list[set[Hashable]]]:
         """Lists of sets of nodes for networkx, in the order of their ids."""
         return self._each(map(_as_sets, self.graphs, self.labels))
+
+    @cached_property
+    def rates(self) -> "pd.DataFrame":
+        """The weight from each group (row) to each (column), over what the degrees predict, in all graphs.
+
+        Communities have a high diagonal, and roles any pattern. Nodes that are alone are left out.
+        """
+        import pandas as pd
+
+        ids = self.lineage.entry_ids
+        groups = np.unique(ids[self.timeline.entries.sizes(ids) > 1])
+        rates = rates_between(self.graphs, self.ids, groups)
+        return pd.DataFrame(rates, pd.Index(groups, name="from"), pd.Index(groups, name="to"))
 
     def to_frame(self) -> "pd.DataFrame":
         """The communities as one table.

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from numbers import Real
+from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,29 +14,28 @@ from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.confidence import assess
 from covns_pymoo.communities.detection import among, named_graphs, solve
-from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.descents import Partition
 from covns_pymoo.communities.evidence.numbering import numbered_by_structure
-from covns_pymoo.communities.evidence.series import Series, as_series
+from covns_pymoo.communities.evidence.series import Series, as_series, with_edges_of
 from covns_pymoo.communities.findings import Tracks
+from covns_pymoo.communities.following.arguments import Arguments
 from covns_pymoo.communities.following.course import Course
-from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.start import Init
-from covns_pymoo.communities.following.upgrade import upgrade_track
+from covns_pymoo.communities.following.upgrade import is_of_an_earlier_release, upgrade_track
 from covns_pymoo.communities.following.warm_up import warm_up
-from covns_pymoo.communities.model.models import Model, named_model
-from covns_pymoo.communities.order import TIME, assumed_order, order_of
+from covns_pymoo.communities.order import assumed_order
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.aim import Aim
+from covns_pymoo.communities.search.checkpoint import digest, digest_graph
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.errors import InputError, positive_number, whole_number
+from covns_pymoo.communities.windows import Layered, by_window, new_edges
+from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.problems.community import CommunityDetection
-
-USUAL = Settings(coupling=0.5, resolution=1.0, weight_power=0.5)  # where a choice begins
 
 
 def track(
@@ -48,6 +46,7 @@ def track(
     weight_power: float | str = "auto",
     ordered: bool | None = None,
     model: Any = "auto",
+    memory: bool | str = "auto",
     replicates: int | None = None,
     seed: int | None = None,
     effort: str = "normal",
@@ -86,7 +85,11 @@ def track(
         weight_power: What the weights are raised to, from 0 (every edge counts alike) to 1, or "auto".
         ordered: True for snapshots in time, and False for layers, subjects or views. With None, times and
             dates decide, and else hidden edges. A `GuessWarning` says what was assumed if neither can.
-        model: The name of a registered model, or a `Model`. "auto" is "communities".
+        model: "communities", "roles", another registered name, or a `Model`. "auto" takes roles where some
+            groups clearly deal more with each other than among themselves, and else communities.
+        memory: With True, a tie counts only as far as its pair's past does not explain it. With False it
+            counts again in each graph. "auto" takes memory where edges carry over from window to window,
+            or where hidden pairs show that a repeat tells next to nothing.
         replicates: How often to run again on resampled pairs. The confidence is then how often a part of
             the answer comes back. None is 5, 10 or 20, by `effort`. With 0 there is one run, which is several
             times quicker, and its confidence is the model's own chance. On real data that is too high.
@@ -108,7 +111,8 @@ def track(
         directed: Overrules the direction that the input declares or suggests.
         columns: The names of the columns of a table with no header.
         weight: The column or edge attribute of the weights, or "none".
-        by: Make one graph for each value of this column.
+        by: Make one graph for each value of this column. With `window`, the values are layers through time:
+            the result has a graph for each window, and each layer counts by how much it tells.
         window: Make one graph for each window of time, such as "7d". The family is then ordered.
         step: The time from one window to the next.
         cumulative: Let every window reach back to the first edge.
@@ -124,65 +128,34 @@ def track(
         KeyboardInterrupt: On Ctrl-C. Once the work has begun, its `found` holds the best so far.
     """
     aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
-    goal = Tracking(aim, coupling, resolution, weight_power, ordered, model, replicates, by)
+    goal = Tracking(aim, coupling, resolution, weight_power, ordered, model, memory, replicates, by)
     found = solve(goal, graphs, locals())
     if found.tracks and found.tracks.chosen.is_order_assumed:
         warn(assumed_order(found.settings["ordered"], "ordered=True or ordered=False"))
     return found
 
 
-@dataclass(frozen=True)
-class Tracking:
-    """What `track` looks for. `by` is the column that the graphs were split by, if any."""
-
-    aim: Aim
-    coupling: Any = "auto"
-    resolution: Any = "auto"
-    weight_power: Any = "auto"
-    ordered: bool | None = None
-    model: Any = "auto"
-    replicates: int | None = None
-    by: Any = None
-
-    def __post_init__(self) -> None:
-        if not self.aim.is_modularity:
-            raise InputError(f"track does not take the objective {self.aim.name}; detect does")
-        for name in sorted(self.aim.record().keys() - {"objective", "n_communities"}):
-            raise InputError(f"track does not take {name}; detect does")
-        if not (_is_share(self.coupling) or _is_word(self.coupling, "auto", "all")):
-            raise InputError(f'coupling must be "auto", "all" or a number from 0 to 1, not {self.coupling!r}')
-        if isinstance(self.resolution, list | tuple | np.ndarray):
-            raise InputError('track takes one resolution, or "auto"; for several resolutions use detect')
-        if not _is_word(self.resolution, "auto"):
-            positive_number("resolution", self.resolution, or_zero=True)
-        if not (_is_share(self.weight_power) or _is_word(self.weight_power, "auto")):
-            raise InputError(
-                f'weight_power must be "auto" or a number from 0 to 1, not {self.weight_power!r}'
-            )
-        if not isinstance(self.ordered, bool | np.bool_ | None):
-            raise InputError(f"ordered must be True, False or None, not {self.ordered!r}")
-        if self.replicates is not None:
-            whole_number("replicates", self.replicates, minimum=0)
-        _ = self._named_model  # which refuses an unknown one
-
-    @cached_property
-    def _named_model(self) -> tuple[str, Model]:
-        return named_model(self.model)
+class Tracking(Arguments):
+    """The goal of `track`: from a family to its result."""
 
     def graphs(self, family: Family) -> Family:
-        if len(series := set(family.series.values())) > 1:
-            raise InputError(
-                f"track follows one series, and these windows form {len(series)}, such as {max(series)!r}; "
-                "give one input with --window and no --by, or use detect"
-            )
-        return named_graphs(family)
+        named = named_graphs(family)
+        return by_window(named) if len(set(named.series.values())) > 1 else named
 
     def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
         names, listed, given_start = list(graphs), list(graphs.values()), options.start(graphs)
-        monitor.begin(graphs, options, given_start, self._record())
-        codes = number_nodes(listed)[1]
+        layers = graphs.layers if isinstance(graphs, Layered) else {}
+        monitor.begin(graphs, options, given_start, self.record() | _digests(layers))
+        nodes, codes = number_nodes(listed)
         series = self._series(listed, codes)
-        request = self._request(series, graphs)
+        is_earlier = is_of_an_earlier_release(monitor)
+        may_remember = self.may_remember(graphs) and not is_earlier
+        new = _new_edges(list(layers.values()) or [listed]) if may_remember else None
+        if new or layers:
+            series = with_edges_of(series, new or list(layers.values()), nodes)
+        request = self.request(series, graphs, options, carries_over=bool(new))
+        if is_earlier:
+            request = replace(request, may_take_roles=False, lasting=())
         if monitor.format == 1:
             upgrade_track(monitor, request, series, codes)
         if options.scheduler is not None:
@@ -194,10 +167,10 @@ class Tracking:
             course.run(_init(series, codes, given_start))
         except KeyboardInterrupt:
             interrupted = True
-        chosen = course.planner.plan.chosen
-        assessed = assess(course, Timeline(names, listed, [""] * len(names), chosen.settings.ordered))
-        labels, resolution = assessed.lineage.ids, chosen.settings.resolution
-        used = chosen.settings._asdict() | {"model": self._named_model[0], "replicates": replicates}
+        plan = course.planner.plan
+        assessed = assess(course, Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered))
+        labels, resolution = assessed.lineage.ids, plan.chosen.settings.resolution
+        used = self._used(plan, list(layers), carries_over=bool(new)) | {"replicates": replicates}
         return Communities(
             graphs,
             labels,
@@ -209,20 +182,20 @@ class Tracking:
             settings=options.record() | self.aim.record() | used,
             interrupted=interrupted,
             n_jobs=options.n_jobs,
-            tracks=Tracks(*assessed, chosen, request.model, course.planner.tallies),
+            tracks=Tracks(*assessed, plan, course.planner.tallies),
         )
 
-    def _record(self) -> dict[str, Any]:
-        """What a checkpoint must have been asked. An argument that is newer than format 1 may be left out."""
-        asked = {
-            "command": "track",
-            "coupling": self.coupling,
-            "resolution": self.resolution,
-            "ordered": self.ordered,
-        }
-        newer = {"weight power": self.weight_power, "model": self._named_model[0]}
-        asked |= {name: value for name, value in newer.items() if value not in ("auto", "communities")}
-        return {f"the {name}": value for name, value in (asked | self.aim.record()).items()}
+    def _used(self, plan: Plan, layers: list[str], carries_over: bool) -> dict[str, Any]:
+        """The settings as they were given or chosen."""
+        used, name = plan.chosen.settings._asdict(), self.named_model[0]
+        if name == "auto":
+            name = "roles" if used["n_roles"] else "communities"
+        if not used["n_roles"]:
+            del used["n_roles"]
+        if layers:
+            factors = plan.weighing.layers or [1.0] * len(layers)
+            used["layers"] = dict(zip_longest(layers, factors, fillvalue=0.0))  # the last may have no tie
+        return used | {"model": name, "memory": carries_over or bool(plan.weighing.lasting)}
 
     def _series(self, graphs: list[Graph], codes: list[np.ndarray]) -> Series:
         series, count = as_series(graphs, codes, self.aim.instance), self.aim.sizes.n_communities
@@ -234,37 +207,24 @@ class Tracking:
             )
         return numbered_by_structure(series)
 
-    def _request(self, series: Series, graphs: Family) -> Request:
-        given = self._given_numbers(series)
-        order = TIME if graphs.is_windowed else order_of(list(graphs), self.by)
-        order_matters = len(series) > 2 and given.get("coupling") not in (0, 1)
-        if self.ordered is not None:
-            given["ordered"] = bool(self.ordered)
-        elif order.is_known or not order_matters:
-            given["ordered"] = order.ordered
-        settings = USUAL._replace(ordered=order.ordered)._replace(**given)
-        free = tuple(name for name in Settings._fields if name not in given)
-        return Request(settings, free, self.aim.sizes.n_communities, self._named_model[1])
-
-    def _given_numbers(self, series: Series) -> dict[str, Any]:
-        """The settings that the arguments give, or that the graphs leave no choice about."""
-        implied = {}
-        if len(series) == 1:
-            implied["coupling"] = 0.0
-        if not series.is_weighted:
-            implied["weight_power"] = 1.0
-        if self.coupling == "all":
-            implied["coupling"] = 1.0
-        if self.coupling == "all" and not self.aim.n_communities:
-            implied["resolution"] = 1.0
-        arguments = {name: getattr(self, name) for name in ("coupling", "resolution", "weight_power")}
-        return implied | {name: float(x) for name, x in arguments.items() if not isinstance(x, str)}
-
     def _modularity(self, graph: Graph, labels: np.ndarray, resolution: float) -> float:
         if not graph.n_edges:
             return math.nan
         from_zero = np.unique(labels, return_inverse=True)[1]
         return CommunityDetection(graph, resolution, objective=self.aim.instance).score(from_zero)
+
+
+def _new_edges(layers: list[list[Graph]]) -> list[list[Graph]] | None:
+    """The graphs of each layer without what they took over from each other, if any did."""
+    found = list(map(new_edges, layers))
+    return [new or layer for new, layer in zip(found, layers, strict=True)] if any(found) else None
+
+
+def _digests(layers: dict[str, list[Graph]]) -> dict[str, Any]:
+    """For a checkpoint, since other layers can have the same sum."""
+    return {
+        f"the layer {name!r}": digest([], repr(list(map(digest_graph, own)))) for name, own in layers.items()
+    }
 
 
 def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None] | None) -> Init:
@@ -277,11 +237,3 @@ def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None
 
     graphs = zip(series.nodes, series.positions, strict=True)
     return [partition(nodes, codes[k], start[k]) for nodes, k in graphs] if start else None
-
-
-def _is_share(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1
-
-
-def _is_word(value: Any, *words: str) -> bool:
-    return isinstance(value, str) and value in words

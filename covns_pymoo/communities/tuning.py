@@ -17,10 +17,17 @@ LEAST_PROMINENCE = 2.0
 COUPLINGS = (0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)
 RESOLUTIONS: tuple[float, ...] = (0.35, 0.5, 0.7, 1.0, 1.1, 1.2, 1.5, 2.0, 3.0, 5.0, 8.0, 13.0)
 RESOLUTIONS += tuple(20.0 * 1.6**n // 1 for n in range(10))
+ROLE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)
 WEIGHT_POWERS = (0.0, 0.5, 1.0)
 PATIENCE = 3
 MARGIN = 0.03
 DECISIVE = 2.0
+
+# Memory and roles
+FEWEST_REPEATS = 0.1
+LEAST_NEWS = 0.07
+ACROSS = 2.0
+LEAST_ACROSS = 0.15
 
 # Blends
 FAINT = 0.08
@@ -43,6 +50,7 @@ LONGEST_ABSENCE = 100
 
 # Work, by effort
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}
+ROLE_ATTEMPTS = {"fast": 4, "normal": 8, "thorough": 30}
 SETTLING_SWEEPS = {"fast": 10, "normal": 30, "thorough": 100}
 COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}
 REGROUP_EVERY = {"fast": 2, "normal": 3, "thorough": 5}

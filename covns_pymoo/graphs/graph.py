@@ -1,9 +1,9 @@
 """The immutable, sparse graph that every other part works on."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,16 @@ from covns_pymoo.graphs.arcs import (
 
 class DistinctNames(list[Hashable]):
     """Names that a reader has just told apart, so that a `Graph` need not do that again."""
+
+
+class Window(NamedTuple):
+    """A graph's place among the windows of one input, and its edges that the window before did not have.
+
+    `entering` is None if that is all of them.
+    """
+
+    number: int
+    entering: "Graph | None"
 
 
 class Graph:
@@ -117,6 +127,25 @@ class Graph:
         self._nodes = nodes
         self._directed = bool(directed)
         self._signed = self._extent[0] < 0
+
+    @cached_property
+    def window(self) -> Window | None:
+        """The reader sets it, where it cuts the graph from a log.
+
+        :meta private:
+        """
+        return None
+
+    def transformed(self, change: Callable[["Graph"], "Graph"]) -> "Graph":
+        """A new graph that `change` makes of this one. It is the same window, if this is one.
+
+        :meta private:
+        """
+        graph = change(self)
+        if self.window:
+            number, entering = self.window
+            graph.window = Window(number, entering and change(entering))
+        return graph
 
     def reweighted(self, weights: np.ndarray) -> "Graph":
         """The same edges, with weights of the same signs in the place of `matrix.data`.

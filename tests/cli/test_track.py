@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks import planted_kinds
+from benchmarks.planted import Recipe
 from covns_pymoo.communities.search import checkpoint, monitor
 
 TESTS = Path(__file__).parents[1]
@@ -53,6 +55,19 @@ def test_an_assumed_order_is_said_with_its_flag(covns):
     assert "taken as layers" in Path("out/report.html").read_text()
     _, out, _ = covns("track", "t.csv", "--by", "tie", "--ordered", "--weight-power", 0.25, "--no-report")
     assert "taken as" not in out and "weight power 0.25, ordered" in out
+
+
+def test_roles_memory_and_layers_are_said_in_the_terminal_and_the_report(covns):
+    log, _ = planted_kinds.layers(Recipe(n_nodes=60, n_groups=2, n_graphs=3), [0.2, 1], seed=1)
+    log.assign(layer=log["layer"].map({0: "<b>calls", 1: "noise"})).to_csv("t.csv", index=False)
+    flags = ["t.csv", "--by", "layer", "--window", 1, "--undirected", "--replicates", 0, "--seed", 1]
+    _, out, _ = covns("track", *flags, "--model", "roles", "--memory")
+    for words in ("roles 2", "groups are roles", "Ties last", "<b>calls 1, noise 0"):
+        assert words in out
+    page = Path("out/report.html").read_text()
+    assert "&lt;b&gt;calls 1" in page and 'id="rates"' in page
+    assert "Ties last" not in covns("track", *flags, "--no-memory", "--no-report")[1]
+    assert (summary()["settings"]["memory"], summary()["settings"]["model"]) == (False, "communities")
 
 
 def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from covns_pymoo import SVNS, CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect, track
+from covns_pymoo import SVNS, CoVNS, InputError, MemeticCoVNS, MemeticVNS, detect
 from covns_pymoo.communities.search.run import Search
 
 KARATE = nx.karate_club_graph()
@@ -113,8 +113,6 @@ def test_nothing_happens_across_the_seam_between_layers_or_resolutions():
     scales = detect([KARATE, KARATE], resolution=[0.3, 3], seed=1)
     assert scales.n_communities[1] < scales.n_communities[2]
     assert "0@3" not in {*scales.events()["graph"], *scales.moves()["graph"]}
-    with pytest.raises(InputError, match="one series"):
-        track(edges, by="layer", window=1)
 
 
 def test_ctrl_c_carries_the_best_so_far(monkeypatch):

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from covns_pymoo import Graph
-from covns_pymoo.communities.evidence.descents import as_network
 from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.model.edges import edges_of
 from covns_pymoo.communities.model.groups import Groups
@@ -60,9 +59,9 @@ class Toy:
         scores = Scores(REWARD * each_cell, PENALTY * each_cell, totals[None])
         arrive = ARRIVE / ARRIVE[: self.k].sum()
         chances = Chances(SHARE[groups.group], STAY[groups.group], arrive[groups.group], 0.0)
-        networks, stream = (as_network(edges.links, edges.strengths),), np.array([1], np.uint64)
+        networks, stream = [edges.network] * 2, np.array([1], np.uint64)
         for _ in range(40_000):
-            sweep(networks, trees, groups.cells, scores, chances, limits, labels, 0.0 * labels, stream)
+            sweep(*networks, trees, groups.cells, scores, chances, limits, labels, 0.0 * labels, stream)
             yield tuple(labels)
 
     def distance(self, draws, states):

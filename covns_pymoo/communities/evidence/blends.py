@@ -18,12 +18,13 @@ ALWAYS_BLENDED = 5  # the nearest graphs, however many edges they have
 
 
 class Settings(NamedTuple):
-    """What hidden pairs can choose. These are keys of a result's `settings`."""
+    """What hidden pairs can choose. With `n_roles`, the groups are so many roles, and have no resolution."""
 
     coupling: float = 0.0
     resolution: float = 1.0
     weight_power: float = 1.0
     ordered: bool = True
+    n_roles: int = 0
 
     def changed(self, name: str, value: Any) -> "Settings":
         return self._replace(**{name: value})
@@ -66,10 +67,10 @@ class Blends:
         """The blend of graph t."""
         coupling = self.settings.coupling
         if coupling == 1:
-            return self._sum
+            return self.sum
         if self.settings.ordered or coupling == 0:
             return self._around(t, coupling ** self._distances(t))
-        return joined([self._sum.times(coupling), self._scaled[t].times(1 - coupling)])
+        return joined([self.sum.times(coupling), self._scaled[t].times(1 - coupling)])
 
     def of_others(self, t: int) -> Ties:
         """The blend without graph t itself."""
@@ -92,7 +93,7 @@ class Blends:
         return blend.summed() if len(nearest) > 1 else blend
 
     @cached_property
-    def _sum(self) -> Ties:
+    def sum(self) -> Ties:
         """The sum of all graphs. To blend with, evenly spaced ones stand in for a great many."""
         sizes = self.series.sizes
         limit = max(tuning.MOST_BLEND_EDGES, ALWAYS_BLENDED * sizes.max())

@@ -1,7 +1,7 @@
 """The cheapest way to groups: one multilevel descent on modularity."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +42,14 @@ def as_network(links: sparse.csr_array, strengths: np.ndarray) -> Network:
         np.require(links.data, float, ["C", "W"]),
         np.require(strengths, float, ["C", "W"]),
     )
+
+
+def stacked_network(parts: Sequence[Any]) -> Network:
+    """The rows of the `links` and `strengths` of one part after those of another."""
+    if len(parts) == 1:
+        return as_network(parts[0].links, parts[0].strengths)
+    links = sparse.vstack([each.links for each in parts], format="csr")
+    return as_network(links, np.vstack([each.strengths for each in parts]))
 
 
 def null_strengths(ties: Ties, graph: np.ndarray, directed: bool) -> np.ndarray:

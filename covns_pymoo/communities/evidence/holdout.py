@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
 from itertools import groupby, islice
 from typing import NamedTuple
 
@@ -12,13 +13,15 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Blends, Settings
 from covns_pymoo.communities.evidence.descents import Partition, descend_each
 from covns_pymoo.communities.evidence.folds import Folds
+from covns_pymoo.communities.evidence.roles import RoleFinder, Roles
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.tally import Tally, tally, total
+from covns_pymoo.communities.evidence.tally import Guess, Tally, tally, total
 from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.threads import count_jobs, map_threads
 
 BATCH_EDGES = 60_000  # small graphs are solved side by side, up to this many edges in one call
+ATTEMPTS = 3  # at roles
 
 
 class Probe(NamedTuple):
@@ -28,15 +31,8 @@ class Probe(NamedTuple):
     fold: int
 
 
-class Guess(NamedTuple):
-    """The groups that were found without a fold, and the nodes that lost most of their weight with it."""
-
-    partition: Partition
-    cut_off: np.ndarray
-
-
 class Holdout:
-    """Solves blends by one descent, without the pairs of a fold.
+    """Finds the groups of blends without the pairs of a fold: communities by one descent, or roles.
 
     With `hides_graph`, a blend also leaves out the whole graph that it is to predict. That is for graphs
     whose edges would vouch for each other's noise.
@@ -50,6 +46,29 @@ class Holdout:
         self.hides_graph = hides_graph
         self.seed = seed
         self._n_jobs = count_jobs(n_jobs)
+        self._finders: dict[Hashable, RoleFinder] = {}
+        self._roles: dict[Hashable, Roles] = {}
+
+    def on(self, series: Series) -> "Holdout":
+        """The same for other ties among these nodes."""
+        return Holdout(series, self.seed, self._n_jobs, self.hides_graph)
+
+    def roles(self, probe: Probe, settings: Settings) -> Roles:
+        """Those of the sum of the graphs, without what the probe hides."""
+        left_out = probe.graph if self.hides_graph else None
+        data = (left_out, probe.fold, settings.weight_power)
+        if data not in self._finders:
+            blends = Blends(self.series, settings._replace(ordered=False, coupling=0.5))
+            summed = blends.of_others(probe.graph) if self.hides_graph else blends.sum
+            self._finders[data] = self._finder(summed, probe.fold)
+        if (data, settings.n_roles) not in self._roles:
+            random = np.random.default_rng([self.seed, probe.fold])
+            self._roles[data, settings.n_roles] = self._finders[data].find(settings.n_roles, ATTEMPTS, random)
+        return self._roles[data, settings.n_roles]
+
+    def _finder(self, ties: Ties, fold: int) -> RoleFinder:
+        filled = self.folds.filled(self.folds.seen(ties, fold), fold, resolution=1)
+        return RoleFinder(filled, self.series.n_nodes, self.series.directed)
 
     def tally_graphs(self, settings: Settings, graphs: Sequence[int]) -> list[Tally]:
         """A tally for each of the graphs. A small one gets more folds."""
@@ -64,7 +83,7 @@ class Holdout:
         """How the hidden edges of each probe fall."""
         scored = self.series.scaled(tuning.SCORING_POWER)
         return [
-            tally(scored[graph], self.folds, fold, *guess)
+            tally(scored[graph], self.folds, fold, guess)
             for (graph, fold), guess in zip(probes, self.guess(probes, settings), strict=True)
         ]
 
@@ -79,32 +98,45 @@ class Holdout:
         halt = np.zeros(1, bool)
         guesses: dict[Probe, Guess] = {}
         batches = _batches(blends, solved, hides_graph)
+        if settings.n_roles:
+            usual = {probe: self.roles(probe, settings) for probe in solved}
+            solve = partial(self._adapt, usual)
+        else:
+            solve = partial(self._descend, settings.resolution, halt)
         while some := list(islice(batches, self._n_jobs)):
-            for done in map_threads(
-                lambda batch: self._solve(batch, settings.resolution, halt),
-                some,
-                self._n_jobs,
-                abort=lambda: halt.fill(True),
-            ):
+            for done in map_threads(solve, some, self._n_jobs, abort=lambda: halt.fill(True)):
                 guesses |= done
         return [guesses[probe] for probe in solved]
 
-    def _solve(self, batch: dict[Probe, Ties], resolution: float, halt: np.ndarray) -> dict[Probe, Guess]:
+    def _adapt(self, usual: dict[Probe, Roles], batch: dict[Probe, Ties]) -> dict[Probe, Guess]:
+        guesses, everyone = {}, np.arange(self.series.n_nodes)
+        for probe, blend in batch.items():
+            roles = self._finder(blend, probe.fold).adapt(usual[probe])
+            cut_off = _cut_off(blend, self.folds.seen(blend, probe.fold))
+            guesses[probe] = Guess(Partition(everyone, roles.labels), cut_off, roles.rates)
+        return guesses
+
+    def _descend(self, resolution: float, halt: np.ndarray, batch: dict[Probe, Ties]) -> dict[Probe, Guess]:
         graphs, cut_off = [], []
         for (_, fold), blend in batch.items():
             seen = self.folds.seen(blend, fold)
             graphs.append(self.folds.filled(seen, fold, resolution))
-            cut_off.append(np.flatnonzero(2 * _volumes(seen, blend.n_nodes) < _volumes(blend, blend.n_nodes)))
+            cut_off.append(_cut_off(blend, seen))
         context = new_context(np.random.default_rng([self.seed, *min(batch)]), halt)
         partitions = descend_each(graphs, self.series, resolution, context)
         return dict(zip(batch, map(Guess, partitions, cut_off), strict=True))
 
 
-def spread_probes(series: Series, count: int) -> list[Probe]:
-    """Up to `count` probes, evenly spread over the family's edges, and over the folds."""
+def spread_probes(series: Series, count: int, n_folds: int = tuning.FOLDS) -> list[Probe]:
+    """Up to `count` probes, evenly spread over the family's edges, and over so many folds."""
     spots = (np.arange(count) + 0.5) * series.sizes.sum() / count
     graphs = np.searchsorted(np.cumsum(series.sizes), spots).tolist()
-    return sorted({Probe(graph, i % tuning.FOLDS) for i, graph in enumerate(graphs)})
+    return sorted({Probe(graph, i % n_folds) for i, graph in enumerate(graphs)})
+
+
+def _cut_off(blend: Ties, seen: Ties) -> np.ndarray:
+    """The nodes that lose most of their weight with a fold."""
+    return np.flatnonzero(2 * _volumes(seen, blend.n_nodes) < _volumes(blend, blend.n_nodes))
 
 
 def _volumes(ties: Ties, n_nodes: int) -> np.ndarray:

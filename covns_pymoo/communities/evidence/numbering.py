@@ -9,7 +9,6 @@ import numpy as np
 
 from covns_pymoo.communities.evidence.folds import scrambled
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.ties import Ties
 
 ROUNDS = 3
 
@@ -20,17 +19,10 @@ def numbered_by_structure(series: Series) -> Series:
     number = np.argsort(order).astype(np.int32)
     return replace(
         series,
-        ties=[_in_order(ties.renumbered(number), series.directed) for ties in series.ties],
+        ties=[ties.renumbered(number).in_order(series.directed) for ties in series.ties],
         nodes=[number[nodes] for nodes in series.nodes],
         codes=series.codes[order],
     )
-
-
-def _in_order(ties: Ties, directed: bool) -> Ties:
-    if not directed:
-        low, high = np.sort([ties.sources, ties.targets], axis=0)
-        ties = Ties(low, high, ties.weights)
-    return ties.take(np.argsort(ties.sources * np.int64(ties.n_nodes) + ties.targets))
 
 
 def _colours(series: Series) -> np.ndarray:

@@ -1,13 +1,14 @@
 """A family as lists of ties between nodes that are numbered alike in all its graphs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from covns_pymoo.communities.evidence.ties import NO_TIES, Ties, joined
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity
 
@@ -25,6 +26,8 @@ class Series:
         codes: The number that each node has in the family.
         directed: Whether ties are arcs.
         objective: What a search maximises. It is a signed modularity if any tie is negative.
+        layers: For each graph, the layer of each tie, if layers run through time.
+        counts: For each graph, how much each tie counts, unless all count in full.
     """
 
     ties: list[Ties]
@@ -33,6 +36,8 @@ class Series:
     codes: np.ndarray
     directed: bool
     objective: Objective = field(default_factory=Modularity)
+    layers: list[np.ndarray] | None = None
+    counts: list[np.ndarray] | None = None
 
     def __len__(self) -> int:
         return len(self.ties)
@@ -74,10 +79,17 @@ class Series:
         return connected_components(links, directed=False)[1]
 
     def scaled(self, power: float) -> list[Ties]:
-        """Each graph with its weights raised to `power`, and a mean weight of 1."""
+        """Each graph with its weights raised to `power`, to a mean of 1 in each layer, times the `counts`."""
         if power not in self._by_power:
-            self._by_power[power] = [ties.to_the(power) for ties in self.ties]
+            self._by_power[power] = [self._scaled(t, power) for t in range(len(self))]
         return self._by_power[power]
+
+    def _scaled(self, t: int, power: float) -> Ties:
+        ties = self.ties[t].to_the(power)
+        if self.layers:
+            layer = self.layers[t]
+            ties = ties.times(np.bincount(layer)[layer] / np.bincount(layer, np.abs(ties.weights))[layer])
+        return ties.times(self.counts[t]) if self.counts else ties
 
     @cached_property
     def _by_power(self) -> dict[float, list[Ties]]:
@@ -89,10 +101,39 @@ class Series:
         position[self.nodes[t]] = np.arange(len(self.nodes[t]))
         return ties.renumbered(position)
 
+    @cached_property
+    def layer_of_ties(self) -> list[np.ndarray]:
+        """For each graph, the layer of each tie. A series without layers has the layer 0."""
+        return self.layers or [np.zeros(size, np.int8) for size in self.sizes]
+
+    @cached_property
+    def n_layers(self) -> int:
+        return 1 + max(int(layers.max(initial=0)) for layers in self.layer_of_ties)
+
+    def of_layer(self, number: int) -> "Series":
+        """With only the ties of one layer."""
+        return self.take([layers == number for layers in self.layers]) if self.layers else self
+
+    def take(self, rows: Sequence[np.ndarray | slice]) -> "Series":
+        """With only those ties of each graph."""
+
+        def taken(columns: list[np.ndarray] | None) -> list[np.ndarray] | None:
+            return columns and [column[own] for column, own in zip(columns, rows, strict=True)]
+
+        ties = [ties.take(own) for ties, own in zip(self.ties, rows, strict=True)]
+        return replace(self, ties=ties, layers=taken(self.layers), counts=taken(self.counts))
+
+    def counting(self, counts: list[np.ndarray]) -> "Series":
+        """With those counts. Ties that count for next to nothing are left out."""
+        return replace(self, counts=counts).take([own >= tuning.FAINTEST for own in counts])._linked_only()
+
     def without_graphs(self, graphs: Collection[int]) -> "Series":
-        """With no ties in those graphs, and without the nodes that then have none at all."""
-        kept = [NO_TIES if t in graphs else ties for t, ties in enumerate(self.ties)]
-        return replace(self, ties=kept, nodes=_linked(self.nodes, kept))
+        """With no ties in those graphs."""
+        return self.take([slice(0 if t in graphs else None) for t in range(len(self))])._linked_only()
+
+    def _linked_only(self) -> "Series":
+        """Without the nodes that have no tie left in any graph."""
+        return replace(self, nodes=_linked(self.nodes, self.ties))
 
 
 def as_series(
@@ -114,6 +155,30 @@ def as_series(
     return Series(ties, [number[nodes] for nodes in linked], positions, in_order, directed, objective)
 
 
+def with_edges_of(series: Series, layers: Sequence[Sequence[Graph]], names: Sequence[Hashable]) -> Series:
+    """The series with the edges of other graphs among its nodes.
+
+    Each of the `layers` has a graph for each of the family's, and `names` are those of the family's nodes.
+    """
+    number = {names[code]: at for at, code in enumerate(series.codes.tolist())}
+
+    def ties_of(graph: Graph) -> Ties:
+        numbers = np.array([number.get(node, -1) for node in graph.nodes], np.int32)
+        ties = _ties_of(graph, series.directed).renumbered(numbers)
+        is_known = np.minimum(ties.sources, ties.targets) >= 0  # weights of both signs may have cancelled
+        return ties.take(is_known).in_order(series.directed)
+
+    parts = [[ties_of(layer[k]) for layer in layers] for k in series.positions]
+    numbers = [np.repeat(np.arange(len(layers), dtype=np.int8), [each.size for each in own]) for own in parts]
+    is_signed = any(graph.signed for layer in layers for graph in layer) and not series.objective.signed
+    return replace(
+        series,
+        ties=list(map(joined, parts)),
+        layers=numbers if len(layers) > 1 else None,
+        objective=SignedModularity() if is_signed else series.objective,
+    )
+
+
 def _by_first_appearance(listed: list[np.ndarray]) -> np.ndarray:
     everyone = np.concatenate([np.empty(0, int), *listed])
     return everyone[np.sort(np.unique(everyone, return_index=True)[1])]
@@ -126,7 +191,7 @@ def _ties_of(graph: Graph, as_arcs: bool) -> Ties:
     if as_arcs and not graph.directed:
         ties = joined([ties, Ties(ties.targets, ties.sources, ties.weights)])
     sizes = np.abs(ties.weights)
-    shares = np.maximum(sizes / sizes.max(), LIGHTEST).astype(np.float32)
+    shares = np.maximum(sizes / sizes.max(initial=0), LIGHTEST).astype(np.float32)
     return ties._replace(weights=np.sign(ties.weights) * shares.astype(float))
 
 

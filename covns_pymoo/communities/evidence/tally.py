@@ -1,7 +1,8 @@
 """Whether hidden edges fall inside groups more often than the degrees predict.
 
 With q the share of the hidden weight that lies inside groups, and r the share that the degrees alone
-predict, the evidence is the Kullback–Leibler divergence of q from r.
+predict, the evidence is the Kullback–Leibler divergence of q from r. Among roles, "inside" is between two
+whose rate is above 1.
 """
 
 import math
@@ -49,6 +50,17 @@ class Tally(NamedTuple):
         return math.copysign(divergence, q - r)
 
     @property
+    def log_odds(self) -> float:
+        """The logarithm of the factor by which the groups raise the weight inside, against that between."""
+        if not self.weight:
+            return 0.0
+        half_an_edge = self.weight / self.edges / 2
+        seen, predicted = (
+            (x + half_an_edge) / (self.weight - x + half_an_edge) for x in (self.inside, self.expected)
+        )
+        return math.log(seen / predicted)
+
+    @property
     def independent(self) -> float:
         """How many edges of equal weight in a sparse graph would say as much."""
         return self.weight**2 / self.variance if self.variance else 0.0
@@ -58,11 +70,14 @@ class Tally(NamedTuple):
         """By how many standard errors q exceeds r, from the likelihood ratio."""
         return math.copysign(math.sqrt(2 * self.independent * abs(self.evidence)), self.evidence)
 
+    @property
+    def is_mostly_blind(self) -> bool:
+        return 2 * self.blind > self.weight
+
     def rules_out(self, evidence: float) -> bool:
         """Whether these edges would have shown groups of so much evidence, and did not."""
         would_show = math.sqrt(2 * min(self.edges, self.independent) * max(evidence, 0))
-        is_mostly_blind = 2 * self.blind > self.weight
-        return max(self.deviations, 0) + tuning.SIGNIFICANT < would_show and not is_mostly_blind
+        return max(self.deviations, 0) + tuning.SIGNIFICANT < would_show and not self.is_mostly_blind
 
     @property
     def verdict(self) -> str:
@@ -76,42 +91,79 @@ def total(tallies: Iterable[Tally]) -> Tally:
     return Tally(*map(math.fsum, zip(*tallies, strict=True)))
 
 
-def tally(ties: Ties, folds: Folds, fold: int, partition: Partition, cut_off: np.ndarray) -> Tally:
-    """How the ties of one fold fall. `cut_off` lists the nodes that lost most of their weight with it.
+class Guess(NamedTuple):
+    """The groups that were found without a fold.
 
-    Negative ties are tallied apart, and count for the groups if they lie between them.
+    Attributes:
+        partition: Their members.
+        cut_off: The nodes that lost most of their weight with the fold.
+        rates: Those from each group to each, if they are roles.
     """
-    friends = _tally_of_one_sign(ties.of_sign(1), folds, fold, partition, cut_off)
-    foes = _tally_of_one_sign(ties.of_sign(-1), folds, fold, partition, cut_off)
+
+    partition: Partition
+    cut_off: np.ndarray
+    rates: np.ndarray | None = None
+
+    def groups_of(self, nodes: np.ndarray) -> np.ndarray:
+        """Numbers for the groups of different nodes."""
+        labels = self.partition.labels_of(nodes)
+        return np.unique(labels, return_inverse=True)[1] if self.rates is None else labels
+
+    def are_inside(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Whether a pair from the first group to the second counts as inside."""
+        return first == second if self.rates is None else self.rates[first, second] > 1
+
+    def expected_inside(self, groups: np.ndarray, out: np.ndarray, into: np.ndarray) -> float:
+        """The sum of out × in over such pairs of different nodes."""
+        loops = (out * into) @ self.are_inside(groups, groups)
+        if self.rates is None:
+            return np.bincount(groups, out) @ np.bincount(groups, into) - loops
+        sent, received = (np.bincount(groups, side, len(self.rates)) for side in (out, into))
+        return sent @ (self.rates > 1) @ received - loops
+
+    def favours(self, ties: Ties) -> np.ndarray:
+        """Whether each tie is where the groups would have it: a positive one inside, a negative one not."""
+        nodes, ties = ties.compact()
+        groups = self.groups_of(nodes)
+        return self.are_inside(groups[ties.sources], groups[ties.targets]) == (ties.weights > 0)
+
+
+def tally(ties: Ties, folds: Folds, fold: int, guess: Guess) -> Tally:
+    """How the ties of one fold fall. Negative ones count for the groups if they lie between them."""
+    friends = _tally_of_one_sign(ties.of_sign(1), folds, fold, guess)
+    foes = _tally_of_one_sign(ties.of_sign(-1), folds, fold, guess)
     foes = foes._replace(inside=foes.weight - foes.inside, expected=foes.weight - foes.expected)
     return total([friends, foes])
 
 
-def _tally_of_one_sign(
-    ties: Ties, folds: Folds, fold: int, partition: Partition, cut_off: np.ndarray
-) -> Tally:
+def _tally_of_one_sign(ties: Ties, folds: Folds, fold: int, guess: Guess) -> Tally:
     is_hidden = folds.of(ties.sources, ties.targets) == fold
     if not is_hidden.any():
         return Tally()
     nodes, ties = ties.to_the(1).compact()
-    groups = np.unique(partition.labels_of(nodes), return_inverse=True)[1]
+    groups = guess.groups_of(nodes)
     out, into = ties.strengths(len(nodes), folds.directed)
     strong = strongest(out + into, ties.size)
     is_strong_pair_hidden = folds.of(nodes[strong, None], nodes[strong]) == fold
     sources, targets, weights = ties.take(is_hidden)
-    is_cut_off = np.isin(nodes, cut_off)
+    is_cut_off = np.isin(nodes, guess.cut_off)
     return Tally(
         edges=len(weights),
         weight=weights.sum(),
-        inside=weights @ (groups[sources] == groups[targets]),
-        expected=weights.sum() * _share_inside(out, into, groups, strong, is_strong_pair_hidden),
+        inside=weights @ guess.are_inside(groups[sources], groups[targets]),
+        expected=weights.sum() * _share_inside(guess, out, into, groups, strong, is_strong_pair_hidden),
         variance=weights @ weights * ties.unexplained(folds.directed),
         blind=weights @ (is_cut_off[sources] | is_cut_off[targets]),
     )
 
 
 def _share_inside(
-    out: np.ndarray, into: np.ndarray, groups: np.ndarray, strong: np.ndarray, is_hidden: np.ndarray
+    guess: Guess,
+    out: np.ndarray,
+    into: np.ndarray,
+    groups: np.ndarray,
+    strong: np.ndarray,
+    is_hidden: np.ndarray,
 ) -> float:
     """Of the weight that the degrees predict on the hidden pairs, the share inside groups.
 
@@ -120,8 +172,7 @@ def _share_inside(
     """
     correction = np.outer(out[strong], into[strong]) * (tuning.FOLDS * is_hidden - 1)
     np.fill_diagonal(correction, 0)
-    loops = out @ into
-    inside = np.bincount(groups, out) @ np.bincount(groups, into) - loops
-    inside += correction[groups[strong, None] == groups[strong]].sum()
-    everywhere = out.sum() ** 2 - loops + correction.sum()
+    inside = guess.expected_inside(groups, out, into)
+    inside += correction[guess.are_inside(groups[strong, None], groups[strong])].sum()
+    everywhere = out.sum() ** 2 - out @ into + correction.sum()
     return float(np.clip(inside / max(everywhere, 1e-300), 0, 1))

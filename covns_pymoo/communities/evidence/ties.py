@@ -28,6 +28,12 @@ class Ties(NamedTuple):
         """With `numbers[v]` in the place of each node v."""
         return Ties(numbers[self.sources], numbers[self.targets], self.weights)
 
+    def in_order(self, directed: bool) -> "Ties":
+        """Sorted by their ends. Without direction, the lower end is the source."""
+        sources, targets = (self.sources, self.targets) if directed else np.sort(self[:2], axis=0)
+        order = np.argsort(sources * np.int64(self.n_nodes) + targets)
+        return Ties(sources, targets, self.weights).take(order)
+
     def to_the(self, power: float) -> "Ties":
         """With the sizes of the weights raised to `power`, and then scaled to a mean of 1. Signs stay."""
         sizes = np.abs(self.weights) ** power
@@ -78,6 +84,14 @@ class Ties(NamedTuple):
         predicted_squares = ways * scale**2 * ((out @ out) * (into @ into) - out**2 @ into**2)
         products = ways * scale * weights @ (out[sources] * into[targets])
         return max(float((squares - 2 * products + predicted_squares) / squares), 0.01)
+
+    def dispersion(self, directed: bool) -> float:
+        """The variance of a pair's weight over its mean, given only the degrees."""
+        if not self.size:
+            return 1.0
+        first = min(self.sources.min(), self.targets.min())
+        from_zero = Ties(self.sources - first, self.targets - first, self.weights)
+        return from_zero.unexplained(directed) * (self.weights @ self.weights) / self.weights.sum()
 
     def links(self, n_nodes: int) -> sparse.csr_array:
         """The symmetric matrix of the weight between each two nodes, whichever way it runs."""

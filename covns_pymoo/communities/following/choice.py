@@ -1,8 +1,9 @@
-"""Letting hidden pairs choose the coupling, the resolution, the weights' power and the kind of family."""
+"""Letting hidden pairs choose the coupling, the size of the groups, the weights' power and the order."""
 
 import math
 import time
 from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from covns_pymoo.communities.evidence.tally import STRUCTURE, total
 from covns_pymoo.communities.following.counting import resolution_for
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.score import HiddenPairs, Score
+from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.search.checkpoint import as_array, as_record
 from covns_pymoo.communities.search.monitor import Monitor
 
@@ -49,7 +51,7 @@ class Choice:
         self, holdout: Holdout, request: Request, effort: str, monitor: Monitor, name: str = "choice"
     ) -> None:
         self._holdout, self._request, self._monitor, self._name = holdout, request, monitor, name
-        self._probes = _probes(holdout, effort)
+        self._probes = probes_for(holdout, effort, are_roles=bool(request.settings.n_roles))
         self._scores: dict[Settings, Score] = {}
         self._best = request.settings
         self._outcome: Chosen | None = None
@@ -70,10 +72,21 @@ class Choice:
         self._outcome = self._with_the_number_asked_for(Chosen(Settings(*settings), *reasons))
         return self._outcome
 
+    @cached_property
+    def _hidden(self) -> HiddenPairs:
+        return HiddenPairs(self._holdout.series, self._holdout.folds, self._probes)
+
+    def score(self, model: Model, settings: Settings) -> Score:
+        """That of any model and settings, on the hidden pairs of this choice."""
+        nodes = self._holdout.series.nodes
+        guesses = zip(self._probes, self._holdout.guess(self._probes, settings), strict=True)
+        labels = [guess.partition.labels_of(nodes[probe.graph]) for probe, guess in guesses]
+        by_fold = bool(settings.n_roles) and not self._holdout.hides_graph
+        return self._hidden.score(model, settings.weight_power, labels, by_fold)
+
     def _choose(self) -> Chosen:
         request, is_order_decided = self._request, False
         if request.free:
-            self._hidden = HiddenPairs(self._holdout.series, self._holdout.folds, self._probes)
             self._climb_all()
             is_order_decided = "ordered" in request.free and self._try_the_other_order()
             self._best = plainest(self._best, self._nats, request.free, self._holdout.hides_graph)
@@ -144,10 +157,7 @@ class Choice:
         done, key = self._monitor.done, self._key(settings)
         if key not in done:
             self._monitor.show(CHOOSING, None)
-            nodes = self._holdout.series.nodes
-            guesses = zip(self._probes, self._holdout.guess(self._probes, settings), strict=True)
-            labels = [guess.partition.labels_of(nodes[probe.graph]) for probe, guess in guesses]
-            done[key] = self._hidden.score(self._request.model, settings.weight_power, labels).gains
+            done[key] = self.score(self._request.model, settings).gains
             self._monitor.keep(dict)
         return self._scores.setdefault(settings, self._hidden.with_gains(done[key]))
 
@@ -170,6 +180,7 @@ def plainest(
         return settings
 
     plain = moved(best, "resolution", [1.0])
+    plain = moved(plain, "n_roles", [count for count in tuning.ROLE_COUNTS[::-1] if count < best.n_roles])
     plain = moved(plain, "weight_power", [1.0 if has_echo else 0.0])  # of correlations, only the size tells
     return moved(plain, "coupling", [value for value in tuning.COUPLINGS if value > best.coupling][:2])
 
@@ -181,18 +192,19 @@ def best_by_value(nats: dict[Settings, float], free: Collection[str]) -> dict[st
 
 
 def _grids() -> dict[str, tuple[float, ...]]:
-    """In the order of the climb. Weights that are noise would mislead the other two, so they come first."""
+    """In the order of the climb. Weights that are noise would mislead the last two."""
     return {
+        "n_roles": tuning.ROLE_COUNTS,
         "weight_power": tuning.WEIGHT_POWERS,
         "coupling": tuning.COUPLINGS,
         "resolution": tuning.RESOLUTIONS,
     }
 
 
-def _probes(holdout: Holdout, effort: str) -> list[Probe]:
+def probes_for(holdout: Holdout, effort: str, are_roles: bool = False) -> list[Probe]:
     """Every fold of a small family, and of others as many as hide enough edges.
 
-    Whole graphs err as one, so more of those are hidden.
+    Whole graphs err as one, so more of those are hidden. Roles are found anew for each fold, so they get few.
     """
     sizes = holdout.series.sizes
     if sizes.sum() <= tuning.EVERY_FOLD_EDGES[effort] and len(sizes) <= MOST_PROBES:
@@ -200,4 +212,6 @@ def _probes(holdout: Holdout, effort: str) -> list[Probe]:
     typical = sizes @ sizes / sizes.sum()
     wanted = math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / typical)
     fewest = min(tuning.FOLDS if holdout.hides_graph else FEWEST_PROBES, len(sizes))
-    return spread_probes(holdout.series, int(np.clip(wanted, fewest, MOST_PROBES)))
+    count = int(np.clip(wanted, fewest, MOST_PROBES))
+    n_folds = min(math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / sizes.sum()), tuning.FOLDS)
+    return spread_probes(holdout.series, count, n_folds if are_roles else tuning.FOLDS)

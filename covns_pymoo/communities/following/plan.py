@@ -1,21 +1,25 @@
-"""What hidden pairs decide before any node is followed: the settings, and which graphs are noise."""
+"""What hidden pairs decide before any node is followed: the model, the settings, and which ties count."""
 
 import math
 import time
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from covns_pymoo.communities.evidence.echo import holdout_for
 from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.tally import Tally
+from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally
 from covns_pymoo.communities.evidence.verdicts import graphs_of_noise
-from covns_pymoo.communities.following.choice import Choice, Chosen
+from covns_pymoo.communities.evidence.weighing import Weighing, lasting_layers, layer_factors
+from covns_pymoo.communities.following.choice import Choice, Chosen, probes_for
 from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.roles_trial import BETTER, NEEDED, NO_BETTER, try_roles
+from covns_pymoo.communities.search.checkpoint import as_array, as_record
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 
+WIDE_COUPLING = 0.85  # layers are also weighed at this one, since faint ones show nothing at the usual
 FOLD_SEED = 0  # not the user's seed, on which the settings must not hang
 
 
@@ -24,15 +28,25 @@ class Plan(NamedTuple):
 
     Attributes:
         whole: The series as it was given.
-        series: That without the edges of the graphs that are noise, which would drown the others.
-        request: What was asked.
+        series: That as it is weighed, and without the graphs that are noise, which would drown the others.
+        request: What was asked, with the model that was taken.
         chosen: The settings.
+        weighing: How much each tie counts.
+        roles_predict_better: Whether they do so, and were not taken.
     """
 
     whole: Series
     series: Series
     request: Request
     chosen: Chosen
+    weighing: Weighing = Weighing()
+    roles_predict_better: bool = False
+
+    @property
+    def for_replicates(self) -> Request:
+        """The request, with the kind of family settled: its order, its model and whether ties last."""
+        request = self.request.in_order(self.chosen.settings.ordered)
+        return replace(request, may_take_roles=False, lasting=tuple(self.weighing.lasting))
 
 
 class Planner:
@@ -43,34 +57,81 @@ class Planner:
     """
 
     def __init__(self, series: Series, request: Request, options: SearchOptions, monitor: Monitor) -> None:
-        self._whole = self._series = series
-        self._request, self._options, self._monitor = request, options, monitor
+        self._whole, self._request, self._options, self._monitor = series, request, options, monitor
+        self._weighing = Weighing(lasting=request.lasting or ())
+        self._series = self._weighing.applied(series)
         self._choice: Choice | None = None
+        self._roles = NO_BETTER
         self.tallies: list[Tally] | None = None
 
     @property
     def plan(self) -> Plan:
         chosen = self._choice.chosen if self._choice else Chosen(self._request.settings)
-        return Plan(self._whole, self._series, self._request, chosen)
+        return Plan(self._whole, self._series, self._request, chosen, self._weighing, self._roles == BETTER)
 
     def make(self, deadline: float = math.inf) -> Plan:
-        """Choose. If some graphs then prove to be noise, choose again without them."""
-        holdout, done = self._choose("choice", deadline), self._monitor.done
-        if "noise" not in done:
-            may_screen = self._request.may_find_nothing and time.time() < deadline
-            done["noise"] = np.array(self._screen(holdout) if may_screen else [], int)
-        if len(done["noise"]):
-            self._series = self._whole.without_graphs(set(done["noise"].tolist()))
-        if len(done["noise"]) and self._series.sizes.any():
-            self.tallies = None
-            self._choose("choice without noise", deadline)
+        """Choose the settings, and again whenever the model or the ties that count have changed."""
+        self._deadline = deadline
+        self._weigh_layers("layers")
+        holdout = self._choose("choice")
+
+        if self._request.may_take_roles:
+            self._roles = self._decided("roles", lambda: self._try_roles(holdout), NO_BETTER)
+        if self._roles == NEEDED:
+            self._request, self._choice = self._request.for_roles(), None
+            self._weigh_layers("layers for roles")
+            holdout = self._choose("choice for roles")
+
+        may_remember = self._request.lasting is None
+        if may_remember and (lasting := self._decided("memory", lambda: self._lasting(holdout), [])):
+            self._request = self._request.in_order(True)
+            self._weigh(self._weighing._replace(lasting=lasting))
+            holdout = self._choose("choice with memory")
+
+        may_screen = self._request.may_find_nothing
+        if may_screen and (noise := self._decided("graphs of noise", lambda: self._screen(holdout), [])):
+            self._series = self._series.without_graphs(set(noise))
+            if self._series.sizes.any():
+                self.tallies = None
+                self._choose("choice without noise")
         return self.plan
 
-    def _choose(self, name: str, deadline: float) -> Holdout:
+    def _decided(self, name: str, decide: Callable[[], Any], if_late: Any) -> Any:
+        """The outcome of a stage, which the monitor keeps."""
+        done = self._monitor.done
+        if name not in done:
+            done[name] = as_array(decide() if time.time() < self._deadline else if_late)
+        return as_record(done[name])
+
+    def _weigh(self, weighing: Weighing) -> None:
+        self._weighing, self._series = weighing, weighing.applied(self._whole)
+
+    def _choose(self, name: str) -> Holdout:
         holdout = holdout_for(self._series, FOLD_SEED, self._options.n_jobs)
         self._choice = Choice(holdout, self._request, self._options.effort, self._monitor, name)
-        self._choice.run(deadline)
+        self._choice.run(self._deadline)
         return holdout
+
+    def _weigh_layers(self, name: str) -> None:
+        def decide() -> list[float]:
+            series = self._weighing._replace(layers=()).applied(self._whole)
+            holdout, usual = Holdout(series, FOLD_SEED, self._options.n_jobs), self._request.settings
+            wider = [usual._replace(coupling=WIDE_COUPLING)] * ("coupling" in self._request.free)
+            probes = probes_for(holdout, self._options.effort, bool(usual.n_roles))
+            return layer_factors(holdout, probes, [usual, *wider])
+
+        if self._whole.n_layers > 1:
+            self._weigh(self._weighing._replace(layers=self._decided(name, decide, [])))
+
+    def _try_roles(self, holdout: Holdout) -> str:
+        return try_roles(holdout, self._request, self.plan.chosen.settings, self._monitor, self._deadline)
+
+    def _lasting(self, holdout: Holdout) -> list[int]:
+        settings, verdict, *_ = self.plan.chosen
+        if not (settings.ordered and 0 < settings.coupling < 1 and verdict == STRUCTURE):
+            return []
+        probes = probes_for(holdout, self._options.effort, bool(settings.n_roles))
+        return lasting_layers(holdout, probes, settings)
 
     def _screen(self, holdout: Holdout) -> list[int]:
         chosen = self.plan.chosen

@@ -34,15 +34,13 @@ class Reruns(NamedTuple):
     def replicate(self, number: int, monitor: Monitor) -> np.ndarray:
         """Two rows for the whole series: the labels from some of the pairs, and their confidence in percent.
 
-        Of the answer it knows only whether the graphs are in time: it finds its own settings and start.
+        Of the answer it knows only the kind of family: it finds its own settings and start.
         """
         series = resampled(self.plan.whole, self.options.seed, number)
         if not series.sizes.any():
             return np.array([series.listed, np.zeros_like(series.listed)])
         options = replace(self._options(_REPLICATE, number), effort="fast")
-        plan = Planner(
-            series, self.plan.request.in_order(self.plan.chosen.settings.ordered), options, monitor
-        ).make()
+        plan = Planner(series, self.plan.for_replicates, options, monitor).make()
         run = Run(plan, options, monitor)
         run.follow()
         paths = completed(plan, run.paths())
@@ -60,8 +58,5 @@ def resampled(series: Series, seed: int, number: int) -> Series:
     """
     deal, part = divmod(number, tuning.PARTS)
     salt = new_salt([seed, _DEAL, deal])
-    kept = [
-        ties.take((draw_for_pairs(ties.sources, ties.targets, salt) * tuning.PARTS).astype(int) != part)
-        for ties in series.ties
-    ]
-    return replace(series, ties=kept)
+    draws = (draw_for_pairs(ties.sources, ties.targets, salt) for ties in series.ties)
+    return series.take([(own * tuning.PARTS).astype(int) != part for own in draws])

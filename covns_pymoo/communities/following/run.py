@@ -11,7 +11,7 @@ from covns_pymoo.communities.following.counting import with_the_same_groups
 from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.posterior import Paths, likeliest, steadied, with_chances
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
-from covns_pymoo.communities.following.start import Init, Start
+from covns_pymoo.communities.following.start import Init, RoleStart, Start
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -29,7 +29,8 @@ class Run:
         self._kind = layout_kind(self._settings)
         self._effort = "thorough" if options.time_limit else options.effort
         self._sampler: Sampler | None = None
-        self.start = Start(Blends(self._series, self._settings), plan.request.n_communities, monitor.done)
+        start = RoleStart if self._settings.n_roles else Start
+        self.start = start(Blends(self._series, self._settings), plan.request.n_communities, monitor.done)
 
     @property
     def may_regroup(self) -> bool:
@@ -46,7 +47,7 @@ class Run:
             return
         options, done = self._options, self._monitor.done
         seconds = options.time_limit and options.time_limit / 2
-        if self._search_pays(init):
+        if not self._settings.n_roles and self._search_pays(init):
             epochs = tuning.EPOCHS[self._effort]
             self.start.search(replace(options, time_limit=seconds), init, epochs, self._monitor)
         else:

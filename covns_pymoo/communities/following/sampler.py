@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.model.edges import edges_of
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.model.edges import Edges, edges_of
 from covns_pymoo.communities.model.fit import Fit, Parts
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
@@ -39,8 +40,7 @@ class Sampler:
     def __init__(
         self, layout: Layout, model: Model, settings: Settings, start: np.ndarray, seed: int
     ) -> None:
-        edges = edges_of(layout, layout.series.scaled(settings.weight_power), settings.resolution)
-        self._parts = Parts(edges, model.terms_for(edges), model.dynamics_for(layout))
+        self._parts = _parts(layout, model, settings)
         self._layout, self._steps, self._seed = layout, model.steps, seed
         self.labels = layout.slot_labels(start)
         self.samples: list[np.ndarray] = []
@@ -92,6 +92,20 @@ class Sampler:
         if f"{name} labels" in done:
             self.labels, self._visits = done[f"{name} labels"], done[f"{name} visits"]
             self.samples, self._n_sweeps = list(done[f"{name} samples"]), int(done[f"{name} sweeps"])
+
+
+def _parts(layout: Layout, model: Model, settings: Settings) -> Parts:
+    """Each layer through time has terms of its own."""
+    series = layout.series
+
+    def edges_in(own: Series) -> list[Edges]:
+        return edges_of(layout, own.scaled(settings.weight_power), settings.resolution)
+
+    summed = by_layer = edges_in(series)
+    if series.layers:
+        layers = map(series.of_layer, range(series.n_layers))
+        by_layer = [edges for layer in layers for edges in edges_in(layer) if edges.totals.any()]
+    return Parts(summed, model.terms_for(by_layer), model.dynamics_for(layout))
 
 
 def _checked(step: Step, labels: np.ndarray, before: np.ndarray) -> np.ndarray:

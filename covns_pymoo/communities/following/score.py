@@ -62,7 +62,7 @@ class HiddenPairs:
         self._series, self._folds, self._probes = series, folds, probes
         ties = [series.ties[probe.graph] for probe in probes]
         nodes = [series.nodes[probe.graph] for probe in probes]
-        self._layout = Layout(replace(series, ties=ties, nodes=nodes))
+        self._layout = Layout(replace(series, ties=ties, nodes=nodes, layers=None, counts=None))
         self._seen_edges: dict[float, list[Edges]] = {}
         self._by_sign = [self._pairs_of_sign(sign) for sign in series.signs]
         hidden = joined([each.hidden for each in self._by_sign]).renumbered(self._layout.node)
@@ -70,9 +70,17 @@ class HiddenPairs:
         self._pairs = np.unique(low * np.int64(series.n_nodes) + high, return_inverse=True)[1]
         self._shares = hidden.weights / (hidden.weights.sum() or 1)
 
-    def score(self, model: Model, weight_power: float, labels: Sequence[np.ndarray]) -> Score:
-        """`labels` are those of each probe's nodes, and were found without its fold."""
-        apart = np.concatenate([own + np.int64(probe << 32) for probe, own in enumerate(labels)])
+    def score(
+        self, model: Model, weight_power: float, labels: Sequence[np.ndarray], by_fold: bool = False
+    ) -> Score:
+        """`labels` are those of each probe's nodes, and were found without its fold.
+
+        With `by_fold`, a label is the same group in all probes of a fold, so those can share its rates.
+        """
+        owners = [fold for _, fold in self._probes] if by_fold else range(len(labels))
+        apart = np.concatenate(
+            [own + np.int64(owner << 32) for owner, own in zip(owners, labels, strict=True)]
+        )
         groups = Groups(self._layout, np.unique(apart, return_inverse=True)[1].astype(np.int32))
         gains = []
         for edges, pairs in zip(self._edges(weight_power), self._by_sign, strict=True):

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.evidence.blends import Blends
 from covns_pymoo.communities.evidence.descents import Partition, descended
+from covns_pymoo.communities.evidence.roles import RoleFinder
+from covns_pymoo.communities.following.counting import with_the_same_groups
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import SEARCHING, Search
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -110,6 +114,30 @@ class Start:
         parts = [self._done.get(f"helped {t}", np.empty((3, 0))) for t in self._solved]
         gains, *ends = np.concatenate(parts, axis=1)
         return sparse.coo_array((gains, np.array(ends, int)), shape=(len(self._blends.series),) * 2)
+
+
+class RoleStart(Start):
+    """Roles are found in the sum of the graphs, and then adapted to each blend."""
+
+    def descend(self, options: SearchOptions, monitor: Monitor) -> None:
+        if "roles of the start" in self._done:
+            return
+        blends, series = self._blends, self._blends.series
+        monitor.show(SEARCHING, None)
+        finder = RoleFinder(blends.sum, series.n_nodes, series.directed)
+        attempts, random = tuning.ROLE_ATTEMPTS[options.effort], np.random.default_rng(options.seed)
+        usual = finder.find(blends.settings.n_roles, attempts, random)
+        labels = []
+        for centre, graphs in groupby(range(len(series)), key=blends.representatives.__getitem__):
+            adapted = RoleFinder(blends.of(centre), series.n_nodes, series.directed).adapt(usual).labels
+            labels += [adapted[series.nodes[t]] for t in graphs]
+        found = np.concatenate(labels)
+        if self._n_communities:
+            found = with_the_same_groups(series, usual.with_none_empty()[series.listed], found)
+        self._done["roles of the start"] = found
+
+    def labels(self) -> np.ndarray:
+        return self._done["roles of the start"]
 
 
 def _start_of(task: CommunityDetection, given: Partition | None) -> np.ndarray | None:

@@ -1,4 +1,8 @@
-"""Going on from a checkpoint of format 1, whose model was another: its settings and labels are the start."""
+"""Going on from a checkpoint of an earlier format.
+
+Format 1 had another model, so its settings and labels are the start. Neither it nor format 2 knew memory or
+roles, so such a run ends without them.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +17,16 @@ from covns_pymoo.communities.following.choice import Chosen, best_by_value, plai
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.search.checkpoint import as_array
 from covns_pymoo.communities.search.monitor import Monitor
+
+
+def is_of_an_earlier_release(monitor: Monitor) -> bool:
+    """Whether the run began under format 1 or 2. Later checkpoints of that run say so too."""
+    done = monitor.done
+    if "noise" in done:
+        done["graphs of noise"] = as_array(done.pop("noise").tolist())
+    if monitor.format < 3:
+        done["began earlier"] = np.array(True)
+    return "began earlier" in done
 
 
 def upgrade_choice(monitor: Monitor, request: Request) -> Settings | None:

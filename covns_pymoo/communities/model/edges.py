@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
 from covns_pymoo.communities.evidence.descents import as_network, null_strengths
 from covns_pymoo.communities.evidence.ties import Ties
@@ -17,6 +18,7 @@ class Edges:
     Attributes:
         sign: 1 or −1.
         resolution: The setting of that name.
+        directed: Whether the edges are arcs.
         links: A symmetric sparse matrix of the weight between each two slots, whichever way it runs.
         strengths: A row (out, in) for each slot. Those predict the link out[i] × in[j] + in[i] × out[j].
         totals: The weight of each graph.
@@ -24,22 +26,34 @@ class Edges:
             It is 1 in a sparse graph without weights.
     """
 
-    def __init__(self, layout: Layout, ties: Ties, sign: int, resolution: float) -> None:
-        ties = ties.of_sign(sign)
+    def __init__(self, layout: Layout, graphs: list[Ties], sign: int, resolution: float) -> None:
+        self._layout, self._graphs = layout, graphs
         self.sign = sign
         self.resolution = resolution
+        self.directed = layout.series.directed
+        ties = self._ties()
         self.links = ties.links(len(layout.node))
-        self.strengths = null_strengths(ties, layout.graph, layout.series.directed)
+        self.strengths = null_strengths(ties, layout.graph, self.directed)
         graph = layout.graph[ties.sources]
         self.totals = np.bincount(graph, ties.weights, layout.n_graphs)
         ends = np.searchsorted(graph, np.arange(layout.n_graphs + 1))
-        graphs = (ties.take(slice(*bounds)) for bounds in pairwise(ends))
-        self.typical = np.array([_variance_over_mean(each, layout.series.directed) for each in graphs])
-        self._network = as_network(self.links, self.strengths)
+        by_graph = (ties.take(slice(*bounds)) for bounds in pairwise(ends))
+        self.typical = np.array([each.dispersion(self.directed) for each in by_graph])
+        self.network = as_network(self.links, self.strengths)
+
+    def _ties(self) -> Ties:
+        return self._layout.ties(self._graphs).of_sign(self.sign)
+
+    def arcs(self) -> sparse.csr_array:
+        """The weight from each slot to each. Half of an undirected edge runs either way."""
+        if not self.directed:
+            return self.links / 2
+        sources, targets, weights = self._ties()
+        return sparse.csr_array((weights, (sources, targets)), self.links.shape)
 
     def inside_by_slot(self, groups: Groups) -> np.ndarray:
         """The weight of each slot's links into its own group."""
-        return inside_weights(self._network, groups.labels)
+        return inside_weights(self.network, groups.labels)
 
     def inside(self, groups: Groups) -> np.ndarray:
         """The weight inside each cell."""
@@ -52,15 +66,6 @@ class Edges:
         return np.maximum(with_loops - groups.sum_by_cell(out * into), 0)
 
 
-def _variance_over_mean(ties: Ties, directed: bool) -> float:
-    if not ties.size:
-        return 1.0
-    first = min(ties.sources.min(), ties.targets.min())
-    from_zero = Ties(ties.sources - first, ties.targets - first, ties.weights)
-    return from_zero.unexplained(directed) * (ties.weights @ ties.weights) / ties.weights.sum()
-
-
 def edges_of(layout: Layout, graphs: list[Ties], resolution: float = 1.0) -> list[Edges]:
     """The edges of each sign that the series has, from the ties of its graphs."""
-    ties = layout.ties(graphs)
-    return [Edges(layout, ties, sign, resolution) for sign in layout.series.signs]
+    return [Edges(layout, graphs, sign, resolution) for sign in layout.series.signs]

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from covns_pymoo.communities.model.edges import Edges
 from covns_pymoo.communities.model.groups import Groups
-from covns_pymoo.communities.model.parts import Affinity, Dynamics, Term
+from covns_pymoo.communities.model.parts import Affinity, Dynamics, Mixing, Term
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.path_sampler import Chances
 
@@ -29,7 +29,7 @@ class Fit:
     Attributes:
         groups: The current labels.
         layout: Where they stand.
-        edges: The edges of each sign, the positive ones first.
+        edges: The edges of each sign, the positive ones first. Layers through time are summed in them.
         affinities: What each term makes of a slot in a cell.
         chances: How labels persist, with a value for each cell.
         visits: Each slot's chance that it is a visitor. A step that samples may write to it.
@@ -77,9 +77,12 @@ class Fit:
         return np.log(chance + 1e-300)
 
 
-def fitted_affinity(term: Term, groups: Groups) -> Affinity:
+def fitted_affinity(term: Term, groups: Groups) -> Any:
     """Fit a term. Kernels trust the shapes of what it gives, so those are checked here."""
-    links, strengths, reward, penalty = term.fit(groups)
+    fitted: Affinity | Mixing = term.fit(groups)
+    if isinstance(fitted, Mixing):
+        return fitted
+    links, strengths, reward, penalty = fitted
     n_slots, n_cells = len(groups.labels), len(groups.group)
     if not sparse.issparse(links) or links.shape != (n_slots, n_slots):
         raise InputError(f"{type(term).__name__} must give links as a sparse matrix of {n_slots} × {n_slots}")

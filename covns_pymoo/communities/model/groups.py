@@ -46,6 +46,12 @@ class Groups:
         """The sum over each graph's cells of a value for each cell."""
         return np.bincount(self.graph, values, self.layout.n_graphs)
 
+    def table(self, values: np.ndarray) -> np.ndarray:
+        """The sums of a value for each slot, with a row for each graph and a column for each group."""
+        sums = np.zeros((self.layout.n_graphs, len(self.cells.first)))
+        sums[self.graph, self.group] = self.sum_by_cell(values)
+        return sums
+
     def cell_of(self, labels: np.ndarray, graphs: np.ndarray) -> np.ndarray:
         """The cell of each label in the graph beside it, or −1 if the group has none there."""
         first, last, offset = self.cells

@@ -9,9 +9,11 @@ from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.communities.model.parts import Dynamics, Term
 from covns_pymoo.communities.model.steps.merge import Merge
 from covns_pymoo.communities.model.steps.redraw import Redraw
+from covns_pymoo.communities.model.steps.redraw_roles import RedrawRoles
 from covns_pymoo.communities.model.steps.retime import Retime
 from covns_pymoo.communities.model.steps.split import Split
 from covns_pymoo.communities.model.steps.step import Step
+from covns_pymoo.communities.model.terms.block_rates import BlockRates
 from covns_pymoo.communities.model.terms.planted_partition import PlantedPartition
 from covns_pymoo.errors import InputError
 from covns_pymoo.registry import get_model
@@ -64,6 +66,14 @@ class Model:
         return _of_kind(Dynamics, self.dynamics(layout))
 
 
+class RoleModel(Model):
+    """Groups whose members link alike, with a rate from each group to each."""
+
+    def __init__(self) -> None:
+        terms: list[Any] = [BlockRates]
+        super().__init__(terms, steps=[RedrawRoles()])
+
+
 def _of_kind(kind: type, part: Any) -> Any:
     methods = [name for name in vars(kind) if not name.startswith("_")]
     if missing := [name for name in methods if not hasattr(part, name)]:
@@ -78,11 +88,10 @@ def _listed(name: str, parts: Any) -> tuple[Any, ...]:
 
 
 def named_model(given: Any) -> tuple[str, Model]:
-    """The model that an argument stands for, and its name for the result's `settings`."""
+    """The model that an argument stands for, and its name. "auto" begins with communities."""
     if isinstance(given, str):
         name = given.strip().lower()
-        name = "communities" if name == "auto" else name
-        model = get_model(name)
+        model = Model() if name == "auto" else get_model(name)
     else:
         name, model = type(given).__name__, given
     if not isinstance(model, Model):

@@ -24,6 +24,25 @@ class Affinity(NamedTuple):
     penalty: np.ndarray | float
 
 
+class Relation(NamedTuple):
+    """One direction of the edges between roles.
+
+    In role a, a slot of graph t gains `reward[t, a, b]` for each link to role b. It pays `penalty[t, a, b]`
+    times its first strength, times the second strengths of that role's members.
+    """
+
+    links: sparse.csr_array
+    strengths: np.ndarray
+    reward: np.ndarray
+    penalty: np.ndarray
+
+
+class Mixing(NamedTuple):
+    """What the term of roles gives in the place of an `Affinity`."""
+
+    relations: list[Relation]
+
+
 class Transitions(NamedTuple):
     """The fitted chances of labels. Each of the first three is a number, or one for each cell.
 

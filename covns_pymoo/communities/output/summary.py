@@ -15,6 +15,7 @@ from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE
 from covns_pymoo.communities.findings import Findings, Tracks
 from covns_pymoo.communities.tables import change_point_rows
+from covns_pymoo.safe_text import printable
 
 FORMAT = 1
 NOISY_ARI = 0.6
@@ -75,6 +76,7 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
         "verdict": chosen.verdict,
         "chosen": [name for name in chosen.trials if name not in assumed],
         "assumed": assumed,
+        "roles_predict_better": tracks.plan.roles_predict_better,
         "replicates": tracks.n_replicates,
         "stability": _number(found.stability),
         "sure_moves": _sure_moves(found, tracks),
@@ -106,6 +108,24 @@ def doubt_of_confidence(summary: dict[str, Any]) -> str | None:
     return (
         f"Only {done} of {asked} replicates finished, so the confidence is rough." if done < asked else None
     )
+
+
+def words_on_the_model(summary: dict[str, Any]) -> list[str]:
+    """Plain words on roles, memory and layers through time, where a run of `track` has any."""
+    settings, words = summary["settings"], []
+    if "n_roles" in settings:
+        words.append("The groups are roles: their members link alike, and not necessarily to each other.")
+    if summary["roles_predict_better"]:
+        words.append(
+            "Roles predict hidden edges better than these communities. They allow for groups that deal with "
+            "each other, and are often finer. To see them, give --model roles."
+        )
+    if settings["memory"]:
+        words.append("Ties last from graph to graph, so only what is new in a graph counts there.")
+    if layers := settings.get("layers"):
+        counts = ", ".join(f"{printable(name)} {factor:g}" for name, factor in layers.items())
+        words.append(f"An edge of each layer counts this much: {counts}.")
+    return words
 
 
 def is_noisy(summary: dict[str, Any]) -> bool:

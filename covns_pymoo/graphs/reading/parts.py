@@ -40,7 +40,7 @@ def read_parts(item: Any, reading: Reading) -> list[Part]:
     if not isinstance(item, Graph) and not reading.drop_self_loops and any(map(has_unit_diagonal, matrices)):
         warn("the 1s all along the diagonal count as self-loops; to leave them out give --drop-self-loops")
     return [
-        Part(section, layer, window, _without_loops(graph) if reading.drop_self_loops else graph)
+        Part(section, layer, window, graph.transformed(_without_loops) if reading.drop_self_loops else graph)
         for section, content in contents.items()
         for (layer, window), graph in _graphs(content, reading)
     ]

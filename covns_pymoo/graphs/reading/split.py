@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.graph import Graph, Window
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.layers import layer_rows
 from covns_pymoo.graphs.reading.limits import MAX_WINDOW_EDGES, check_graph_count
@@ -28,10 +28,19 @@ def split(edges: Edges, reading: Reading) -> dict[tuple[str, str], Graph]:
             "so give a longer --step"
         )
     return {
-        (layer, name): edges.part(edges.spells.distinct(held) if edges.spells else held).graph()
+        (layer, name): _window(edges, windows, number, held)
         for layer, rows in layers.items()
-        for name, held in zip(windows.names, _sweep(rows, windows), strict=True)
+        for number, (name, held) in enumerate(zip(windows.names, _sweep(rows, windows), strict=True))
     }
+
+
+def _window(edges: Edges, windows: Windows, number: int, held: np.ndarray) -> Graph:
+    """The graph of the rows that a window holds. It knows which of them are new."""
+    rows = edges.spells.distinct(held) if edges.spells else held
+    is_new = windows.enters[rows] == number
+    graph = edges.part(rows).graph()
+    graph.window = Window(number, None if is_new.all() else edges.part(rows[is_new]).graph())
+    return graph
 
 
 def _sweep(rows: np.ndarray, windows: Windows) -> Iterator[np.ndarray]:

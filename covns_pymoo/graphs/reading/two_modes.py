@@ -127,7 +127,10 @@ def _named(family: Mapping[str, Graph]) -> dict[str, Graph]:
             return node
         return f"{kinds[node.side]} {node.name}" if kinds else node.name
 
-    return {key: Graph(g.matrix, map(name, g.nodes), g.directed, signed=True) for key, g in family.items()}
+    def renamed(graph: Graph) -> Graph:
+        return Graph(graph.matrix, map(name, graph.nodes), graph.directed, signed=True)
+
+    return {key: graph.transformed(renamed) for key, graph in family.items()}
 
 
 def _colouring(sources: np.ndarray, targets: np.ndarray, n: int) -> np.ndarray:

@@ -41,7 +41,7 @@ class Cells(NamedTuple):
 
 
 class Scores(NamedTuple):
-    """A row for each network, and in it a value for each cell.
+    """A row for each term, and in it a value for each cell.
 
     In a cell, a slot has the log-likelihood `reward` × its links there − `penalty` × the links that the
     strengths predict. `totals` holds the strengths of the cell's members, and is kept up to date.
@@ -90,7 +90,8 @@ def inside_weights(network: Network, labels: np.ndarray) -> np.ndarray:
 
 @kernel
 def sweep(
-    networks: tuple[Network, ...],
+    guide: Network,
+    terms: Network,
     trees: Trees,
     cells: Cells,
     scores: Scores,
@@ -100,7 +101,10 @@ def sweep(
     visits: np.ndarray,
     stream: np.ndarray,
 ) -> None:
-    """Redraw every tree's `labels` once, in place. `visits` gets each slot's chance that it was a visitor."""
+    """Redraw every tree's `labels` once, in place. `visits` gets each slot's chance that it was a visitor.
+
+    `terms` has the rows of one term after those of another. The links of `guide` pick a node's candidates.
+    """
     n = len(cells.first)
     lists = np.empty((2, n + 1), np.uint32)
     candidates = _Candidates(np.zeros(n), np.zeros(n), lists[0], np.full(n, NOWHERE), lists[1])
@@ -113,32 +117,35 @@ def sweep(
             free = tree[begin:end]
             part = tree[max(0, begin - 1) : end + 1]  # with the slot at either side, which stays as it is
             first = min(begin, 1)
-            count = _choose_candidates(networks[0], part, labels, limits.candidates, candidates, stream)
+            count = _choose_candidates(guide, part, labels, limits.candidates, candidates, stream)
             beliefs = np.zeros((len(part), count))
             rows = beliefs[first : first + len(free)]
-            for term in range(len(networks)):
-                _take_out_and_score(
-                    networks[term], term, trees, cells, scores, labels, free, candidates, rows
-                )
+            for term in range(len(scores.totals)):
+                _take_out_and_score(terms, term, trees, cells, scores, labels, free, candidates, rows)
             for i in range(len(part)):
                 own = candidates.place[labels[part[i]]]
                 if first <= i < first + len(free):
                     t = trees.graph[part[i]]
-                    visits[part[i]] = _as_likelihoods(beliefs[i], own, t, cells, chances, candidates.groups)
+                    visits[part[i]] = as_likelihoods(beliefs[i], own, t, cells, chances, candidates.groups)
                 else:
                     beliefs[i, own] = 1
-            _draw_tree(trees, cells, chances, labels, part, beliefs, candidates.groups, stream)
-            for term in range(len(networks)):
+            draw_tree(trees, cells, chances, labels, part, beliefs, candidates.groups, stream)
+            for term in range(len(scores.totals)):
                 for slot in free:
-                    cell = _cell(cells, labels[slot], trees.graph[slot])
-                    add(scores.totals[term], cell, strength(networks[term].strengths, slot))
+                    cell = cell_of(cells, labels[slot], trees.graph[slot])
+                    add(scores.totals[term], cell, strength(terms.strengths, _row(term, slot, labels)))
             for group in candidates.groups[:count]:
                 candidates.place[group] = NOWHERE
             begin, end = end, min(end + limits.stretch, len(tree))
 
 
 @step
-def _cell(cells: Cells, group: int, t: int) -> int:
+def _row(term: int, slot: int, labels: np.ndarray) -> Any:
+    return np.uint32(term * len(labels) + slot)
+
+
+@step
+def cell_of(cells: Cells, group: int, t: int) -> int:
     return cells.offset[group] + t if cells.first[group] <= t <= cells.last[group] else NOWHERE
 
 
@@ -214,15 +221,15 @@ def _take_out_and_score(
     """Take the slots out of their cells, and add to row i the log-likelihood of slot i in each candidate."""
     totals, link = scores.totals[term], candidates.link  # here `link` is by place, not by group
     for i in range(len(slots)):
-        slot = slots[i]
-        t, node = trees.graph[slot], strength(network.strengths, slot)
-        remove(totals, _cell(cells, labels[slot], t), node)
-        for e in links(network.starts, slot):
+        slot, row = slots[i], _row(term, slots[i], labels)
+        t, node = trees.graph[slot], strength(network.strengths, row)
+        remove(totals, cell_of(cells, labels[slot], t), node)
+        for e in links(network.starts, row):
             place = candidates.place[np.uint32(labels[np.uint32(network.neighbours[e])])]
             if place != NOWHERE:
                 link[place] += network.weights[e]
         for j in range(rows.shape[1]):
-            cell = _cell(cells, candidates.groups[j], t)
+            cell = cell_of(cells, candidates.groups[j], t)
             if cell == NOWHERE:
                 rows[i, j] = -math.inf
             else:
@@ -232,7 +239,7 @@ def _take_out_and_score(
 
 
 @step
-def _as_likelihoods(
+def as_likelihoods(
     row: np.ndarray, own: int, t: int, cells: Cells, chances: Chances, groups: np.ndarray
 ) -> float:
     """Turn a slot's logarithms into likelihoods that allow for a visit. Gives the chance that it was one."""
@@ -243,7 +250,7 @@ def _as_likelihoods(
     for j in range(len(row)):
         row[j] = math.exp(row[j] - highest)
         if row[j] > 0:
-            anywhere += row[j] * chances.share[_cell(cells, groups[j], t)]
+            anywhere += row[j] * chances.share[cell_of(cells, groups[j], t)]
     as_visitor = chances.visit * anywhere
     for j in range(len(row)):
         row[j] = (1 - chances.visit) * row[j] + as_visitor
@@ -251,7 +258,7 @@ def _as_likelihoods(
 
 
 @kernel
-def _draw_tree(
+def draw_tree(
     trees: Trees,
     cells: Cells,
     chances: Chances,
@@ -267,7 +274,7 @@ def _draw_tree(
     for i in range(size):
         gap = trees.gap[part[i]]
         for j in range(count):
-            cell = _cell(cells, groups[j], trees.graph[part[i]])
+            cell = cell_of(cells, groups[j], trees.graph[part[i]])
             if cell != NOWHERE:
                 arrive[i, j] = chances.arrive[cell] if i else chances.share[cell]
                 stay[i, j] = chances.stay[cell]

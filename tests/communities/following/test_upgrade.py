@@ -13,7 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 from covns_pymoo.cli.app import app
-from covns_pymoo.communities.following import run
+from covns_pymoo.communities.following import plan, run
 from covns_pymoo.communities.search import checkpoint
 from tests.communities.families import one_run
 
@@ -29,7 +29,7 @@ def resumed(sample, folder):
     return json.loads((folder / "summary.json").read_text())
 
 
-@pytest.mark.parametrize("sample", ["choice", "search", "paths", "format2"])
+@pytest.mark.parametrize("sample", ["choice", "search", "paths", "format2", "format3"])
 def test_a_stored_checkpoint_resumes_to_the_groups_of_its_release(sample, tmp_path):
     summary, released = (
         resumed(sample, tmp_path),
@@ -57,6 +57,11 @@ def test_the_labels_of_a_checkpoint_of_format_1_are_the_start(sample, tmp_path, 
     stored = state["paths"] if sample == "paths" else state["best"][:20]
     start = starts[0][: len(stored)]
     assert np.array_equal(np.equal.outer(start, start), np.equal.outer(stored, stored))
+
+
+def test_a_run_that_began_without_memory_and_roles_ends_without_them(tmp_path, monkeypatch):
+    monkeypatch.setattr(plan, "try_roles", lambda *_: "needed")
+    assert resumed("format2", tmp_path)["settings"]["model"] == "communities"
 
 
 def test_a_released_folder_serves_as_start_and_as_known_groups():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.evidence.descents import as_network
+from covns_pymoo.communities.evidence.descents import stacked_network
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.kernels.communities.path_sampler import Limits, Scores, sweep
 from covns_pymoo.kernels.rng import new_seeds
@@ -16,7 +16,7 @@ class Redraw:
 
     def take(self, fit: Fit, random: np.random.Generator) -> np.ndarray:
         groups, affinities = fit.groups, fit.affinities
-        networks = tuple(as_network(each.links, each.strengths) for each in affinities)
+        guide, terms = fit.edges[0].network, stacked_network(affinities)
         totals = [
             np.column_stack([groups.sum_by_cell(side) for side in each.strengths.T]) for each in affinities
         ]
@@ -29,6 +29,15 @@ class Redraw:
         labels = groups.labels.copy()
         stream = new_seeds(random, 1)
         sweep(
-            networks, fit.layout.trees, groups.cells, scores, fit.chances, limits, labels, fit.visits, stream
+            guide,
+            terms,
+            fit.layout.trees,
+            groups.cells,
+            scores,
+            fit.chances,
+            limits,
+            labels,
+            fit.visits,
+            stream,
         )
         return labels

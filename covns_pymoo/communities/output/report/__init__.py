@@ -21,7 +21,13 @@ from covns_pymoo.communities.output.charts.search_plots import MOST_IN_MATRIX, c
 from covns_pymoo.communities.output.charts.view import COLORED, View
 from covns_pymoo.communities.output.report.answer import answer
 from covns_pymoo.communities.output.report.nesting import nested
-from covns_pymoo.communities.output.summary import SURE, doubt_of_confidence, folded, is_noisy
+from covns_pymoo.communities.output.summary import (
+    SURE,
+    doubt_of_confidence,
+    folded,
+    is_noisy,
+    words_on_the_model,
+)
 from covns_pymoo.communities.tables import EventRow, event_rows
 from covns_pymoo.safe_text import printable
 
@@ -58,6 +64,7 @@ def render_report(found: Findings, summary: dict[str, Any]) -> str:
         doubts=doubts,
         is_noisy=is_noisy(summary),
         doubt=found.tracks and doubt_of_confidence(summary),
+        on_the_model=found.tracks and words_on_the_model(summary),
         answer=found.tracks and answer(view, found.tracks.chosen),
         n_nodes=len(found.timeline.nodes),
         events=_largest_events(view),

@@ -11,18 +11,34 @@ from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.output.charts.view import View
 from covns_pymoo.communities.output.summary import SURE
+from covns_pymoo.communities.rates import rates_between
 from covns_pymoo.communities.tables import MoveRow, change_point_rows, difference_rows, move_rows
 from covns_pymoo.safe_text import printable
 
 MOST_LASTING = 100
 MOST_MOVES = 200
+MOST_RATES = 16  # groups
+FULL_SHADE = 8  # times above or below the degrees' prediction
 CORE = 4
 
 
 def answer(view: View, chosen: Chosen) -> dict[str, Any]:
     """In time the page tells of moves, and among layers of differences from a node's usual group."""
     changes = _in_time(view) if chosen.settings.ordered else _among_layers(view)
-    return {**_lasting(view), **changes, "trials": {name: dict(seen) for name, seen in chosen.trials.items()}}
+    lasting, trials = _lasting(view), {name: dict(seen) for name, seen in chosen.trials.items()}
+    rates = _rates(view, [group["id"] for group in lasting["groups"][:MOST_RATES]])
+    return {**lasting, **changes, "rates": rates, "trials": trials}
+
+
+def _rates(view: View, groups: list[int]) -> dict[int, list[dict[str, Any]]]:
+    """For each group a row of rates, each with how strongly to shade it, from 0 to 1."""
+    wanted = np.sort(np.array(groups, int))
+    rates = rates_between(view.found.graphs, view.found.ids, wanted)
+    shades = np.minimum(np.abs(np.log(np.nan_to_num(rates, nan=1) + 1e-9)) / np.log(FULL_SHADE), 1)
+    return {
+        group: [{"rate": rate, "shade": shade} for rate, shade in zip(*rows, strict=True)]
+        for group, *rows in zip(wanted.tolist(), rates.tolist(), shades.tolist(), strict=True)
+    }
 
 
 def _in_time(view: View) -> dict[str, Any]:

@@ -1,0 +1,96 @@
+"""What `track` makes of windows: layers that share them, and edges that carry over from one to the next."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.family import Family
+from covns_pymoo.graphs.graph import Graph
+
+MOST_LAYERS = 50
+ROUNDING = 1e-9  # of a weight
+
+
+class Layered(Family):
+    """A graph for each window, which is the sum of its layers. `layers` has the graphs of each layer."""
+
+    layers: dict[str, list[Graph]]
+
+
+def by_window(family: Family) -> Layered:
+    """A family with a run of windows for each layer, as one run."""
+    windows: dict[str, dict[str, Graph]] = defaultdict(dict)
+    for name, graph in family.items():
+        layer = family.series[name]
+        windows[layer][name.removeprefix(f"{layer}/")] = graph
+    first, *others = windows
+    if len(windows) > MOST_LAYERS:
+        raise InputError(
+            f"track follows up to {MOST_LAYERS} layers through time, and there are {len(windows):,}; "
+            "leave out --by to follow their sum, or use detect"
+        )
+    for layer in others:
+        if list(windows[layer]) != list(windows[first]):
+            raise InputError(
+                f"the windows of {first!r} and {layer!r} differ, so they cannot be layers of one series; "
+                "give one table with --by and --window, or use detect"
+            )
+    summed = Layered({name: _sum([own[name] for own in windows.values()]) for name in windows[first]})
+    summed.layers = {layer: list(own.values()) for layer, own in windows.items()}
+    summed.is_windowed = True
+    return summed
+
+
+def _sum(graphs: Sequence[Graph]) -> Graph:
+    nodes, matrices = _aligned(graphs)
+    directed = any(graph.directed for graph in graphs)
+    return Graph(sum(matrices[1:], matrices[0]), nodes, directed, signed=True)
+
+
+def _aligned(graphs: Sequence[Graph]) -> tuple[Sequence, list[sparse.csr_array]]:
+    """The nodes of all the graphs, and each one's matrix among those."""
+    nodes, codes = number_nodes(graphs)
+    listed = (graph.matrix.tocoo() for graph in graphs)
+    return nodes, [
+        sparse.csr_array((arcs.data, (own[arcs.row], own[arcs.col])), (len(nodes), len(nodes)))
+        for arcs, own in zip(listed, codes, strict=True)
+    ]
+
+
+def new_edges(graphs: Sequence[Graph]) -> list[Graph] | None:
+    """Each graph without what it has taken over from the one before, if it is known that they do so.
+
+    The reader knows it of windows that overlap, and of edges that have an end. Cumulative graphs show it.
+    """
+    entering = [_entering(before, graph) for before, graph in pairwise(graphs)]
+    if any(new is not graph for new, graph in zip(entering, graphs[1:], strict=True)):
+        return [graphs[0], *entering]
+    return _growth(graphs)
+
+
+def _entering(before: Graph, graph: Graph) -> Graph:
+    """A user may have left out or reordered windows, and then those have nothing to go by."""
+    if not (before.window and graph.window and before.window.number + 1 == graph.window.number):
+        return graph
+    return graph.window.entering or graph
+
+
+def _growth(graphs: Sequence[Graph]) -> list[Graph] | None:
+    """What each graph adds to the one before, if none loses any weight, and some gain pairs."""
+    sizes = [graph.n_edges for graph in graphs]
+    if sizes != sorted(sizes) or len(set(sizes) - {0}) < 2 or any(graph.signed for graph in graphs):
+        return None
+    added = [graphs[0]]
+    for before, graph in pairwise(graphs):
+        nodes, (now, earlier) = _aligned([graph, before])
+        if before.directed != graph.directed or ((earlier - now * (1 + ROUNDING)).data > 0).any():
+            return None
+        gains = now - earlier * (1 + ROUNDING)
+        gains.data = np.maximum(gains.data, 0)
+        added.append(Graph(gains, nodes, graph.directed))
+    return added
