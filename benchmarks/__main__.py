@@ -10,6 +10,7 @@ from covns_pymoo.files import atomic
 
 TITLES = {
     "tracking": "True groups and moves",
+    "assumptions": "Ties that last, roles, and layers through time",
     "confidence": "Confidence on real data",
     "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
