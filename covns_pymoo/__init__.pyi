@@ -14,6 +14,7 @@ from .algorithms.presets import MemeticCoVNS as MemeticCoVNS
 from .algorithms.shade import SHADE as SHADE
 from .algorithms.vns import VNS as VNS
 from .communities.detection import detect as detect
+from .communities.loading import load as load
 from .communities.plots import plot_alluvial as plot_alluvial
 from .communities.plots import plot_convergence as plot_convergence
 from .communities.plots import plot_graph as plot_graph

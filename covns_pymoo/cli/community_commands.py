@@ -35,6 +35,8 @@ _SEARCH: Flags = {
     "no_transfer": (bool, "--no-transfer", None, "Pass no partitions between the searches of the graphs."),
     "init": (Path, "--init", "FILE", "Start from a communities.csv."),
     "resume": (bool, "--resume", None, "Go on from the checkpoint in DIR."),
+    "update": (bool, "--update", None, "Add what is new in the input to the result in DIR."),
+    "revise": (int, "--revise", "N", "With --update: the last N old graphs may change too."),
     "scheduler": (str, "--scheduler", "ADDRESS", "Run on this Dask scheduler."),
 }
 _OUTPUT: Flags = {

@@ -2,17 +2,18 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
 from covns_pymoo.cli.printing import printing
 from covns_pymoo.cli.progress import progress_line
+from covns_pymoo.errors import InputError
 from covns_pymoo.files import exclusive
 from covns_pymoo.safe_text import for_terminal
 
 if TYPE_CHECKING:
-    from covns_pymoo.communities.output.result_files import Output
+    from covns_pymoo.communities.output.result_files import Output, OutputOptions
     from covns_pymoo.communities.result import Communities
     from covns_pymoo.communities.search.checkpoint import Saved
     from covns_pymoo.communities.search.monitor import Monitor
@@ -32,6 +33,16 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
 
     known, encoding = output.pop("known", None), reading.get("encoding")
     where = OutputOptions(report=not output.pop("no_report", False), **output)
+    revise = search.pop("revise", None)
+    if search.pop("update", False):
+        if (where.folder / "summary.json").exists() or (where.folder / "state.npz").exists():
+            _finish(*_update(goal, inputs, reading, search, where, known, revise or 0))
+        print(
+            f"note: {for_terminal(where.folder)} has no result to update, so this is a new run",
+            file=sys.stderr,
+        )
+    elif revise is not None:
+        raise InputError("--revise needs --update")
     saved = _saved(where.folder) if search.pop("resume", False) else None
     if saved:
         search.setdefault("seed", saved.inputs.get("the seed"))
@@ -46,6 +57,40 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
         monitor = Monitor(show, files.checkpoint, saved)
         with exclusive(where.folder):
             lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)
+    _finish(lines, status)
+
+
+def _update(
+    goal: Any,
+    inputs: list[str],
+    reading: Given,
+    search: Given,
+    where: "OutputOptions",
+    known: Any,
+    revise: int,
+) -> tuple[list[str], int]:
+    from covns_pymoo.cli.kept_settings import refuse_other_settings
+    from covns_pymoo.communities.arrivals import OPEN_OPTIONS
+    from covns_pymoo.communities.loading import load
+    from covns_pymoo.communities.output.result_files import Output
+    from covns_pymoo.communities.search.monitor import Monitor
+    from covns_pymoo.graphs.family import input_files
+    from covns_pymoo.graphs.groups import labels_from
+
+    with progress_line() as show, exclusive(where.folder):
+        show("Reading", None)
+        found, monitor = load(where.folder), Monitor(show)
+        found.graphs[0].edges()  # which a folder without a state refuses
+        refuse_other_settings(found, goal, reading, search)
+        options = {name: value for name, value in reading.items() if name in OPEN_OPTIONS}
+        later = found.updated(inputs, revise, monitor, search.get("n_jobs"), options)
+        groups = known and labels_from(known, later.family, "--known", reading.get("encoding"))
+        files = Output(where, later.names, [*input_files(inputs), *filter(None, [known])])
+        lines, status = _write(later, files, groups, monitor)
+    return ["Nothing is new, so the result stays as it was."] if later is found else lines, status
+
+
+def _finish(lines: list[str], status: int) -> NoReturn:
     with printing():
         print("\n".join(lines))
     raise typer.Exit(status)
@@ -53,7 +98,7 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
 
 def _write(found: "Communities", output: "Output", groups: Any, monitor: "Monitor") -> tuple[list[str], int]:
     """Gives the lines to print and the exit status."""
-    from covns_pymoo.cli.summary_table import remarks, summary_table
+    from covns_pymoo.cli.summary_table import remarks, remarks_on_an_update, summary_table
     from covns_pymoo.communities.output.result_files import undisturbed
     from covns_pymoo.communities.output.summary import summarise
 
@@ -78,6 +123,7 @@ def _write(found: "Communities", output: "Output", groups: Any, monitor: "Monito
         summary_table(summary),
         "",
         *remarks(summary),
+        *remarks_on_an_update(summary),
         f"Seed {found.seed}. In {for_terminal(output.folder)}: {files}",
     ]
     if found.interrupted:

@@ -12,7 +12,7 @@ from covns_pymoo.communities.output.summary import (
     is_noisy,
     words_on_the_model,
 )
-from covns_pymoo.graphs.reading.diagnostics import counted
+from covns_pymoo.graphs.reading.diagnostics import counted, listed
 from covns_pymoo.safe_text import for_terminal
 
 MOST_POINTS = 8
@@ -61,6 +61,20 @@ def remarks(summary: dict[str, Any]) -> list[str]:
     if doubt := doubt_of_confidence(summary):
         lines.append(doubt)
     return [*lines, *_changes(summary)]
+
+
+def remarks_on_an_update(summary: dict[str, Any]) -> list[str]:
+    if "update" not in summary:
+        return []
+    update, lines = summary["update"], []
+    if update["added"]:
+        lines.append(f"Added {listed(update['added'])}.")
+    if update["revised"]:
+        changed = counted(update["revisions"], "row")
+        lines.append(f"Revised {listed(update['revised'])}: {changed} changed, which revisions.csv lists.")
+    if update["new_communities"]:
+        lines.append(f"New communities: {listed(update['new_communities'])}.")
+    return list(map(for_terminal, lines))
 
 
 def _changes(summary: dict[str, Any]) -> list[str]:

@@ -10,6 +10,7 @@ from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
 from covns_pymoo.communities.following.answer import Followed, by_graph
 from covns_pymoo.communities.following.course import Course
+from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.posterior import Paths
 
 
@@ -23,34 +24,35 @@ class Assessed(NamedTuple):
 
 def assess(course: Course, timeline: Timeline) -> Assessed:
     """Each replicate has a vote, and so has the answer: on nodes and moves, by its own chance."""
-
-    def spread(paths: Paths) -> list[Followed]:
-        return by_graph(course.planner.plan, paths, timeline.codes)
-
-    def witness(paths: Paths) -> tuple[Lineage, np.ndarray]:
-        graphs = spread(paths)
-        return _lineage(timeline, graphs), np.concatenate([each.confidence for each in graphs])
-
-    def combined(own: np.ndarray | float, recurring: np.ndarray) -> np.ndarray:
-        return (own + len(replicates) * recurring) / (len(replicates) + 1)
-
-    graphs, replicates = spread(course.answer()), course.replicates()
+    plan, replicates = course.planner.plan, course.replicates()
+    graphs = by_graph(plan, course.answer(), timeline.codes)
     answer = _lineage(timeline, graphs)
     of_nodes = np.concatenate([each.confidence for each in graphs])
     of_moves = np.concatenate([each.step_confidence for each in graphs])[answer.moves.entry]
-    seen = recurrence(answer, map(witness, replicates or course.samples())) or unknown(answer)
-    own = seen._replace(nodes=of_nodes, moves=of_moves, stability=math.nan)
-    if not replicates:
-        return Assessed(answer, own, 0)
-    confidence = Recurrence(
-        nodes=combined(of_nodes, seen.nodes),
-        moves=combined(of_moves, seen.moves),
-        differences=combined(of_nodes[answer.differences.entry], seen.differences),
-        events=combined(1.0, seen.events),
-        change_points=combined(1.0, seen.change_points),
-        stability=float(seen.stability),
-    )
-    return Assessed(answer, confidence, len(replicates))
+    others = (witness(plan, timeline, paths) for paths in replicates or course.samples())
+    seen = recurrence(answer, others) or unknown(answer)
+    own = seen._replace(nodes=of_nodes, moves=of_moves)
+    if replicates:
+        certain = np.array(1.0)
+        own = own._replace(
+            differences=of_nodes[answer.differences.entry], events=certain, change_points=certain
+        )
+    return Assessed(answer, combined(own, seen, len(replicates)), len(replicates))
+
+
+def witness(plan: Plan, timeline: Timeline, paths: Paths) -> tuple[Lineage, np.ndarray]:
+    """Another answer, and its confidence in each entry."""
+    graphs = by_graph(plan, paths, timeline.codes)
+    return _lineage(timeline, graphs), np.concatenate([each.confidence for each in graphs])
+
+
+def combined(own: Recurrence, seen: Recurrence, n_replicates: int) -> Recurrence:
+    """The answer's own chances with one vote, and what the replicates have seen with one each."""
+    if not n_replicates:
+        return own._replace(stability=math.nan)
+    parts = zip(own[:-1], seen[:-1], strict=True)
+    votes = [(ours + n_replicates * theirs) / (n_replicates + 1) for ours, theirs in parts]
+    return Recurrence._make([*votes, float(seen.stability)])
 
 
 def unknown(answer: Lineage) -> Recurrence:

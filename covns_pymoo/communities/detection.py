@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.holdout import Holdout
@@ -26,6 +27,8 @@ from covns_pymoo.communities.search.checkpoint import digest
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.state.family_state import as_json
+from covns_pymoo.communities.updating.splice import later_levels, later_lineage, later_result
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph
@@ -33,7 +36,7 @@ from covns_pymoo.graphs.reading.diagnostics import warn, within
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.kernels.communities.relabel import completed
 from covns_pymoo.problems.community import CommunityDetection
-from covns_pymoo.problems.objectives import ConstantPotts, Modularity
+from covns_pymoo.problems.objectives import ConstantPotts, Modularity, Objective
 from covns_pymoo.threads import allowing
 
 MOST_RESOLUTIONS = 2000
@@ -74,6 +77,8 @@ def detect(
     cumulative: bool | None = None,
     end: str | None = None,
     origin: Any = None,
+    since: Any = None,
+    until: Any = None,
     drop_self_loops: bool | None = None,
 ) -> Communities:
     """Find the partition of highest score of each graph, under ids that carry across the family.
@@ -106,11 +111,13 @@ def detect(
         columns: The names of the columns of a table with no header.
         weight: The column or edge attribute of the weights, or "none".
         by: Make one graph for each value of this column.
-        window: Make one graph for each window of time, such as "7d".
+        window: Make one graph for each window of time, such as "7d", or "auto".
         step: The time from one window to the next.
         cumulative: Let every window reach back to the first edge.
         end: The column of the times until which edges last.
         origin: When a window starts: a time, "midnight", or a day such as "monday".
+        since: Leave out the edges before this time.
+        until: Leave out those after this time. A day, a month or a year counts to its end.
         drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
 
     Returns:
@@ -174,9 +181,10 @@ class Detection:
         several = len(self.values) > 1
         return named_graphs(family, [f"@{value!r}".removesuffix(".0") * several for value in self.values])
 
-    def run(self, graphs: dict[str, Graph], options: SearchOptions, monitor: Monitor) -> Communities:
+    def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
         listed, start, fixed = list(graphs.values()), options.start(graphs), self.aim.groups(graphs)
         settings = options.record() | self.aim.record()
+        settings |= {} if graphs.reading.window is None else {"window": as_json(graphs.reading.window)}
         asked = {"resolution": "auto" if self.is_auto else self.values, **self.aim.record()}
         asked |= {} if self.aim.fixed is None else {"fixed": digest(fixed)}
         monitor.begin(graphs, options, start, {f"the {name}": value for name, value in asked.items()})
@@ -206,7 +214,7 @@ class Detection:
             levels[0],
             each(CommunityDetection.modularity),
             score=None if isinstance(self.aim.instance, Modularity) else each(CommunityDetection.score),
-            objective=self.aim.instance,
+            goal=self,
             lower_levels=levels[1:],
             resolution=resolutions,
             **among(len(listed), list(problems), search),
@@ -215,6 +223,28 @@ class Detection:
             interrupted=interrupted,
             n_jobs=options.n_jobs,
         )
+
+    @property
+    def objective(self) -> Objective:
+        return self.aim.instance
+
+    def made_model(self) -> None:
+        """`detect` has none."""
+
+    def update(
+        self, found: Communities, growth: Growth, options: SearchOptions, monitor: Monitor
+    ) -> Communities:
+        """The graphs after those that stay are solved together, at the earlier resolution."""
+        later = named_graphs(Family(list(growth.family.items())[growth.n_kept :]))
+        algorithm = found.settings["algorithm"]
+        options = replace(options, algorithm=algorithm) if algorithm.islower() else options  # else a class
+        part = replace(self, resolution=found.resolution[0]).run(later, options, monitor)
+        if part.interrupted:
+            raise KeyboardInterrupt
+        new = {name: getattr(part, name) for name in ("modularity", "resolution", "convergence", "helped")}
+        new |= {} if part.score is part.modularity else {"score": part.score}
+        new |= {"lower_levels": later_levels(found, part, growth.n_kept), "n_jobs": options.n_jobs}
+        return later_result(found, growth, later_lineage(found, growth, part.membership), new)
 
     def _problems(
         self, graphs: dict[str, Graph], resolutions: list[float], fixed: list[np.ndarray | None]
@@ -271,7 +301,7 @@ def named_graphs(family: Family, suffixes: Sequence[str] = ("",)) -> Family:
     graphs.series = {
         f"{name}{suffix}": family.series[name] + suffix for suffix in suffixes for name in family
     }
-    graphs.is_windowed = family.is_windowed
+    graphs.is_windowed, graphs.reading = family.is_windowed, family.reading
     if len(graphs) < len(suffixes) * len(family):
         raise InputError("the names of the graphs must differ as text")
     if not any(graph.n_edges for graph in family.values()):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -17,11 +17,18 @@ from covns_pymoo.communities.evidence.numbering import numbered_by_structure
 from covns_pymoo.communities.evidence.series import Series, as_series
 from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import tally_each
+from covns_pymoo.communities.evidence.weighing import Weighing
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.following.comparison import held_out_score
+from covns_pymoo.communities.following.material import series_to_follow
 from covns_pymoo.communities.following.plan import FOLD_SEED, Plan
+from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.model.models import RoleModel
 from covns_pymoo.communities.per_graph import PerGraph
+from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.objectives import Modularity, Objective
 
@@ -29,17 +36,55 @@ T = TypeVar("T")
 
 
 class Tracks(NamedTuple):
-    """What `track` finds beyond the labels. `tallies` are those of the graphs with ties, if it made any."""
+    """What `track` finds beyond the labels.
 
-    lineage: Lineage
+    Attributes:
+        confidence: Of each part of the answer.
+        n_replicates: Those that it rests on.
+        chosen: The settings.
+        tallies: Of each graph, if the run made any. One without ties has None.
+        weighing: How much each tie counted.
+        carries_over: Whether only the new edges of each graph counted.
+        roles_predict_better: Whether they did so, and were not taken.
+    """
+
     confidence: Recurrence
     n_replicates: int
-    plan: Plan
-    tallies: list[Tally] | None
+    chosen: Chosen
+    tallies: list[Tally | None] | None
+    weighing: Weighing = Weighing()
+    carries_over: bool = False
+    roles_predict_better: bool = False
+
+
+class Revisions(NamedTuple):
+    """What the last update did to the result that it began with.
+
+    Attributes:
+        n_kept: The graphs that stayed as they were.
+        n_before: The graphs that there were.
+        entry: The entries of the others whose id changed.
+        before: Their earlier ids.
+    """
+
+    n_kept: int
+    n_before: int
+    entry: np.ndarray
+    before: np.ndarray
+
+
+class Goal(Protocol):
+    """What `detect` or `track` looked for."""
 
     @property
-    def chosen(self) -> Chosen:
-        return self.plan.chosen
+    def objective(self) -> Objective:
+        """What was maximised."""
+
+    def made_model(self) -> Any:
+        """The `Model` that was asked for, if any."""
+
+    def update(self, found: Any, growth: Any, options: SearchOptions, monitor: Monitor) -> Any:
+        """The result for a family that has grown."""
 
 
 class Findings:
@@ -60,14 +105,19 @@ class Findings:
         n_jobs: int | None = None,
         tracks: Tracks | None = None,
         score: Sequence[float] | None = None,
-        objective: Objective | None = None,
+        goal: Any = None,
         lower_levels: Sequence[Sequence[np.ndarray]] = (),
+        lineage: Lineage | None = None,
+        colors: Mapping[int, int] | None = None,
+        revised: Revisions | None = None,
     ) -> None:
         self.names = list(graphs)
         self.graphs = self._each(graphs.values())
         self.modularity = self._each(map(float, modularity))
         self.score = self.modularity if score is None else self._each(map(float, score))
-        self._objective, self._lower_levels = objective or Modularity(), lower_levels
+        self.family = graphs if isinstance(graphs, Family) else Family(graphs)
+        self.goal: Goal = goal
+        self.lower_levels, self.colors, self.revised = lower_levels, dict(colors or {}), revised
         self.resolution = self._each(resolution)
         self.convergence = self._each(convergence)
         self.helped = helped
@@ -75,8 +125,9 @@ class Findings:
         self.settings = dict(settings)
         self.interrupted = interrupted
         self.tracks = tracks
-        self._series = [getattr(graphs, "series", {}).get(name, "") for name in graphs]
         self._raw_labels, self._n_jobs = labels, n_jobs
+        if lineage:
+            self.lineage = lineage
 
     @cached_property
     def lineage(self) -> Lineage:
@@ -84,9 +135,8 @@ class Findings:
 
         :meta private:
         """
-        if self.tracks:
-            return self.tracks.lineage
-        return Lineage(Timeline(self.names, self.graphs, self._series), self._raw_labels)
+        series = [self.family.series.get(name, "") for name in self.names]
+        return Lineage(Timeline(self.names, self.graphs, series), self._raw_labels)
 
     @property
     def timeline(self) -> Timeline:
@@ -128,14 +178,34 @@ class Findings:
 
         :meta private:
         """
-        tallies = self._tallies_of_track(self.tracks) if self.tracks else self._tallies_of_detect()
+        if self.tracks and self.tracks.tallies:
+            return self.tracks.tallies
+        tallies = self._tallies_of_track() if self.tracks else self._tallies_of_detect()
         return [tallies.get(k) for k in range(len(self))]
 
-    def _tallies_of_track(self, tracks: Tracks) -> dict[int, Tally]:
-        plan = tracks.plan
-        if tracks.tallies:
-            return dict(zip(plan.whole.positions, tracks.tallies, strict=True))
-        return tally_each(plan.weighing.applied(plan.whole), plan.chosen.settings, FOLD_SEED, self._n_jobs)
+    def plan_for(self, family: Family, first: int = 0) -> Plan:
+        """That of `track` for the graphs of a family from `first` on, with nothing left to choose.
+
+        :meta private:
+        """
+        assert self.tracks is not None
+        chosen, weighing = self.tracks.chosen, self.tracks.weighing
+        series = series_to_follow(family, self._objective, self.tracks.carries_over, first)[0]
+        model = RoleModel() if chosen.settings.n_roles else self.goal.made_model()
+        request = Request(chosen.settings, (), self.settings.get("n_communities"), model)
+        return Plan(series, weighing.applied(series), request, chosen, weighing)
+
+    @property
+    def _objective(self) -> Objective:
+        """That of a loaded result may be a plugin's which is not here. Hidden edges can do without it."""
+        try:
+            return self.goal.objective if self.goal else Modularity()
+        except InputError:
+            return Modularity()
+
+    def _tallies_of_track(self) -> dict[int, Tally]:
+        plan = self.plan_for(self.family)
+        return tally_each(plan.series, plan.chosen.settings, FOLD_SEED, self._n_jobs)
 
     def _tallies_of_detect(self) -> dict[int, Tally]:
         tallies: dict[int, Tally] = {}
@@ -159,7 +229,7 @@ class Findings:
         """
         if not self.tracks:
             return math.nan
-        return held_out_score(self.tracks.plan, SearchOptions(self.seed, n_jobs=self._n_jobs))
+        return held_out_score(self.plan_for(self.family), SearchOptions(self.seed, n_jobs=self._n_jobs))
 
     @cached_property
     def evidence(self) -> PerGraph[float]:
@@ -181,7 +251,7 @@ class Findings:
         :meta private:
         """
         nodes, codes = self.timeline.nodes, self.timeline.codes
-        return {f"level_{d}": carry_ids(codes, x, len(nodes)) for d, x in enumerate(self._lower_levels, 2)}
+        return {f"level_{d}": carry_ids(codes, x, len(nodes)) for d, x in enumerate(self.lower_levels, 2)}
 
     @cached_property
     def n_communities(self) -> PerGraph[int]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from covns_pymoo.communities import tables
+from covns_pymoo.communities.arrivals import grown
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import export_graph
@@ -16,9 +17,13 @@ from covns_pymoo.communities.output.result_files import Output, OutputOptions
 from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.rates import rates_between
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.groups import labels_from
+from covns_pymoo.threads import allowing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,9 +44,9 @@ class Communities(Findings):
         helped: A sparse matrix: `helped[giver, receiver]` is the gain in Q that one graph owes to the
             partitions of another.
         seed: The seed that repeats the run.
-        settings: The arguments of the search. After `track` also "coupling", "resolution", "weight_power",
-            "ordered", "model", "memory" and "replicates", as given or chosen. Roles add "n_roles", and layers
-            through time "layers": how much an edge of each counts.
+        settings: The arguments of the search, and any "window". After `track` also "coupling", "resolution",
+            "weight_power", "ordered", "model", "memory" and "replicates", as given or chosen. Roles add
+            "n_roles", and layers through time "layers": how much an edge of each counts.
         interrupted: Whether Ctrl-C ended it.
     """
 
@@ -147,6 +152,53 @@ class Communities(Findings):
         """
         return _as_frame(tables.ChangePointRow, tables.change_point_rows(self))
 
+    def update(self, graphs: Any, revise: int = 0) -> "Communities":
+        """Add new graphs. Settings, ids and colours stay, and so does the past. This result is not changed.
+
+        Args:
+            graphs: The new graphs or rows, or the whole grown input. They are read as the first ones were.
+            revise: The number of old graphs, from the last back, whose groups may change in the light of
+                the new. The last one is always revised if it has gained edges.
+
+        Returns:
+            The communities of all graphs, old and new. If nothing is new, this result itself.
+
+        Raises:
+            InputError: If the graphs cannot be used, or do not continue the old ones.
+        """
+        return self.updated(graphs, revise, Monitor(), self._n_jobs, {})
+
+    def updated(
+        self, graphs: Any, revise: int, monitor: Monitor, n_jobs: int | None, reading: dict[str, Any]
+    ) -> "Communities":
+        """`update`, with what the command line adds.
+
+        :meta private:
+        """
+        revise = whole_number("revise", revise, minimum=0)
+        self.graphs[0].edges()  # which a folder without a state refuses
+        if self.interrupted:
+            raise InputError("an interrupted result cannot be updated; finish its run first")
+        if len(set(self.family.series.values())) > 1:
+            raise InputError("a result of several resolutions or runs of windows cannot be updated")
+        with allowing(n_jobs):
+            growth = grown(self.family, graphs, revise, reading)
+            if growth is None:
+                return self
+            seed = int(np.random.default_rng([self.seed, len(growth.family)]).integers(2**31))
+            effort, transfer = self.settings["effort"] or "normal", self.settings["transfer"]
+            return self.goal.update(
+                self, growth, SearchOptions(seed, effort, None, n_jobs, transfer), monitor
+            )
+
+    def revisions(self) -> "pd.DataFrame":
+        """Where the last `update` changed an earlier answer.
+
+        Returns:
+            A DataFrame with the columns graph, node, before and after.
+        """
+        return _as_frame(tables.RevisionRow, tables.revision_rows(self))
+
     def agreement(self, known: Any) -> PerGraph[Similarity]:
         """Compare the communities with known groups, on the nodes that have one.
 
@@ -174,7 +226,7 @@ class Communities(Findings):
         export_graph(self.graphs[graph], self.ids[graph], Path(path))
 
     def save(self, folder: str | os.PathLike[str], *, known: Any = None, report: bool = True) -> None:
-        """Write the files that the command line writes.
+        """Write the files that the command line writes. `load` gives the result back from them.
 
         Args:
             folder: Where to write. It is made if need be.

@@ -42,6 +42,22 @@ class ChangePointRow(NamedTuple):
     confidence: float
 
 
+class RevisionRow(NamedTuple):
+    graph: str
+    node: Hashable
+    before: int
+    after: int
+
+
+def revision_rows(found: Findings) -> list[RevisionRow]:
+    if not found.revised:
+        return []
+    _, _, entries, before = found.revised
+    return list(
+        map(RevisionRow, *_places(found, entries), before.tolist(), found.lineage.entry_ids[entries].tolist())
+    )
+
+
 def move_rows(found: Findings) -> list[MoveRow]:
     entries, before, after, kinds = found.lineage.moves
     confidence = _confidence(found, "moves", len(entries))

@@ -1,6 +1,5 @@
 """`track`: the groups behind a family, who moved, and how sure that is."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -10,32 +9,36 @@ import numpy as np
 
 from covns_pymoo.algorithms.hosts.cluster_client import connect
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.confidence import assess
 from covns_pymoo.communities.detection import among, named_graphs, solve
 from covns_pymoo.communities.evidence.descents import Partition
-from covns_pymoo.communities.evidence.numbering import numbered_by_structure
-from covns_pymoo.communities.evidence.series import Series, as_series, with_edges_of
+from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.evidence.windows import Layered, by_window
 from covns_pymoo.communities.findings import Tracks
 from covns_pymoo.communities.following.arguments import Arguments
 from covns_pymoo.communities.following.course import Course
+from covns_pymoo.communities.following.material import modularity_of, series_to_follow
 from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.start import Init
 from covns_pymoo.communities.following.upgrade import is_of_an_earlier_release, upgrade_track
 from covns_pymoo.communities.following.warm_up import warm_up
+from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.order import assumed_order
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.checkpoint import digest, digest_graph
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.windows import Layered, by_window, new_edges
+from covns_pymoo.communities.state.family_state import as_json
+from covns_pymoo.communities.updating.tracked import update_tracked
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
-from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.objectives import Objective
 
 
 def track(
@@ -71,6 +74,8 @@ def track(
     cumulative: bool | None = None,
     end: str | None = None,
     origin: Any = None,
+    since: Any = None,
+    until: Any = None,
     drop_self_loops: bool | None = None,
 ) -> Communities:
     """Use the whole family to find each graph's groups, who changed group, and how sure that is.
@@ -113,11 +118,13 @@ def track(
         weight: The column or edge attribute of the weights, or "none".
         by: Make one graph for each value of this column. With `window`, the values are layers through time:
             the result has a graph for each window, and each layer counts by how much it tells.
-        window: Make one graph for each window of time, such as "7d". The family is then ordered.
+        window: Make one graph for each window of time, such as "7d", or "auto". The family is then ordered.
         step: The time from one window to the next.
         cumulative: Let every window reach back to the first edge.
         end: The column of the times until which edges last.
         origin: When a window starts: a time, "midnight", or a day such as "monday".
+        since: Leave out the edges before this time.
+        until: Leave out those after this time. A day, a month or a year counts to its end.
         drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
 
     Returns:
@@ -142,18 +149,28 @@ class Tracking(Arguments):
         named = named_graphs(family)
         return by_window(named) if len(set(named.series.values())) > 1 else named
 
+    @property
+    def objective(self) -> Objective:
+        return self.aim.instance
+
+    def made_model(self) -> Model:
+        return self.named_model[1]
+
+    def update(
+        self, found: Communities, growth: Growth, options: SearchOptions, monitor: Monitor
+    ) -> Communities:
+        return update_tracked(found, growth, options, monitor)
+
     def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
         names, listed, given_start = list(graphs), list(graphs.values()), options.start(graphs)
         layers = graphs.layers if isinstance(graphs, Layered) else {}
         monitor.begin(graphs, options, given_start, self.record() | _digests(layers))
-        nodes, codes = number_nodes(listed)
-        series = self._series(listed, codes)
-        is_earlier = is_of_an_earlier_release(monitor)
-        may_remember = self.may_remember(graphs) and not is_earlier
-        new = _new_edges(list(layers.values()) or [listed]) if may_remember else None
-        if new or layers:
-            series = with_edges_of(series, new or list(layers.values()), nodes)
-        request = self.request(series, graphs, options, carries_over=bool(new))
+        codes, is_earlier = number_nodes(listed)[1], is_of_an_earlier_release(monitor)
+        series, carries_over = series_to_follow(
+            graphs, self.objective, self.may_remember(graphs) and not is_earlier
+        )
+        self._check_count(series)
+        request = self.request(series, graphs, options, carries_over)
         if is_earlier:
             request = replace(request, may_take_roles=False, lasting=())
         if monitor.format == 1:
@@ -170,19 +187,36 @@ class Tracking(Arguments):
         plan = course.planner.plan
         assessed = assess(course, Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered))
         labels, resolution = assessed.lineage.ids, plan.chosen.settings.resolution
-        used = self._used(plan, list(layers), carries_over=bool(new)) | {"replicates": replicates}
+        used = self._used(plan, list(layers), carries_over) | {
+            "replicates": replicates,
+            "window": as_json(graphs.reading.window),
+        }
+        tallies = dict(zip(series.positions, course.planner.tallies or (), strict=False))
+        tracks = Tracks(
+            assessed.confidence,
+            assessed.n_replicates,
+            plan.chosen,
+            [tallies.get(k) for k in range(len(listed))] if tallies else None,
+            plan.weighing,
+            carries_over,
+            plan.roles_predict_better,
+        )
         return Communities(
             graphs,
             labels,
-            [self._modularity(graph, own, resolution) for graph, own in zip(listed, labels, strict=True)],
-            objective=self.aim.instance,
+            [
+                modularity_of(graph, own, resolution, self.objective)
+                for graph, own in zip(listed, labels, strict=True)
+            ],
+            goal=self,
+            lineage=assessed.lineage,
             resolution=[resolution] * len(listed),
             **among(len(listed), series.positions, course.first.start),
             seed=options.seed,
             settings=options.record() | self.aim.record() | used,
             interrupted=interrupted,
             n_jobs=options.n_jobs,
-            tracks=Tracks(*assessed, plan, course.planner.tallies),
+            tracks=tracks,
         )
 
     def _used(self, plan: Plan, layers: list[str], carries_over: bool) -> dict[str, Any]:
@@ -197,27 +231,12 @@ class Tracking(Arguments):
             used["layers"] = dict(zip_longest(layers, factors, fillvalue=0.0))  # the last may have no tie
         return used | {"model": name, "memory": carries_over or bool(plan.weighing.lasting)}
 
-    def _series(self, graphs: list[Graph], codes: list[np.ndarray]) -> Series:
-        series, count = as_series(graphs, codes, self.aim.instance), self.aim.sizes.n_communities
-        if not len(series):
-            raise InputError("there is nothing to follow: every edge is a self-loop")
+    def _check_count(self, series: Series) -> None:
+        count = self.aim.sizes.n_communities
         if count and count > series.n_nodes:
             raise InputError(
                 f"n_communities {count} cannot be met: only {series.n_nodes:,} nodes have an edge to another"
             )
-        return numbered_by_structure(series)
-
-    def _modularity(self, graph: Graph, labels: np.ndarray, resolution: float) -> float:
-        if not graph.n_edges:
-            return math.nan
-        from_zero = np.unique(labels, return_inverse=True)[1]
-        return CommunityDetection(graph, resolution, objective=self.aim.instance).score(from_zero)
-
-
-def _new_edges(layers: list[list[Graph]]) -> list[list[Graph]] | None:
-    """The graphs of each layer without what they took over from each other, if any did."""
-    found = list(map(new_edges, layers))
-    return [new or layer for new, layer in zip(found, layers, strict=True)] if any(found) else None
 
 
 def _digests(layers: dict[str, list[Graph]]) -> dict[str, Any]:

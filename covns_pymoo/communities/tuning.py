@@ -59,6 +59,10 @@ REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
 HIDDEN_EDGES = {"fast": 1500, "normal": 4000, "thorough": 12_000}
 EVERY_FOLD_EDGES = {"fast": 0, "normal": 20_000, "thorough": 200_000}
 
+# Updates
+TAIL_DEGREE = 60
+TAIL_GRAPHS = (3, 60)
+
 # Confidence
 PARTS = 5
 LEAST_REARRANGED = 0.03

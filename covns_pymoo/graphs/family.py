@@ -1,6 +1,7 @@
 """Whatever a user has, as a family of named graphs."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import asdict, replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,14 @@ class Family(dict[str, Graph]):
         series: For each graph's name, the name of the run of time windows that it belongs to, such as its
             layer. It is ``""`` for every graph when the family is one series.
         is_windowed: Whether the graphs are windows of time.
+        reading: The options with which more of the same data would be read alike.
     """
 
     def __init__(self, *graphs: Any, **named: Graph) -> None:
         super().__init__(*graphs, **named)
         self.series: dict[str, str] = dict.fromkeys(self, "")
         self.is_windowed = False
+        self.reading = Reading()
 
 
 def read_graphs(
@@ -42,6 +45,8 @@ def read_graphs(
     window: str | float | timedelta | None = None,
     step: str | float | timedelta | None = None,
     origin: str | float | date | None = None,
+    since: str | float | date | None = None,
+    until: str | float | date | None = None,
     cumulative: bool = False,
     drop_self_loops: bool = False,
     day_first: bool | None = None,
@@ -70,10 +75,13 @@ def read_graphs(
             window from that of its time to that of its end.
         by: Make one graph for each value of this column or edge attribute. For a stack of matrices,
             ``"first"`` or ``"last"`` says which axis counts the graphs.
-        window: Make one graph for each window of time of this length, such as ``"7d"``.
+        window: Make one graph for each window of time of this length, such as ``"7d"``. With ``"auto"``
+            the length comes from the data, and a ``GuessWarning`` says which and why.
         step: The time from the start of one window to that of the next. The default is ``window``.
         origin: A time at which a window starts, or ``"midnight"``, or a day such as ``"monday"``. By
             default windows start at the first edge.
+        since: Leave out the edges before this time.
+        until: Leave out those after this time. A day, a month or a year counts to its end.
         cumulative: Let every window reach back to the first edge.
         drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
         day_first: Whether a date such as 01/02/2024 has the day first.
@@ -105,6 +113,8 @@ def read_graphs(
         window=window,
         step=step,
         origin=origin,
+        since=since,
+        until=until,
         cumulative=cumulative,
         drop_self_loops=drop_self_loops,
         day_first=day_first,
@@ -126,7 +136,10 @@ def read_graphs(
     family.is_windowed = window is not None or (isinstance(inputs, Family) and inputs.is_windowed)
     if two_mode:
         family.update(two_mode_family(family))
+    family.reading = reading.as_cut(next(iter(family.values())).window) if window is not None else reading
     if isinstance(inputs, Family):
+        overruled = {name: value for name, value in asdict(reading).items() if value not in (None, False)}
+        family.reading = replace(inputs.reading, **overruled)
         family.series = {name: inputs.series.get(name, "") for name in family}
     else:
         warn_of_mismatches(family, sources)

@@ -27,13 +27,25 @@ class DistinctNames(list[Hashable]):
 
 
 class Window(NamedTuple):
-    """A graph's place among the windows of one input, and its edges that the window before did not have.
+    """The window of time that a graph was cut as.
 
-    `entering` is None if that is all of them.
+    Attributes:
+        length: As --window names it.
+        name: Its start, as --origin names it.
+        start: That as a number.
+        start_before: That of the window before it.
+        earliest: The time of its first edge, as a number.
+        latest: That of its last.
+        entering: Its edges that the window before did not have, or None if that is all of them.
     """
 
-    number: int
-    entering: "Graph | None"
+    length: Any
+    name: str
+    start: float
+    start_before: float
+    earliest: float
+    latest: float
+    entering: "Graph | None" = None
 
 
 class Graph:
@@ -143,8 +155,8 @@ class Graph:
         """
         graph = change(self)
         if self.window:
-            number, entering = self.window
-            graph.window = Window(number, entering and change(entering))
+            entering = self.window.entering
+            graph.window = self.window._replace(entering=entering and change(entering))
         return graph
 
     def reweighted(self, weights: np.ndarray) -> "Graph":
@@ -175,6 +187,15 @@ class Graph:
         :meta private:
         """
         return self._matrix.nnz > np.count_nonzero(self.loops)
+
+    @property
+    def degrees(self) -> np.ndarray:
+        """The number of each node's edges, or of its arcs out and in.
+
+        :meta private:
+        """
+        arriving = np.bincount(self._matrix.indices, minlength=self.n_nodes) if self._directed else 0
+        return np.diff(self._matrix.indptr) + arriving
 
     @cached_property
     def is_linked(self) -> np.ndarray:

@@ -81,7 +81,8 @@ def test_it_prints_a_table_and_writes_the_files(covns):
     assert f"Seed {summary()['seed']}." in out
     assert communities("t") == [set("abc"), set("def")]
     written = {path.name for path in Path("out").rglob("*.*")}
-    assert written == {"communities.csv", "events.csv", "summary.json", "report.html", "t.graphml", "t.gexf"}
+    tables = {"communities.csv", "events.csv", "summary.json"}
+    assert written == tables | {"state.npz", "report.html", "t.graphml", "t.gexf"}
 
 
 def test_every_character_of_each_book_is_listed_and_networkx_gives_the_reported_q(covns, data):

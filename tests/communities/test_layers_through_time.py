@@ -56,7 +56,7 @@ def test_memory_is_chosen_for_each_layer():
     friends, _ = planted_kinds.lasting(recipe, 0.8, seed=1)
     calls, _ = planted_kinds.layers(recipe._replace(degree=30), [0.3], seed=1)
     log = pd.concat([calls.assign(layer="calls"), as_table(friends, "friends")])
-    assert one_run(log, by="layer", directed=False, **QUICK).tracks.plan.weighing.lasting == [1]
+    assert one_run(log, by="layer", directed=False, **QUICK).tracks.weighing.lasting == [1]
 
 
 def test_inputs_with_other_windows_are_refused():

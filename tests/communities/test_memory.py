@@ -9,7 +9,7 @@ from benchmarks.planted import Recipe, planted
 from covns_pymoo import Graph, InputError, read_graphs, track
 from covns_pymoo.communities.evidence.memory import novelty
 from covns_pymoo.communities.evidence.series import as_series
-from covns_pymoo.communities.windows import new_edges
+from covns_pymoo.communities.evidence.windows import new_edges
 from tests.communities.families import SMALL, as_dicts, one_run
 
 LASTING = Recipe(0.3, 0.95, n_groups=4, n_graphs=10, n_nodes=300, degree=12)

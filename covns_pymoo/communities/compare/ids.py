@@ -16,10 +16,18 @@ ABSENT_WEIGHT = 0.75  # an id that the previous graph lacked must overlap clearl
 NONE = -1
 
 
-def carry_ids(codes: Sequence[np.ndarray], labels: Sequence[np.ndarray], n_nodes: int) -> list[np.ndarray]:
-    """Rename the labels of each graph. `codes[k]` numbers the nodes of graph k from 0 to `n_nodes`."""
-    memory = _Memory(n_nodes, sum(map(len, codes)))
-    return [memory.name(nodes, partition) for nodes, partition in zip(codes, labels, strict=True)]
+def carry_ids(
+    codes: Sequence[np.ndarray], labels: Sequence[np.ndarray], n_nodes: int, n_known: int = 0
+) -> list[np.ndarray]:
+    """Rename the labels of each graph. `codes[k]` numbers the nodes of graph k from 0 to `n_nodes`.
+
+    The labels of the first `n_known` graphs are ids already, and stay.
+    """
+    n_ids = max((int(ids.max(initial=NONE)) + 1 for ids in labels[:n_known]), default=0)
+    memory = _Memory(n_nodes, n_ids + sum(map(len, codes)))
+    memory.n_ids = n_ids
+    graphs = enumerate(zip(codes, labels, strict=True))
+    return [memory.name(nodes, partition, is_known=k < n_known) for k, (nodes, partition) in graphs]
 
 
 class _Memory:
@@ -38,20 +46,27 @@ class _Memory:
         self.n_ids = 0
         self.step = 0
 
-    def name(self, nodes: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    def name(self, nodes: np.ndarray, labels: np.ndarray, is_known: bool) -> np.ndarray:
         """The ids of the next graph's nodes. A node that is alone has an id of its own throughout."""
         order = np.argsort(nodes)
-        nodes, groups = nodes[order], _by_size(labels[order])
+        nodes, labels, groups = nodes[order], labels[order], _by_size(labels[order])
         sizes = np.bincount(groups)
         lone = sizes[groups] == 1
         ids = np.empty(len(nodes), dtype=np.int64)
         if not lone.all():
-            ids[order[~lone]] = self._name_groups(nodes[~lone], groups[~lone], sizes[sizes > 1])
-        ids[order[lone]] = self.lone_id[nodes[lone]] = self._fill(self.lone_id[nodes[lone]])
+            members = nodes[~lone], groups[~lone], sizes[sizes > 1]
+            if is_known:
+                id_of_group = labels[np.unique(groups, return_index=True)[1]][sizes > 1]
+            else:
+                id_of_group = self._fill(self._match(*members))
+            ids[order[~lone]] = self._remember(*members, id_of_group)
+        alone = labels[lone] if is_known else self._fill(self.lone_id[nodes[lone]])
+        ids[order[lone]] = self.lone_id[nodes[lone]] = alone
         return ids
 
-    def _name_groups(self, nodes: np.ndarray, groups: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        ids = self._fill(self._match(nodes, groups, sizes))
+    def _remember(
+        self, nodes: np.ndarray, groups: np.ndarray, sizes: np.ndarray, ids: np.ndarray
+    ) -> np.ndarray:
         self.id_size[ids], self.id_step[ids] = sizes, self.step
         orphans = nodes[self._holds(nodes)[0]]  # had their id gone on, its step would have moved
         for remembered, value in ((self.node_id, ids[groups]), (self.node_step, self.step)):

@@ -84,6 +84,12 @@ class Lineage:
         return [ids[: len(codes)] for ids, codes in zip(self._ids, self.timeline.codes, strict=True)]
 
     @cached_property
+    def unseen(self) -> list[np.ndarray]:
+        """For each graph, the members that it does not list and their ids, as two rows."""
+        graphs = zip(self._members, self._ids, self.timeline.codes, strict=True)
+        return [np.array([members[len(codes) :], ids[len(codes) :]], int) for members, ids, codes in graphs]
+
+    @cached_property
     def entry_ids(self) -> np.ndarray:
         return np.concatenate(self.ids)
 

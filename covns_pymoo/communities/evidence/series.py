@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.communities.evidence.ties import NO_TIES, Ties, joined
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity
 
@@ -28,6 +28,7 @@ class Series:
         objective: What a search maximises. It is a signed modularity if any tie is negative.
         layers: For each graph, the layer of each tie, if layers run through time.
         counts: For each graph, how much each tie counts, unless all count in full.
+        is_anchored: Whether the first graph has no ties, and only holds its nodes in their first labels.
     """
 
     ties: list[Ties]
@@ -38,6 +39,7 @@ class Series:
     objective: Objective = field(default_factory=Modularity)
     layers: list[np.ndarray] | None = None
     counts: list[np.ndarray] | None = None
+    is_anchored: bool = False
 
     def __len__(self) -> int:
         return len(self.ties)
@@ -130,6 +132,18 @@ class Series:
     def without_graphs(self, graphs: Collection[int]) -> "Series":
         """With no ties in those graphs."""
         return self.take([slice(0 if t in graphs else None) for t in range(len(self))])._linked_only()
+
+    def after_an_anchor(self, nodes: np.ndarray) -> "Series":
+        """With one more graph at the front, which stands for all that came before."""
+        return replace(
+            self,
+            ties=[NO_TIES, *self.ties],
+            nodes=[nodes.astype(np.int32), *self.nodes],
+            positions=[-1, *self.positions],
+            layers=self.layers and [np.empty(0, np.int8), *self.layers],
+            counts=self.counts and [np.empty(0), *self.counts],
+            is_anchored=True,
+        )
 
     def _linked_only(self) -> "Series":
         """Without the nodes that have no tie left in any graph."""

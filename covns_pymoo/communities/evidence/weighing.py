@@ -32,7 +32,7 @@ class Weighing(NamedTuple):
         """The series, without the ties that count for next to nothing."""
         if not (self.layers or self.lasting):
             return series
-        factors = np.array(self.layers or [1.0] * series.n_layers)
+        factors = np.append(self.layers, [0.0 if self.layers else 1.0] * series.n_layers)
         counts = [factors[layers] for layers in series.layer_of_ties]
         for layer in self.lasting:
             graphs = zip(counts, series.layer_of_ties, novelty(series.of_layer(layer)), strict=True)

@@ -78,11 +78,7 @@ class Choice:
 
     def score(self, model: Model, settings: Settings) -> Score:
         """That of any model and settings, on the hidden pairs of this choice."""
-        nodes = self._holdout.series.nodes
-        guesses = zip(self._probes, self._holdout.guess(self._probes, settings), strict=True)
-        labels = [guess.partition.labels_of(nodes[probe.graph]) for probe, guess in guesses]
-        by_fold = bool(settings.n_roles) and not self._holdout.hides_graph
-        return self._hidden.score(model, settings.weight_power, labels, by_fold)
+        return self._hidden.score_settings(self._holdout, model, settings)
 
     def _choose(self) -> Chosen:
         request, is_order_decided = self._request, False

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.following.answer import completed
 from covns_pymoo.communities.following.consensus import voted
 from covns_pymoo.communities.following.jobs import Jobs
-from covns_pymoo.communities.following.plan import Planner
+from covns_pymoo.communities.following.plan import Plan, Planner
 from covns_pymoo.communities.following.posterior import Paths
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.reruns import Reruns
@@ -81,11 +82,18 @@ class Course:
 
     def replicates(self) -> list[Paths]:
         """The answers of those that have finished."""
-        return [Paths(labels, percent / 100, percent / 100) for labels, percent in self._replicates.results]
+        return as_replicates(self._replicates.results)
 
     def samples(self) -> list[Paths]:
         """Some of the model's own draws."""
-        samples = (self._last or self.first).samples
-        kept = samples[:: math.ceil(len(samples) / SAMPLES_KEPT) or 1]
-        sure = np.ones(len(self.planner.plan.series.listed))
-        return [completed(self.planner.plan, Paths(labels.astype(np.int32), sure, sure)) for labels in kept]
+        return some_samples(self.planner.plan, (self._last or self.first).samples)
+
+
+def as_replicates(results: Sequence[np.ndarray]) -> list[Paths]:
+    return [Paths(labels, percent / 100, percent / 100) for labels, percent in results]
+
+
+def some_samples(plan: Plan, samples: Sequence[np.ndarray]) -> list[Paths]:
+    kept = samples[:: math.ceil(len(samples) / SAMPLES_KEPT) or 1]
+    sure = np.ones(len(plan.series.listed))
+    return [completed(plan, Paths(labels.astype(np.int32), sure, sure)) for labels in kept]

@@ -55,6 +55,10 @@ class Run:
         start = done["start"] if "start" in done else self.start.labels()
         self._draw(start, self.may_regroup, seconds)
 
+    def draw_from(self, start: np.ndarray) -> None:
+        """Draw paths from those labels, in the place of the blends'."""
+        self._draw(start, self.may_regroup, self._options.time_limit)
+
     def refine(self, start: np.ndarray) -> None:
         """Draw paths among the groups of `start`."""
         self._draw(start, regroups=False, seconds=self._options.time_limit)

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.holdout import Probe
+from covns_pymoo.communities.evidence.holdout import Holdout, Probe
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.edges import Edges, edges_of
@@ -90,6 +91,13 @@ class HiddenPairs:
             on_hidden, on_reference = (_log_rates(terms, groups, ties) for ties in pairs)
             gains.append(_gains(self._layout, pairs, on_hidden, on_reference))
         return self.with_gains(np.concatenate(gains).astype(np.float32))
+
+    def score_settings(self, holdout: Holdout, model: Model, settings: Settings) -> Score:
+        """That of the groups which a holdout finds under those settings."""
+        guesses = zip(self._probes, holdout.guess(self._probes, settings), strict=True)
+        labels = [guess.partition.labels_of(self._series.nodes[probe.graph]) for probe, guess in guesses]
+        by_fold = bool(settings.n_roles) and not holdout.hides_graph
+        return self.score(model, settings.weight_power, labels, by_fold)
 
     def with_gains(self, gains: np.ndarray) -> Score:
         return Score(gains, self._shares, self._pairs)

@@ -63,7 +63,9 @@ class Layout:
         is_root = self.parent == NO_PARENT
         order = np.lexsort((~is_root, self.node))
         starts = np.flatnonzero(np.append(is_root[order], True))
-        return Trees(starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain)
+        return Trees(
+            starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain, self.series.is_anchored
+        )
 
     def ties(self, graphs: Sequence[Ties]) -> Ties:
         """The ties of each graph of the series, as ties between slots."""

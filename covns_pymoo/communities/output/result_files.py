@@ -21,6 +21,8 @@ from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
 from covns_pymoo.communities.search import checkpoint
+from covns_pymoo.communities.state import container
+from covns_pymoo.communities.state.result_state import write_state
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.files import atomic
 from covns_pymoo.graphs.groups import HEADER
@@ -28,6 +30,7 @@ from covns_pymoo.safe_text import guard
 
 MOVES_MARK = b"graph,node,before,after,confidence"
 DIFFERENCES_MARK = b"graph,node,usual,community,confidence"
+REVISIONS_MARK = b"graph,node,before,after\r\n"
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
 
 
@@ -59,7 +62,8 @@ class Output:
         self.communities, self.events = folder / "communities.csv", folder / "events.csv"
         self.summary, self.page = folder / "summary.json", folder / "report.html"
         self.moves, self.differences = folder / "moves.csv", folder / "differences.csv"
-        self.checkpoint = folder / checkpoint.FILE_NAME
+        self.checkpoint, self.state = folder / checkpoint.FILE_NAME, folder / container.FILE_NAME
+        self.revisions = folder / "revisions.csv"
         self.written: list[Path] = []
         self.report = options.report
         self.exports: dict[Path, tuple[int, str]] = {}
@@ -68,7 +72,7 @@ class Output:
                 raise unknown("export format", kind, FORMATS)
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
-        paths = [self.communities, self.events, self.summary, self.checkpoint, *self.exports]
+        paths = [self.communities, self.events, self.summary, self.checkpoint, self.state, *self.exports]
         paths += [self.moves, self.differences] * options.moves
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
@@ -81,6 +85,9 @@ class Output:
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
         header = (*HEADER, "confidence") if found.tracks else (*HEADER, *found.lower_ids)
         writers: dict[Path, Callable[[Path], object]] = {
+            self.state: partial(
+                write_state, found=found
+            ),  # the first to be drafted is the last to be replaced
             self.communities: partial(_write_csv, header=header, rows=_membership_rows(found)),
             self.events: _table(Event, found.lineage.events),
             self.summary: lambda draft: draft.write_text(text, encoding="utf-8"),
@@ -90,6 +97,8 @@ class Output:
             writers[self.moves] = _table(tables.MoveRow, tables.move_rows(found))
         if not found.timeline.ordered:
             writers[self.differences] = _table(tables.DifferenceRow, tables.difference_rows(found))
+        if found.revised:
+            writers[self.revisions] = _table(tables.RevisionRow, tables.revision_rows(found))
         if self._in_place:
             writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
         for path, (k, kind) in self.exports.items():
@@ -98,6 +107,7 @@ class Output:
             _write_together(writers)
             self.written += writers
             marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
+            marks[self.revisions] = REVISIONS_MARK
             for path, mark in marks.items():
                 if path not in writers and _is_ours(path, mark):
                     path.unlink()

@@ -13,7 +13,7 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE
-from covns_pymoo.communities.findings import Findings, Tracks
+from covns_pymoo.communities.findings import Findings, Revisions, Tracks
 from covns_pymoo.communities.tables import change_point_rows
 from covns_pymoo.safe_text import printable
 
@@ -58,6 +58,8 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
     }
     if found.tracks:
         run |= _add_tracks(found, found.tracks, graphs)
+    if found.revised:
+        run["update"] = _update(found, found.revised)
     return {**run, "settings": found.settings, "graphs": graphs}
 
 
@@ -76,7 +78,7 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
         "verdict": chosen.verdict,
         "chosen": [name for name in chosen.trials if name not in assumed],
         "assumed": assumed,
-        "roles_predict_better": tracks.plan.roles_predict_better,
+        "roles_predict_better": tracks.roles_predict_better,
         "replicates": tracks.n_replicates,
         "stability": _number(found.stability),
         "sure_moves": _sure_moves(found, tracks),
@@ -84,6 +86,19 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
         "change_points": [
             row._asdict() | {"confidence": _number(row.confidence)} for row in change_point_rows(found)
         ],
+    }
+
+
+def _update(found: Findings, revised: Revisions) -> dict[str, Any]:
+    """What the last update changed."""
+    ids, entries = found.lineage.entry_ids, found.timeline.entries
+    is_group, is_later = entries.sizes(ids) > 1, entries.graph >= revised.n_kept
+    earlier = np.append(ids[entries.graph < revised.n_before], revised.before)
+    return {
+        "added": found.names[revised.n_before :],
+        "revised": found.names[revised.n_kept : revised.n_before],
+        "revisions": len(revised.entry),
+        "new_communities": np.setdiff1d(ids[is_group & is_later], np.delete(earlier, revised.entry)).tolist(),
     }
 
 

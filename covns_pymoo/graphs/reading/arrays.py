@@ -101,7 +101,7 @@ def _stack_axis(shape: tuple[int, ...], reading: Reading) -> int:
     ]
     if not fitting:
         raise NoGraphError(f"a stack must be graphs × nodes × nodes or nodes × nodes × graphs, not {shape}")
-    if reading.window is not None or reading.by not in (None, *fitting):
+    if reading.needs_times or reading.by not in (None, *fitting):
         raise InputError(f"a stack of matrices has no columns; it takes only --by {' or '.join(fitting)}")
     if reading.by is None and len(fitting) > 1:
         raise InputError(

@@ -49,7 +49,7 @@ def attach(
         )
     if reading.by is not None:
         edges = replace(edges, layers=find("layer", reading.by))
-    if reading.window is not None:
+    if reading.needs_times:
         edges = replace(edges, times=find("time", reading.time, TIME_ATTRIBUTES))
         if reading.end is not None:
             return replace(edges, until=find("end", reading.end))

@@ -34,13 +34,14 @@ def make_clock(times: np.ndarray, reading: Reading) -> Clock:
     """`times` are numbers or datetime64, as `parse_times` gives them."""
     window, step = reading.lengths()
     moments = times if times.dtype.kind == "M" else None if window.unit == "plain" else as_moments(times)
-    origin = _origin(reading, times if moments is None else moments)
+    scale = times if moments is None else moments
+    origin = None if reading.origin is None else as_time("--origin", reading.origin, scale, reading)
     if window.unit == "plain":
         if moments is not None:
             raise InputError("the times are dates, so --window needs a unit, as in 7d or 12h")
         return _plain_clock(times, origin, window, step)
     if moments is None:
-        if window.unit == "months" or np.ptp(times) * 1e6 < window.size:
+        if window.unit == "months" or (origin is None and np.ptp(times) * 1e6 < window.size):
             raise InputError(
                 f"the times run from {times.min():g} to {times.max():g}, which are no dates and as seconds "
                 "fill one window; give --window as a plain number in their own unit"
@@ -64,18 +65,16 @@ def _clock(
     return Clock(tick(times), scale, name, at, np.ones(len(times), dtype=bool))
 
 
-def _origin(reading: Reading, times: np.ndarray) -> np.ndarray | None:
-    """--origin as one more time of the same kind."""
-    if reading.origin is None:
-        return None
-    text = str(reading.origin).strip()
+def as_time(flag: str, value: object, times: np.ndarray, reading: Reading) -> np.ndarray:
+    """The value of a flag as one more time of the same kind."""
+    text = str(value).strip()
     try:
         origin = _parse_origin(text, times, reading)
     except InputError as error:
-        raise InputError(f"--origin{str(error).lstrip()}") from None
+        raise InputError(f"{flag}{str(error).lstrip()}") from None
     if times.dtype.kind != "M":
         if origin.dtype.kind == "M":
-            raise InputError(f"the times are counted in plain numbers, so --origin must be one, not {text!r}")
+            raise InputError(f"the times are counted in plain numbers, so {flag} must be one, not {text!r}")
         return origin
     if origin.dtype.kind == "M":
         return origin

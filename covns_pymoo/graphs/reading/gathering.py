@@ -91,7 +91,9 @@ def _read_all(found: list[_Input], reading: Reading, name_places: bool) -> list[
     for given in found:
         try:
             with within(place) if (place := _place(given, name_places)) else nullcontext():
-                read.append((given, read_parts(given.item, reading)))
+                read.append((given, parts := read_parts(given.item, reading)))
+            if reading.is_auto and parts:  # so that the other inputs get the same windows
+                reading = reading.as_cut(parts[0].graph.window)
         except InputError as error:
             if given.gathered and isinstance(error, NoGraphError):
                 strays.append((given, str(error)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.graphs.graph import Window
 
 FORMATS = ["edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx"]
 FORMATS += ["json", "sif", "mpx", "infomap", "adjlist", "lgl"]
@@ -52,6 +53,8 @@ class Reading:
     window: str | float | timedelta | None = None
     step: str | float | timedelta | None = None
     origin: str | float | date | None = None
+    since: str | float | date | None = None
+    until: str | float | date | None = None
     cumulative: bool = False
     drop_self_loops: bool = False
     day_first: bool | None = None
@@ -68,7 +71,10 @@ class Reading:
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         if (self.source is None) != (self.target is None):
             raise InputError("--source and --target go together; give both")
-        if self.window is not None:
+        if self.is_auto:
+            if self.step is not None:
+                raise InputError("--step needs a --window of a given length, not auto")
+        elif self.window is not None:
             self.lengths()
         elif self.step is not None or self.cumulative:
             raise InputError("--step and --cumulative need --window")
@@ -100,12 +106,24 @@ class Reading:
 
     @property
     def splits(self) -> bool:
-        return self.by is not None or self.window is not None
+        return self.by is not None or self.needs_times
+
+    @property
+    def needs_times(self) -> bool:
+        return any(option is not None for option in (self.window, self.since, self.until))
+
+    @property
+    def is_auto(self) -> bool:
+        return isinstance(self.window, str) and self.window.strip().lower() == "auto"
 
     @property
     def picks_an_axis(self) -> bool:
         """Whether `by` is for a stack of matrices."""
-        return self.window is None and self.by in ("first", "last")
+        return not self.needs_times and self.by in ("first", "last")
+
+    def as_cut(self, first: Window | None) -> "Reading":
+        """With the length and the origin that gave this window, so that a later reading lines up with it."""
+        return replace(self, window=first.length, origin=first.name) if first else self
 
     def lengths(self) -> tuple[Length, Length]:
         """The window and the step."""
@@ -131,7 +149,7 @@ def _length(flag: str, value: object) -> Length:
     length = Fraction(number) * size
     if not length or (unit != "plain" and length.denominator != 1):
         raise InputError(
-            f"{flag} must be a length above 0 such as 30s, 15min, 12h, 7d, 2w, 1mo or 1y, "
+            f"{flag} must be auto, a length above 0 such as 30s, 15min, 12h, 7d, 2w, 1mo or 1y, "
             f"or a plain number in the units of the time column, not {value!r}"
         )
     return Length(length, unit)

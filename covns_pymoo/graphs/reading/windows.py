@@ -1,38 +1,35 @@
 """Cutting the times of edges into windows."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.clocks import make_clock
-from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, shown
+from covns_pymoo.graphs.reading.diagnostics import counted, note, shown
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.limits import MAX_GRAPHS
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.times import parse_times
-
-_STILL_GOING = r"(|NA|NaN|NaT|NULL|None|\+?Inf(inity)?|9999-12-31.*|99991231|(12/31|31[/.]12)[/.]9999.*)$"
+from covns_pymoo.graphs.reading.period import Times
 
 
 class Windows(NamedTuple):
-    """An edge is in the windows from number `enters` up to, but not including, number `leaves`."""
+    """An edge is in the windows from number `enters` up to, but not including, number `leaves`.
+
+    `starts` are numbers that tell the windows apart, also from those of another reading.
+    """
 
     names: list[str]
+    starts: list[float]
     enters: np.ndarray
     leaves: np.ndarray
 
 
-def cut(edges: Edges, reading: Reading) -> Windows:
+def cut(edges: Edges, read_times: Times, reading: Reading) -> Windows:
     """Windows from the first time on, until one has reached the last time."""
-    assert edges.times is not None
     window, step = reading.lengths()
-    column, ended = _starts_and_ends(edges.times, edges.until)
-    times, n_edges = parse_times(column, reading.day_first), len(edges.sources)
-    if edges.until is not None:
-        edges.until.take(ended).refuse(times[n_edges:] < times[ended], "the end {} is before the start")
+    column, times, ended, is_inside = read_times
+    n_edges = len(edges.sources)
     clock = make_clock(times, reading)
     width, stride = int(window.size * clock.scale), int(step.size * clock.scale)
     begin, first, last = clock.ticks[:n_edges], int(clock.ticks.min()), int(clock.ticks.max())
@@ -66,19 +63,5 @@ def cut(edges: Edges, reading: Reading) -> Windows:
     note("windows", f"{counted(count, 'window')}, the first from {names[0]} and the last from {names[-1]}")
     enters = np.searchsorted(lasts, begin)
     leaves = np.full(n_edges, count) if reading.cumulative else np.searchsorted(starts, end, side="right")
-    return Windows(names, enters, np.maximum(enters, leaves))
-
-
-def _starts_and_ends(starts: Column, ends: Column | None) -> tuple[Column, np.ndarray]:
-    """One column, so that all are read alike, and the edges that have an end. The others are still going."""
-    if ends is None:
-        return starts, np.arange(0)
-    codes, distinct = pd.factorize(ends.values)
-    is_open = pd.Series(list(map(str, distinct)), dtype=object).str.match(_STILL_GOING, case=False)
-    ended = np.flatnonzero(~np.append(is_open.to_numpy(dtype=bool), True)[codes])
-    ends = ends.take(ended)
-    parts = [starts.values, ends.values]
-    kinds = {part.dtype.kind for part in parts}
-    if len(kinds) > 1 and not kinds <= set("iuf"):
-        parts = [pd.Series(part).astype(object).to_numpy() for part in parts]
-    return replace(starts, values=np.concatenate(parts), lines=[*starts.lines, *ends.lines]), ended
+    leaves = np.where(is_inside, np.maximum(enters, leaves), enters)
+    return Windows(names, [start / clock.scale for start in starts.tolist()], enters, leaves)

@@ -30,6 +30,7 @@ class Trees(NamedTuple):
     graph: np.ndarray
     gap: np.ndarray
     is_chain: bool  # or else every slot is a child of the root
+    is_anchored: bool  # whether the slots of graph 0 keep their labels
 
 
 class Cells(NamedTuple):
@@ -110,9 +111,9 @@ def sweep(
     candidates = _Candidates(np.zeros(n), np.zeros(n), lists[0], np.full(n, NOWHERE), lists[1])
     for v in range(len(trees.starts) - 1):
         tree = trees.order[trees.starts[v] : trees.starts[v + 1]]
-        begin, end = 0, len(tree)
+        begin, end = _whole(trees.is_anchored and trees.graph[tree[0]] == 0), len(tree)
         if trees.is_chain and len(tree) > limits.stretch:
-            end = 1 + below(stream, limits.stretch)  # so that the cuts fall elsewhere each time
+            end = begin + 1 + below(stream, limits.stretch)  # so that the cuts fall elsewhere each time
         while begin < len(tree):
             free = tree[begin:end]
             part = tree[max(0, begin - 1) : end + 1]  # with the slot at either side, which stays as it is

@@ -59,6 +59,9 @@ def sweep_roles(
                 if cell_of(cells, role, t) == NOWHERE:
                     beliefs[i, role] = -math.inf
             visits[slot] = as_likelihoods(beliefs[i], labels[slot], t, cells, chances, roles)
+        if trees.is_anchored and trees.graph[tree[0]] == 0:
+            for role in range(len(roles)):
+                beliefs[0, role] = role == labels[tree[0]]
         draw_tree(trees, cells, chances, labels, tree, beliefs, roles, stream)
         for slot in tree:
             _count(relations, rates, labels, slot, trees.graph[slot], 1.0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.compare.scores import sizes_of
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.charts.drawing import GREY, shorten
 from covns_pymoo.graphs.graph import Graph
@@ -65,19 +66,26 @@ class View:
 
     @cached_property
     def colors(self) -> dict[int, str]:
-        """One colour per id: from the largest down, each takes the one its neighbours in a graph lack."""
+        return {community: PALETTE[number % len(PALETTE)] for community, number in self.color_numbers.items()}
+
+    @cached_property
+    def color_numbers(self) -> dict[int, int]:
+        """One for each id: from the largest down, each takes the one that its neighbours in a graph lack.
+
+        Those that an earlier result gave stay.
+        """
         graphs, total = defaultdict(list), defaultdict[int, int](int)
-        for k, groups in enumerate(self.groups):
-            for group in groups[:COLORED]:
-                graphs[group.id].append(k)
-                total[group.id] += len(group.members)
-        used = np.zeros((len(self.groups), len(PALETTE)))
-        uses, colors = np.zeros(len(PALETTE)), {}
-        for community in sorted(total, key=lambda community: -total[community]):
-            choice = np.lexsort((uses, used[graphs[community]].sum(axis=0)))[0]
+        for k, ids in enumerate(self.found.ids):
+            for community, size in sorted(sizes_of(ids).items(), key=lambda pair: -pair[1])[:COLORED]:
+                graphs[community].append(k)
+                total[community] += size
+        used = np.zeros((len(self.names), len(PALETTE)))
+        uses, colors = np.zeros(len(PALETTE)), dict(self.found.colors)
+        for community in sorted(total, key=lambda community: (community not in colors, -total[community])):
+            least_used = int(np.lexsort((uses, used[graphs[community]].sum(axis=0)))[0])
+            choice = colors.setdefault(community, least_used) % len(PALETTE)
             used[graphs[community], choice] += total[community]
             uses[choice] += total[community]
-            colors[community] = PALETTE[choice]
         return colors
 
 

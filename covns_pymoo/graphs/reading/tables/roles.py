@@ -44,7 +44,7 @@ def assign_roles(names: Sequence[Hashable], sample: Sample, reading: Reading) ->
     numeric = {
         i: name for i, name in free.items() if i not in (layer, target_layer) and mostly_numbers(sample[i])
     }
-    if reading.window is not None:
+    if reading.needs_times:
         time = _time(names, free, end is not None) if time is None else time
         numeric.pop(time, None)
         if end is None:
@@ -59,7 +59,7 @@ def assign_roles(names: Sequence[Hashable], sample: Sample, reading: Reading) ->
             warn(f"read without weights; if {shown(names[unused[0]])} holds them, pick it with --weight")
     direction = next((i for i, name in free.items() if name in usual.DIRECTIONS), None)
     kind = next((i for i, name in free.items() if name == "interaction" and source == target), None)
-    time = None if reading.window is None else time
+    time = time if reading.needs_times else None
     roles = Roles(source, target, weight, time, end, layer, target_layer, direction, kind)
     _note_roles(names, roles)
     return roles
@@ -181,7 +181,7 @@ def default_names(sample: Sample, reading: Reading) -> list[str]:
             f"the first column ({shown(sample[0][0])}) could be a time or a node; give "
             "--columns time,source,target or --columns source,target,weight"
         )
-    if reading.window is not None or reading.unweighted:
+    if reading.needs_times or reading.unweighted:
         return ["source", "target", "time"]
     if could_be_times(sample[2]) and reading.weight is None:
         raise InputError(

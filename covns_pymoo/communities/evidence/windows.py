@@ -22,7 +22,7 @@ class Layered(Family):
     layers: dict[str, list[Graph]]
 
 
-def by_window(family: Family) -> Layered:
+def by_window(family: Family) -> Family:
     """A family with a run of windows for each layer, as one run."""
     windows: dict[str, dict[str, Graph]] = defaultdict(dict)
     for name, graph in family.items():
@@ -40,19 +40,34 @@ def by_window(family: Family) -> Layered:
                 f"the windows of {first!r} and {layer!r} differ, so they cannot be layers of one series; "
                 "give one table with --by and --window, or use detect"
             )
-    summed = Layered({name: _sum([own[name] for own in windows.values()]) for name in windows[first]})
-    summed.layers = {layer: list(own.values()) for layer, own in windows.items()}
-    summed.is_windowed = True
-    return summed
+    layers = {layer: list(own.values()) for layer, own in windows.items()}
+    return with_layers(list(windows[first]), layers, like=family)
 
 
-def _sum(graphs: Sequence[Graph]) -> Graph:
-    nodes, matrices = _aligned(graphs)
+def layers_of(family: Family) -> dict[str, list[Graph]]:
+    """The graphs of each layer through time. Any other family is one layer without a name."""
+    return family.layers if isinstance(family, Layered) else {"": list(family.values())}
+
+
+def with_layers(names: Sequence[str], layers: dict[str, list[Graph]], like: Family) -> Family:
+    """The family that has those `layers_of`, and was read like another."""
+    by_graph = zip(names, *layers.values(), strict=True)
+    if len(layers) > 1:
+        family: Family = Layered({name: summed(own) for name, *own in by_graph})
+        family.layers = layers  # type: ignore[attr-defined]
+    else:
+        family = Family(dict(by_graph))
+    family.is_windowed, family.reading = like.is_windowed, like.reading
+    return family
+
+
+def summed(graphs: Sequence[Graph]) -> Graph:
+    nodes, matrices = aligned(graphs)
     directed = any(graph.directed for graph in graphs)
     return Graph(sum(matrices[1:], matrices[0]), nodes, directed, signed=True)
 
 
-def _aligned(graphs: Sequence[Graph]) -> tuple[Sequence, list[sparse.csr_array]]:
+def aligned(graphs: Sequence[Graph]) -> tuple[Sequence, list[sparse.csr_array]]:
     """The nodes of all the graphs, and each one's matrix among those."""
     nodes, codes = number_nodes(graphs)
     listed = (graph.matrix.tocoo() for graph in graphs)
@@ -75,7 +90,7 @@ def new_edges(graphs: Sequence[Graph]) -> list[Graph] | None:
 
 def _entering(before: Graph, graph: Graph) -> Graph:
     """A user may have left out or reordered windows, and then those have nothing to go by."""
-    if not (before.window and graph.window and before.window.number + 1 == graph.window.number):
+    if not (before.window and graph.window and before.window.start == graph.window.start_before):
         return graph
     return graph.window.entering or graph
 
@@ -87,7 +102,7 @@ def _growth(graphs: Sequence[Graph]) -> list[Graph] | None:
         return None
     added = [graphs[0]]
     for before, graph in pairwise(graphs):
-        nodes, (now, earlier) = _aligned([graph, before])
+        nodes, (now, earlier) = aligned([graph, before])
         if before.directed != graph.directed or ((earlier - now * (1 + ROUNDING)).data > 0).any():
             return None
         gains = now - earlier * (1 + ROUNDING)

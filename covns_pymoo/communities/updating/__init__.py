@@ -1,0 +1,1 @@
+"""Adding graphs to a result, whose past stays as it is."""

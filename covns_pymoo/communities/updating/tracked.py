@@ -1,0 +1,102 @@
+"""The update of a result of `track`: the answer for the new graphs, and how sure it is."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.compare.lineage import Lineage
+from covns_pymoo.communities.compare.record import Changes, Record, changes_of, rows_of
+from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
+from covns_pymoo.communities.confidence import combined, unknown, witness
+from covns_pymoo.communities.following.answer import by_graph
+from covns_pymoo.communities.following.material import modularity_of
+from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.updating.splice import later_lineage, later_result
+from covns_pymoo.communities.updating.tail import Tail
+from covns_pymoo.graphs.reading.diagnostics import warn
+
+
+def update_tracked(
+    found: Communities, growth: Growth, options: SearchOptions, monitor: Monitor
+) -> Communities:
+    assert found.tracks is not None
+    family, n_kept = growth
+    if len(found.timeline.followed) == 1:
+        warn("the settings are those of a single graph, so none borrows from another; consider a new run")
+    tail = Tail(found, found.tracks, growth, options, monitor)
+    lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :])
+
+    new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)
+    past = {
+        part: getattr(found.tracks.confidence, part)[rows]
+        for part, rows in rows_of(found.lineage, 0, n_kept).items()
+    }
+    share_kept = n_kept / len(family)
+    confidence = Recurrence(
+        **{part: np.append(own, getattr(new, part)) for part, own in past.items()},
+        stability=_mean(found.stability, new.stability, share_kept),
+    )
+    tracks = found.tracks._replace(confidence=confidence, tallies=[*found.tallies[:n_kept], *tail.tallies])
+
+    graphs, resolution = list(family.values())[n_kept:], tail.plan.chosen.settings.resolution
+    labels, objective = lineage.ids[n_kept:], found.goal.objective
+    results: dict[str, Any] = {
+        "modularity": [
+            modularity_of(*own, resolution, objective) for own in zip(graphs, labels, strict=True)
+        ],
+        "resolution": [resolution] * len(graphs),
+        "convergence": [np.empty((0, 2))] * len(graphs),
+        "helped": sparse.csr_array((len(graphs), len(graphs))),
+    }
+    return later_result(found, growth, lineage, results | {"tracks": tracks, "n_jobs": options.n_jobs})
+
+
+def _members(tail: Tail) -> list[dict[Hashable, int]]:
+    """For each graph of the tail, the labels of its nodes and then of its unseen members."""
+    names, codes, members = tail.timeline.nodes, tail.timeline.codes, []
+    for listed, followed in zip(codes, by_graph(tail.plan, tail.answer, codes), strict=True):
+        table = np.hstack([[listed, followed.labels], followed.unseen])
+        members.append({names[code]: label for code, label in table.T.tolist()})
+    return members
+
+
+def _mean(earlier: float, later: float, share_earlier: float) -> float:
+    """Of two stabilities. The later is NaN if the tail was noise."""
+    return earlier if math.isnan(later) else later + share_earlier * (earlier - later)
+
+
+def _within(tail: Tail, lineage: Lineage, n_kept: int) -> Record:
+    """The tail of the whole answer, with only the changes in its new graphs."""
+    moves, differences, events, points = changes_of(lineage, n_kept)
+    first_entry = lineage.timeline.entries.first[tail.first]
+    first_step = len(lineage.timeline.followed) - len(tail.timeline.followed)
+    changes = Changes(
+        moves._replace(entry=moves.entry - first_entry),
+        differences._replace(entry=differences.entry - first_entry),
+        events,
+        points._replace(graph=points.graph - tail.first, step=points.step - first_step),
+    )
+    return Record(tail.timeline, lineage.ids[tail.first :], None, changes)
+
+
+def _confidence(tail: Tail, answer: Lineage, n_old: int) -> Recurrence:
+    """Of the new graphs. The model's own draws have one vote together, and each replicate has one.
+
+    A change that only corrects the last old graph is in neither, and so gets no confidence.
+    """
+    draws = tail.samples or [tail.answer]
+    own, seen = (
+        recurrence(answer, (witness(tail.plan, tail.timeline, paths) for paths in others)) or unknown(answer)
+        for others in (draws, tail.replicates)
+    )
+    chances = np.concatenate(
+        [each.confidence for each in by_graph(tail.plan, tail.answer, tail.timeline.codes)]
+    )
+    whole = combined(own._replace(nodes=chances), seen, len(tail.replicates))
+    return whole._replace(nodes=whole.nodes[tail.timeline.entries.first[n_old] :])
