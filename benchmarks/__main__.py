@@ -12,6 +12,7 @@ TITLES = {
     "tracking": "True groups and moves",
     "assumptions": "Ties that last, roles, and layers through time",
     "confidence": "Confidence on real data",
+    "updating": "Automatic windows, and updates",
     "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
     "objectives": "Other objectives, constraints and levels",
