@@ -9,8 +9,10 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph, Window
 from covns_pymoo.graphs.reading.diagnostics import listed, warn
+from covns_pymoo.graphs.reading.matching import warn_of_mismatches
 from covns_pymoo.graphs.reading.options import Reading
 
+COMPARED = 5  # old graphs, whose names of nodes the new ones should share
 ROUNDING = 1e-9  # of a weight
 OPEN_OPTIONS = (
     "until",
@@ -76,6 +78,9 @@ def grown(earlier: Family, inputs: Any, revise: int, options: Mapping[str, Any])
     snapshots = [*(taken.get(k, own) for k, own in enumerate(old)), *new]
     by_layer = {layer: [each.layers[at] for each in snapshots] for at, layer in enumerate(layers)}
     family = with_layers([each.name for each in snapshots], by_layer, like=earlier)
+    n_old = len(old) if new else len(old) - 1
+    seam = list(family)[max(n_old - COMPARED, 0) : n_old], list(family)[n_old:]
+    warn_of_mismatches({name: family[name] for names in seam for name in names}, seam)
     return Growth(family, min(max(len(old) - revise, 0), *taken, len(old)))
 
 

@@ -152,6 +152,13 @@ def test_changed_old_data_are_said_and_change_nothing():
     assert later.graphs[0] is found.graphs[0] and later.names == list("abcd")
 
 
+def test_nodes_that_are_spelt_otherwise_than_before_are_said():
+    found = detect(clear_graphs(2), **FAST)
+    with pytest.warns(GuessWarning) as said:
+        found.update([nx.relabel_nodes(clear_graphs(1)[0], str)])
+    assert any("nearly match" in str(each.message) for each in said)
+
+
 def test_settings_that_no_longer_suit_are_said_and_noise_gets_no_sure_moves():
     found = one_run(clear_graphs(4, n_groups=3, size=60), ordered=True, **FAST)
     fine = nx.relabel_nodes(nx.planted_partition_graph(18, 10, 0.9, 0.01, seed=1), lambda v: v * 7 % 180)
