@@ -103,7 +103,7 @@ def windows(settings: Settings, pool: ProcessPoolExecutor) -> str:
         rows.append([name, runs[0][1], f"{np.mean([ami for ami, _ in runs]):.3f}", *[""] * 4])
     return (
         "## Windows\n\nAMI by the length of the windows. Those of a given length begin at midnight. "
-        "Nobody in the three real logs changes group, so there longer windows can only gain. The rule "
+        "Nobody in the three real logs changes group, so there long windows blur nothing. The rule "
         "was made with them in view. In [bursts](assumptions.md#ties-that-last) half of the nodes move.\n\n"
         + table(["Log", "Chosen; windows with edges", *WINDOWS], rows)
     )
