@@ -4,7 +4,7 @@ from collections.abc import Mapping, ValuesView
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
-from covns_pymoo.communities.evidence.windows import aligned, layers_of, summed, with_layers
+from covns_pymoo.communities.evidence.windows import holds, layers_of, summed, with_layers
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph, Window
@@ -13,16 +13,8 @@ from covns_pymoo.graphs.reading.matching import warn_of_mismatches
 from covns_pymoo.graphs.reading.options import Reading
 
 COMPARED = 5  # old graphs, whose names of nodes the new ones should share
-ROUNDING = 1e-9  # of a weight
-OPEN_OPTIONS = (
-    "until",
-    "day_first",
-    "separator",
-    "decimal",
-    "encoding",
-    "format",
-    "columns",
-)  # for new files
+# The reading options that may differ for new files.
+OPEN_OPTIONS = ("until", "day_first", "separator", "decimal", "encoding", "format", "columns")
 
 
 class Growth(NamedTuple):
@@ -48,7 +40,7 @@ class _Snapshot(NamedTuple):
 
     def holds(self, other: "_Snapshot") -> bool:
         """Whether it has every edge of the other, at no less weight."""
-        return all(map(_holds, self.layers, other.layers))
+        return all(map(holds, self.layers, other.layers))
 
     def equals(self, other: "_Snapshot") -> bool:
         return self.holds(other) and other.holds(self)
@@ -199,15 +191,6 @@ def _with_more_rows(old: _Snapshot, more: _Snapshot) -> _Snapshot:
     for graph in layers:
         graph.window = before._replace(earliest=min(before.earliest, now.earliest), latest=now.latest)
     return old._replace(layers=layers)
-
-
-def _holds(graph: Graph, other: Graph) -> bool:
-    if graph is other or not other.n_edges:
-        return True
-    ours, theirs = aligned([graph, other])[1]
-    if graph.signed or other.signed:
-        ours, theirs = abs(ours.multiply(ours.multiply(theirs) > 0)), abs(theirs)
-    return not ((theirs - ours * (1 + ROUNDING)).data > 0).any()
 
 
 def _warn_of_changes(

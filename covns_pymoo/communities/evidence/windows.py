@@ -77,6 +77,23 @@ def aligned(graphs: Sequence[Graph]) -> tuple[Sequence, list[sparse.csr_array]]:
     ]
 
 
+def holds(graph: Graph, other: Graph) -> bool:
+    """Whether a graph has every edge of the other, with the same sign and at no less weight."""
+    if graph is other or not other.n_edges:
+        return True
+    ours, theirs = aligned([graph, other])[1]
+    if graph.signed or other.signed:
+        ours, theirs = abs(ours.multiply(ours.multiply(theirs) > 0)), abs(theirs)
+    return not _excess(theirs, ours).count_nonzero()
+
+
+def _excess(matrix: sparse.csr_array, other: sparse.csr_array) -> sparse.csr_array:
+    """By how much each weight is above the other's, beyond rounding."""
+    excess = matrix - other * (1 + ROUNDING)
+    excess.data = np.maximum(excess.data, 0)
+    return excess
+
+
 def new_edges(graphs: Sequence[Graph]) -> list[Graph] | None:
     """Each graph without what it has taken over from the one before, if it is known that they do so.
 
@@ -103,9 +120,7 @@ def _growth(graphs: Sequence[Graph]) -> list[Graph] | None:
     added = [graphs[0]]
     for before, graph in pairwise(graphs):
         nodes, (now, earlier) = aligned([graph, before])
-        if before.directed != graph.directed or ((earlier - now * (1 + ROUNDING)).data > 0).any():
+        if before.directed != graph.directed or _excess(earlier, now).count_nonzero():
             return None
-        gains = now - earlier * (1 + ROUNDING)
-        gains.data = np.maximum(gains.data, 0)
-        added.append(Graph(gains, nodes, graph.directed))
+        added.append(Graph(_excess(now, earlier), nodes, graph.directed))
     return added

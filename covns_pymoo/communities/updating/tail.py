@@ -5,8 +5,6 @@ graphs rest on the chances of the old labels, and not on the reported ones alone
 new part is kept. What lies before the tail enters through each node's last group there.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from covns_pymoo.communities import tuning
@@ -16,7 +14,7 @@ from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.evidence.echo import holdout_for
 from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import graphs_of_noise
-from covns_pymoo.communities.findings import Findings, Tracks
+from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.following.answer import completed
 from covns_pymoo.communities.following.course import REPLICATING, as_replicates, some_samples
 from covns_pymoo.communities.following.jobs import Jobs
@@ -45,15 +43,13 @@ class Tail:
         replicates: The answers from resampled pairs, which know nothing of the past.
     """
 
-    def __init__(
-        self, found: Findings, tracks: Tracks, growth: Growth, options: SearchOptions, monitor: Monitor
-    ) -> None:
-        self._found, self._tracks, self._options, self._monitor = found, tracks, options, monitor
+    def __init__(self, found: Findings, growth: Growth, options: SearchOptions, monitor: Monitor) -> None:
+        self._found, self._options, self._monitor = found, options, monitor
         family, n_kept = growth
         self.first = _first_of_the_tail(found, n_kept)
         self._n_old = n_kept - self.first
         names, graphs = list(family)[self.first :], list(family.values())[self.first :]
-        self.timeline = Timeline(names, graphs, [""] * len(names), tracks.chosen.settings.ordered)
+        self.timeline = Timeline(names, graphs, [""] * len(names), found.timeline.ordered)
         self.plan = found.plan_for(family, self.first)
         self._screen()
         self._follow()
@@ -105,7 +101,7 @@ class Tail:
         """
         series, coupling = self.plan.series, self.plan.chosen.settings.coupling
         anchors, known = self._earlier_ids()
-        run = Run(self.plan, replace(self._options, init=None), self._monitor)
+        run = Run(self.plan, self._options, self._monitor)
         run.start.descend(self._options, self._monitor)
         blends, is_known = run.start.labels(), known != UNKNOWN
         if coupling == 0:

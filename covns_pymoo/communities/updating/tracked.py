@@ -29,7 +29,7 @@ def update_tracked(
     family, n_kept = growth
     if len(found.timeline.followed) == 1:
         warn("the settings are those of a single graph, so none borrows from another; consider a new run")
-    tail = Tail(found, found.tracks, growth, options, monitor)
+    tail = Tail(found, growth, options, monitor)
     lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :])
 
     new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)

@@ -149,7 +149,7 @@ def _length(flag: str, value: object) -> Length:
     length = Fraction(number) * size
     if not length or (unit != "plain" and length.denominator != 1):
         raise InputError(
-            f"{flag} must be auto, a length above 0 such as 30s, 15min, 12h, 7d, 2w, 1mo or 1y, "
+            f"{flag} must be a length above 0 such as 30s, 15min, 12h, 7d, 2w, 1mo or 1y, "
             f"or a plain number in the units of the time column, not {value!r}"
         )
     return Length(length, unit)
