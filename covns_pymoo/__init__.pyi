@@ -24,6 +24,7 @@ from .communities.tracking import track as track
 from .conformance.check import check_algorithm as check_algorithm
 from .errors import InputError as InputError
 from .experiments.experiment import run_experiment as run_experiment
+from .graphs.correlations import correlations as correlations
 from .graphs.family import read_graphs as read_graphs
 from .graphs.graph import Graph as Graph
 from .graphs.places import GuessWarning as GuessWarning

@@ -56,6 +56,7 @@ def read_graphs(
     format: str | None = None,
     signed: bool = False,
     two_mode: bool = False,
+    series: bool = False,
 ) -> Family:
     """Read one graph, a list of them or a dict by name into a family of graphs.
 
@@ -92,6 +93,7 @@ def read_graphs(
         signed: Whether weights may be negative, as for the objective "signed".
         two_mode: Read two kinds of node, as for the objective "bipartite": a table's two columns, or a
             matrix's rows and columns. Each edge becomes an arc from the first kind to the second.
+        series: Read tables of time series, and give their correlations, as `correlations` does.
 
     Returns:
         A dict of ``Graph`` by name, in the family's order. A graph without edges, such as an empty window,
@@ -122,16 +124,17 @@ def read_graphs(
         decimal=decimal,
         encoding=encoding,
         format=format,
-        signed=signed,
+        signed=signed or series,
         two_mode=two_mode,
+        series=series,
     )
     family = Family()
     sources: list[list[str]] = []
     for source_graphs in read_inputs(inputs, reading):
         sources.append([])
-        for name, series, graph in source_graphs:
+        for name, run, graph in source_graphs:
             name = _unused(name, family)
-            family[name], family.series[name] = graph, series
+            family[name], family.series[name] = graph, run
             sources[-1].append(name)
     family.is_windowed = window is not None or (isinstance(inputs, Family) and inputs.is_windowed)
     if two_mode:

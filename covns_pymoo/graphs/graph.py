@@ -20,6 +20,7 @@ from covns_pymoo.graphs.arcs import (
     summed,
     without_rounding,
 )
+from covns_pymoo.graphs.samples import Sample
 
 
 class DistinctNames(list[Hashable]):
@@ -143,6 +144,14 @@ class Graph:
     @cached_property
     def window(self) -> Window | None:
         """The reader sets it, where it cuts the graph from a log.
+
+        :meta private:
+        """
+        return None
+
+    @cached_property
+    def sample(self) -> Sample | None:
+        """The reader sets it, where the weights are the correlations of time series.
 
         :meta private:
         """

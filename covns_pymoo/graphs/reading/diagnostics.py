@@ -23,6 +23,9 @@ Note = tuple[tuple[str, ...], str, str]  # the place, a topic, and what was deci
 @contextmanager
 def within(place: str) -> Iterator[None]:
     """Put `place` before every error and warning of the block. Places nest: file, sheet, line."""
+    if not place:
+        yield
+        return
     token = _places.set((*_places.get(), place))
     try:
         yield

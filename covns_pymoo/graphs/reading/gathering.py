@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, ValuesView
-from contextlib import nullcontext
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -90,7 +89,7 @@ def _read_all(found: list[_Input], reading: Reading, name_places: bool) -> list[
     read, strays = [], []
     for given in found:
         try:
-            with within(place) if (place := _place(given, name_places)) else nullcontext():
+            with within(_place(given, name_places)):
                 read.append((given, parts := read_parts(given.item, reading)))
             if reading.is_auto and parts:  # so that the other inputs get the same windows
                 reading = reading.as_cut(parts[0].graph.window)

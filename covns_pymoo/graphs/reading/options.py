@@ -14,6 +14,7 @@ from covns_pymoo.graphs.graph import Window
 
 FORMATS = ["edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx"]
 FORMATS += ["json", "sif", "mpx", "infomap", "adjlist", "lgl"]
+_SWITCHES = ("directed", "day_first", "cumulative", "drop_self_loops", "signed", "two_mode", "series")
 _MICROSECONDS = {
     "ms millisecond": 10**3,
     "s sec second": 10**6,
@@ -64,11 +65,14 @@ class Reading:
     format: str | None = None
     signed: bool = False
     two_mode: bool = False
+    series: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("directed", "day_first", "cumulative", "drop_self_loops", "signed", "two_mode"):
+        for name in _SWITCHES:
             if not isinstance(getattr(self, name), bool | np.bool_ | None):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        if self.series:
+            self._check_for_series()
         if (self.source is None) != (self.target is None):
             raise InputError("--source and --target go together; give both")
         if self.is_auto:
@@ -90,6 +94,13 @@ class Reading:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, TypeError, ValueError):
             raise InputError(f"unknown encoding {self.encoding!r}; try cp1252, cp1251 or gbk") from None
+
+    def _check_for_series(self) -> None:
+        for name in ("directed", "source", "weight", "end", "cumulative", "format", "two_mode"):
+            if getattr(self, name) not in (None, False):
+                raise InputError(f"--series does not take {name.replace('_', '-')}, which is for edges")
+        if self.is_auto:
+            raise InputError("--series needs a --window of so many rows or of a given length, not auto")
 
     @property
     def delimiter(self) -> str | None:

@@ -28,6 +28,10 @@ class Part(NamedTuple):
 
 
 def read_parts(item: Any, reading: Reading) -> list[Part]:
+    if reading.series and not isinstance(item, Graph):
+        from covns_pymoo.graphs.reading.time_series.correlating import read_correlations
+
+        return list(map(Part._make, read_correlations(item, reading)))
     if isinstance(item, Path):
         from covns_pymoo.graphs.reading.formats import read_file
 

@@ -43,10 +43,10 @@ def times_of(edges: Edges, reading: Reading) -> Times:
     times = Times(column, values, ended, np.ones(n_edges, bool))
     if reading.since is None and reading.until is None:
         return times
-    return _within_period(times, reading, edges_last=edges.until is not None)
+    return within_period(times, reading, edges_last=edges.until is not None)
 
 
-def _within_period(times: Times, reading: Reading, edges_last: bool) -> Times:
+def within_period(times: Times, reading: Reading, edges_last: bool) -> Times:
     values, n_edges = times.values, len(times.is_inside)
     moments = values if values.dtype.kind == "M" else as_moments(values)
     scale = values if moments is None else moments

@@ -65,7 +65,7 @@ def _warn_if_far_too_short(edges: Edges, times: Times, reading: Reading) -> None
 
 
 def _by_window(edges: Edges, layers: dict[str, np.ndarray], times: Times, reading: Reading) -> Graphs:
-    windows = cut(edges, times, reading)
+    windows = cut(times, reading, edges)
     check_graph_count(len(layers) * len(windows.names))
     if (total := (windows.leaves - windows.enters).sum()) > MAX_WINDOW_EDGES:
         raise InputError(

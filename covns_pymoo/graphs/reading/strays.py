@@ -12,6 +12,7 @@ _RESULTS = {  # how each file that we write begins
     "moves.csv": "graph,node,before,after",
     "differences.csv": "graph,node,usual,",
     "revisions.csv": "graph,node,before,after",
+    "node_table.csv": "node,community,flexibility",
     "state.npz": "PK",
     "summary.json": "{",
     "report.html": "",

@@ -17,10 +17,16 @@ _WRITTEN = {
     )
     for mark, other in (".,", ",.")
 }
+_NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "<na>", "nat", "null", "."}
 
 
 def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _WRITTEN.values())
+
+
+def is_missing(cell: object) -> bool:
+    """Whether a cell is empty, or has what pandas, R, SAS or a spreadsheet writes for no value."""
+    return cell is None or str(cell).strip().lower() in _NO_VALUE
 
 
 def mostly_numbers(cells: Sequence[str]) -> bool:

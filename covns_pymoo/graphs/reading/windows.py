@@ -25,16 +25,16 @@ class Windows(NamedTuple):
     leaves: np.ndarray
 
 
-def cut(edges: Edges, read_times: Times, reading: Reading) -> Windows:
-    """Windows from the first time on, until one has reached the last time."""
+def cut(read_times: Times, reading: Reading, edges: Edges | None = None) -> Windows:
+    """Windows from the first time on, until one has reached the last time. `edges` may have ends."""
     window, step = reading.lengths()
     column, times, ended, is_inside = read_times
-    n_edges = len(edges.sources)
+    n_edges = len(is_inside)
     clock = make_clock(times, reading)
     width, stride = int(window.size * clock.scale), int(step.size * clock.scale)
     begin, first, last = clock.ticks[:n_edges], int(clock.ticks.min()), int(clock.ticks.max())
     end = begin
-    if edges.until is not None:
+    if edges and edges.until is not None:
         end = np.full(n_edges, last)
         end[ended] = clock.ticks[n_edges:]
         if edges.spells is not None:

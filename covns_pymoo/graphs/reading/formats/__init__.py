@@ -43,7 +43,7 @@ _NOT_READ = {
 def read_file(path: Path, reading: Reading) -> Contents:
     """Each format is a module here with a function `read`, imported only when a file needs it."""
     content: bytes | str
-    if (name := _binary_format(content := read_bytes(path))) is None:
+    if (name := binary_format(content := read_bytes(path))) is None:
         content = decode(content, reading.encoding)
         name = reading.format or _text_format(content, path)
         if name == "lgl":  # its module reads several formats
@@ -53,7 +53,7 @@ def read_file(path: Path, reading: Reading) -> Contents:
     return contents if len(contents) > 1 else {"": next(iter(contents.values()))}
 
 
-def _binary_format(data: bytes) -> str | None:
+def binary_format(data: bytes) -> str | None:
     if data.startswith(b"PAR1") and b"\0" in data:
         return "parquet"
     if data.startswith(b"\x93NUMPY"):

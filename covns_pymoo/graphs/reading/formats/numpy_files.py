@@ -18,14 +18,19 @@ from covns_pymoo.graphs.reading.options import Reading
 
 
 def read(data: bytes, reading: Reading) -> Contents:
+    arrays = load(data)
+    return read_arrays(arrays, reading, 0) if isinstance(arrays, dict) else read_array(arrays, reading, 0)
+
+
+def load(data: bytes) -> Any:
+    """An array, a sparse matrix, or a dict of arrays."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of headers from Python 2
-            arrays = _load(data)
+            return _load(data)
     except InputError:
         raise
     except Exception as error:  # from the zip, NumPy or SciPy layer
         raise InputError(f"not a sound file of NumPy or scipy.sparse.save_npz ({error})") from error
-    return read_arrays(arrays, reading, 0) if isinstance(arrays, dict) else read_array(arrays, reading, 0)
 
 
 def _load(data: bytes) -> Any:

@@ -2,6 +2,8 @@
 
 import io
 
+import pandas as pd
+
 from covns_pymoo.errors import InputError, import_extra
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.limits import MAX_PARQUET_ROWS
@@ -10,6 +12,10 @@ from covns_pymoo.graphs.reading.tables.frames import read_frame, with_text_names
 
 
 def read(data: bytes, reading: Reading) -> Contents:
+    return {"": with_text_names(read_frame(load(data), reading))}
+
+
+def load(data: bytes) -> pd.DataFrame:
     parquet = import_extra("pyarrow.parquet", "parquet", "reading Parquet")
     try:
         file = parquet.ParquetFile(io.BytesIO(data))
@@ -19,4 +25,4 @@ def read(data: bytes, reading: Reading) -> Contents:
         raise InputError(f"the Parquet file is damaged or cut short ({error})") from error
     if frame is None:
         raise InputError(f"the file declares {rows:,} rows; the limit is {MAX_PARQUET_ROWS:,}")
-    return {"": with_text_names(read_frame(frame, reading))}
+    return frame

@@ -20,9 +20,7 @@ from covns_pymoo.graphs.reading.tables.table import Row, Table, usual_width
 
 def read(data: bytes, reading: Reading) -> Contents:
     """If any sheet is plainly a graph, the others are notes or lists of nodes."""
-    sheets = {name: table for name, table in _sheets(data).items() if table.top}
-    if not sheets:
-        raise InputError("the workbook is empty")
+    sheets = load(data)
     matrices = {}
     for name, table in sheets.items():
         with within(f"sheet {name!r}"):
@@ -39,14 +37,19 @@ def read(data: bytes, reading: Reading) -> Contents:
     return contents
 
 
-def _sheets(data: bytes) -> dict[str, Table]:
+def load(data: bytes) -> dict[str, Table]:
+    """The visible sheets that are not empty."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return {sheet.title: _table(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            tables = {sheet.title: table for sheet in visible if (table := _table(sheet)).top}
     except Exception as error:  # openpyxl lets through whatever its zip and XML layers raise
         raise InputError(f"the workbook is damaged ({error})") from error
+    if not tables:
+        raise InputError("the workbook is empty")
+    return tables
 
 
 def _table(sheet: Any) -> Table:

@@ -1,0 +1,1 @@
+"""Tables of time series, read as graphs of their correlations."""
