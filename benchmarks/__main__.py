@@ -11,6 +11,7 @@ from covns_pymoo.files import atomic
 TITLES = {
     "tracking": "True groups and moves",
     "assumptions": "Ties that last, roles, and layers through time",
+    "series": "Time series, kinds and cohorts",
     "confidence": "Confidence on real data",
     "updating": "Automatic windows, and updates",
     "tracking_cost": "The cost of track",

@@ -52,6 +52,12 @@ def test_an_example_runs(example, tmp_path):
     run(f"examples/{example}", tmp_path)
 
 
+def test_the_example_on_shares_finds_the_sectors_of_real_ones(data):
+    command = [sys.executable, ROOT / "examples" / "sectors.py", data / "known" / "stocks"]
+    printed = subprocess.check_output(command, text=True)
+    assert "Verdict: structure" in printed and float(printed.split()[-1]) > 0.6
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))

@@ -128,9 +128,9 @@ def _aim(given: dict[str, Any], reading: dict[str, Any]) -> Any:
     from covns_pymoo.communities.search.aim import Aim
 
     depth = given.pop("depth", "1").strip().lower()
-    return Aim(
-        **given, depth=int(depth[:9]) if depth.isdecimal() else depth, encoding=reading.get("encoding")
-    )
+    depth = int(depth[:9]) if depth.isdecimal() else depth
+    aim = Aim(**given, depth=depth, encoding=reading.get("encoding"))
+    return aim.for_correlations() if reading.get("series") else aim
 
 
 def _parsed(flag: str, text: str, *words: str) -> str | float | list[float]:

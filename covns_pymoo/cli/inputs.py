@@ -11,6 +11,7 @@ from covns_pymoo.cli.flags import with_flags
 
 _FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
     # the argument of read_graphs: type, flag, placeholder, help
+    "series": (bool, "--series", None, "The inputs are tables of time series: use their correlations."),
     "directed": (bool, "--directed/--undirected", None, "Overrule what the input declares or suggests."),
     "columns": (str, "--columns", "NAMES", "The columns of a table with no header: source,target,time."),
     "source": (str, "--source", "COLUMN", "The column where each edge starts."),

@@ -6,12 +6,12 @@ from typing import Any
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.order import assumed_order
 from covns_pymoo.communities.output.summary import (
-    SURE,
     doubt_of_confidence,
     folded,
     is_noisy,
     words_on_the_model,
 )
+from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.graphs.reading.diagnostics import counted, listed
 from covns_pymoo.safe_text import for_terminal
 
@@ -54,7 +54,9 @@ def remarks(summary: dict[str, Any]) -> list[str]:
     lines += map(for_terminal, words_on_the_model(summary))
     if "ordered" in summary["assumed"]:
         lines.append(f"Note: {assumed_order(settings['ordered'], '--ordered or --unordered')}.")
-    if summary["verdict"] in _DOUBTS:
+    if summary["caution"]:
+        lines.append(f"Note: {summary['caution']}.")
+    elif summary["verdict"] in _DOUBTS:
         lines.append(_DOUBTS[summary["verdict"]])
     if replicates := summary["replicates"]:
         lines.append(f"Stability {summary['stability']:.2f}, from {counted(replicates, 'replicate')}.")
@@ -103,6 +105,8 @@ def _cells(graph: dict[str, Any]) -> dict[str, str]:
         "communities": " > ".join(map(str, graph.get("levels", [graph["communities"]]))),
         "Q": "empty" if graph["modularity"] is None else f"{graph['modularity']:z.6f}",
     }
+    if "kind" in graph:
+        cells["kind"] = str(graph["kind"])
     if "score" in graph:
         cells["score"] = "-" if graph["score"] is None else f"{graph['score']:z.7g}"
     if "moves" in graph:

@@ -62,6 +62,10 @@ def grown(earlier: Family, inputs: Any, revise: int, options: Mapping[str, Any])
         matched, new = _by_name(old, given)
 
     changed = {k: snapshot for k, snapshot in matched.items() if not snapshot.equals(old[k])}
+    if earlier.reading.series and earlier.is_windowed and 0 in changed and len(old) > 1:
+        raise InputError(
+            "these time series begin otherwise than the old ones; an update needs the whole table"
+        )
     first_open = max(len(old) - max(revise, 1), 0)
     taken = {k: snapshot._replace(name=old[k].name) for k, snapshot in changed.items() if k >= first_open}
     _warn_of_changes(old, changed, taken)

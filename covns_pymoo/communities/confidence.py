@@ -30,7 +30,7 @@ def assess(course: Course, timeline: Timeline) -> Assessed:
     of_nodes = np.concatenate([each.confidence for each in graphs])
     of_moves = np.concatenate([each.step_confidence for each in graphs])[answer.moves.entry]
     others = (witness(plan, timeline, paths) for paths in replicates or course.samples())
-    seen = recurrence(answer, others) or unknown(answer)
+    seen = recurrence(answer, others, plan.whole.slack) or unknown(answer)
     own = seen._replace(nodes=of_nodes, moves=of_moves)
     if replicates:
         certain = np.array(1.0)

@@ -30,6 +30,7 @@ from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.updating.splice import later_levels, later_lineage, later_result
 from covns_pymoo.errors import InputError, positive_number
+from covns_pymoo.graphs.correlations import are_correlations
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn, within
@@ -138,6 +139,8 @@ def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
         for kind in (SearchOptions, Reading)
     )
     options = SearchOptions(**search)
+    if are_correlations(graphs):
+        goal = replace(goal, aim=goal.aim.for_correlations())
     with allowing(options.n_jobs):
         family = read_graphs(graphs, **reading, **goal.aim.reading())
         found = goal.run(goal.graphs(family), options, Monitor())

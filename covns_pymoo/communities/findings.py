@@ -13,7 +13,13 @@ from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.recurrence import Recurrence
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.numbering import numbered_by_structure
+from covns_pymoo.communities.evidence.echo import holdout_for
+from covns_pymoo.communities.evidence.kinds import find_kinds
+from covns_pymoo.communities.evidence.numbering import (
+    by_first_appearance,
+    numbered_by_structure,
+    sorted_by_structure,
+)
 from covns_pymoo.communities.evidence.series import Series, as_series
 from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import tally_each
@@ -24,6 +30,7 @@ from covns_pymoo.communities.following.material import series_to_follow
 from covns_pymoo.communities.following.plan import FOLD_SEED, Plan
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.model.models import RoleModel
+from covns_pymoo.communities.order import TIME, order_of_family
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -46,6 +53,8 @@ class Tracks(NamedTuple):
         weighing: How much each tie counted.
         carries_over: Whether only the new edges of each graph counted.
         roles_predict_better: Whether they did so, and were not taken.
+        kinds: That of each graph, if the run sought any.
+        has_echo: Whether the graphs look like correlations, and came without their time series.
     """
 
     confidence: Recurrence
@@ -55,6 +64,8 @@ class Tracks(NamedTuple):
     weighing: Weighing = Weighing()
     carries_over: bool = False
     roles_predict_better: bool = False
+    kinds: list[int] | None = None
+    has_echo: bool = False
 
 
 class Revisions(NamedTuple):
@@ -183,42 +194,62 @@ class Findings:
         tallies = self._tallies_of_track() if self.tracks else self._tallies_of_detect()
         return [tallies.get(k) for k in range(len(self))]
 
-    def plan_for(self, family: Family, first: int = 0) -> Plan:
+    @cached_property
+    def kinds(self) -> PerGraph[int]:
+        """For each graph, the number of its kind. Layers of different kinds follow different partitions.
+
+        All are 0 where they are alike, in time, and with roles. After `detect` it takes a search.
+        """
+        if self.tracks and self.tracks.kinds:
+            return self._each(self.tracks.kinds)
+        kinds = np.zeros(len(self), int)
+        in_time = self.settings["ordered"] if self.tracks else order_of_family(self.family) == TIME
+        if len(self.timeline.runs) == 1 and not (in_time or "n_roles" in self.settings or len(self) == 1):
+            series = sorted_by_structure(self._as_series(range(len(self))))
+            kinds[series.positions] = find_kinds(holdout_for(series, FOLD_SEED, self._n_jobs))
+        return self._each(by_first_appearance(kinds).tolist())
+
+    def plan_for(self, family: Family, first: int = 0, kinds: list[int] | None = None) -> Plan:
         """That of `track` for the graphs of a family from `first` on, with nothing left to choose.
 
         :meta private:
         """
         assert self.tracks is not None
         chosen, weighing = self.tracks.chosen, self.tracks.weighing
-        series = series_to_follow(family, self._objective, self.tracks.carries_over, first)[0]
+        series = series_to_follow(family, self.objective, self.tracks.carries_over, first)[0]
+        if kinds and first == 0:
+            series = series.of_kinds([kinds[k] for k in series.positions])
         model = RoleModel() if chosen.settings.n_roles else self.goal.made_model()
         request = Request(chosen.settings, (), self.settings.get("n_communities"), model)
         return Plan(series, weighing.applied(series), request, chosen, weighing)
 
     @property
-    def _objective(self) -> Objective:
-        """That of a loaded result may be a plugin's which is not here. Hidden edges can do without it."""
+    def objective(self) -> Objective:
+        """That of a loaded result may be a plugin's which is not here. Hidden edges can do without it.
+
+        :meta private:
+        """
         try:
             return self.goal.objective if self.goal else Modularity()
         except InputError:
             return Modularity()
 
     def _tallies_of_track(self) -> dict[int, Tally]:
-        plan = self.plan_for(self.family)
+        plan = self.plan_for(self.family, kinds=self.tracks and self.tracks.kinds)
         return tally_each(plan.series, plan.chosen.settings, FOLD_SEED, self._n_jobs)
 
     def _tallies_of_detect(self) -> dict[int, Tally]:
         tallies: dict[int, Tally] = {}
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k, value in enumerate(self.resolution) if value == resolution]
-            settings = Settings(resolution=resolution if isinstance(self._objective, Modularity) else 1.0)
+            settings = Settings(resolution=resolution if isinstance(self.objective, Modularity) else 1.0)
             found = tally_each(self._as_series(own), settings, self.seed, self._n_jobs)
             tallies |= {own[at]: tally for at, tally in found.items()}
         return tallies
 
     def _as_series(self, positions: Sequence[int]) -> Series:
         codes = [self.timeline.codes[k] for k in positions]
-        return numbered_by_structure(as_series([self.graphs[k] for k in positions], codes, self._objective))
+        return numbered_by_structure(as_series([self.graphs[k] for k in positions], codes, self.objective))
 
     @cached_property
     def held_out_score(self) -> float:
@@ -229,7 +260,8 @@ class Findings:
         """
         if not self.tracks:
             return math.nan
-        return held_out_score(self.plan_for(self.family), SearchOptions(self.seed, n_jobs=self._n_jobs))
+        plan = self.plan_for(self.family, kinds=self.tracks.kinds)
+        return held_out_score(plan, SearchOptions(self.seed, n_jobs=self._n_jobs))
 
     @cached_property
     def evidence(self) -> PerGraph[float]:

@@ -12,9 +12,9 @@ import numpy as np
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, STRUCTURE
-from covns_pymoo.communities.evidence.verdicts import tally_each
 from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
@@ -84,7 +84,10 @@ class Hierarchy:
             own = [k for k, graph in enumerate(graphs) if graph.directed == directed]
             alike, codes = [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own]
             series = as_series(alike, codes, self._aim.instance)
-            for at, tally in tally_each(series, Settings(), options.seed, options.n_jobs).items():
+            tallies = Holdout(series, options.seed, options.n_jobs).tally_graphs(
+                Settings(), range(len(series))
+            )
+            for at, tally in zip(series.positions, tallies, strict=True):
                 verdicts[own[at]] = tally.verdict
         return verdicts
 
@@ -100,6 +103,7 @@ class Hierarchy:
                 if len(members) >= 2 * max(2, self._aim.min_size or 0) and not settled[k][members[0]]:
                     names = [graph.nodes[v] for v in members.tolist()]
                     part = Graph(arcs[start:end, start:end], names, graph.directed, signed=True)
+                    part.sample = graph.sample and graph.sample.of_nodes(members)
                     if problem := self._problem(part, k, members):
                         found.append((ids[k][members[0]], Piece(k, members, problem)))
         if self._is_auto:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
+from covns_pymoo.graphs.family import Family
+
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _TIME_WORDS = "t time timestamp date hour day week wk month quarter year season period wave step snapshot"
@@ -22,7 +24,14 @@ class Order(NamedTuple):
     is_known: bool
 
 
-TIME, LIKELY_TIME, LIKELY_LAYERS = Order(True, True), Order(True, False), Order(False, False)
+TIME, LIKELY_TIME = Order(True, True), Order(True, False)
+LAYERS, LIKELY_LAYERS = Order(False, True), Order(False, False)
+
+
+def order_of_family(family: Family, by: object = None) -> Order:
+    """Windows are in time. Tables of time series are subjects, unless their names are of a time."""
+    order = TIME if family.is_windowed else order_of(list(family), by)
+    return LAYERS if family.reading.series and not order.is_known else order
 
 
 def order_of(names: Sequence[str], by: object = None) -> Order:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from covns_pymoo.communities import tables
+from covns_pymoo.communities import measures, tables
 from covns_pymoo.communities.arrivals import grown
+from covns_pymoo.communities.caution import caution
+from covns_pymoo.communities.cohorts import compare_cohorts
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import export_graph
@@ -23,6 +25,7 @@ from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.groups import labels_from
+from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.threads import allowing
 
 if TYPE_CHECKING:
@@ -152,6 +155,56 @@ class Communities(Findings):
         """
         return _as_frame(tables.ChangePointRow, tables.change_point_rows(self))
 
+    def node_table(self) -> "pd.DataFrame":
+        """Each node over the whole family, by the definitions of teneto and the Brain Connectivity Toolbox.
+
+        Returns:
+            A DataFrame by node, with the columns community (its usual one), flexibility, promiscuity,
+            participation and within_module_degree. The last two are means over the graphs. Negative weights
+            add negative_participation, and layers categorical_flexibility, which needs no order.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(measures.node_measures(self), self._node_index())
+
+    def allegiance(self) -> "pd.DataFrame":
+        """How often two nodes are in one community.
+
+        Returns:
+            A DataFrame of nodes by nodes: the share of the graphs with both in which they are together. It
+            is NaN if there is no such graph and, as in teneto, on the diagonal.
+
+        Raises:
+            InputError: If there are more than 20,000 nodes.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(measures.allegiance(self), self._node_index(), self._node_index())
+
+    def compare(self, cohorts: Any) -> "pd.DataFrame":
+        """Test which nodes belong differently in two cohorts of subjects.
+
+        Args:
+            cohorts: {graph: cohort}, with two cohorts, or a list in the order of the graphs. A graph that
+                has none is left out.
+
+        Returns:
+            A DataFrame by node. Its column difference is 0 if the node is in each community equally often in
+            both cohorts, and 1 if they have none in common. p is from a permutation test, and is corrected
+            for the number of nodes. Both are NaN for a node that has no edge in one cohort.
+
+        Raises:
+            InputError: If the cohorts cannot be used, or the graphs are windows of time.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(compare_cohorts(self, cohorts)._asdict(), self._node_index())
+
+    def _node_index(self) -> "pd.Index":
+        import pandas as pd
+
+        return pd.Index(self.timeline.nodes, name="node", tupleize_cols=False)
+
     def update(self, graphs: Any, revise: int = 0) -> "Communities":
         """Add new graphs. Settings, ids and colours stay, and so does the past. This result is not changed.
 
@@ -166,7 +219,10 @@ class Communities(Findings):
         Raises:
             InputError: If the graphs cannot be used, or do not continue the old ones.
         """
-        return self.updated(graphs, revise, Monitor(), self._n_jobs, {})
+        later = self.updated(graphs, revise, Monitor(), self._n_jobs, {})
+        if words := caution(later):
+            warn(words)
+        return later
 
     def updated(
         self, graphs: Any, revise: int, monitor: Monitor, n_jobs: int | None, reading: dict[str, Any]

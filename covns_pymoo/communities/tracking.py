@@ -10,6 +10,7 @@ import numpy as np
 from covns_pymoo.algorithms.hosts.cluster_client import connect
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.confidence import assess
@@ -22,8 +23,9 @@ from covns_pymoo.communities.following.arguments import Arguments
 from covns_pymoo.communities.following.course import Course
 from covns_pymoo.communities.following.material import modularity_of, series_to_follow
 from covns_pymoo.communities.following.plan import Plan
+from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.start import Init
-from covns_pymoo.communities.following.upgrade import is_of_an_earlier_release, upgrade_track
+from covns_pymoo.communities.following.upgrade import first_format, upgrade_track
 from covns_pymoo.communities.following.warm_up import warm_up
 from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.order import assumed_order
@@ -95,9 +97,9 @@ def track(
         memory: With True, a tie counts only as far as its pair's past does not explain it. With False it
             counts again in each graph. "auto" takes memory where edges carry over from window to window,
             or where hidden pairs show that a repeat tells next to nothing.
-        replicates: How often to run again on resampled pairs. The confidence is then how often a part of
-            the answer comes back. None is 5, 10 or 20, by `effort`. With 0 there is one run, which is several
-            times quicker, and its confidence is the model's own chance. On real data that is too high.
+        replicates: How often to run again on resampled pairs, or times. The confidence is then how often a
+            part of the answer comes back. None is 5, 10 or 20, by `effort`. With 0 there is one run, which is
+            several times quicker. Its confidence is the model's own chance, and on real data too high.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".
         time_limit: The most seconds for all stages. Replicates that do not fit are left out.
@@ -139,6 +141,8 @@ def track(
     found = solve(goal, graphs, locals())
     if found.tracks and found.tracks.chosen.is_order_assumed:
         warn(assumed_order(found.settings["ordered"], "ordered=True or ordered=False"))
+    if words := caution(found):
+        warn(words)
     return found
 
 
@@ -165,14 +169,8 @@ class Tracking(Arguments):
         names, listed, given_start = list(graphs), list(graphs.values()), options.start(graphs)
         layers = graphs.layers if isinstance(graphs, Layered) else {}
         monitor.begin(graphs, options, given_start, self.record() | _digests(layers))
-        codes, is_earlier = number_nodes(listed)[1], is_of_an_earlier_release(monitor)
-        series, carries_over = series_to_follow(
-            graphs, self.objective, self.may_remember(graphs) and not is_earlier
-        )
-        self._check_count(series)
-        request = self.request(series, graphs, options, carries_over)
-        if is_earlier:
-            request = replace(request, may_take_roles=False, lasting=())
+        codes = number_nodes(listed)[1]
+        series, request, carries_over = self._prepare(graphs, options, first_format(monitor))
         if monitor.format == 1:
             upgrade_track(monitor, request, series, codes)
         if options.scheduler is not None:
@@ -185,13 +183,15 @@ class Tracking(Arguments):
         except KeyboardInterrupt:
             interrupted = True
         plan = course.planner.plan
-        assessed = assess(course, Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered))
+        kinds = plan.kinds(len(names))
+        timeline = Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered, kinds)
+        assessed = assess(course, timeline)
         labels, resolution = assessed.lineage.ids, plan.chosen.settings.resolution
         used = self._used(plan, list(layers), carries_over) | {
             "replicates": replicates,
             "window": as_json(graphs.reading.window),
         }
-        tallies = dict(zip(series.positions, course.planner.tallies or (), strict=False))
+        tallies = dict(zip(plan.whole.positions, course.planner.tallies or (), strict=False))
         tracks = Tracks(
             assessed.confidence,
             assessed.n_replicates,
@@ -200,6 +200,8 @@ class Tracking(Arguments):
             plan.weighing,
             carries_over,
             plan.roles_predict_better,
+            kinds,
+            series.has_echo,
         )
         return Communities(
             graphs,
@@ -211,13 +213,27 @@ class Tracking(Arguments):
             goal=self,
             lineage=assessed.lineage,
             resolution=[resolution] * len(listed),
-            **among(len(listed), series.positions, course.first.start),
+            **among(len(listed), plan.whole.positions, course.first.start),
             seed=options.seed,
             settings=options.record() | self.aim.record() | used,
             interrupted=interrupted,
             n_jobs=options.n_jobs,
             tracks=tracks,
         )
+
+    def _prepare(self, graphs: Family, options: SearchOptions, format: int) -> tuple[Series, Request, bool]:
+        """The series, the request, and whether only new edges count, as far as that format knew them."""
+        remembers = self.may_remember(graphs) and format >= 3
+        series, carries_over = series_to_follow(graphs, self.objective, remembers)
+        self._check_count(series)
+        if format < 4:
+            series = replace(series, overlap=())
+        request = self.request(series, graphs, options, carries_over)
+        if format < 4:
+            request = replace(request, may_be_layers=False)
+        if format < 3:
+            request = replace(request, may_take_roles=False, lasting=())
+        return series, request, carries_over
 
     def _used(self, plan: Plan, layers: list[str], carries_over: bool) -> dict[str, Any]:
         """The settings as they were given or chosen."""
@@ -255,4 +271,4 @@ def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None
         return Partition(np.sort(nodes), labels[np.isin(own_codes, series.codes)][np.argsort(nodes)])
 
     graphs = zip(series.nodes, series.positions, strict=True)
-    return [partition(nodes, codes[k], start[k]) for nodes, k in graphs] if start else None
+    return {k: partition(nodes, codes[k], start[k]) for nodes, k in graphs} if start else None

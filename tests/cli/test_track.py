@@ -2,10 +2,13 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks import planted_kinds
 from benchmarks.planted import Recipe
+from benchmarks.planted_series import factors, noise
 from covns_pymoo.communities.search import checkpoint, monitor
 
 TESTS = Path(__file__).parents[1]
@@ -132,3 +135,17 @@ def test_bad_values_are_refused_before_anything_is_written(covns, command, flag,
     status, _, err = covns(command, *MEETINGS, flag, value)
     assert (status, Path("out").exists()) == (2, False)
     assert message in err
+
+
+def test_time_series_are_read_as_correlations_and_bare_ones_point_to_that(covns):
+    values = factors(1, n_switching=0, shape=(200, 32))[0]
+    pd.DataFrame(values, pd.date_range("2024-01-01", periods=200)).add_prefix("r").to_csv("signals.csv")
+    how = ["--replicates", 0, "--effort", "fast", "--no-report"]
+    status, _, said = covns("track", "signals.csv", "--series", "--window", 100, *how)
+    table = pd.read_csv("out/node_table.csv")
+    assert (status, said, table.groupby("community").size().tolist()) == (0, "", [8] * 4)
+    assert "32 series of 200 times" in covns("inspect", "signals.csv", "--series")[1]
+
+    np.save("noise.npy", np.corrcoef(noise(30, 60, 0.8, np.random.default_rng(1)).T))
+    printed = covns("track", "noise.npy", "--objective", "signed", "--drop-self-loops", *how)[1]
+    assert "cannot tell whether they are real" in printed and "--series" in printed

@@ -80,7 +80,13 @@ def test_ctrl_c_waits_until_the_results_are_written(planted, tmp_path, monkeypat
     with pytest.raises(KeyboardInterrupt):
         planted(FAMILY).save(tmp_path)
     assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
-    assert set(contents(tmp_path)) == {"communities.csv", "events.csv", "summary.json", "state.npz"}
+    assert set(contents(tmp_path)) == {
+        "communities.csv",
+        "events.csv",
+        "node_table.csv",
+        "summary.json",
+        "state.npz",
+    }
 
 
 def test_an_outdated_report_is_removed_only_if_it_is_ours(planted, tmp_path):

@@ -17,17 +17,25 @@ NONE = -1
 
 
 def carry_ids(
-    codes: Sequence[np.ndarray], labels: Sequence[np.ndarray], n_nodes: int, n_known: int = 0
+    codes: Sequence[np.ndarray],
+    labels: Sequence[np.ndarray],
+    n_nodes: int,
+    n_known: int = 0,
+    kinds: np.ndarray | None = None,
 ) -> list[np.ndarray]:
     """Rename the labels of each graph. `codes[k]` numbers the nodes of graph k from 0 to `n_nodes`.
 
-    The labels of the first `n_known` graphs are ids already, and stay.
+    The labels of the first `n_known` graphs are ids already, and stay. Different `kinds` share no id.
     """
     n_ids = max((int(ids.max(initial=NONE)) + 1 for ids in labels[:n_known]), default=0)
-    memory = _Memory(n_nodes, n_ids + sum(map(len, codes)))
-    memory.n_ids = n_ids
-    graphs = enumerate(zip(codes, labels, strict=True))
-    return [memory.name(nodes, partition, is_known=k < n_known) for k, (nodes, partition) in graphs]
+    kinds = np.zeros(len(codes), int) if kinds is None else kinds
+    ids: dict[int, np.ndarray] = {}
+    for kind in dict.fromkeys(kinds.tolist()):
+        members = np.flatnonzero(kinds == kind).tolist()
+        memory = _Memory(n_nodes, n_ids, n_ids + sum(len(codes[k]) for k in members))
+        ids |= {k: memory.name(codes[k], labels[k], is_known=k < n_known) for k in members}
+        n_ids = memory.n_ids
+    return [ids[k] for k in range(len(codes))]
 
 
 class _Memory:
@@ -37,13 +45,13 @@ class _Memory:
     vanished. A memory holds while its step is the step at which that id was last seen.
     """
 
-    def __init__(self, n_nodes: int, most_ids: int) -> None:
+    def __init__(self, n_nodes: int, n_ids: int, most_ids: int) -> None:
         self.node_id = np.zeros((2, n_nodes), dtype=np.int64)
         self.node_step = np.full((2, n_nodes), NONE - 1)
         self.lone_id = np.full(n_nodes, NONE)
         self.id_size = np.zeros(most_ids + 1, dtype=np.int64)
         self.id_step = np.full(most_ids + 1, NONE)
-        self.n_ids = 0
+        self.n_ids = n_ids
         self.step = 0
 
     def name(self, nodes: np.ndarray, labels: np.ndarray, is_known: bool) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,24 +23,37 @@ class Timeline:
         nodes: The names of all nodes.
         codes: For each graph, the position in `nodes` of each of its own.
         followed: The positions of the graphs that have an edge between two nodes.
-        runs: Those, cut where their `series` changes, as between the windows of two layers.
+        runs: Those by kind, cut where their `series` changes, as between the windows of two layers.
         steps: Each of them paired with the next.
         ordered: Whether that order is one of time.
+        kinds: The kind of each layer. Kinds share no community. In time, all graphs count as one kind.
     """
 
     def __init__(
-        self, names: Sequence[str], graphs: Sequence[Graph], series: Sequence[str], ordered: bool = True
+        self,
+        names: Sequence[str],
+        graphs: Sequence[Graph],
+        series: Sequence[str],
+        ordered: bool = True,
+        kinds: Sequence[int] | None = None,
     ) -> None:
         self.names, self.graphs, self.ordered = names, graphs, ordered
         self.nodes, self.codes = number_nodes(graphs)
         self.followed = [k for k, graph in enumerate(graphs) if graph.has_ties]
-        self.runs = [list(run) for _, run in groupby(self.followed, key=series.__getitem__)]
+        self.kinds = np.zeros(len(names), int) if ordered or kinds is None else np.array(kinds, int)
+        by_kind = sorted(self.followed, key=self.kinds.__getitem__)
+        self.runs = [list(run) for _, run in groupby(by_kind, key=lambda k: (self.kinds[k], series[k]))]
         self.steps = list(pairwise(self.followed))
         self.step_of = {names[k]: step for step, k in enumerate(self.followed)}
 
     @cached_property
     def entries(self) -> Entries:
         return Entries(self.codes, self.runs)
+
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """For each entry, a number for its node and the kind of its graph."""
+        return self.kinds[self.entries.graph] * len(self.nodes) + self.entries.node
 
     @cached_property
     def precedence(self) -> np.ndarray:
@@ -74,7 +87,7 @@ class Lineage:
 
     @cached_property
     def _ids(self) -> list[np.ndarray]:
-        ids = carry_ids(self._members, self._labels, len(self.timeline.nodes))
+        ids = carry_ids(self._members, self._labels, len(self.timeline.nodes), kinds=self.timeline.kinds)
         for array in ids:
             array.flags.writeable = False
         return ids
@@ -95,9 +108,9 @@ class Lineage:
 
     @cached_property
     def events(self) -> list[Event]:
-        names, runs = self.timeline.names, self.timeline.runs
+        names, runs, step_of = self.timeline.names, self.timeline.runs, self.timeline.step_of
         found = (find_events(names, self._members, self._ids, list(pairwise(run))) for run in runs)
-        return [event for events in found for event in events]
+        return sorted(chain.from_iterable(found), key=lambda event: step_of[event.graph])
 
     @cached_property
     def moves(self) -> Moves:
@@ -112,6 +125,7 @@ class Lineage:
 
     @cached_property
     def differences(self) -> Differences:
-        usual = usual_ids(self.timeline.entries, self.entry_ids, self.timeline.precedence)
+        timeline = self.timeline
+        usual = usual_ids(timeline.entries, self.entry_ids, timeline.precedence, timeline.owners)
         at = np.flatnonzero(usual != self.entry_ids)
         return Differences(at, usual[at])

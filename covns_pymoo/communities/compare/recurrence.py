@@ -33,11 +33,16 @@ class Recurrence(NamedTuple):
     stability: float
 
 
-def recurrence(answer: Lineage, others: Iterable[tuple[Lineage, np.ndarray]]) -> Recurrence | None:
-    """The mean over other answers, each with its own confidence in each entry. None if there are none."""
+def recurrence(
+    answer: Lineage, others: Iterable[tuple[Lineage, np.ndarray]], slack: int = 1
+) -> Recurrence | None:
+    """The mean over other answers, each with its own confidence in each entry. None if there are none.
+
+    A change comes back if it is no more than `slack` steps off.
+    """
     sums, count = None, 0
     for other, confidence in others:
-        votes = [np.asarray(part, float) for part in _Witness(answer, other, confidence).votes()]
+        votes = [np.asarray(part, float) for part in _Witness(answer, other, confidence, slack).votes()]
         sums, count = votes if sums is None else list(map(np.add, sums, votes)), count + 1
     return None if sums is None else Recurrence._make(total / count for total in sums)
 
@@ -45,9 +50,10 @@ def recurrence(answer: Lineage, others: Iterable[tuple[Lineage, np.ndarray]]) ->
 class _Witness:
     """One other answer, beside the answer."""
 
-    def __init__(self, answer: Lineage, other: Lineage, confidence: np.ndarray) -> None:
+    def __init__(self, answer: Lineage, other: Lineage, confidence: np.ndarray, slack: int) -> None:
         self._answer, self._other, self._confidence = answer, other, confidence
         self._timeline, self._entries = answer.timeline, answer.timeline.entries
+        self._slack, self._shifts = slack, range(-slack, slack + 1)
 
     def votes(self) -> Recurrence:
         different = self._answer.differences.entry
@@ -72,10 +78,15 @@ class _Witness:
         return (translated(self._entries.graph, theirs, ours) == ours) | (self._counterparts == theirs)
 
     def _has_moves(self) -> np.ndarray:
-        """Whether the node moves there too, or one appearance off, and agrees before and after."""
+        """Whether the node moves there too, or nearly there, and agrees before and after."""
         entries, at = self._entries, self._answer.moves.entry
         has_moved, found = entries.has_moved(self._other.entry_ids), np.zeros(len(at), bool)
-        for near in (at, entries.previous[at], entries.next[at]):
+        nearby, sooner, later = [at], at, at
+        for _ in range(self._slack):
+            sooner = np.where(sooner == NONE, NONE, entries.previous[sooner])
+            later = np.where(later == NONE, NONE, entries.next[later])
+            nearby += [sooner, later]
+        for near in nearby:
             before, after = entries.previous[np.minimum(at, near)], np.maximum(at, near)
             found |= (near != NONE) & has_moved[near] & self._agrees[before] & self._agrees[after]
         return found
@@ -85,13 +96,13 @@ class _Witness:
         step = self._timeline.step_of[event.graph]
         involved = {
             self._counterpart_of.get((near, community))
-            for near in range(step - 2, step + 2)
+            for near in range(step - self._slack - 1, step + self._slack + 1)
             for community in (event.community, event.other)
         }
         return any(
             community in involved and (other is None or other in involved)
-            for near in (step - 1, step, step + 1)
-            for community, other in self._their_events.get((near, event.event), ())
+            for shift in self._shifts
+            for community, other in self._their_events.get((step + shift, event.event), ())
         )
 
     @cached_property
@@ -112,7 +123,7 @@ class _Witness:
 
     def _has_change_points(self) -> np.ndarray:
         theirs = self._other.change_points.step
-        return np.isin(self._answer.change_points.step, [theirs - 1, theirs, theirs + 1])
+        return np.isin(self._answer.change_points.step, [theirs + shift for shift in self._shifts])
 
     def _mean_ari(self) -> float:
         """Over the graphs, by their numbers of nodes."""

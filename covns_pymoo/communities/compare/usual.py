@@ -15,13 +15,16 @@ def precedence(names: Sequence[str], graphs: Sequence[Graph]) -> np.ndarray:
     return np.argsort(np.lexsort((-by_name, degrees)))
 
 
-def usual_ids(entries: Entries, ids: np.ndarray, ranks: np.ndarray) -> np.ndarray:
-    """For each entry, the id that its node has most often; of equals, that of the entry of highest rank."""
+def usual_ids(entries: Entries, ids: np.ndarray, ranks: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    """For each entry, the id that its owner has most often; of equals, that of the entry of highest rank.
+
+    `owners` numbers the entries by their node, or by their node and the kind of their graph.
+    """
     counted = np.flatnonzero(entries.step != NONE)
-    pairs = entries.node[counted] * (np.int64(ids.max()) + 1) + ids[counted]
+    pairs = owners[counted] * (np.int64(ids.max()) + 1) + ids[counted]
     _, inverse, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-    weakest_first = counted[np.lexsort((ranks[counted], counts[inverse], entries.node[counted]))]
-    strongest = weakest_first[np.diff(entries.node[weakest_first], append=NONE) != 0]
-    usual = np.zeros(entries.node.max() + 1, int)
-    usual[entries.node[strongest]] = ids[strongest]
-    return np.where(entries.step == NONE, ids, usual[entries.node])
+    weakest_first = counted[np.lexsort((ranks[counted], counts[inverse], owners[counted]))]
+    strongest = weakest_first[np.diff(owners[weakest_first], append=NONE) != 0]
+    usual = np.zeros(owners.max() + 1, int)
+    usual[owners[strongest]] = ids[strongest]
+    return np.where(entries.step == NONE, ids, usual[owners])

@@ -1,7 +1,8 @@
 """A graph together with its relatives.
 
 In an ordered family, the blend of graph t is Σ ρ^|t−s| A_s, where ρ is the coupling. Among layers it is
-A_t + ρ Σ A_s over the others. So ρ = 0 is the graph alone, and ρ = 1 the sum of all.
+A_t + ρ Σ A_s over the others. So ρ = 0 is the graph alone, and ρ = 1 the sum of all. Where there are
+several kinds, only the graphs of its own kind count.
 """
 
 import math
@@ -37,6 +38,7 @@ class Blends:
         self.series = series
         self.settings = settings
         self._scaled = series.scaled(settings.weight_power)
+        self._sums: dict[int, Ties] = {}
 
     @cached_property
     def representatives(self) -> np.ndarray:
@@ -45,15 +47,18 @@ class Blends:
         The wider blends are, the less they differ, and the fewer are solved. So their total size stays in
         proportion to the family's.
         """
-        count = len(self.series)
-        stride = self._stride()
-        first = np.arange(count) // stride * stride
-        last = np.minimum(first + stride, count) - 1
-        return (first + last) // 2
+        kinds, representatives = self.series.kind_of_graph, np.arange(len(self.series))
+        for kind in np.unique(kinds):
+            members = np.flatnonzero(kinds == kind)
+            stride = self._stride(len(members))
+            first = np.arange(len(members)) // stride * stride
+            last = np.minimum(first + stride, len(members)) - 1
+            representatives[members] = members[(first + last) // 2]
+        return representatives
 
-    def _stride(self) -> int:
-        """How many graphs in a row share one blend."""
-        count, coupling = len(self.series), self.settings.coupling
+    def _stride(self, count: int) -> int:
+        """How many in a row of so many graphs share one blend."""
+        coupling = self.settings.coupling
         if coupling == 1:
             return count
         if self.settings.ordered:
@@ -67,17 +72,16 @@ class Blends:
         """The blend of graph t."""
         coupling = self.settings.coupling
         if coupling == 1:
-            return self.sum
+            return self.sum_for(t)
         if self.settings.ordered or coupling == 0:
             return self._around(t, coupling ** self._distances(t))
-        return joined([self.sum.times(coupling), self._scaled[t].times(1 - coupling)])
+        return joined([self.sum_for(t).times(coupling), self._scaled[t].times(1 - coupling)])
 
     def of_others(self, t: int) -> Ties:
-        """The blend without graph t itself."""
+        """The blend without graph t itself, and without those that have noise in common with it."""
         decay = self.settings.coupling if self.settings.ordered else 1.0
-        factors = decay ** np.maximum(self._distances(t) - 1, 0)
-        factors[t] = 0
-        return self._around(t, factors)
+        beyond = self._distances(t) - len(self.series.overlap) - 1
+        return self._around(t, np.where(beyond >= 0, decay ** np.maximum(beyond, 0), 0))
 
     def _distances(self, t: int) -> np.ndarray:
         return np.abs(np.arange(len(self.series)) - t)
@@ -85,6 +89,7 @@ class Blends:
     def _around(self, t: int, factors: np.ndarray) -> Ties:
         """The sum of the graphs times their factors, without the faintest, and up to a limit on its size."""
         counts = (factors >= tuning.FAINTEST) | (self.representatives == t)
+        counts &= self.series.kind_of_graph == self.series.kind_of_graph[t]
         nearest = np.argsort(self._distances(t), kind="stable")
         nearest = nearest[(counts & (factors > 0))[nearest]]
         fitting = np.searchsorted(np.cumsum(self.series.sizes[nearest]), tuning.MOST_BLEND_EDGES, "right")
@@ -92,10 +97,13 @@ class Blends:
         blend = joined([self._scaled[s].times(factors[s]) for s in nearest])
         return blend.summed() if len(nearest) > 1 else blend
 
-    @cached_property
-    def sum(self) -> Ties:
-        """The sum of all graphs. To blend with, evenly spaced ones stand in for a great many."""
-        sizes = self.series.sizes
-        limit = max(tuning.MOST_BLEND_EDGES, ALWAYS_BLENDED * sizes.max())
-        stride = 1 if self.settings.coupling == 1 else max(1, math.ceil(sizes.sum() / limit))
-        return joined(self._scaled[::stride]).times(stride).summed()
+    def sum_for(self, t: int) -> Ties:
+        """The sum of all graphs of t's kind. To blend with, evenly spaced ones stand in for a great many."""
+        kind = int(self.series.kind_of_graph[t])
+        if kind not in self._sums:
+            members = np.flatnonzero(self.series.kind_of_graph == kind)
+            sizes = self.series.sizes[members]
+            limit = max(tuning.MOST_BLEND_EDGES, ALWAYS_BLENDED * sizes.max())
+            stride = 1 if self.settings.coupling == 1 else max(1, math.ceil(sizes.sum() / limit))
+            self._sums[kind] = joined([self._scaled[s] for s in members[::stride]]).times(stride).summed()
+        return self._sums[kind]

@@ -12,7 +12,7 @@ import numpy as np
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.descents import descend_each
-from covns_pymoo.communities.evidence.holdout import Holdout, spread_probes
+from covns_pymoo.communities.evidence.holdout import Holdout, spread_probes, testable_sizes
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, total
 from covns_pymoo.communities.evidence.ties import Ties
@@ -34,39 +34,51 @@ class Echo(NamedTuple):
     strength: float
     prominence: float
 
+    @property
+    def is_heard(self) -> bool:
+        return self.strength >= tuning.LEAST_ECHO
+
+
+SILENCE = Echo(0.0, 1.0)
+
 
 def holdout_for(series: Series, seed: int, n_jobs: int | None) -> Holdout:
-    """A holdout that hides whole graphs if they have an echo, and else only pairs.
+    """A holdout that hides whole graphs if they have an echo, and else only pairs, or times.
 
-    Groups that stand far above the echo and do not carry from graph to graph are tested on their own.
+    Groups that stand above the echo and do not carry from graph to graph are tested on their own.
     """
-    by_pairs = Holdout(series, seed, n_jobs)
-    by_graphs = Holdout(series, seed, n_jobs, hides_graph=True)
-    if np.count_nonzero(series.sizes) < 2:
-        return by_pairs
-    probes = spread_probes(series, PROBED_GRAPHS)
-    echo = Echo(*np.median([measure_echo(series, series.ties[graph]) for graph, _ in probes], axis=0))
-    if echo.strength < tuning.LEAST_ECHO:
+    echo = family_echo(series)
+    doubts_pairs = series.may_be_correlations and echo.is_heard and echo.prominence < tuning.SURE_PROMINENCE
+    by_pairs = Holdout(series, seed, n_jobs, doubts_pairs=doubts_pairs)
+    by_graphs = Holdout(series, seed, n_jobs, hides_graph=True, doubts_pairs=doubts_pairs)
+    if not echo.is_heard or np.count_nonzero(testable_sizes(series)) < 2:
         return by_pairs
     if echo.prominence < tuning.LEAST_PROMINENCE:
         return by_graphs
+    probes = spread_probes(series, PROBED_GRAPHS)
     carries = total(by_graphs.tally(probes, Settings(coupling=0.5))).verdict == STRUCTURE
     return by_graphs if carries else by_pairs
 
 
+def family_echo(series: Series) -> Echo:
+    """The median of a few graphs. Halves of the times have none between them."""
+    if series.origins or not series.sizes.any():
+        return SILENCE
+    probes = spread_probes(series, PROBED_GRAPHS)
+    return Echo(
+        *np.median([measure_echo(series, series.ties[graph]) for graph, _ in probes], axis=0).tolist()
+    )
+
+
 def measure_echo(series: Series, ties: Ties) -> Echo:
     """The echo of one graph of a series."""
-    nodes, ties = ties.compact()
-    random = np.random.default_rng(0)
-    sample = np.sort(random.permutation(len(nodes))[:MOST_NODES])
-    links = ties.links(len(nodes))[sample][:, sample]
-    density = links.nnz / max(len(sample) * (len(sample) - 1), 1)
+    nodes = sample_of_nodes(ties.compact()[0])
+    links = ties.links(series.n_nodes)[nodes][:, nodes]
+    density = links.nnz / max(len(nodes) * (len(nodes) - 1), 1)
     if density < tuning.LEAST_ECHO:  # which the strength cannot exceed
-        return Echo(0.0, 1.0)
-    weights, upper = links.toarray(), links.tocoo()
-    [partition] = descend_each([Ties(upper.row, upper.col, upper.data)], series, 1.0, new_context(random))
-    labels = partition.labels_of(np.arange(len(sample)))
-    whole, left = _beyond(weights, np.zeros_like(labels)), _beyond(weights, labels)
+        return SILENCE
+    weights = links.toarray()
+    whole, [left] = _beyond(weights, np.zeros(len(nodes), int)), residuals(series, [ties], nodes)
     two_steps = left @ left
     np.fill_diagonal(two_steps, 0)
     floor = 1e-9 * np.linalg.norm(weights)  # what is left may be rounding alone
@@ -74,6 +86,20 @@ def measure_echo(series: Series, ties: Ties) -> Echo:
         (np.linalg.norm(left) + floor) * (np.linalg.norm(two_steps) + floor)
     )
     return Echo(density * correlation, np.linalg.eigvalsh(whole)[-1] / (np.linalg.eigvalsh(left)[-1] + floor))
+
+
+def sample_of_nodes(nodes: np.ndarray) -> np.ndarray:
+    distinct = np.unique(nodes)
+    return distinct[np.sort(np.random.default_rng(0).permutation(len(distinct))[:MOST_NODES])]
+
+
+def residuals(series: Series, graphs: list[Ties], nodes: np.ndarray) -> list[np.ndarray]:
+    """What is left of each graph among those nodes, once the groups of the first are taken out."""
+    links = [ties.links(series.n_nodes)[nodes][:, nodes] for ties in graphs]
+    first, context = links[0].tocoo(), new_context(np.random.default_rng(0))
+    [partition] = descend_each([Ties(first.row, first.col, first.data)], series, 1.0, context)
+    labels = partition.labels_of(np.arange(len(nodes)))
+    return [_beyond(own.toarray(), labels) for own in links]
 
 
 def _beyond(weights: np.ndarray, labels: np.ndarray) -> np.ndarray:

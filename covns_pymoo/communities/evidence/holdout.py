@@ -34,32 +34,44 @@ class Probe(NamedTuple):
 class Holdout:
     """Finds the groups of blends without the pairs of a fold: communities by one descent, or roles.
 
-    With `hides_graph`, a blend also leaves out the whole graph that it is to predict. That is for graphs
-    whose edges would vouch for each other's noise.
+    Correlations would vouch for each other's noise. Where their time series are known, groups are found in
+    one half of the times and tested on the other. Otherwise, with `hides_graph`, a blend also leaves out the
+    whole graph that it is to predict. Where it `doubts_pairs`, a test by pairs alone shows no structure.
     """
 
     def __init__(
-        self, series: Series, seed: int, n_jobs: int | None = None, hides_graph: bool = False
+        self,
+        series: Series,
+        seed: int,
+        n_jobs: int | None = None,
+        hides_graph: bool = False,
+        doubts_pairs: bool = False,
     ) -> None:
         self.series = series
         self.folds = Folds(seed, series.directed)
-        self.hides_graph = hides_graph
+        self.hides_graph, self.doubts_pairs = hides_graph, doubts_pairs
         self.seed = seed
         self._n_jobs = count_jobs(n_jobs)
         self._finders: dict[Hashable, RoleFinder] = {}
         self._roles: dict[Hashable, Roles] = {}
 
+    @property
+    def is_of_correlations(self) -> bool:
+        return self.hides_graph or bool(self.series.origins)
+
     def on(self, series: Series) -> "Holdout":
         """The same for other ties among these nodes."""
-        return Holdout(series, self.seed, self._n_jobs, self.hides_graph)
+        return Holdout(series, self.seed, self._n_jobs, self.hides_graph, self.doubts_pairs)
 
     def roles(self, probe: Probe, settings: Settings) -> Roles:
         """Those of the sum of the graphs, without what the probe hides."""
         left_out = probe.graph if self.hides_graph else None
         data = (left_out, probe.fold, settings.weight_power)
         if data not in self._finders:
-            blends = Blends(self.series, settings._replace(ordered=False, coupling=0.5))
-            summed = blends.of_others(probe.graph) if self.hides_graph else blends.sum
+            blends = Blends(
+                self.series.learnt_from(probe.fold), settings._replace(ordered=False, coupling=0.5)
+            )
+            summed = blends.of_others(probe.graph) if self.hides_graph else blends.sum_for(probe.graph)
             self._finders[data] = self._finder(summed, probe.fold)
         if (data, settings.n_roles) not in self._roles:
             random = np.random.default_rng([self.seed, probe.fold])
@@ -81,23 +93,32 @@ class Holdout:
 
     def tally(self, probes: Sequence[Probe], settings: Settings) -> list[Tally]:
         """How the hidden edges of each probe fall."""
-        scored = self.series.scaled(tuning.SCORING_POWER)
-        return [
-            tally(scored[graph], self.folds, fold, guess)
-            for (graph, fold), guess in zip(probes, self.guess(probes, settings), strict=True)
-        ]
+        tallies = map(self.tally_of, probes, self.guess(probes, settings))
+        is_echoed = self.doubts_pairs and not self._hides_graph(settings)
+        return [each._replace(echoed=each.weight * is_echoed) for each in tallies]
+
+    def tally_of(self, probe: Probe, guess: Guess) -> Tally:
+        """How those of one probe fall among any groups that were found without its fold."""
+        scored = self.series.tested_on(probe.fold).scaled(tuning.SCORING_POWER)
+        found = tally(scored[probe.graph], self.folds, probe.fold, guess)
+        # Each half of the times tests the other, so one coincidence between them counts twice.
+        return found._replace(variance=2 * found.variance) if self.series.origins else found
+
+    def _hides_graph(self, settings: Settings) -> bool:
+        return self.hides_graph and settings.coupling > 0
 
     def guess(self, probes: Sequence[Probe], settings: Settings) -> list[Guess]:
         """The groups for each probe. Batches and their seeds do not depend on the number of threads."""
-        blends = Blends(self.series, settings)
-        hides_graph = self.hides_graph and settings.coupling > 0
+        hides_graph, representatives = (
+            self._hides_graph(settings),
+            Blends(self.series, settings).representatives,
+        )
         solved = [
-            Probe(graph if hides_graph else int(blends.representatives[graph]), fold)
-            for graph, fold in probes
+            Probe(graph if hides_graph else int(representatives[graph]), fold) for graph, fold in probes
         ]
         halt = np.zeros(1, bool)
         guesses: dict[Probe, Guess] = {}
-        batches = _batches(blends, solved, hides_graph)
+        batches = _batches(self.series, settings, solved, hides_graph)
         if settings.n_roles:
             usual = {probe: self.roles(probe, settings) for probe in solved}
             solve = partial(self._adapt, usual)
@@ -129,9 +150,19 @@ class Holdout:
 
 def spread_probes(series: Series, count: int, n_folds: int = tuning.FOLDS) -> list[Probe]:
     """Up to `count` probes, evenly spread over the family's edges, and over so many folds."""
-    spots = (np.arange(count) + 0.5) * series.sizes.sum() / count
-    graphs = np.searchsorted(np.cumsum(series.sizes), spots).tolist()
+    sizes = testable_sizes(series)
+    spots = (np.arange(count) + 0.5) * sizes.sum() / count
+    graphs = np.searchsorted(np.cumsum(sizes), spots).tolist()
     return sorted({Probe(graph, i % n_folds) for i, graph in enumerate(graphs)})
+
+
+def testable_sizes(series: Series) -> np.ndarray:
+    """The number of ties of each graph, or 0 if it has noise in common with one that is tested."""
+    sizes, free_from = np.zeros_like(series.sizes), 0
+    for t in np.flatnonzero(series.sizes).tolist():
+        if t >= free_from:
+            sizes[t], free_from = series.sizes[t], t + len(series.overlap) + 1
+    return sizes
 
 
 def _cut_off(blend: Ties, seen: Ties) -> np.ndarray:
@@ -145,15 +176,18 @@ def _volumes(ties: Ties, n_nodes: int) -> np.ndarray:
     return np.bincount(ties.sources, sizes, n_nodes) + np.bincount(ties.targets, sizes, n_nodes)
 
 
-def _batches(blends: Blends, probes: list[Probe], hides_graph: bool) -> Iterator[dict[Probe, Ties]]:
+def _batches(
+    series: Series, settings: Settings, probes: list[Probe], hides_graph: bool
+) -> Iterator[dict[Probe, Ties]]:
     """The blend of each probe, made only when its batch is due."""
     folds_of = defaultdict(list)
     for graph, fold in sorted(set(probes)):
-        folds_of[graph].append(fold)
+        folds_of[graph, series.learnt_from(fold)].append(fold)
+    blends = {source: Blends(source, settings) for _, source in folds_of}
     batch: dict[Probe, Ties] = {}
     edges = 0
-    for graph, folds in folds_of.items():
-        blend = blends.of_others(graph) if hides_graph else blends.of(graph)
+    for (graph, source), folds in folds_of.items():
+        blend = blends[source].of_others(graph) if hides_graph else blends[source].of(graph)
         for fold in folds:
             batch[Probe(graph, fold)] = blend
             edges += blend.size

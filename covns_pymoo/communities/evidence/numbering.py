@@ -1,8 +1,9 @@
-"""Numbering nodes by their place in the graphs, not by their names or their order in a file.
+"""Numbering nodes and layers by their ties, not by their names or their order in a file.
 
 Folds and descents go by those numbers. So the same graphs give the same settings however they are written.
 """
 
+import hashlib
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,24 @@ def numbered_by_structure(series: Series) -> Series:
         nodes=[number[nodes] for nodes in series.nodes],
         codes=series.codes[order],
     )
+
+
+def sorted_by_structure(series: Series) -> Series:
+    """The graphs in an order that their ties alone decide, for a family that has none of its own."""
+
+    def digest(t: int) -> bytes:
+        return hashlib.sha256(
+            b"".join(column.astype(np.float32).tobytes() for column in series.ties[t])
+        ).digest()
+
+    in_order = series.of_graphs(sorted(range(len(series)), key=digest))
+    return in_order.of_kinds(by_first_appearance(in_order.kind_of_graph))
+
+
+def by_first_appearance(numbers: np.ndarray) -> np.ndarray:
+    """The same division, numbered from 0 in the order in which its parts are met."""
+    _, first, inverse = np.unique(numbers, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse]
 
 
 def _colours(series: Series) -> np.ndarray:

@@ -1,18 +1,23 @@
 """A family as lists of ties between nodes that are numbered alike in all its graphs."""
 
+import math
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.origins import Measure, Origin
 from covns_pymoo.communities.evidence.ties import NO_TIES, Ties, joined
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.samples import Sample
 from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity
 
 LIGHTEST = 1e-30  # of a graph's heaviest edge. Kernels take a weight of 0 for no edge
+NEARLY_ALL = 0.9  # of the pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,11 @@ class Series:
         layers: For each graph, the layer of each tie, if layers run through time.
         counts: For each graph, how much each tie counts, unless all count in full.
         is_anchored: Whether the first graph has no ties, and only holds its nodes in their first labels.
+        kinds: For each graph the number of its kind, if there are several. It borrows only within that.
+        origins: For each graph, the time series behind each of its layers, if all are known.
+        may_be_correlations: Whether the weights look like those, and their time series are not known.
+        has_echo: Whether such weights also share their noise, as correlations do.
+        overlap: The share of their noise that graphs 1, 2, 3 ... places apart have in common.
     """
 
     ties: list[Ties]
@@ -40,6 +50,11 @@ class Series:
     layers: list[np.ndarray] | None = None
     counts: list[np.ndarray] | None = None
     is_anchored: bool = False
+    kinds: np.ndarray | None = None
+    origins: list[list[Origin]] | None = None
+    may_be_correlations: bool = False
+    has_echo: bool = False
+    overlap: tuple[float, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ties)
@@ -61,6 +76,52 @@ class Series:
     def sizes(self) -> np.ndarray:
         """The number of ties of each graph."""
         return np.array([ties.size for ties in self.ties])
+
+    @cached_property
+    def kind_of_graph(self) -> np.ndarray:
+        return np.zeros(len(self), int) if self.kinds is None else self.kinds
+
+    def of_kinds(self, kinds: Sequence[int] | np.ndarray) -> "Series":
+        return replace(self, kinds=np.array(kinds) if np.any(kinds) else None)
+
+    @property
+    def is_of_correlations(self) -> bool:
+        return self.has_echo or bool(self.origins)
+
+    @property
+    def redundancy(self) -> float:
+        """How many times over the ties say the same thing: in windows that overlap, and as correlations."""
+        return (1 + 2 * sum(self.overlap)) * (tuning.REDUNDANCY if self.is_of_correlations else 1)
+
+    @property
+    def slack(self) -> int:
+        """By how many graphs a change may be off and still be the same: one, or half a window."""
+        return max(1, (len(self.overlap) + 1) // 2)
+
+    def remeasured(self, measure: Measure) -> "Series":
+        """The same ties, with the weights that another measure of their time series gives them."""
+        assert self.origins is not None
+        remeasured = []
+        for ties, layers, origins in zip(self.ties, self.layer_of_ties, self.origins, strict=True):
+            weights = np.zeros(ties.size)
+            for layer in np.unique(layers):
+                sources, targets, _ = ties.take(layers == layer).renumbered(self.codes)
+                weights[layers == layer] = origins[layer].weights(measure, sources, targets)
+            remeasured.append(ties._replace(weights=_as_shares(weights)))
+        return replace(self, ties=remeasured)
+
+    def learnt_from(self, fold: int) -> "Series":
+        """What groups are found in while a fold is hidden: this series, or one half of its times."""
+        return self._halves[fold % 2] if self.origins else self
+
+    def tested_on(self, fold: int) -> "Series":
+        """Where that fold's pairs get their weights: this series, or the other half."""
+        return self.learnt_from(fold + 1)
+
+    @cached_property
+    def _halves(self) -> list["Series"]:
+        halves = (self.remeasured(partial(Sample.of_half, half=half)) for half in (0, 1))
+        return [replace(half, origins=None, has_echo=True) for half in halves]
 
     @cached_property
     def signs(self) -> list[int]:
@@ -125,6 +186,16 @@ class Series:
         ties = [ties.take(own) for ties, own in zip(self.ties, rows, strict=True)]
         return replace(self, ties=ties, layers=taken(self.layers), counts=taken(self.counts))
 
+    def of_graphs(self, graphs: Sequence[int] | np.ndarray) -> "Series":
+        """With only those graphs, in that order."""
+
+        def taken(by_graph: list[Any] | None) -> Any:
+            return by_graph and [by_graph[t] for t in graphs]
+
+        names = ("ties", "nodes", "positions", "layers", "counts", "origins")
+        kinds = None if self.kinds is None else self.kinds[graphs]
+        return replace(self, **{name: taken(getattr(self, name)) for name in names}, kinds=kinds)
+
     def counting(self, counts: list[np.ndarray]) -> "Series":
         """With those counts. Ties that count for next to nothing are left out."""
         return replace(self, counts=counts).take([own >= tuning.FAINTEST for own in counts])._linked_only()
@@ -142,6 +213,7 @@ class Series:
             positions=[-1, *self.positions],
             layers=self.layers and [np.empty(0, np.int8), *self.layers],
             counts=self.counts and [np.empty(0), *self.counts],
+            origins=self.origins and [[], *self.origins],
             is_anchored=True,
         )
 
@@ -155,18 +227,38 @@ def as_series(
 ) -> Series:
     """`codes[k]` numbers the nodes of graph k. If any graph is directed, an undirected edge is two arcs."""
     directed = any(graph.directed for graph in graphs)
-    if not any(graph.signed for graph in graphs):
+    positions = [k for k, graph in enumerate(graphs) if graph.has_ties]
+    origins = [[Origin(sample, codes[k])] for k in positions if (sample := graphs[k].sample)]
+    origins = origins if len(origins) == len(positions) else []
+    if not (origins or any(graph.signed for graph in graphs)):
         objective = Modularity()
     elif not isinstance(objective, SignedModularity):
         objective = SignedModularity()
-    positions = [k for k, graph in enumerate(graphs) if graph.has_ties]
     ties = [_ties_of(graphs[k], directed).renumbered(codes[k]) for k in positions]
     linked = _linked([codes[k] for k in positions], ties)
     in_order = _by_first_appearance(linked)  # so that other graphs and nodes change nothing
     number = np.zeros(in_order.max(initial=0) + 1, np.int32)
     number[in_order] = np.arange(len(in_order))
     ties = [each.renumbered(number) for each in ties]
-    return Series(ties, [number[nodes] for nodes in linked], positions, in_order, directed, objective)
+    return Series(
+        ties,
+        [number[nodes] for nodes in linked],
+        positions,
+        in_order,
+        directed,
+        objective,
+        origins=origins or None,
+        may_be_correlations=not origins and all(_may_be_correlations(graphs[k]) for k in positions),
+    )
+
+
+def _may_be_correlations(graph: Graph) -> bool:
+    """Whether the weights have no direction, and lie within ±1 or join nearly all pairs."""
+    if graph.directed or not graph.weighted:
+        return False
+    n_linked = np.count_nonzero(graph.is_linked)
+    is_complete = graph.n_edges >= NEARLY_ALL * math.comb(n_linked, 2)
+    return is_complete or np.abs(graph.matrix.data).max() <= 1 + 1e-6
 
 
 def with_edges_of(series: Series, layers: Sequence[Sequence[Graph]], names: Sequence[Hashable]) -> Series:
@@ -182,14 +274,23 @@ def with_edges_of(series: Series, layers: Sequence[Sequence[Graph]], names: Sequ
         is_known = np.minimum(ties.sources, ties.targets) >= 0  # weights of both signs may have cancelled
         return ties.take(is_known).in_order(series.directed)
 
+    code = {name: at for at, name in enumerate(names)}
+
+    def origins_of(graphs: list[Graph]) -> list[Origin]:
+        return [Origin(g.sample, np.array([code[v] for v in g.nodes], int)) for g in graphs if g.sample]
+
+    origins = [origins_of([layer[k] for layer in layers]) for k in series.positions]
+    are_known = all(len(own) == len(layers) for own in origins)
     parts = [[ties_of(layer[k]) for layer in layers] for k in series.positions]
     numbers = [np.repeat(np.arange(len(layers), dtype=np.int8), [each.size for each in own]) for own in parts]
-    is_signed = any(graph.signed for layer in layers for graph in layer) and not series.objective.signed
+    is_signed = are_known or any(graph.signed for layer in layers for graph in layer)
     return replace(
         series,
         ties=list(map(joined, parts)),
         layers=numbers if len(layers) > 1 else None,
-        objective=SignedModularity() if is_signed else series.objective,
+        objective=SignedModularity() if is_signed and not series.objective.signed else series.objective,
+        origins=origins if are_known else None,
+        may_be_correlations=series.may_be_correlations and not are_known,
     )
 
 
@@ -199,14 +300,18 @@ def _by_first_appearance(listed: list[np.ndarray]) -> np.ndarray:
 
 
 def _ties_of(graph: Graph, as_arcs: bool) -> Ties:
-    """Weights become shares of the heaviest, in single precision: the same whatever unit they came in."""
     ties = Ties(*graph.edges())
     ties = ties.take(ties.sources != ties.targets)
     if as_arcs and not graph.directed:
         ties = joined([ties, Ties(ties.targets, ties.sources, ties.weights)])
-    sizes = np.abs(ties.weights)
-    shares = np.maximum(sizes / sizes.max(initial=0), LIGHTEST).astype(np.float32)
-    return ties._replace(weights=np.sign(ties.weights) * shares.astype(float))
+    return ties._replace(weights=_as_shares(ties.weights))
+
+
+def _as_shares(weights: np.ndarray) -> np.ndarray:
+    """Shares of the heaviest, in single precision: the same whatever unit the weights came in."""
+    sizes = np.abs(weights)
+    shares = np.maximum(sizes / (sizes.max(initial=0) or 1), LIGHTEST).astype(np.float32)
+    return np.copysign(shares.astype(float), weights)
 
 
 def _linked(listed: list[np.ndarray], ties: list[Ties]) -> list[np.ndarray]:

@@ -30,6 +30,8 @@ class Tally(NamedTuple):
         variance: The squared error of the degrees' prediction of their weights.
         blind: The weight of those with an end that lost most of its own weight with the fold. As in a
             star, the search could not place that end, so they say nothing against the groups.
+        echoed: The weight of those that may share their noise with the edges that the groups came from.
+            They say nothing for the groups.
     """
 
     edges: float = 0.0
@@ -38,6 +40,7 @@ class Tally(NamedTuple):
     expected: float = 0.0
     variance: float = 0.0
     blind: float = 0.0
+    echoed: float = 0.0
 
     @property
     def evidence(self) -> float:
@@ -61,6 +64,18 @@ class Tally(NamedTuple):
         return math.log(seen / predicted)
 
     @property
+    def lift(self) -> float:
+        """The share of the weight that the degrees put between groups, and that lies inside."""
+        return (self.inside - self.expected) / max(self.weight - self.expected, 1e-9)
+
+    @property
+    def lift_error(self) -> float:
+        """Its standard error."""
+        share = max(self.inside, self.expected) / self.weight if self.weight else 0.5
+        spread = math.sqrt(self.variance * max(share * (1 - share), 1 / (self.edges + 2)))
+        return spread / max(self.weight - self.expected, 1e-9) or math.inf
+
+    @property
     def independent(self) -> float:
         """How many edges of equal weight in a sparse graph would say as much."""
         return self.weight**2 / self.variance if self.variance else 0.0
@@ -80,10 +95,13 @@ class Tally(NamedTuple):
         return max(self.deviations, 0) + tuning.SIGNIFICANT < would_show and not self.is_mostly_blind
 
     @property
+    def favours_the_groups(self) -> bool:
+        return self.deviations > max(tuning.SIGNIFICANT, math.sqrt(2 * self.edges * tuning.SLIGHT))
+
+    @property
     def verdict(self) -> str:
-        slight = math.sqrt(2 * self.edges * tuning.SLIGHT)
-        if self.deviations > max(tuning.SIGNIFICANT, slight):
-            return STRUCTURE
+        if self.favours_the_groups:
+            return TOO_FEW if self.echoed else STRUCTURE
         return NO_STRUCTURE if self.rules_out(tuning.CLEAR) else TOO_FEW
 
 

@@ -15,7 +15,8 @@ def tally_each(series: Series, settings: Settings, seed: int, n_jobs: int | None
     """How each graph's hidden edges fall, by its position in the family."""
     if not len(series):
         return {}
-    holdout = holdout_for(series, seed, n_jobs) if settings.coupling else Holdout(series, seed, n_jobs)
+    may_echo = settings.coupling or series.may_be_correlations
+    holdout = holdout_for(series, seed, n_jobs) if may_echo else Holdout(series, seed, n_jobs)
     return dict(zip(series.positions, holdout.tally_graphs(settings, range(len(series))), strict=True))
 
 

@@ -10,7 +10,7 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.holdout import Holdout, Probe, spread_probes
 from covns_pymoo.communities.evidence.memory import news_in_a_repeat, novelty, repeats_often
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.tally import Tally, tally, total
+from covns_pymoo.communities.evidence.tally import Tally, total
 
 MORE_PROBES, MOST_PROBES = 8, 400  # a factor and a number
 PRIOR_EDGES = 5  # hidden ones
@@ -67,21 +67,17 @@ def layer_factors(holdout: Holdout, probes: Sequence[Probe], settings: Sequence[
     as the beginning, under each of the `settings`.
     """
     series = holdout.series
-    layers = [series.of_layer(number).scaled(tuning.SCORING_POWER) for number in range(series.n_layers)]
+    layers = [holdout.on(series.of_layer(number)) for number in range(series.n_layers)]
 
     def tallies(factors: list[float], own: Settings) -> list[Tally]:
         guesses = holdout.on(Weighing(factors).applied(series)).guess(probes, own)
-        hidden = list(zip(probes, guesses, strict=True))
-        return [
-            total(tally(ties[t], holdout.folds, fold, guess) for (t, fold), guess in hidden)
-            for ties in layers
-        ]
+        return [total(map(layer.tally_of, probes, guesses)) for layer in layers]
 
     def support(found: list[Tally]) -> float:
         return sum(max(each.deviations, 0) ** 2 for each in found)
 
     alike = [1.0] * series.n_layers
-    largest = np.argsort([-sum(ties.size for ties in layer) for layer in layers], kind="stable")
+    largest = np.argsort([-layer.series.sizes.sum() for layer in layers], kind="stable")
     beginnings = [alike, *np.eye(series.n_layers)[largest[:MOST_TRIED_ALONE]].tolist()]
     tried = [(tallies(factors, own), own) for own in settings for factors in beginnings]
     found, best = max(tried, key=lambda pair: support(pair[0]))

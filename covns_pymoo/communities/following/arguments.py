@@ -12,7 +12,7 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.model.models import Model, RoleModel, named_model
-from covns_pymoo.communities.order import TIME, Order, order_of
+from covns_pymoo.communities.order import TIME, Order, order_of_family
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError, positive_number, whole_number
@@ -80,7 +80,7 @@ class Arguments:
     def _order(self, graphs: Family) -> Order:
         if self.ordered is not None:
             return Order(bool(self.ordered), is_known=True)
-        return TIME if graphs.is_windowed or self._insists_on_memory else order_of(list(graphs), self.by)
+        return TIME if self._insists_on_memory else order_of_family(graphs, self.by)
 
     @cached_property
     def named_model(self) -> tuple[str, Model]:
@@ -101,14 +101,16 @@ class Arguments:
     def request(self, series: Series, graphs: Family, options: SearchOptions, carries_over: bool) -> Request:
         """`carries_over` says that the series has only the new edges of each graph."""
         given = self._given_numbers(series)
-        order = TIME if carries_over else self._order(graphs)
+        order = TIME if carries_over or (series.overlap and self.ordered is None) else self._order(graphs)
         order_matters = len(series) > 2 and given.get("coupling") not in (0, 1)
         if order.is_known or not order_matters:
             given["ordered"] = order.ordered
         settings = USUAL._replace(ordered=order.ordered)._replace(**given)
         free = tuple(name for name in Settings._fields if name not in (*given, "n_roles"))
         (name, model), lasting = self.named_model, self._lasting(series, carries_over)
-        request = Request(settings, free, self.aim.sizes.n_communities, model, lasting=lasting)
+        may_be_layers = order != TIME and given.get("coupling") not in (0, 1) and not series.overlap
+        count = self.aim.sizes.n_communities
+        request = Request(settings, free, count, model, lasting=lasting, may_be_layers=may_be_layers)
         if isinstance(model, RoleModel):
             if _guides_the_start(options):
                 raise InputError("roles have a start of their own, so they take neither init nor algorithm")
@@ -118,9 +120,13 @@ class Arguments:
 
     def _lasting(self, series: Series, carries_over: bool) -> tuple[int, ...] | None:
         """Where edges carry over, memory is to count them once. Hidden pairs say if the rest last, too."""
+        if self._insists_on_memory and series.origins:
+            raise InputError(
+                "memory is for ties that last, and correlations are measured anew in each window"
+            )
         if self._insists_on_memory and not carries_over:
             return tuple(range(series.n_layers))
-        return None if self.memory else ()
+        return None if self.memory and not (series.origins or series.overlap) else ()
 
     def _given_numbers(self, series: Series) -> dict[str, Any]:
         """The settings that the arguments give, or that the graphs leave no choice about."""

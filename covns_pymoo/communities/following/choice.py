@@ -10,8 +10,8 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Blends, Settings
-from covns_pymoo.communities.evidence.holdout import Holdout, Probe, spread_probes
-from covns_pymoo.communities.evidence.tally import STRUCTURE, total
+from covns_pymoo.communities.evidence.holdout import Holdout, Probe, spread_probes, testable_sizes
+from covns_pymoo.communities.evidence.tally import total
 from covns_pymoo.communities.following.counting import resolution_for
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.score import HiddenPairs, Score
@@ -85,9 +85,9 @@ class Choice:
         if request.free:
             self._climb_all()
             is_order_decided = "ordered" in request.free and self._try_the_other_order()
-            self._best = plainest(self._best, self._nats, request.free, self._holdout.hides_graph)
+            self._best = plainest(self._best, self._nats, request.free, self._holdout.is_of_correlations)
         tally = total(self._holdout.tally(self._probes, self._best))
-        has_structure = tally.verdict == STRUCTURE  # or else the best of the settings is only the luckiest
+        has_structure = tally.favours_the_groups  # or else the best of the settings is only the luckiest
         return Chosen(
             self._best if has_structure else request.settings,
             tally.verdict,
@@ -202,12 +202,12 @@ def probes_for(holdout: Holdout, effort: str, are_roles: bool = False) -> list[P
 
     Whole graphs err as one, so more of those are hidden. Roles are found anew for each fold, so they get few.
     """
-    sizes = holdout.series.sizes
+    sizes = testable_sizes(holdout.series)
     if sizes.sum() <= tuning.EVERY_FOLD_EDGES[effort] and len(sizes) <= MOST_PROBES:
         return [Probe(t, fold) for t in np.flatnonzero(sizes).tolist() for fold in range(tuning.FOLDS)]
     typical = sizes @ sizes / sizes.sum()
     wanted = math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / typical)
-    fewest = min(tuning.FOLDS if holdout.hides_graph else FEWEST_PROBES, len(sizes))
+    fewest = min(tuning.FOLDS if holdout.is_of_correlations else FEWEST_PROBES, len(sizes))
     count = int(np.clip(wanted, fewest, MOST_PROBES))
     n_folds = min(math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / sizes.sum()), tuning.FOLDS)
     return spread_probes(holdout.series, count, n_folds if are_roles else tuning.FOLDS)

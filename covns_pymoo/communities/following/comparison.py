@@ -25,7 +25,8 @@ def held_out_score(plan: Plan, options: SearchOptions) -> float:
     wanted = math.ceil(tuning.HIDDEN_EDGES[options.effort] * tuning.FOLDS / series.sizes.sum())
     probes, labels = [], []
     for fold in range(min(wanted, tuning.FOLDS)):
-        seen = series.take([folds.of(ties.sources, ties.targets) != fold for ties in series.ties])
+        is_seen = [folds.of(ties.sources, ties.targets) != fold for ties in series.ties]
+        seen = series.learnt_from(fold).take(is_seen)
         weighed = replace(plan.weighing.applied(seen), nodes=seen.nodes)
         if weighed.sizes.any():
             run = Run(Plan(seen, weighed, plan.request, Chosen(settings)), options, Monitor())

@@ -6,6 +6,7 @@ import numpy as np
 
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.evidence.numbering import numbered_by_structure
+from covns_pymoo.communities.evidence.overlap import with_shared_noise
 from covns_pymoo.communities.evidence.series import Series, as_series, with_edges_of
 from covns_pymoo.communities.evidence.windows import layers_of, new_edges
 from covns_pymoo.errors import InputError
@@ -34,7 +35,7 @@ def series_to_follow(
     if len(layers) > 1 or any(new):
         counted = [(own or layer)[-len(graphs) :] for own, layer in zip(new, layers, strict=True)]
         series = with_edges_of(series, counted, nodes)
-    return series, any(new)
+    return with_shared_noise(series), any(new)
 
 
 def modularity_of(graph: Graph, labels: np.ndarray, resolution: float, objective: Objective) -> float:

@@ -6,13 +6,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from covns_pymoo.communities.evidence.echo import holdout_for
 from covns_pymoo.communities.evidence.holdout import Holdout
+from covns_pymoo.communities.evidence.kinds import find_kinds
+from covns_pymoo.communities.evidence.numbering import by_first_appearance, sorted_by_structure
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally
 from covns_pymoo.communities.evidence.verdicts import graphs_of_noise
 from covns_pymoo.communities.evidence.weighing import Weighing, lasting_layers, layer_factors
-from covns_pymoo.communities.following.choice import Choice, Chosen, probes_for
+from covns_pymoo.communities.following.choice import CHOOSING, Choice, Chosen, probes_for
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.roles_trial import BETTER, NEEDED, NO_BETTER, try_roles
 from covns_pymoo.communities.search.checkpoint import as_array, as_record
@@ -27,7 +31,7 @@ class Plan(NamedTuple):
     """What a run follows, and how.
 
     Attributes:
-        whole: The series as it was given.
+        whole: The series as it was given, with its kinds. Layers stand in an order that their ties decide.
         series: That as it is weighed, and without the graphs that are noise, which would drown the others.
         request: What was asked, with the model that was taken.
         chosen: The settings.
@@ -44,9 +48,19 @@ class Plan(NamedTuple):
 
     @property
     def for_replicates(self) -> Request:
-        """The request, with the kind of family settled: its order, its model and whether ties last."""
+        """The request, with the kind of family settled: its order, kinds, model and whether ties last."""
         request = self.request.in_order(self.chosen.settings.ordered)
-        return replace(request, may_take_roles=False, lasting=tuple(self.weighing.lasting))
+        return replace(
+            request, may_take_roles=False, lasting=tuple(self.weighing.lasting), may_be_layers=False
+        )
+
+    def kinds(self, n_graphs: int) -> list[int] | None:
+        """That of each graph of the family, if kinds were sought. A graph without ties is of the first."""
+        if not self.request.may_be_layers or self.chosen.settings.n_roles:
+            return None
+        in_order, kinds = np.argsort(self.whole.positions), np.zeros(n_graphs, int)
+        kinds[np.sort(self.whole.positions)] = by_first_appearance(self.whole.kind_of_graph[in_order])
+        return kinds.tolist()
 
 
 class Planner:
@@ -61,19 +75,33 @@ class Planner:
         self._weighing = Weighing(lasting=request.lasting or ())
         self._series = self._weighing.applied(series)
         self._choice: Choice | None = None
+        self._on_the_order: Chosen | None = None
         self._roles = NO_BETTER
         self.tallies: list[Tally] | None = None
 
     @property
     def plan(self) -> Plan:
         chosen = self._choice.chosen if self._choice else Chosen(self._request.settings)
+        if earlier := self._on_the_order:
+            trials = chosen.trials | {"ordered": earlier.trials["ordered"]}
+            chosen = chosen._replace(trials=trials, is_order_assumed=earlier.is_order_assumed)
         return Plan(self._whole, self._series, self._request, chosen, self._weighing, self._roles == BETTER)
 
     def make(self, deadline: float = math.inf) -> Plan:
         """Choose the settings, and again whenever the model or the ties that count have changed."""
         self._deadline = deadline
+        if self._request.may_be_layers and not self._request.settings.n_roles:
+            self._take_kinds(self._decided("kinds", self._find_kinds, []))
+        if "ordered" not in self._request.free:
+            self._sort_layers()
         self._weigh_layers("layers")
         holdout = self._choose("choice")
+
+        chosen = self.plan.chosen
+        if self._request.may_be_layers and "ordered" in self._request.free and not chosen.settings.ordered:
+            self._request, self._on_the_order = self._request.in_order(False), chosen
+            self._sort_layers()
+            holdout = self._choose("choice among layers")
 
         if self._request.may_take_roles:
             self._roles = self._decided("roles", lambda: self._try_roles(holdout), NO_BETTER)
@@ -102,6 +130,30 @@ class Planner:
         if name not in done:
             done[name] = as_array(decide() if time.time() < self._deadline else if_late)
         return as_record(done[name])
+
+    def _find_kinds(self) -> list[int]:
+        self._monitor.show(CHOOSING, None)
+        series = sorted_by_structure(self._whole)
+        kinds = find_kinds(holdout_for(series, FOLD_SEED, self._options.n_jobs))
+        kind_at = dict(zip(series.positions, kinds, strict=True))
+        return [kind_at[k] for k in self._whole.positions]
+
+    def _take_kinds(self, kinds: list[int]) -> None:
+        """Kinds that come one after another could be a change in time. Kinds that alternate are layers."""
+        if not any(kinds):
+            return
+        self._whole = self._whole.of_kinds(kinds)
+        self._request = replace(self._request, may_take_roles=False)
+        do_alternate = np.count_nonzero(np.diff(kinds)) > max(kinds)
+        if do_alternate or not self._request.settings.ordered:
+            self._request = self._request.in_order(False)
+        self._weigh(self._weighing)
+
+    def _sort_layers(self) -> None:
+        """So that the order of the files changes nothing."""
+        if self._request.may_be_layers and not self._request.settings.ordered:
+            self._whole = sorted_by_structure(self._whole)
+            self._weigh(self._weighing)
 
     def _weigh(self, weighing: Weighing) -> None:
         self._weighing, self._series = weighing, weighing.applied(self._whole)

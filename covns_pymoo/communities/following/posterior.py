@@ -62,25 +62,24 @@ def _with_spells_prolonged(path: np.ndarray, nodes: np.ndarray, samples: Iterabl
 
 
 def with_chances(
-    labels: np.ndarray, samples: Sequence[np.ndarray], nodes: np.ndarray, ordered: bool
+    labels: np.ndarray, samples: Sequence[np.ndarray], nodes: np.ndarray, slack: int = 1
 ) -> Paths:
     """The labels of the listed `nodes`, with the share of the samples that agree. NaN if there is none.
 
-    In an ordered family, a change also counts if it is made one of the node's appearances sooner or later.
+    A change also counts if it is made up to `slack` of the node's appearances sooner or later.
     """
     confidence = _share((sample == labels for sample in samples), len(labels))
     order = np.argsort(nodes, kind="stable")  # each node's path, one after another
     path, is_step = labels[order], np.diff(nodes[order]) == 0
-    changes = np.flatnonzero(is_step & (np.diff(path) != 0) & ordered)
-    one_sooner, one_later = np.maximum(changes - 1, 0), np.minimum(changes + 1, len(is_step) - 1)
+    changes, owner = np.flatnonzero(is_step & (np.diff(path) != 0)), nodes[order]
+    nearby = [np.clip(changes + shift, 0, len(is_step) - 1) for shift in range(-slack, slack + 1) if shift]
 
     def takes_the_steps(sample: np.ndarray) -> np.ndarray:
         drawn = sample[order]
         agrees = (drawn[:-1] == path[:-1]) & (drawn[1:] == path[1:])
-        for at in (one_sooner, one_later):
-            agrees[changes] |= (
-                is_step[at] & (drawn[at] == path[changes]) & (drawn[at + 1] == path[changes + 1])
-            )
+        for at in nearby:
+            is_the_same = (drawn[at] == path[changes]) & (drawn[at + 1] == path[changes + 1])
+            agrees[changes] |= is_the_same & is_step[at] & (owner[at] == owner[changes])
         return agrees[is_step]
 
     step_confidence = confidence.copy()  # for a node's first appearance

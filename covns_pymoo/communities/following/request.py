@@ -19,6 +19,7 @@ class Request:
         model: What scores the settings, and draws the paths.
         may_take_roles: Whether hidden pairs may put roles in the place of that model.
         lasting: The layers whose ties count by their novelty, or None to let hidden pairs choose them.
+        may_be_layers: Whether the graphs may be of several kinds, and without an order be sorted anew.
     """
 
     settings: Settings
@@ -27,6 +28,7 @@ class Request:
     model: Model = field(default_factory=Model)
     may_take_roles: bool = False
     lasting: tuple[int, ...] | None = ()
+    may_be_layers: bool = False
 
     def in_order(self, ordered: bool) -> "Request":
         """With the kind of family settled."""

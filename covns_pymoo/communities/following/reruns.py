@@ -1,6 +1,7 @@
 """Running again: on all edges for a steadier answer, and on resampled pairs to see what comes back."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.following.start import Init
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.graphs.samples import Sample
 
 _ON_ALL_EDGES, _REPLICATE, _DEAL = range(3)  # keep the random streams apart
 
@@ -34,13 +36,18 @@ class Reruns(NamedTuple):
     def replicate(self, number: int, monitor: Monitor) -> np.ndarray:
         """Two rows for the whole series: the labels from some of the pairs, and their confidence in percent.
 
-        Of the answer it knows only the kind of family: it finds its own settings and start.
+        Of the answer it knows only the kind of family: it finds its own settings and start. Where the time
+        series are known, it resamples their rows in the place of pairs, and keeps the settings.
         """
-        series = resampled(self.plan.whole, self.options.seed, number)
-        if not series.sizes.any():
-            return np.array([series.listed, np.zeros_like(series.listed)])
         options = replace(self._options(_REPLICATE, number), effort="fast")
-        plan = Planner(series, self.plan.for_replicates, options, monitor).make()
+        if self.plan.series.origins:
+            measure = partial(Sample.resampled, seed=options.seed)
+            plan = self.plan._replace(series=self.plan.series.remeasured(measure))
+        else:
+            series = resampled(self.plan.whole, self.options.seed, number)
+            if not series.sizes.any():
+                return np.array([series.listed, np.zeros_like(series.listed)])
+            plan = Planner(series, self.plan.for_replicates, options, monitor).make()
         run = Run(plan, options, monitor)
         run.follow()
         paths = completed(plan, run.paths())

@@ -83,7 +83,8 @@ class Run:
         """The answer for the listed nodes of the plan's series."""
         if not self._series.sizes.any():
             return Paths(np.empty(0, np.int32), np.empty(0), np.empty(0))
-        return with_chances(self._labels(), self.samples, self._series.listed, self._settings.ordered)
+        slack = self._series.slack if self._settings.ordered else 0
+        return with_chances(self._labels(), self.samples, self._series.listed, slack)
 
     def _labels(self) -> np.ndarray:
         if self._sampler is None:

@@ -63,7 +63,7 @@ class HiddenPairs:
         self._series, self._folds, self._probes = series, folds, probes
         ties = [series.ties[probe.graph] for probe in probes]
         nodes = [series.nodes[probe.graph] for probe in probes]
-        self._layout = Layout(replace(series, ties=ties, nodes=nodes, layers=None, counts=None))
+        self._layout = Layout(replace(series, ties=ties, nodes=nodes, layers=None, counts=None, kinds=None))
         self._seen_edges: dict[float, list[Edges]] = {}
         self._by_sign = [self._pairs_of_sign(sign) for sign in series.signs]
         hidden = joined([each.hidden for each in self._by_sign]).renumbered(self._layout.node)
@@ -105,8 +105,10 @@ class HiddenPairs:
     def _edges(self, weight_power: float) -> list[Edges]:
         """What the terms are fitted to."""
         if weight_power not in self._seen_edges:
-            scaled = self._series.scaled(weight_power)
-            seen = [self._folds.seen(scaled[graph], fold) for graph, fold in self._probes]
+            seen = [
+                self._folds.seen(self._series.tested_on(fold).scaled(weight_power)[graph], fold)
+                for graph, fold in self._probes
+            ]
             self._seen_edges[weight_power] = edges_of(self._layout, seen)
         return self._seen_edges[weight_power]
 
@@ -115,7 +117,7 @@ class HiddenPairs:
         for_each_edge = REFERENCE_PAIRS / len(series.signs) / self._layout.series.sizes.sum()
         hidden, reference = [], []
         for graph, fold in self._probes:
-            ties = series.scaled(tuning.SCORING_POWER)[graph].of_sign(sign)
+            ties = series.tested_on(fold).scaled(tuning.SCORING_POWER)[graph].of_sign(sign)
             own = self._folds.hidden(ties, fold)
             count = min(int(for_each_edge * series.sizes[graph]), MOST_FOR_A_HIDDEN_EDGE * own.size) + 1
             drawn = (

@@ -1,6 +1,6 @@
 """Where paths start: a partition of each blend, from one descent or from a multitasking search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -22,7 +22,9 @@ from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.threads import count_jobs, map_threads
 
 MOST_EDGES_AT_ONCE = 8_000_000  # blends overlap, so those of a large family are made and solved in batches
-Init = Sequence[Partition | None] | None  # for each graph, with −1 for a label that is not known
+Init = (
+    Mapping[int, Partition | None] | None
+)  # by position in the family, with −1 for a label that is not known
 Tasks = dict[int, CommunityDetection]  # blends, by the graph that they are centred on
 
 
@@ -52,7 +54,8 @@ class Start:
         """Solve those that are left together. Ctrl-C passes through, and leaves the best so far."""
         for tasks in self._batches():
             seconds = options.time_limit and options.time_limit * len(tasks) / len(self._solved)
-            starts = [_start_of(task, init[t]) for t, task in tasks.items()] if init else None
+            positions = self._blends.series.positions
+            starts = [_start_of(task, init[positions[t]]) for t, task in tasks.items()] if init else None
             search = Search(list(tasks.values()), replace(options, time_limit=seconds), starts, epochs)
             search.run(monitor)
             gains, at = sparse.coo_array(search.helped()), np.array(list(tasks))
@@ -100,7 +103,7 @@ class Start:
             served = [series.nodes[graph] for graph in np.flatnonzero(representatives == t)]
             nodes.append(np.unique(np.concatenate([found.nodes, *served])))
             labels.append(found.labels_of(nodes[-1]))
-        ids = carry_ids(nodes, labels, series.n_nodes)
+        ids = carry_ids(nodes, labels, series.n_nodes, kinds=series.kind_of_graph[self._solved])
         matched = dict(zip(self._solved, map(Partition, nodes, ids), strict=True))
         graphs = zip(representatives.tolist(), series.nodes, strict=True)
         return np.concatenate([matched[t].labels_of(own) for t, own in graphs])
@@ -124,7 +127,7 @@ class RoleStart(Start):
             return
         blends, series = self._blends, self._blends.series
         monitor.show(SEARCHING, None)
-        finder = RoleFinder(blends.sum, series.n_nodes, series.directed)
+        finder = RoleFinder(blends.sum_for(0), series.n_nodes, series.directed)
         attempts, random = tuning.ROLE_ATTEMPTS[options.effort], np.random.default_rng(options.seed)
         usual = finder.find(blends.settings.n_roles, attempts, random)
         labels = []

@@ -1,7 +1,7 @@
 """Going on from a checkpoint of an earlier format.
 
 Format 1 had another model, so its settings and labels are the start. Neither it nor format 2 knew memory or
-roles, so such a run ends without them.
+roles, and format 3 knew neither kinds nor windows that share their noise. Such a run ends without them.
 """
 
 import math
@@ -19,14 +19,13 @@ from covns_pymoo.communities.search.checkpoint import as_array
 from covns_pymoo.communities.search.monitor import Monitor
 
 
-def is_of_an_earlier_release(monitor: Monitor) -> bool:
-    """Whether the run began under format 1 or 2. Later checkpoints of that run say so too."""
+def first_format(monitor: Monitor) -> int:
+    """The format under which the run began, with 2 for 1 too. Later checkpoints of that run say so too."""
     done = monitor.done
     if "noise" in done:
         done["graphs of noise"] = as_array(done.pop("noise").tolist())
-    if monitor.format < 3:
-        done["began earlier"] = np.array(True)
-    return "began earlier" in done
+    first = 2 if done.pop("began earlier", False) else max(monitor.format, 2)
+    return int(done.setdefault("first format", np.array(first)))
 
 
 def upgrade_choice(monitor: Monitor, request: Request) -> Settings | None:

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.descents import as_network, null_strengths
 from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.model.groups import Groups
@@ -24,6 +25,8 @@ class Edges:
         totals: The weight of each graph.
         typical: For each graph, the variance of a pair's weight over its mean, given only the degrees.
             It is 1 in a sparse graph without weights.
+        redundancy: How many times over the edges say the same thing. It is 1 unless they are correlations.
+        alikeness: The correlation of the noise on a node's edges to two members of one group, likewise 0.
     """
 
     def __init__(self, layout: Layout, graphs: list[Ties], sign: int, resolution: float) -> None:
@@ -31,6 +34,8 @@ class Edges:
         self.sign = sign
         self.resolution = resolution
         self.directed = layout.series.directed
+        self.redundancy = layout.series.redundancy
+        self.alikeness = tuning.ALIKENESS * layout.series.is_of_correlations
         ties = self._ties()
         self.links = ties.links(len(layout.node))
         self.strengths = null_strengths(ties, layout.graph, self.directed)

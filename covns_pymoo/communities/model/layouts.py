@@ -25,6 +25,7 @@ class Layout:
         node: The node of each slot.
         graph: The graph of each slot, counted from 0.
         n_graphs: The number of those.
+        owner: For each slot, a number for its node and the kind of its graph. Parents have the same.
         parent: The parent of each slot, or −1.
         gap: The number of steps from each slot's parent to it.
         coupling: The setting of that name.
@@ -38,6 +39,7 @@ class Layout:
         self.coupling = coupling
         self.node, self.graph = self._slots()
         self.n_graphs = int(self.graph.max()) + 1
+        self.owner = self._kind_of_graph()[self.graph] * np.int64(series.n_nodes) + self.node
         self.parent = self._parents()
         self.children = np.flatnonzero(self.parent != NO_PARENT)
         self.gap = np.ones(len(self.node), np.int32)
@@ -48,6 +50,9 @@ class Layout:
         """The node and the graph of each slot."""
         sizes = [len(nodes) for nodes in self.series.nodes]
         return self.series.listed, np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+
+    def _kind_of_graph(self) -> np.ndarray:
+        return self.series.kind_of_graph
 
     def _parents(self) -> np.ndarray:
         return np.full(len(self.node), NO_PARENT)
@@ -61,7 +66,7 @@ class Layout:
     def trees(self) -> Trees:
         """The slots that are drawn together, for the kernel."""
         is_root = self.parent == NO_PARENT
-        order = np.lexsort((~is_root, self.node))
+        order = np.lexsort((~is_root, self.owner))
         starts = np.flatnonzero(np.append(is_root[order], True))
         return Trees(
             starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain, self.series.is_anchored
@@ -91,8 +96,8 @@ class Chain(Layout):
     keeps_start = False
 
     def _parents(self) -> np.ndarray:
-        order = np.argsort(self.node, kind="stable")
-        follows = self.node[order[1:]] == self.node[order[:-1]]
+        order = np.argsort(self.owner, kind="stable")
+        follows = self.owner[order[1:]] == self.owner[order[:-1]]
         parent = np.full(len(self.node), NO_PARENT)
         parent[order[1:][follows]] = order[:-1][follows]
         return parent
@@ -114,7 +119,7 @@ class Chain(Layout):
 class Star(Layout):
     """Layers or subjects: each node has one more slot for its usual group, the parent of all its others.
 
-    Those slots come last, as a graph without edges.
+    Those slots come last, as a graph without edges for each kind.
     """
 
     is_chain = False
@@ -122,24 +127,30 @@ class Star(Layout):
 
     def _slots(self) -> tuple[np.ndarray, np.ndarray]:
         node, graph = super()._slots()
-        everyone = np.unique(node)
-        return np.append(node, everyone), np.append(graph, np.full(len(everyone), len(self.series), np.int32))
+        n_nodes = np.int64(self.series.n_nodes)
+        kind, everyone = np.divmod(np.unique(self.series.kind_of_graph[graph] * n_nodes + node), n_nodes)
+        usual_graph = len(self.series) + kind
+        return np.append(node, everyone.astype(node.dtype)), np.append(graph, usual_graph.astype(np.int32))
+
+    def _kind_of_graph(self) -> np.ndarray:
+        kinds = self.series.kind_of_graph
+        return np.append(kinds, np.arange(kinds.max() + 1))
 
     def _parents(self) -> np.ndarray:
         count = len(self.listed)
         parent = np.full(len(self.node), NO_PARENT)
-        parent[:count] = count + np.searchsorted(self.node[count:], self.node[:count])
+        parent[:count] = count + np.searchsorted(self.owner[count:], self.owner[:count])
         return parent
 
     def slot_labels(self, labels: np.ndarray) -> np.ndarray:
-        return np.append(labels, commonest(self.series.listed, labels)).astype(np.int32)
+        return np.append(labels, commonest(self.owner[self.listed], labels)).astype(np.int32)
 
     def with_usual_groups(self, labels: np.ndarray) -> np.ndarray:
         return self.slot_labels(labels[self.listed])
 
     def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
         """A node that is away counts for its usual group."""
-        roots = np.arange(len(self.listed), len(self.node))
+        roots = np.flatnonzero(self.graph == len(self.series) + self.series.kind_of_graph[t])
         return roots[~np.isin(self.node[roots], self.series.nodes[t])]
 
 

@@ -19,6 +19,7 @@ from typing import Any
 from covns_pymoo.communities import tables
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.measures import node_measures
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
 from covns_pymoo.communities.search import checkpoint
 from covns_pymoo.communities.state import container
@@ -63,7 +64,7 @@ class Output:
         self.summary, self.page = folder / "summary.json", folder / "report.html"
         self.moves, self.differences = folder / "moves.csv", folder / "differences.csv"
         self.checkpoint, self.state = folder / checkpoint.FILE_NAME, folder / container.FILE_NAME
-        self.revisions = folder / "revisions.csv"
+        self.revisions, self.node_table = folder / "revisions.csv", folder / "node_table.csv"
         self.written: list[Path] = []
         self.report = options.report
         self.exports: dict[Path, tuple[int, str]] = {}
@@ -73,7 +74,7 @@ class Output:
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
         paths = [self.communities, self.events, self.summary, self.checkpoint, self.state, *self.exports]
-        paths += [self.moves, self.differences] * options.moves
+        paths += [self.node_table, *[self.moves, self.differences] * options.moves]
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
         )
@@ -90,6 +91,7 @@ class Output:
             ),  # the first to be drafted is the last to be replaced
             self.communities: partial(_write_csv, header=header, rows=_membership_rows(found)),
             self.events: _table(Event, found.lineage.events),
+            self.node_table: partial(_write_node_table, found=found),
             self.summary: lambda draft: draft.write_text(text, encoding="utf-8"),
         }
         if found.tracks:
@@ -127,6 +129,18 @@ def _membership_rows(found: Findings) -> Iterator[tuple[object, ...]]:
         more: list[Iterable[object]] = [ids[k].tolist() for ids in found.lower_ids.values()]
         more += [map(_share, found.node_confidence[k].tolist())] if found.tracks else []
         yield from zip(repeat(guard(name)), map(guard, graph.nodes), found.ids[k].tolist(), *more)
+
+
+def _write_node_table(path: Path, found: Findings) -> None:
+    columns = node_measures(found)
+    cells = [map(_measure, values.tolist()) for values in columns.values()]
+    _write_csv(path, ["node", *columns], zip(map(guard, found.timeline.nodes), *cells, strict=True))
+
+
+def _measure(value: float) -> object:
+    if isinstance(value, int):
+        return value
+    return "" if math.isnan(value) else f"{value:z.9g}"
 
 
 def _table(row: Any, rows: Iterable[Sequence[Any]]) -> Callable[[Path], None]:

@@ -10,16 +10,17 @@ import numpy as np
 
 from covns_pymoo import __version__
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE
 from covns_pymoo.communities.findings import Findings, Revisions, Tracks
 from covns_pymoo.communities.tables import change_point_rows
+from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.safe_text import printable
 
 FORMAT = 1
 NOISY_ARI = 0.6
-SURE = 0.8  # a node or a move of less confidence is shown as uncertain
 
 
 def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None) -> dict[str, Any]:
@@ -68,6 +69,8 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
     moves = np.bincount(found.timeline.entries.graph[found.lineage.moves.entry], minlength=len(found))
     tallies = [None] * len(found) if found.interrupted else found.tallies
     for k, (entry, tally) in enumerate(zip(graphs, tallies, strict=True)):
+        if tracks.kinds and any(tracks.kinds):
+            entry["kind"] = tracks.kinds[k]
         entry["moves"] = int(moves[k])
         entry["confidence"] = _number(float(found.node_confidence[k].mean())) if entry["edges"] else None
         entry["evidence"], entry["verdict"] = (tally.evidence, tally.verdict) if tally else (None, None)
@@ -79,6 +82,8 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
         "chosen": [name for name in chosen.trials if name not in assumed],
         "assumed": assumed,
         "roles_predict_better": tracks.roles_predict_better,
+        "kinds": len(set(tracks.kinds or [0])),
+        "caution": caution(found),
         "replicates": tracks.n_replicates,
         "stability": _number(found.stability),
         "sure_moves": _sure_moves(found, tracks),
@@ -126,7 +131,7 @@ def doubt_of_confidence(summary: dict[str, Any]) -> str | None:
 
 
 def words_on_the_model(summary: dict[str, Any]) -> list[str]:
-    """Plain words on roles, memory and layers through time, where a run of `track` has any."""
+    """Plain words on roles, kinds, memory and layers, where a run of `track` has any."""
     settings, words = summary["settings"], []
     if "n_roles" in settings:
         words.append("The groups are roles: their members link alike, and not necessarily to each other.")
@@ -135,6 +140,8 @@ def words_on_the_model(summary: dict[str, Any]) -> list[str]:
             "Roles predict hidden edges better than these communities. They allow for groups that deal with "
             "each other, and are often finer. To see them, give --model roles."
         )
+    if summary["kinds"] > 1:
+        words.append(f"The graphs are of {summary['kinds']} kinds, and each kind has groups of its own.")
     if settings["memory"]:
         words.append("Ties last from graph to graph, so only what is new in a graph counts there.")
     if layers := settings.get("layers"):

@@ -1,7 +1,7 @@
 """What to optimise, and under which constraints: checked once, and shared by every command."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -55,6 +55,10 @@ class Aim:
         return (
             isinstance(self.instance, Modularity) and type(self.instance).__module__ == Modularity.__module__
         )
+
+    def for_correlations(self) -> "Aim":
+        """With the signed objective in the place of the default."""
+        return replace(self, objective="signed") if self.name == "modularity" else self
 
     def reading(self) -> dict[str, Any]:
         """The options of `read_graphs` that the objective implies."""

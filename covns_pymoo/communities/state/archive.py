@@ -82,7 +82,9 @@ def _arguments(folder: Path, summary: dict[str, Any]) -> dict[str, Any]:
 
     settings, is_tracked = dict(summary["settings"]), "verdict" in summary
     series = [""] * len(family) if is_tracked else list(map(_series_of, family, figures.values()))
-    timeline = Timeline(list(family), list(family.values()), series, settings.get("ordered", True))
+    timeline = Timeline(
+        list(family), list(family.values()), series, settings.get("ordered", True), _kinds(summary)
+    )
     lineage, events = Record(timeline, column("community", int)), _rows(folder / "events.csv")
     require(lineage.entry_ids.min() >= 0)
     lineage.events = list(map(_event, events))
@@ -104,6 +106,10 @@ def _arguments(folder: Path, summary: dict[str, Any]) -> dict[str, Any]:
         "lineage": lineage,
         "tracks": tracks,
     }
+
+
+def _kinds(summary: dict[str, Any]) -> list[int]:
+    return [int(each.get("kind", 0)) for each in summary["graphs"]]
 
 
 def _series_of(name: str, figures: dict[str, Any]) -> str:
@@ -147,7 +153,7 @@ def _tracks(
     confidence = Recurrence._make([np.concatenate(of_nodes), *of_changes, _number(summary.get("stability"))])
     settings = Settings(**{name: x for name, x in summary["settings"].items() if name in Settings._fields})
     chosen = Chosen(settings, summary["verdict"], summary["evidence"] or 0.0)
-    return Tracks(confidence, summary.get("replicates", 0), chosen, tallies=None)
+    return Tracks(confidence, summary.get("replicates", 0), chosen, tallies=None, kinds=_kinds(summary))
 
 
 def _rows(path: Path) -> Rows:

@@ -13,6 +13,7 @@ from covns_pymoo.communities.state.container import packed, require, require_pos
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph, Window
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.samples import Recording, Sample
 
 
 def store_family(family: Family) -> tuple[dict[str, Any], State]:
@@ -20,6 +21,7 @@ def store_family(family: Family) -> tuple[dict[str, Any], State]:
     layers = layers_of(family)
     graphs = [graph for layer in layers.values() for graph in layer]
     windows = [graph.window and [*graph.window[:-1], bool(graph.window.entering)] for graph in graphs]
+    of_samples, recordings = _store_samples(graphs)
     graphs += [graph.window.entering for graph in graphs if graph.window and graph.window.entering]
     nodes, codes = number_nodes(graphs)
     sources, targets, weights = zip(*(graph.edges() for graph in graphs), strict=True)
@@ -32,8 +34,9 @@ def store_family(family: Family) -> tuple[dict[str, Any], State]:
         "windows": as_json(windows),
         "directed": [graph.directed for graph in graphs],
         "nodes": as_json(list(nodes)),
+        **of_samples,
     }
-    arrays = packed("nodes", codes, np.int32)
+    arrays = recordings | packed("nodes", codes, np.int32)
     arrays |= packed("sources", list(sources), np.int32) | packed("targets", list(targets), np.int32)
     own_weights = [own if graph.weighted else own[:0] for graph, own in zip(graphs, weights, strict=True)]
     return record, arrays | packed("weights", own_weights, np.float64)
@@ -61,6 +64,8 @@ def restore_family(record: dict[str, Any], arrays: State) -> Family:
             entering=next(entering) if window[-1] else None
         )
 
+    _restore_samples(graphs, record, arrays)
+
     like = Family()
     like.is_windowed = bool(record["is_windowed"])
     like.reading = Reading(**{name: _hashable(value) for name, value in record["reading"].items()})
@@ -70,6 +75,27 @@ def restore_family(record: dict[str, Any], arrays: State) -> Family:
     family = with_layers(names, layers, like)
     family.series = dict(zip(names, record["series"], strict=True))
     return family
+
+
+def _store_samples(graphs: list[Graph]) -> tuple[dict[str, Any], State]:
+    """The time series behind those graphs that are correlations."""
+    samples = {k: graph.sample for k, graph in enumerate(graphs) if graph.sample}
+    number = {each: at for at, each in enumerate(dict.fromkeys(own.recording for own in samples.values()))}
+    record = {
+        "recordings": [[each.span, each.key] for each in number],
+        "samples": [[k, number[recording], start, stop] for k, (recording, start, stop) in samples.items()],
+    }
+    return record, {f"recording {at}": each.values for each, at in number.items()}
+
+
+def _restore_samples(graphs: list[Graph], record: dict[str, Any], arrays: State) -> None:
+    recordings = [
+        Recording(arrays[f"recording {at}"].astype(float), int(span), int(key))
+        for at, (span, key) in enumerate(record.get("recordings", ()))
+    ]
+    for k, number, start, stop in record.get("samples", ()):
+        graphs[k].sample = sample = Sample(recordings[number], int(start), int(stop))
+        require(sample.values.shape == (stop - start, graphs[k].n_nodes))
 
 
 def as_json(value: Any) -> Any:

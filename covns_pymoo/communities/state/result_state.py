@@ -68,6 +68,8 @@ def _record_of_tracks(found: Findings, tracks: Tracks) -> dict[str, Any]:
         "weighing": tracks.weighing,
         "carries_over": tracks.carries_over,
         "roles_predict_better": tracks.roles_predict_better,
+        "kinds": tracks.kinds,
+        "has_echo": tracks.has_echo,
         "replicates": tracks.n_replicates,
         "stability": tracks.confidence.stability,
         "tallies": None if found.interrupted else found.tallies,
@@ -86,7 +88,9 @@ def read_state(path: Path) -> dict[str, Any]:
 def _arguments(record: dict[str, Any], arrays: State) -> dict[str, Any]:
     family = restore_family(record["family"], arrays)
     graphs, count = list(family.values()), len(family)
-    timeline = Timeline(list(family), graphs, list(family.series.values()), bool(record["ordered"]))
+    kinds = (record["tracks"] or {}).get("kinds")
+    require(kinds is None or (len(kinds) == count and set(kinds) == set(range(max(kinds) + 1))))
+    timeline = Timeline(list(family), graphs, list(family.series.values()), bool(record["ordered"]), kinds)
     lineage = _lineage(timeline, record, arrays)
     by_graph: dict[str, Any] = {
         name: arrays[name].astype(float).tolist()
@@ -155,4 +159,6 @@ def _tracks(record: dict[str, Any], arrays: State, lineage: Record) -> Tracks:
         weighing=Weighing(*record["weighing"]),
         carries_over=bool(record["carries_over"]),
         roles_predict_better=bool(record["roles_predict_better"]),
+        kinds=record.get("kinds"),
+        has_echo=bool(record.get("has_echo")),
     )

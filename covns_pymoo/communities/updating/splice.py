@@ -15,17 +15,22 @@ from covns_pymoo.communities.output.charts.view import View
 from covns_pymoo.communities.result import Communities
 
 
-def later_lineage(found: Communities, growth: Growth, members: Sequence[dict[Hashable, int]]) -> Record:
+def later_lineage(
+    found: Communities, growth: Growth, members: Sequence[dict[Hashable, int]], kinds: list[int] | None = None
+) -> Record:
     """`members` has the labels of each graph after those that stay: its nodes first, then any unseen."""
     family, n_kept = growth
-    timeline = Timeline(list(family), list(family.values()), [""] * len(family), found.timeline.ordered)
+    timeline = Timeline(
+        list(family), list(family.values()), [""] * len(family), found.timeline.ordered, kinds
+    )
     code = {node: at for at, node in enumerate(timeline.nodes)}
     n_known = max(n_kept, 1)  # even if no graph stays, the ids follow the earlier ones
     tables = _earlier_tables(found, timeline, n_known)
     tables += [np.array([[code[node] for node in own], list(own.values())], int) for own in members]
 
     nodes, labels = zip(*tables, strict=True)
-    carried = carry_ids(nodes, labels, len(timeline.nodes), n_known)
+    kind_of_table = np.append(timeline.kinds[:n_known], timeline.kinds[n_kept:])
+    carried = carry_ids(nodes, labels, len(timeline.nodes), n_known, kind_of_table)
     ids, unseen = [], []
     for at, listed in enumerate(timeline.codes, n_known - n_kept):
         ids.append(carried[at][: len(listed)])

@@ -24,6 +24,7 @@ from covns_pymoo.communities.following.reruns import Reruns
 from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.updating.later_kinds import later_kinds
 from covns_pymoo.communities.updating.splice import recoding
 from covns_pymoo.communities.updating.suitability import warn_if_unsuited
 
@@ -36,6 +37,7 @@ class Tail:
     Attributes:
         first: The position in the family of its first graph.
         timeline: Its graphs.
+        kinds: That of each graph of the family, if any were sought. Among several, the tail is all layers.
         plan: What was followed.
         tallies: Of each graph after those that stay, or None for one without ties.
         answer: The paths of the plan's whole series.
@@ -46,11 +48,13 @@ class Tail:
     def __init__(self, found: Findings, growth: Growth, options: SearchOptions, monitor: Monitor) -> None:
         self._found, self._options, self._monitor = found, options, monitor
         family, n_kept = growth
-        self.first = _first_of_the_tail(found, n_kept)
+        self.kinds = later_kinds(found, family)
+        self.first = 0 if found.timeline.kinds.any() else _first_of_the_tail(found, n_kept)
         self._n_old = n_kept - self.first
         names, graphs = list(family)[self.first :], list(family.values())[self.first :]
-        self.timeline = Timeline(names, graphs, [""] * len(names), found.timeline.ordered)
-        self.plan = found.plan_for(family, self.first)
+        kinds = self.kinds and self.kinds[self.first :]
+        self.timeline = Timeline(names, graphs, [""] * len(names), found.timeline.ordered, kinds)
+        self.plan = found.plan_for(family, self.first, self.kinds)
         self._screen()
         self._follow()
         count = found.settings["replicates"] if self.plan.series.sizes.any() else 0

@@ -14,6 +14,7 @@ from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
 from covns_pymoo.communities.confidence import combined, unknown, witness
 from covns_pymoo.communities.following.answer import by_graph
 from covns_pymoo.communities.following.material import modularity_of
+from covns_pymoo.communities.following.posterior import Paths
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -30,7 +31,7 @@ def update_tracked(
     if len(found.timeline.followed) == 1:
         warn("the settings are those of a single graph, so none borrows from another; consider a new run")
     tail = Tail(found, growth, options, monitor)
-    lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :])
+    lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :], tail.kinds)
 
     new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)
     past = {
@@ -42,7 +43,8 @@ def update_tracked(
         **{part: np.append(own, getattr(new, part)) for part, own in past.items()},
         stability=_mean(found.stability, new.stability, share_kept),
     )
-    tracks = found.tracks._replace(confidence=confidence, tallies=[*found.tallies[:n_kept], *tail.tallies])
+    tallies = [*found.tallies[:n_kept], *tail.tallies]
+    tracks = found.tracks._replace(confidence=confidence, tallies=tallies, kinds=tail.kinds)
 
     graphs, resolution = list(family.values())[n_kept:], tail.plan.chosen.settings.resolution
     labels, objective = lineage.ids[n_kept:], found.goal.objective
@@ -91,10 +93,12 @@ def _confidence(tail: Tail, answer: Lineage, n_old: int) -> Recurrence:
     A change that only corrects the last old graph is in neither, and so gets no confidence.
     """
     draws = tail.samples or [tail.answer]
-    own, seen = (
-        recurrence(answer, (witness(tail.plan, tail.timeline, paths) for paths in others)) or unknown(answer)
-        for others in (draws, tail.replicates)
-    )
+
+    def among(others: list[Paths]) -> Recurrence:
+        witnesses = (witness(tail.plan, tail.timeline, paths) for paths in others)
+        return recurrence(answer, witnesses, tail.plan.whole.slack) or unknown(answer)
+
+    own, seen = among(draws), among(tail.replicates)
     chances = np.concatenate(
         [each.confidence for each in by_graph(tail.plan, tail.answer, tail.timeline.codes)]
     )

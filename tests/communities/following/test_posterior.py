@@ -25,8 +25,6 @@ def test_a_change_is_kept_only_if_the_samples_clearly_favour_it():
 
 def test_a_move_one_appearance_off_counts_only_in_time():
     samples = samples_of((6, [0, 0, 1, 1]), (3, [0, 1, 1, 1]), (1, [0, 0, 0, 0]))
-    in_time, among_layers = (
-        with_chances(samples[0], samples, np.zeros(4, int), way) for way in (True, False)
-    )
+    in_time, among_layers = (with_chances(samples[0], samples, np.zeros(4, int), way) for way in (1, 0))
     assert in_time.confidence.tolist() == [1, 0.7, 0.9, 0.9]
     assert (in_time.step_confidence[2], among_layers.step_confidence[2]) == (0.9, 0.6)

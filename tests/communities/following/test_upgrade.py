@@ -29,7 +29,7 @@ def resumed(sample, folder):
     return json.loads((folder / "summary.json").read_text())
 
 
-@pytest.mark.parametrize("sample", ["choice", "search", "paths", "format2", "format3"])
+@pytest.mark.parametrize("sample", ["choice", "search", "paths", "format2", "format3", "format4"])
 def test_a_stored_checkpoint_resumes_to_the_groups_of_its_release(sample, tmp_path):
     summary, released = (
         resumed(sample, tmp_path),

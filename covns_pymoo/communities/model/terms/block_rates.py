@@ -32,7 +32,8 @@ class BlockRates:
     def fit(self, groups: Groups) -> Mixing:
         sent = self._sent(groups)
         observed, expected = self._blocks(groups, sent)
-        dispersion = (self._edges.typical * self._overdispersion(groups, sent, observed))[:, None, None]
+        factor = self._edges.redundancy * self._overdispersion(groups, sent, observed)
+        dispersion = (self._edges.typical * factor)[:, None, None]
         usual = (observed.sum(axis=0) + dispersion.mean()) / (expected.sum(axis=0) + dispersion.mean())
         prior = tuning.PRIOR_EDGES * dispersion
         self._rates = (observed + prior) / (expected + prior / usual)

@@ -26,11 +26,11 @@ class PlantedPartition:
         inside_by_slot = edges.inside_by_slot(groups)
         inside, expected = groups.sum_by_cell(inside_by_slot) / 2, edges.expected(groups)
         self._n_nodes = groups.sum_by_graph(groups.sizes)
-        self._dispersion = edges.typical * self._overdispersion(groups, inside_by_slot)
+        self._dispersion = edges.typical * edges.redundancy * self._overdispersion(groups, inside_by_slot)
         self._between, self._excess = self._rates_of_graphs(groups, inside, expected)
         within, between = self._within(groups, inside, expected), self._between[groups.graph]
         self._log_ratio = np.log(within / between)
-        dispersion = self._dispersion[groups.graph]
+        dispersion = self._dispersion[groups.graph] * self._design_effects(groups)
         penalty = within - between
         if edges.sign > 0:  # or else the small groups that a high resolution asks for would drain into larger
             penalty = np.maximum(penalty, np.minimum(edges.resolution, within) * self._log_ratio)
@@ -53,6 +53,15 @@ class PlantedPartition:
         errors = inside_by_slot - share * self._volumes
         seen = np.sum(errors**2 / self._edges.typical[groups.layout.graph])
         return max((seen + 1) / (self._volumes @ (share * (1 - share)) + 1), 1.0)
+
+    def _design_effects(self, groups: Groups) -> np.ndarray:
+        """Of each cell, beside that of a typical node. Edges that err alike tell less, the more there are.
+
+        Without this, a large group would draw in the members of any that correlates with it by chance.
+        """
+        typical = groups.sum_by_graph(groups.sizes**2) / np.maximum(self._n_nodes, 1)
+        own, usual = (1 + self._edges.alikeness * np.maximum(n - 1, 0) for n in (groups.sizes, typical))
+        return own / usual[groups.graph]
 
     def _rates_of_graphs(
         self, groups: Groups, inside: np.ndarray, expected: np.ndarray

@@ -13,7 +13,7 @@ from covns_pymoo.communities.output.charts.view import (
     scaled_edges,
     strengths,
 )
-from covns_pymoo.communities.output.summary import SURE
+from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.safe_text import printable
 
 MOST_NODES = 500

@@ -22,13 +22,13 @@ from covns_pymoo.communities.output.charts.view import COLORED, View
 from covns_pymoo.communities.output.report.answer import answer
 from covns_pymoo.communities.output.report.nesting import nested
 from covns_pymoo.communities.output.summary import (
-    SURE,
     doubt_of_confidence,
     folded,
     is_noisy,
     words_on_the_model,
 )
 from covns_pymoo.communities.tables import EventRow, event_rows
+from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.safe_text import printable
 
 MOST_GROUPS = 200

@@ -10,9 +10,9 @@ import numpy as np
 from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.output.charts.view import View
-from covns_pymoo.communities.output.summary import SURE
 from covns_pymoo.communities.rates import rates_between
 from covns_pymoo.communities.tables import MoveRow, change_point_rows, difference_rows, move_rows
+from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.safe_text import printable
 
 MOST_LASTING = 100

@@ -1,0 +1,127 @@
+"""The measures of nodes that network neuroscience reports, as teneto and the Brain Connectivity Toolbox do.
+
+Each is taken over the graphs that list the node, and that have an edge between two nodes.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from covns_pymoo.communities.compare.lineage import Lineage, Timeline
+from covns_pymoo.communities.compare.moves import NONE
+from covns_pymoo.communities.compare.scores import count_pairs
+from covns_pymoo.communities.compare.usual import usual_ids
+from covns_pymoo.communities.findings import Findings
+from covns_pymoo.errors import InputError
+
+MOST_NODES = 20_000  # in a table of nodes by nodes, which then takes 3 GiB
+
+Measure = Callable[[sparse.csr_array, np.ndarray], np.ndarray]  # from weights and labels, for each node
+
+
+def node_measures(found: Findings) -> dict[str, np.ndarray]:
+    """Columns by name, with a value for each of the timeline's nodes."""
+    timeline, ids = found.timeline, found.lineage.entry_ids
+    is_counted = timeline.entries.step != NONE
+    counts = count_pairs(timeline.entries.node[is_counted], ids[is_counted])
+    columns = {
+        "community": _usual(found.lineage),
+        "flexibility": _flexibility(found),
+        "promiscuity": _promiscuity(*counts[:2], len(timeline.nodes)),
+        "participation": _mean_over_graphs(
+            found, lambda weights, own: _participation(weights.maximum(0), own)
+        ),
+        "within_module_degree": _mean_over_graphs(found, _within_module_degree),
+    }
+    if any(graph.signed for graph in found.graphs):
+        negative = _mean_over_graphs(found, lambda weights, own: _participation(-weights.minimum(0), own))
+        columns["negative_participation"] = negative
+    if not timeline.ordered:
+        columns["categorical_flexibility"] = _categorical_flexibility(
+            counts[0], counts[2], len(timeline.nodes)
+        )
+    return columns
+
+
+def allegiance(found: Findings) -> np.ndarray:
+    """For each two nodes, the share of the graphs with both in which they are together.
+
+    It is NaN if there is no such graph, and on the diagonal.
+    """
+    timeline, n_nodes = found.timeline, len(found.timeline.nodes)
+    if n_nodes > MOST_NODES:
+        raise InputError(
+            f"allegiance is a table of nodes by nodes, for up to {MOST_NODES:,}; there are {n_nodes:,}"
+        )
+    together = np.zeros((n_nodes, n_nodes))
+    is_listed = np.zeros((n_nodes, len(found)))
+    for k in timeline.followed:
+        is_listed[timeline.codes[k], k] = 1
+        ids = np.full(n_nodes, np.nan)
+        ids[timeline.codes[k]] = found.ids[k]
+        together += np.equal.outer(ids, ids)
+    shares = _ratio(together, is_listed @ is_listed.T)
+    np.fill_diagonal(shares, np.nan)
+    return shares
+
+
+def _ratio(counts: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    return np.divide(counts, totals, out=np.full(counts.shape, np.nan), where=totals > 0)
+
+
+def _usual(lineage: Lineage) -> np.ndarray:
+    timeline, entries = lineage.timeline, lineage.timeline.entries
+    of_entries = usual_ids(entries, lineage.entry_ids, timeline.precedence, entries.node)
+    usual, is_counted = np.zeros(len(timeline.nodes), int), entries.step != NONE
+    usual[entries.node] = of_entries  # for a node that no counted graph lists
+    usual[entries.node[is_counted]] = of_entries[is_counted]
+    return usual
+
+
+def _flexibility(found: Findings) -> np.ndarray:
+    """The share of its steps at which a node changes its community (Bassett et al. 2011)."""
+    runs = [found.family.series.get(name, "") for name in found.names]
+    entries = Timeline(found.names, found.graphs, runs).entries
+    changes = np.bincount(entries.node, entries.has_moved(found.lineage.entry_ids))
+    return _ratio(changes, np.bincount(entries.node, entries.previous != NONE))
+
+
+def _categorical_flexibility(node: np.ndarray, count: np.ndarray, n_nodes: int) -> np.ndarray:
+    """The share of all pairs of graphs in which a node's communities differ."""
+    appearances = np.bincount(node, count, n_nodes)
+    return 1 - _ratio(np.bincount(node, count * (count - 1), n_nodes), appearances * (appearances - 1))
+
+
+def _promiscuity(node: np.ndarray, community: np.ndarray, n_nodes: int) -> np.ndarray:
+    """The share of the family's other communities that a node is ever in (Papadopoulos et al. 2016)."""
+    n_own = np.bincount(node, minlength=n_nodes)
+    return np.where(n_own > 0, (n_own - 1) / max(len(np.unique(community)) - 1, 1), np.nan)
+
+
+def _mean_over_graphs(found: Findings, measure: Measure) -> np.ndarray:
+    timeline = found.timeline
+    sums, counts = np.zeros((2, len(timeline.nodes)))
+    for k in timeline.followed:
+        labels = np.unique(found.ids[k], return_inverse=True)[1]
+        sums[timeline.codes[k]] += measure(found.graphs[k].matrix, labels)
+        counts[timeline.codes[k]] += 1
+    return _ratio(sums, counts)
+
+
+def _participation(weights: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+    """1 less the sum of the squared shares of a node's weight in each community (Guimerà and Amaral 2005)."""
+    members = sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))
+    to_each = weights @ members / (weights.data.max(initial=0) or 1)
+    return np.nan_to_num(1 - _ratio(to_each.power(2).sum(axis=1), to_each.sum(axis=1) ** 2))
+
+
+def _within_module_degree(weights: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+    """The z-score of a node's weight into its own community, among the members of that."""
+    arcs, sizes = weights.tocoo(), np.bincount(labels)
+    shares = arcs.data / np.abs(arcs.data).max()
+    inside = np.bincount(arcs.row, shares * (labels[arcs.row] == labels[arcs.col]), len(labels))
+    mean = (np.bincount(labels, inside) / sizes)[labels]
+    deviation = np.sqrt(np.bincount(labels, (inside - mean) ** 2) / sizes)[labels]
+    is_even = deviation <= 1e-12 * np.abs(mean)
+    return np.where(is_even, 0, _ratio(inside - mean, deviation))
