@@ -9,16 +9,18 @@ import numpy as np
 
 from benchmarks.common import Settings, table, timed
 from covns_pymoo import Graph, detect, read_graphs
+from covns_pymoo.communities.output.report import render_report
+from covns_pymoo.communities.output.summary import summarise
 
 
 def run(settings: Settings) -> str:
     with tempfile.TemporaryDirectory() as folder:
         _stages(_blocks(2, 100), 0, Path(folder))  # compiling and imports are not measured
         rows = [_row(name, family, settings, Path(folder)) for name, family in _families(settings)]
-    header = ["Family", "Edges", "Search, s", "Matching, s", "Files, s", "Report, s", "Added µs per edge"]
+    header = ["Family", "Edges", "Search, s", "Matching, s", "Files, s", "Report, s", "Report, MB"]
     return (
         'Median seconds of `detect(effort="fast")` on one thread, and of what follows it: ids and events, '
-        "the CSV and JSON files, and the report with its searches for evidence, which use every core. "
+        "the other files, and the report with its searches for evidence. "
         "The generated families are planted blocks of 50 nodes.\n\n" + table(header, rows)
     )
 
@@ -27,7 +29,7 @@ def _families(settings: Settings) -> Iterator[tuple[str, dict[str, Graph]]]:
     books = settings.data / "families" / "asoiaf"
     if books.is_dir():
         yield "asoiaf", read_graphs(books)
-    sizes = [(10, 100), (100, 100), (1000, 100), (2, 1000), (2, 10_000), (2, 100_000)]
+    sizes = [(10, 100), (100, 100), (1000, 100), (3000, 50), (2, 1000), (2, 10_000), (2, 100_000)]
     for count, nodes in [(3, 100), (2, 500)] if settings.quick else sizes:
         yield f"{count:,} graphs of {nodes:,} nodes", _blocks(count, nodes)
 
@@ -47,11 +49,13 @@ def _stages(family: dict[str, Graph], seed: int, folder: Path) -> list[float]:
     found, search = timed(lambda: detect(family, seed=seed, effort="fast", n_jobs=1))
     matching = timed(found.events)[1]
     files = timed(lambda: found.save(folder, report=False))[1]
-    return [search, matching, files, timed(lambda: found.save(folder))[1] - files]
+    summary = summarise(found)
+    page, report = timed(lambda: render_report(found, summary))
+    return [search, matching, files, report, len(page.encode()) / 1e6]
 
 
 def _row(name: str, family: dict[str, Graph], settings: Settings, folder: Path) -> list[str]:
     runs = [_stages(family, seed, folder) for seed in settings.seeds]
-    seconds = [statistics.median(stage) for stage in zip(*runs, strict=True)]
+    medians = [statistics.median(stage) for stage in zip(*runs, strict=True)]
     edges = sum(graph.n_edges for graph in family.values())
-    return [name, f"{edges:,}", *(f"{s:.2f}" for s in seconds), f"{sum(seconds[1:]) / edges * 1e6:.0f}"]
+    return [name, f"{edges:,}", *(f"{s:.2f}" for s in medians)]

@@ -117,6 +117,8 @@ def _measured(measure, cases: list[tuple], n_runs: int) -> list[list[str]]:
         def cell(values: tuple) -> str:
             if isinstance(values[0], bool):
                 return f"{sum(values)} of {len(values)}"
+            if len(values) == 1 and isinstance(values[0], int):
+                return str(values[0])
             return f"{mean(values):z.{1 if isinstance(values[0], int) else 3}f}"
 
         return [list(map(cell, own)) for own in columns]

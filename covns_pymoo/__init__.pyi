@@ -18,6 +18,7 @@ from .communities.loading import load as load
 from .communities.plots import plot_alluvial as plot_alluvial
 from .communities.plots import plot_convergence as plot_convergence
 from .communities.plots import plot_graph as plot_graph
+from .communities.plots import plot_nodes as plot_nodes
 from .communities.plots import plot_transfer as plot_transfer
 from .communities.result import Communities as Communities
 from .communities.tracking import track as track

@@ -42,6 +42,8 @@ _SEARCH: Flags = {
 _OUTPUT: Flags = {
     "folder": (Path, "--output -o", "DIR", "Where to write. Default: out."),
     "known": (Path, "--known", "FILE", "Compare with these groups of nodes."),
+    "nodes": (Path, "--nodes", "FILE", "A table of the nodes' attributes, to describe the groups by."),
+    "label": (str, "--label", "COLUMN", "The attribute to show for a node."),
     "export": (list[str], "--export", "FORMAT", "Also write each graph: graphml, gexf or both."),
     "no_report": (bool, "--no-report", None, "Do not write report.html."),
 }

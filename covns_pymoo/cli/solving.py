@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
@@ -22,21 +22,31 @@ INTERRUPTED = 130
 Given = dict[str, Any]  # the flags of one group that were given
 
 
+class About(NamedTuple):
+    """The flags that tell of the nodes, and do not enter the search."""
+
+    known: Any
+    nodes: Path | None
+    label: str | None
+
+
 def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: Given) -> None:
     """Run `goal` on the graphs in `inputs`. Whatever can be refused is refused before the search."""
     from covns_pymoo.communities.output.result_files import Output, OutputOptions
     from covns_pymoo.communities.search.monitor import Monitor
     from covns_pymoo.communities.search.settings import SearchOptions
+    from covns_pymoo.graphs.attributes.values import given_attributes
     from covns_pymoo.graphs.family import input_files, read_graphs
     from covns_pymoo.graphs.groups import labels_from
     from covns_pymoo.threads import allowing
 
-    known, encoding = output.pop("known", None), reading.get("encoding")
+    about = About(*(output.pop(name, None) for name in About._fields))
+    encoding = reading.get("encoding")
     where = OutputOptions(report=not output.pop("no_report", False), **output)
     revise = search.pop("revise", None)
     if search.pop("update", False):
         if (where.folder / "summary.json").exists() or (where.folder / "state.npz").exists():
-            _finish(*_update(goal, inputs, reading, search, where, known, revise or 0))
+            _finish(*_update(goal, inputs, reading, search, where, about, revise or 0))
         print(
             f"note: {for_terminal(where.folder)} has no result to update, so this is a new run",
             file=sys.stderr,
@@ -49,14 +59,18 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     options = SearchOptions(transfer=not search.pop("no_transfer", False), encoding=encoding, **search)
     with progress_line() as show, allowing(options.n_jobs):
         show("Reading", None)
-        graphs = goal.graphs(read_graphs(inputs, **reading, **goal.aim.reading()))
-        groups = known and labels_from(known, graphs, "--known", encoding)
-        files = Output(
-            where, list(graphs), [*input_files(inputs), *filter(None, [known, goal.aim.fixed])], options.init
-        )
+        family = read_graphs(inputs, **reading, **goal.aim.reading())
+        attributes = given_attributes(family, about.nodes, about.label, encoding)
+        graphs = goal.graphs(family)
+        groups = about.known and labels_from(about.known, graphs, "--known", encoding)
+        read = [*input_files(inputs), *filter(None, [about.known, about.nodes, goal.aim.fixed])]
+        files = Output(where, list(graphs), read, options.init)
         monitor = Monitor(show, files.checkpoint, saved)
         with exclusive(where.folder):
-            lines, status = _write(goal.run(graphs, options, monitor), files, groups, monitor)
+            found = goal.run(graphs, options, monitor)
+            if attributes:
+                found.attributes = attributes
+            lines, status = _write(found, files, groups, monitor)
     _finish(lines, status)
 
 
@@ -66,7 +80,7 @@ def _update(
     reading: Given,
     search: Given,
     where: "OutputOptions",
-    known: Any,
+    about: About,
     revise: int,
 ) -> tuple[list[str], int]:
     from covns_pymoo.cli.kept_settings import refuse_other_settings
@@ -83,11 +97,15 @@ def _update(
         found.graphs[0].edges()  # which a folder without a state refuses
         refuse_other_settings(found, goal, reading, search)
         options = {name: value for name, value in reading.items() if name in OPEN_OPTIONS}
-        later = found.updated(inputs, revise, monitor, search.get("n_jobs"), options)
-        groups = known and labels_from(known, later.family, "--known", reading.get("encoding"))
-        files = Output(where, later.names, [*input_files(inputs), *filter(None, [known])])
+        later = found.updated(
+            inputs, revise, monitor, search.get("n_jobs"), options, about.nodes, about.label
+        )
+        groups = about.known and labels_from(about.known, later.family, "--known", reading.get("encoding"))
+        files = Output(where, later.names, [*input_files(inputs), *filter(None, [about.known, about.nodes])])
         lines, status = _write(later, files, groups, monitor)
-    return ["Nothing is new, so the result stays as it was."] if later is found else lines, status
+    return [
+        "Nothing is new, so the result stays as it was."
+    ] if later.family is found.family else lines, status
 
 
 def _finish(lines: list[str], status: int) -> NoReturn:

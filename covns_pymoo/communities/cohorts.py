@@ -7,18 +7,32 @@ among groups that were found without regard to either.
 
 import math
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.scores import commonest, count_pairs
 from covns_pymoo.communities.compare.usual import usual_ids
+from covns_pymoo.communities.confidence import witness
+from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.numbering import sorted_by_structure
 from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.following.answer import completed
+from covns_pymoo.communities.following.choice import Chosen
+from covns_pymoo.communities.following.material import series_to_follow
+from covns_pymoo.communities.following.plan import WIDE_COUPLING, Plan
+from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.run import Run
+from covns_pymoo.communities.model.models import Model, RoleModel
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import listed, warn
-from covns_pymoo.problems.objectives import Objective, total_weight
+from covns_pymoo.problems.objectives import Modularity, Objective, total_weight
 
 PERMUTATIONS = 9999
 BATCH_CELLS = 2_000_000
@@ -36,8 +50,9 @@ class Comparison(NamedTuple):
 def compare_cohorts(found: Findings, cohorts: Any) -> Comparison:
     _check_subjects(found)
     subjects, is_first = _subjects(found, cohorts)
-    reference = _reference(found)
-    labels = np.array([_placed(found, k, reference) for k in subjects])
+    lineage = _as_layers(found)
+    reference = _usual_groups(lineage)
+    labels = np.array([_placed(found, k, lineage.ids[k], reference) for k in subjects])
     return permutation_test(labels, is_first, np.random.default_rng(found.seed))
 
 
@@ -46,8 +61,6 @@ def _check_subjects(found: Findings) -> None:
         raise InputError(
             "compare needs one graph for each subject; windows or resolutions are not independent"
         )
-    if "n_roles" in found.settings and found.timeline.ordered:
-        raise InputError("these roles were followed through time; to compare them, track with ordered=False")
 
 
 def _subjects(found: Findings, cohorts: Any) -> tuple[list[int], np.ndarray]:
@@ -59,9 +72,7 @@ def _subjects(found: Findings, cohorts: Any) -> tuple[list[int], np.ndarray]:
     else:
         raise InputError(f"cohorts must be a dict of graph to cohort, or a list of {len(found)} cohorts")
     position = {name: k for k, name in enumerate(found.names)}
-    by_name = any(str(graph) in position for graph in given) and not set(given) <= set(range(len(found)))
-    by_name = by_name or all(str(graph) in position for graph in given)
-    if not by_name:
+    if not position.keys() >= set(map(str, given)) and set(given) <= set(range(len(found))):
         position = {str(k): k for k in range(len(found))}
     if strays := [graph for graph in given if str(graph) not in position]:
         raise InputError(f"cohorts names {listed(strays, 5)}, but the graphs are {listed(found.names, 5)}")
@@ -84,10 +95,34 @@ def _is_blank(cohort: Hashable) -> bool:
     return cohort is None or str(cohort) in ("nan", "<NA>")
 
 
-def _reference(found: Findings) -> np.ndarray:
+def _as_layers(found: Findings) -> Lineage:
+    """The groups of each subject, from a fit that had no regard to their order.
+
+    In time, and in `detect`, a graph borrows most from its neighbours in the list. That fit is made again.
+    """
+    if not found.timeline.ordered:
+        return found.lineage
+    series = series_to_follow(found.family, found.objective, remembers=False)[0]
+    series = sorted_by_structure(
+        replace(series, overlap=()).of_kinds([found.kinds[k] for k in series.positions])
+    )
+    own = Settings(resolution=found.resolution[0] if isinstance(found.objective, Modularity) else 1.0)
+    settings = (found.tracks.chosen.settings if found.tracks else own)._replace(
+        coupling=WIDE_COUPLING, ordered=False
+    )
+    request = Request(settings, model=RoleModel() if settings.n_roles else Model())
+    plan = Plan(series, series, request, Chosen(settings))
+
+    run = Run(plan, SearchOptions(found.seed, "fast", n_jobs=1), Monitor())
+    run.follow()
+    timeline = Timeline(found.names, found.graphs, [""] * len(found), False, found.kinds)
+    return witness(plan, timeline, completed(plan, run.paths()))[0]
+
+
+def _usual_groups(lineage: Lineage) -> np.ndarray:
     """Each node's usual community in the largest kind. It names the groups for all subjects."""
-    timeline, entries = found.timeline, found.timeline.entries
-    usual = usual_ids(entries, found.lineage.entry_ids, timeline.precedence, timeline.owners)
+    timeline, entries = lineage.timeline, lineage.timeline.entries
+    usual = usual_ids(entries, lineage.entry_ids, timeline.precedence, timeline.owners)
     kinds = timeline.kinds[entries.graph]
     rows = np.argsort(kinds == np.bincount(kinds).argmax(), kind="stable")  # the last to be written stays
     reference = np.zeros(len(timeline.nodes), int)
@@ -95,20 +130,12 @@ def _reference(found: Findings) -> np.ndarray:
     return reference
 
 
-def _placed(found: Findings, k: int, reference: np.ndarray) -> np.ndarray:
-    """The label of every node in one subject, or −1 where it has no edge.
-
-    Layers were fitted with no regard to their order, so their own groups serve. In any other result a graph
-    has borrowed from its neighbours in the list, and its groups are made again from the reference.
-    """
+def _placed(found: Findings, k: int, ids: np.ndarray, reference: np.ndarray) -> np.ndarray:
+    """The label of every node in one subject, which has the groups `ids`; or −1 where it has no edge."""
     graph, codes = found.graphs[k], found.timeline.codes[k]
-    objective, resolution = found.objective, found.resolution[k]
-    if found.timeline.ordered:
-        groups = _by_own_edges(graph, reference[codes], objective, resolution)
-    else:
-        groups = _in_terms_of(reference[codes], found.ids[k], int(reference.max()) + 1)
+    groups = _in_terms_of(reference[codes], ids, int(reference.max()) + 1)
     if "n_roles" not in found.settings:
-        groups = _by_own_edges(graph, groups, objective, resolution)
+        groups = _by_own_edges(graph, groups, found.objective, found.resolution[k])
     labels = np.full(len(reference), NOWHERE)
     labels[codes] = np.where(graph.is_linked, groups, NOWHERE)
     return labels
@@ -174,13 +201,17 @@ class _Tables:
         )
 
     def measure(self, is_first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each division of the subjects (row) and node: the difference, and Pearson's χ² on one scale."""
+        """For each division of the subjects (row) and each node: the difference, and a statistic of mean 1.
+
+        That is the share of the variation of its labels that lies between the cohorts, times the degrees of
+        freedom (Light and Margolin 1971). Unlike Pearson's χ², it gives little weight to stray labels.
+        """
         first = is_first.astype(float) @ self._has
         n_first, n_all = first @ self._by_node, self._totals @ self._by_node
         pairs = n_first * (n_all - n_first)
         excess = first * n_all[self._node] - self._totals * n_first[:, self._node]
-        with np.errstate(invalid="ignore"):  # for a node that one cohort lacks
+        with np.errstate(invalid="ignore"):  # for a node that one cohort lacks, or that has one label
             difference = np.abs(excess) @ self._by_node / (2 * pairs)
-            chi_squared = (excess**2 / self._totals) @ self._by_node / pairs
-        freedom = np.maximum(self._by_node.sum(axis=0) - 1, 1)
-        return difference, (np.nan_to_num(chi_squared) - freedom) / np.sqrt(2 * freedom)
+            between = excess**2 @ self._by_node / pairs
+            share = between / (n_all**2 - self._totals**2 @ self._by_node)
+        return difference, np.nan_to_num(share) * (n_all - 1)

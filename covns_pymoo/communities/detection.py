@@ -30,6 +30,7 @@ from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.updating.splice import later_levels, later_lineage, later_result
 from covns_pymoo.errors import InputError, positive_number
+from covns_pymoo.graphs.attributes.values import given_attributes
 from covns_pymoo.graphs.correlations import are_correlations
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph
@@ -69,6 +70,8 @@ def detect(
     algorithm: Any = "memetic-covns",
     init: Any = None,
     scheduler: str | None = None,
+    nodes: Any = None,
+    label: str | None = None,
     directed: bool | None = None,
     columns: str | Sequence[str] | None = None,
     weight: str | None = None,
@@ -108,6 +111,9 @@ def detect(
         algorithm: The name of a registered algorithm, or an instance.
         init: Where to start: an earlier result, its communities.csv, or dicts of node to group.
         scheduler: The address of a Dask scheduler to run on.
+        nodes: A table with a row for each node, as a path or a DataFrame. Its attributes, and any that the
+            graphs carry, do not enter the search. They are for `describe`, the report and the exports.
+        label: The attribute to show for a node in the report, the plots and the exports.
         directed: Overrules the direction that the input declares or suggests.
         columns: The names of the columns of a table with no header.
         weight: The column or edge attribute of the weights, or "none".
@@ -143,7 +149,10 @@ def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
         goal = replace(goal, aim=goal.aim.for_correlations())
     with allowing(options.n_jobs):
         family = read_graphs(graphs, **reading, **goal.aim.reading())
+        attributes = given_attributes(family, arguments["nodes"], arguments["label"])
         found = goal.run(goal.graphs(family), options, Monitor())
+    if attributes:
+        found.attributes = attributes
     if found.interrupted:
         raise Interrupted(found)
     return found

@@ -12,6 +12,7 @@ from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.recurrence import Recurrence
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
+from covns_pymoo.communities.description import Description, describe
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.echo import holdout_for
 from covns_pymoo.communities.evidence.kinds import find_kinds
@@ -35,6 +36,7 @@ from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.attributes.values import Attributes
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.problems.objectives import Modularity, Objective
@@ -121,6 +123,7 @@ class Findings:
         lineage: Lineage | None = None,
         colors: Mapping[int, int] | None = None,
         revised: Revisions | None = None,
+        attributes: Attributes | None = None,
     ) -> None:
         self.names = list(graphs)
         self.graphs = self._each(graphs.values())
@@ -139,6 +142,8 @@ class Findings:
         self._raw_labels, self._n_jobs = labels, n_jobs
         if lineage:
             self.lineage = lineage
+        if attributes:
+            self.attributes = attributes
 
     @cached_property
     def lineage(self) -> Lineage:
@@ -156,6 +161,22 @@ class Findings:
         :meta private:
         """
         return self.lineage.timeline
+
+    @cached_property
+    def attributes(self) -> Attributes:
+        """Those that the graphs carry, unless a run has set others.
+
+        :meta private:
+        """
+        return Attributes().with_those_of(self.family)
+
+    @cached_property
+    def description(self) -> Description:
+        """For the outputs' own use.
+
+        :meta private:
+        """
+        return describe(self.lineage, self.attributes) if self.attributes.usual else Description([], set())
 
     @cached_property
     def node_confidence(self) -> list[np.ndarray]:
@@ -191,7 +212,7 @@ class Findings:
         """
         if self.tracks and self.tracks.tallies:
             return self.tracks.tallies
-        tallies = self._tallies_of_track() if self.tracks else self._tallies_of_detect()
+        tallies = self._tallies_of_track() if self.tracks else self.tallies_of_detect(range(len(self)))
         return [tallies.get(k) for k in range(len(self))]
 
     @cached_property
@@ -238,10 +259,14 @@ class Findings:
         plan = self.plan_for(self.family, kinds=self.tracks and self.tracks.kinds)
         return tally_each(plan.series, plan.chosen.settings, FOLD_SEED, self._n_jobs)
 
-    def _tallies_of_detect(self) -> dict[int, Tally]:
+    def tallies_of_detect(self, graphs: Sequence[int]) -> dict[int, Tally]:
+        """Of some graphs, by position. Each is tested alone.
+
+        :meta private:
+        """
         tallies: dict[int, Tally] = {}
         for resolution in dict.fromkeys(self.resolution):
-            own = [k for k, value in enumerate(self.resolution) if value == resolution]
+            own = [k for k in graphs if self.resolution[k] == resolution]
             settings = Settings(resolution=resolution if isinstance(self.objective, Modularity) else 1.0)
             found = tally_each(self._as_series(own), settings, self.seed, self._n_jobs)
             tallies |= {own[at]: tally for at, tally in found.items()}

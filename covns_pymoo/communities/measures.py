@@ -4,20 +4,21 @@ Each is taken over the graphs that list the node, and that have an edge between 
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.moves import NONE
 from covns_pymoo.communities.compare.scores import count_pairs
 from covns_pymoo.communities.compare.usual import usual_ids
+from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.errors import InputError
 
 MOST_NODES = 20_000  # in a table of nodes by nodes, which then takes 3 GiB
 
-Measure = Callable[[sparse.csr_array, np.ndarray], np.ndarray]  # from weights and labels, for each node
+Measure = Callable[[Ties, np.ndarray], np.ndarray]  # from the cells of a matrix and the ids, for each node
 
 
 def node_measures(found: Findings) -> dict[str, np.ndarray]:
@@ -29,14 +30,11 @@ def node_measures(found: Findings) -> dict[str, np.ndarray]:
         "community": _usual(found.lineage),
         "flexibility": _flexibility(found),
         "promiscuity": _promiscuity(*counts[:2], len(timeline.nodes)),
-        "participation": _mean_over_graphs(
-            found, lambda weights, own: _participation(weights.maximum(0), own)
-        ),
+        "participation": _mean_over_graphs(found, _participation),
         "within_module_degree": _mean_over_graphs(found, _within_module_degree),
     }
     if any(graph.signed for graph in found.graphs):
-        negative = _mean_over_graphs(found, lambda weights, own: _participation(-weights.minimum(0), own))
-        columns["negative_participation"] = negative
+        columns["negative_participation"] = _mean_over_graphs(found, partial(_participation, sign=-1))
     if not timeline.ordered:
         columns["categorical_flexibility"] = _categorical_flexibility(
             counts[0], counts[2], len(timeline.nodes)
@@ -103,24 +101,28 @@ def _mean_over_graphs(found: Findings, measure: Measure) -> np.ndarray:
     timeline = found.timeline
     sums, counts = np.zeros((2, len(timeline.nodes)))
     for k in timeline.followed:
-        labels = np.unique(found.ids[k], return_inverse=True)[1]
-        sums[timeline.codes[k]] += measure(found.graphs[k].matrix, labels)
+        sources, targets, weights = found.graphs[k].cells()
+        sums[timeline.codes[k]] += measure(
+            Ties(sources, targets, weights / np.abs(weights).max()), found.ids[k]
+        )
         counts[timeline.codes[k]] += 1
     return _ratio(sums, counts)
 
 
-def _participation(weights: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+def _participation(arcs: Ties, ids: np.ndarray, sign: int = 1) -> np.ndarray:
     """1 less the sum of the squared shares of a node's weight in each community (Guimerà and Amaral 2005)."""
-    members = sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))
-    to_each = weights @ members / (weights.data.max(initial=0) or 1)
-    return np.nan_to_num(1 - _ratio(to_each.power(2).sum(axis=1), to_each.sum(axis=1) ** 2))
+    sources, targets, weights = arcs.of_sign(sign)
+    n_ids = np.int64(ids.max()) + 1
+    pairs, pair = np.unique(sources * n_ids + ids[targets], return_inverse=True)
+    node, to_each = pairs // n_ids, np.bincount(pair, weights)
+    squares, strengths = np.bincount(node, to_each**2, len(ids)), np.bincount(node, to_each, len(ids))
+    return np.where(strengths > 0, 1 - _ratio(squares, strengths**2), 0)
 
 
-def _within_module_degree(weights: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+def _within_module_degree(arcs: Ties, ids: np.ndarray) -> np.ndarray:
     """The z-score of a node's weight into its own community, among the members of that."""
-    arcs, sizes = weights.tocoo(), np.bincount(labels)
-    shares = arcs.data / np.abs(arcs.data).max()
-    inside = np.bincount(arcs.row, shares * (labels[arcs.row] == labels[arcs.col]), len(labels))
+    _, labels, sizes = np.unique(ids, return_inverse=True, return_counts=True)
+    inside = np.bincount(arcs.sources, arcs.weights * (ids[arcs.sources] == ids[arcs.targets]), len(ids))
     mean = (np.bincount(labels, inside) / sizes)[labels]
     deviation = np.sqrt(np.bincount(labels, (inside - mean) ** 2) / sizes)[labels]
     is_even = deviation <= 1e-12 * np.abs(mean)

@@ -10,17 +10,20 @@ from covns_pymoo.graphs.graph import Graph
 def rates_between(graphs: Sequence[Graph], ids: Sequence[np.ndarray], wanted: np.ndarray) -> np.ndarray:
     """The weight from each of the `wanted` groups to each, over what the degrees predict, in all graphs.
 
-    `wanted` is in ascending order. Self-loops and negative weights are left out. Where the degrees
+    Self-loops and negative weights are left out. Where the degrees
     predict nothing, as for two groups that are never in one graph, the rate is NaN.
     """
     observed, expected = np.zeros((2, len(wanted), len(wanted)))
+    place = np.full(max(int(own.max(initial=0)) for own in (*ids, wanted)) + 1, -1)
+    place[wanted] = np.arange(len(wanted))
     for graph, own in zip(graphs, ids, strict=True):
-        arcs = graph.matrix.tocoo()
-        is_tie = (arcs.row != arcs.col) & (arcs.data > 0)
+        sources, targets, weights = graph.cells()
+        is_tie = (sources != targets) & (weights > 0)
         if not is_tie.any():
             continue
-        sources, targets, weights = arcs.row[is_tie], arcs.col[is_tie], arcs.data[is_tie]
-        is_wanted, position = np.isin(own, wanted), np.searchsorted(wanted, own)
+        sources, targets, weights = sources[is_tie], targets[is_tie], weights[is_tie]
+        position = place[own]
+        is_wanted = position >= 0
         counts = is_wanted[sources] & is_wanted[targets]
         np.add.at(observed, (position[sources[counts]], position[targets[counts]]), weights[counts])
 

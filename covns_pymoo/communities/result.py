@@ -1,5 +1,6 @@
 """The communities of a family, in the forms that users ask for."""
 
+import copy
 import os
 from collections.abc import Hashable
 from functools import cached_property
@@ -9,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from covns_pymoo.communities import measures, tables
-from covns_pymoo.communities.arrivals import grown
+from covns_pymoo.communities.arrivals import Growth, grown
 from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.cohorts import compare_cohorts
 from covns_pymoo.communities.compare.scores import Similarity, agreement
+from covns_pymoo.communities.description import Trait, describe
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.export import export_graph
 from covns_pymoo.communities.output.result_files import Output, OutputOptions
@@ -155,6 +157,28 @@ class Communities(Findings):
         """
         return _as_frame(tables.ChangePointRow, tables.change_point_rows(self))
 
+    def describe(self, nodes: Any = None) -> "pd.DataFrame":
+        """What sets each community apart, among the attributes of the nodes. The search never saw those.
+
+        A node counts once, however many graphs it is in. Only what is more than chance is listed.
+
+        Args:
+            nodes: A table of attributes, as for `detect`, beside those that the result has.
+
+        Returns:
+            A DataFrame with the columns community, attribute, value, inside, overall and p, which is
+            corrected for all tests and at most 0.05. For a category, inside and overall are the shares of the
+            members and of all nodes that have the value. For a number they are means, and the value is
+            "high" or "low".
+
+        Raises:
+            InputError: If the nodes have no attributes, or the table cannot be used.
+        """
+        attributes = self.attributes.with_table(nodes, None, self.family)
+        if not attributes.usual:
+            raise InputError("the nodes have no attributes; give a table of them as nodes")
+        return _as_frame(Trait, describe(self.lineage, attributes).traits)
+
     def node_table(self) -> "pd.DataFrame":
         """Each node over the whole family, by the definitions of teneto and the Brain Connectivity Toolbox.
 
@@ -205,13 +229,14 @@ class Communities(Findings):
 
         return pd.Index(self.timeline.nodes, name="node", tupleize_cols=False)
 
-    def update(self, graphs: Any, revise: int = 0) -> "Communities":
+    def update(self, graphs: Any, revise: int = 0, *, nodes: Any = None) -> "Communities":
         """Add new graphs. Settings, ids and colours stay, and so does the past. This result is not changed.
 
         Args:
             graphs: The new graphs or rows, or the whole grown input. They are read as the first ones were.
             revise: The number of old graphs, from the last back, whose groups may change in the light of
                 the new. The last one is always revised if it has gained edges.
+            nodes: A table of attributes, whose columns replace any earlier ones of their names.
 
         Returns:
             The communities of all graphs, old and new. If nothing is new, this result itself.
@@ -219,13 +244,20 @@ class Communities(Findings):
         Raises:
             InputError: If the graphs cannot be used, or do not continue the old ones.
         """
-        later = self.updated(graphs, revise, Monitor(), self._n_jobs, {})
+        later = self.updated(graphs, revise, Monitor(), self._n_jobs, {}, nodes)
         if words := caution(later):
             warn(words)
         return later
 
     def updated(
-        self, graphs: Any, revise: int, monitor: Monitor, n_jobs: int | None, reading: dict[str, Any]
+        self,
+        graphs: Any,
+        revise: int,
+        monitor: Monitor,
+        n_jobs: int | None,
+        reading: dict[str, Any],
+        nodes: Any = None,
+        label: str | None = None,
     ) -> "Communities":
         """`update`, with what the command line adds.
 
@@ -239,13 +271,20 @@ class Communities(Findings):
             raise InputError("a result of several resolutions or runs of windows cannot be updated")
         with allowing(n_jobs):
             growth = grown(self.family, graphs, revise, reading)
-            if growth is None:
+            if growth is None and nodes is None and label is None:
                 return self
-            seed = int(np.random.default_rng([self.seed, len(growth.family)]).integers(2**31))
-            effort, transfer = self.settings["effort"] or "normal", self.settings["transfer"]
-            return self.goal.update(
-                self, growth, SearchOptions(seed, effort, None, n_jobs, transfer), monitor
-            )
+            family = growth.family if growth else self.family
+            attributes = self.attributes.with_those_of(dict(list(family.items())[len(self) :]))
+            attributes = attributes.with_table(nodes, label, family, reading.get("encoding"))
+            later = self._grown(growth, monitor, n_jobs) if growth else copy.copy(self)
+        vars(later).pop("description", None)
+        later.attributes = attributes
+        return later
+
+    def _grown(self, growth: Growth, monitor: Monitor, n_jobs: int | None) -> "Communities":
+        seed = int(np.random.default_rng([self.seed, len(growth.family)]).integers(2**31))
+        effort, transfer = self.settings["effort"] or "normal", self.settings["transfer"]
+        return self.goal.update(self, growth, SearchOptions(seed, effort, None, n_jobs, transfer), monitor)
 
     def revisions(self) -> "pd.DataFrame":
         """Where the last `update` changed an earlier answer.
@@ -270,7 +309,7 @@ class Communities(Findings):
         return self._each(map(agreement, self._raw_labels, self._known(known)))
 
     def export(self, path: str | os.PathLike[str], graph: Hashable = 0) -> None:
-        """Write one graph, with the id in the node attribute `community`.
+        """Write one graph, with the id in the node attribute `community`, and the nodes' own attributes.
 
         Args:
             path: A file that ends in .graphml or .gexf.
@@ -279,7 +318,7 @@ class Communities(Findings):
         Raises:
             InputError: If the suffix is another, or the file cannot be written.
         """
-        export_graph(self.graphs[graph], self.ids[graph], Path(path))
+        export_graph(self, self.graphs.position(graph), Path(path))
 
     def save(self, folder: str | os.PathLike[str], *, known: Any = None, report: bool = True) -> None:
         """Write the files that the command line writes. `load` gives the result back from them.

@@ -67,6 +67,8 @@ def track(
     algorithm: Any = "memetic-covns",
     init: Any = None,
     scheduler: str | None = None,
+    nodes: Any = None,
+    label: str | None = None,
     directed: bool | None = None,
     columns: str | Sequence[str] | None = None,
     weight: str | None = None,
@@ -115,6 +117,8 @@ def track(
         algorithm: The name of a registered algorithm, or an instance. It searches the blends.
         init: Where the search starts, as for `detect`.
         scheduler: The address of a Dask scheduler for the replicates, the further runs and any search.
+        nodes: A table of attributes, as for `detect`.
+        label: The attribute to show for a node.
         directed: Overrules the direction that the input declares or suggests.
         columns: The names of the columns of a table with no header.
         weight: The column or edge attribute of the weights, or "none".

@@ -57,6 +57,7 @@ STRETCH = 24
 CHANGE_COST = 0.2
 FEWEST_MOVERS = 4
 LONGEST_ABSENCE = 100
+USUAL_ABSENCE = 0.1
 
 # Work, by effort
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}

@@ -138,7 +138,8 @@ def read_graphs(
             sources[-1].append(name)
     family.is_windowed = window is not None or (isinstance(inputs, Family) and inputs.is_windowed)
     if two_mode:
-        family.update(two_mode_family(family))
+        for name, graph in two_mode_family(family).items():
+            graph.node_data, family[name] = family[name].node_data, graph
     family.reading = reading.as_cut(next(iter(family.values())).window) if window is not None else reading
     if isinstance(inputs, Family):
         overruled = {name: value for name, value in asdict(reading).items() if value not in (None, False)}

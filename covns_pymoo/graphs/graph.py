@@ -1,7 +1,7 @@
 """The immutable, sparse graph that every other part works on."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
@@ -21,6 +21,8 @@ from covns_pymoo.graphs.arcs import (
     without_rounding,
 )
 from covns_pymoo.graphs.samples import Sample
+
+NodeData = Mapping[Hashable, Mapping[Any, Any]]  # by node, and then by attribute
 
 
 class DistinctNames(list[Hashable]):
@@ -157,6 +159,14 @@ class Graph:
         """
         return None
 
+    @cached_property
+    def node_data(self) -> NodeData:
+        """The reader sets it, where the input has attributes of nodes.
+
+        :meta private:
+        """
+        return {}
+
     def transformed(self, change: Callable[["Graph"], "Graph"]) -> "Graph":
         """A new graph that `change` makes of this one. It is the same window, if this is one.
 
@@ -272,8 +282,18 @@ class Graph:
         Returns:
             Three arrays: the sources and the targets, as positions in ``nodes``, and the weights.
         """
-        listed = self.matrix.tocoo() if self._directed else sparse.triu(self.matrix, format="coo")
-        return listed.row, listed.col, listed.data
+        sources, targets, weights = self.cells()
+        kept = np.ones(len(sources), bool) if self._directed else sources <= targets
+        return sources[kept], targets[kept], weights[kept]
+
+    def cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The row, the column and the weight of each cell of the matrix. They must not be changed.
+
+        :meta private:
+        """
+        arcs = self._matrix
+        rows = np.repeat(np.arange(self.n_nodes, dtype=arcs.indices.dtype), np.diff(arcs.indptr))
+        return rows, arcs.indices, arcs.data
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self  # pymoo copies problems freely, and nothing here can change

@@ -47,17 +47,17 @@ def labels_from(
         source = _from_rows(*_read(Path(source), encoding), what)
     given = _partitions(_with_nodes(source, graphs, what), list(graphs), what)
     distinct = {id(groups): groups for groups in given}  # one partition may serve every graph
-    as_text = {key: {_text(node): group for node, group in distinct[key].items()} for key in distinct}
+    by_text = {key: {as_text(node): group for node, group in distinct[key].items()} for key in distinct}
     pairs = zip(given, graphs.values(), strict=True)
-    labels = [_labels(groups, as_text[id(groups)], graph) for groups, graph in pairs]
+    labels = [_labels(groups, by_text[id(groups)], graph) for groups, graph in pairs]
     if all(found is None for found in labels):
         example = next((node for graph in graphs.values() for node in graph.nodes), None)
         raise InputError(f"{what} gives a group to none of the nodes, which have names such as {example!r}")
     if must_exist:
         nodes = {node for graph in graphs.values() for node in graph.nodes}
-        names = set(map(_text, nodes))
+        names = set(map(as_text, nodes))
         named = dict.fromkeys(node for groups in distinct.values() for node in groups)
-        if strays := [node for node in named if node not in nodes and _text(node) not in names]:
+        if strays := [node for node in named if node not in nodes and as_text(node) not in names]:
             warn(f"{what} names nodes that no graph has: {listed(strays, 5)}")
     return labels
 
@@ -123,9 +123,9 @@ def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
         )
     if not source or not all(isinstance(value, Mapping) for value in source.values()):
         return [source] * len(names)
-    by_name = {_text(name): groups for name, groups in source.items()}
+    by_name = {as_text(name): groups for name, groups in source.items()}
     # "week1@0.5" is week1 at one of several resolutions.
-    given = [by_name.get(name) or by_name.get(name.rpartition("@")[0], {}) for name in map(_text, names)]
+    given = [by_name.get(name) or by_name.get(name.rpartition("@")[0], {}) for name in map(as_text, names)]
     return given if any(given) else _by_position(list(by_name.values()), names, what)
 
 
@@ -140,12 +140,12 @@ def _by_position(partitions: list[Groups], names: list[str], what: str) -> list[
     return partitions
 
 
-def _labels(groups: Groups, as_text: Mapping[str, Hashable], graph: Graph) -> np.ndarray | None:
+def _labels(groups: Groups, by_text: Mapping[str, Hashable], graph: Graph) -> np.ndarray | None:
     """Nodes are looked up as they are, then as text, since a file cannot tell 7 from "7"."""
     numbers: dict[Hashable, int] = {}
     labels = np.full(graph.n_nodes, UNKNOWN)
     for at, node in enumerate(graph.nodes):
-        group = groups[node] if node in groups else as_text.get(_text(node))
+        group = groups[node] if node in groups else by_text.get(as_text(node))
         if not isinstance(group, Hashable):
             raise InputError(f"the group of node {node!r} must be a number or a name, not {group!r}")
         if group is not None and not (isinstance(group, float | np.floating) and math.isnan(group)):
@@ -160,7 +160,7 @@ def _group(group: Hashable) -> Hashable:
     return group
 
 
-def _text(name: Hashable) -> str:
+def as_text(name: Hashable) -> str:
     """Systems differ in whether they store an accent with its letter or after it."""
     return unicodedata.normalize("NFC", str(name))
 

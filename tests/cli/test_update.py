@@ -53,3 +53,18 @@ def test_other_settings_are_refused_and_a_failure_at_any_file_leaves_the_result_
         assert load("out").names == list("1234")
     assert covns(*TRACK, "--update", "--no-report")[0] == 0
     assert load("out").names == list("123456")
+
+
+def test_attributes_and_labels_can_be_given_with_a_run_or_after_it(covns):
+    Path("t.csv").write_text(
+        "source,target\n" + "".join(f"{a},{b}\n" for a in range(20) for b in range(a % 2, a, 2))
+    )
+    Path("who.csv").write_text(
+        "id,name,side\n" + "".join(f"{a},N{a},{('even', 'odd')[a % 2]}\n" for a in range(20))
+    )
+    how = ["detect", "t.csv", "--seed", 1, "--effort", "fast"]
+    assert "side" in covns(*how, "--nodes", "who.csv", "--label", "sides")[2]
+    assert covns(*how)[0] == 0 and not Path("out/traits.csv").exists()
+    assert covns(*how, "--update", "--nodes", "who.csv", "--label", "name")[0] == 0
+    assert all(words in Path("out/report.html").read_text() for words in ("all odd", "N19"))
+    assert len(Path("out/traits.csv").read_text().splitlines()) == 3

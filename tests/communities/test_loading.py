@@ -65,6 +65,17 @@ def test_a_state_of_format_1_loads_whole_and_can_be_updated():
     assert found.update(WEEKS / "meetings.csv").names == list("123456")
 
 
+def test_a_state_of_format_2_loads_with_its_kinds_time_series_and_attributes(tmp_path):
+    folder = FIXTURES / "track-subjects" / "state-format2"
+    found = load(folder)
+    found.save(tmp_path)
+    for name in ("communities.csv", "node_table.csv"):
+        assert (tmp_path / name).read_text() == (folder / name).read_text()
+    assert found.kinds == [0, 1] * 2 and "Region 11" in (tmp_path / "report.html").read_text()
+    again = pd.DataFrame(found.graphs["sub-3"].sample.values[::-1]).add_prefix("r")
+    assert found.update({"sub-6": again}).kinds["sub-6"] == 1
+
+
 @pytest.mark.parametrize("folder", [FIXTURES / "detect", FIXTURES / "track", WEEKS / "results"])
 def test_a_folder_of_an_earlier_release_gives_all_that_it_holds_and_names_what_it_lacks(folder, tmp_path):
     found, summary = load(folder), json.loads((folder / "summary.json").read_text())

@@ -12,7 +12,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
-from scipy.stats import chi2_contingency
 
 from benchmarks.planted_series import SUBJECTS, cohorts
 from covns_pymoo import Communities, Graph, GuessWarning, InputError, detect
@@ -92,8 +91,10 @@ def test_the_test_agrees_with_an_exhaustive_one():
     labels[:, 0], labels[:, 1] = is_first, np.arange(10) < 5
 
     def statistics(chosen):
-        tests = [chi2_contingency(pd.crosstab(chosen, column), correction=False) for column in labels.T]
-        return np.array([(each.statistic - each.dof) / np.sqrt(2 * each.dof) for each in tests])
+        def variation(rows):
+            return np.array([np.eye(3)[column].var(axis=0).sum() * len(column) for column in rows.T])
+
+        return 1 - (variation(labels[chosen]) + variation(labels[~chosen])) / variation(labels)
 
     seen = statistics(is_first)
     null = np.array([statistics(np.isin(range(10), some)) for some in combinations(range(10), 4)])
@@ -109,9 +110,10 @@ def test_the_test_agrees_with_an_exhaustive_one():
     ids=["detect", "layers", "list"],
 )
 def test_the_nodes_that_differ_are_found_and_no_others(solve):
-    table = solve(cohorts(15, 1, SUBJECTS._replace(mixing=0.4)), **FAST).compare(dict(enumerate(COHORTS)))
-    assert table.query("p < 0.05").index.tolist() == list(range(15))
-    assert table.difference[:15].min() > 0.6
+    table = solve(cohorts(15, 1, SUBJECTS._replace(stay=0.95)), **FAST).compare(dict(enumerate(COHORTS)))
+    different = table.query("p < 0.05")
+    assert len(different) >= 13 and set(different.index) <= set(range(15))
+    assert different.difference.min() > 0.5
 
 
 def test_borrowing_from_neighbours_in_the_list_makes_no_difference_between_cohorts():

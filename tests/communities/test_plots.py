@@ -1,4 +1,5 @@
 import io
+from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
@@ -7,17 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from covns_pymoo import InputError, plot_alluvial, plot_convergence, plot_graph, plot_transfer
+from covns_pymoo import InputError, plot_alluvial, plot_convergence, plot_graph, plot_nodes, plot_transfer
 from covns_pymoo.communities.output.charts.alluvial import alluvial
 from covns_pymoo.communities.output.charts.as_svg import as_svg
-from covns_pymoo.communities.output.charts.drawing import Box, Disc, Ribbon, number_axis
+from covns_pymoo.communities.output.charts.columns import Columns
+from covns_pymoo.communities.output.charts.drawing import Box, Disc, Ribbon, Tiles, number_axis
 from covns_pymoo.communities.output.charts.graph_picture import network
+from covns_pymoo.communities.output.charts.nodes_by_time import nodes_by_time
 from covns_pymoo.communities.output.charts.placement import pack_circles
 from covns_pymoo.communities.output.charts.search_plots import transfer
 from covns_pymoo.communities.output.charts.view import View
 
 A, B, C = ([f"{letter}{i}" for i in range(size)] for letter, size in zip("abc", (9, 6, 4), strict=True))
-PLOTS = [plot_alluvial, plot_graph, plot_convergence, plot_transfer]
+PLOTS = [plot_alluvial, plot_nodes, plot_graph, plot_convergence, plot_transfer]
 
 
 def shapes(drawing, kind):
@@ -48,7 +51,8 @@ def test_a_plot_without_axes_makes_a_figure(planted):
 
 
 def test_boxes_and_ribbons_are_as_high_as_their_nodes_and_a_group_keeps_its_colour(planted):
-    drawing = alluvial(View(planted([[A, B, C], [C, A + B, ["x"]]])))
+    view = View(planted([[A, B, C], [C, A + B, ["x"]]]))
+    drawing = alluvial(view, Columns(view, 700))
     boxes = {box.key: box for box in shapes(drawing, Box)}
     heights = {key: box.height for key, box in boxes.items()}
     assert heights == {"0:0": 9, "0:1": 6, "0:2": 4, "1:0": 15, "1:2": 4, "1:rest": 1}
@@ -60,9 +64,57 @@ def test_boxes_and_ribbons_are_as_high_as_their_nodes_and_a_group_keeps_its_colo
     ]
 
 
+def test_each_node_has_a_row_in_the_colours_of_its_groups(planted):
+    view = View(planted([[A, B, ["x", "y"]], [[*A, "x"], B], [A, [*B, "x"]]]))
+    drawing = nodes_by_time(view, Columns(view, 1000))
+    row_of, painted = {name: int(at) for at, name in drawing.y.ticks}, {}
+    for tiles in shapes(drawing, Tiles):
+        for x, row, length, _ in tiles.boxes:
+            painted |= {(row, round(x + 0.5) + step): tiles.color for step in range(int(length))}
+    assert painted == {
+        (row_of[node], k): view.color(community)
+        for k, members in enumerate(view.found.membership)
+        for node, community in members.items()
+    }
+
+
+@pytest.mark.parametrize("plot", [plot_alluvial, plot_nodes])
+@pytest.mark.parametrize("width", [None, 3.4])
+def test_a_chart_of_many_months_fits_a_journals_column(planted, plot, width):
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    found = planted({f"{2000 + k // 12}-{k % 12 + 1:02}": [A, B, C] for k in range(60)})
+    ax = plot(found, width=width, period=("2001", None), names={0: "Legal"})
+    ax.figure.draw_without_rendering()
+    pyplot.close(ax.figure)
+    assert ax.figure.get_figwidth() == (width or 7) and ax.get_xticklabels()[0].get_text() == "Jan 2001"
+    assert "0 · Legal" in [text.get_text() for text in ax.texts]
+    boxes = [text.get_window_extent() for text in (*ax.texts, *ax.get_xticklabels())]
+    assert all(0 <= box.x0 < box.x1 <= ax.figure.bbox.x1 for box in boxes)
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert min(text.get_size() for text in (*ax.texts, *ax.get_xticklabels())) >= 7
+    assert ("of 48 graphs" in ax.get_xlabel()) == bool(width)
+
+
+@pytest.mark.parametrize(
+    ("how", "message"),
+    [
+        ({"width": 700}, "in inches"),
+        ({"period": ("g0", "g9")}, "names 'g9'"),
+        ({"period": "g0"}, "a first and a last"),
+        ({"period": (1, 0)}, "no graph from 1 to 0"),
+        ({"names": {7: "x"}}, "no community has such an id"),
+    ],
+)
+def test_a_chart_refuses_what_it_cannot_draw(planted, how, message):
+    with pytest.raises(InputError, match=message):
+        plot_alluvial(planted([[A, B], [A, B]]), **how)
+
+
 def test_a_small_graph_shows_its_nodes_and_a_large_one_its_communities(planted):
     view = View(planted([[A, B], [range(20 * i, 20 * i + 20) for i in range(30)]]))
-    assert {disc.title for disc in shapes(network(view, 0), Disc) if not disc.key} == {*A, *B}
+    assert {disc.title for disc in shapes(network(view, 0), Disc) if disc.opacity == 1} == {*A, *B}
     assert len(shapes(network(view, 1), Disc)) == 30
 
 

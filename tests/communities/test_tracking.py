@@ -279,3 +279,11 @@ def test_teams_that_change_conference_are_seen_to(data):
         np.mean([truth[k].get(team) != truth[k - 1].get(team) for k, team in changes(found.membership)])
         >= 0.8
     )
+
+
+@pytest.mark.parametrize("others_come_and_go", [True, False])
+def test_absence_at_either_end_is_no_event_where_absence_is_usual(others_come_and_go):
+    a, b = list(range(12)), list(range(12, 24))
+    middle = [cliques(a, b)] * 2 + [cliques(a[4 * others_come_and_go :], b)] * 2 + [cliques(a, b)] * 2
+    found = one_run([cliques(a, b[:6]), *middle, cliques(a, b[6:]), cliques(a)], ordered=True, seed=1)
+    assert found.events().event.tolist() == ([] if others_come_and_go else ["growth", "shrinking", "death"])

@@ -1,7 +1,7 @@
 """How two partitions overlap: the nodes they share, their contingency table, NMI and ARI."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ def number_nodes(graphs: Sequence[Graph]) -> tuple[Sequence[Hashable], list[np.n
 
 
 def on_shared_nodes(
-    codes: Sequence[np.ndarray], labels: Sequence[np.ndarray], a: int, b: int
+    codes: Sequence[np.ndarray], labels: Sequence[np.ndarray] | Mapping[int, np.ndarray], a: int, b: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The labels in graph a and in graph b of the nodes that both have."""
     _, in_a, in_b = np.intersect1d(codes[a], codes[b], assume_unique=True, return_indices=True)

@@ -11,7 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
@@ -24,6 +24,7 @@ from covns_pymoo.communities.evidence.ties import Ties, joined
 DIRECTIONS = 12  # eigenvectors
 ROUNDS = 3  # in which layers may change their kind
 FEWEST_NODES = 8
+MOST_DENSE_NODES = 400
 POOLED = Settings(coupling=1.0, weight_power=tuning.SCORING_POWER, ordered=False)
 
 
@@ -34,7 +35,7 @@ def find_kinds(holdout: Holdout) -> list[int]:
         return [0] * len(series)
     kinds, rounds_left = _cut(holdout), ROUNDS
     while kinds.any():
-        trial = _Trial(holdout, kinds, tuning.EDGES_FOR_A_KIND)
+        trial = _Trial(holdout, kinds, n_edges=float(np.median(series.sizes)))
         better = trial.best_kinds() if rounds_left else kinds
         rounds_left = max(rounds_left - 1, 0)
         if np.array_equal(better, kinds):
@@ -55,7 +56,7 @@ def _cut(holdout: Holdout) -> np.ndarray:
             continue
         part = holdout.on(holdout.series.of_graphs(members))
         sides = _proposed_sides(part.series)
-        if _Trial(part, sides, tuning.EDGES_FOR_A_GRAPH).may_differ(0, 1):
+        if _Trial(part, sides, n_edges=np.bincount(sides, part.series.sizes).min()).may_differ(0, 1):
             kinds[members[sides == 1]] = kinds.max() + 1
             waiting += [members[sides == 0], members[sides == 1]]
     return kinds
@@ -79,11 +80,14 @@ class _Contrast(NamedTuple):
 
 
 class _Trial:
-    """The hidden edges of each layer, under the partition of the sum of each kind."""
+    """The hidden edges of each layer, under the partition of the sum of each kind.
 
-    def __init__(self, holdout: Holdout, kinds: np.ndarray, hidden_edges: int) -> None:
+    So many folds are hidden that a layer or a kind of `n_edges` can be judged.
+    """
+
+    def __init__(self, holdout: Holdout, kinds: np.ndarray, n_edges: float) -> None:
         holdout = holdout.on(holdout.series.of_kinds(kinds))
-        wanted = hidden_edges * tuning.FOLDS / np.median(holdout.series.sizes)
+        wanted = tuning.EDGES_FOR_A_KIND * tuning.FOLDS / n_edges
         folds = range(min(math.ceil(wanted), tuning.FOLDS))
         probes = [Probe(t, fold) for t in range(len(kinds)) for fold in folds]
         guesses = dict(zip(probes, holdout.guess(probes, POOLED), strict=True))
@@ -164,20 +168,29 @@ def _proposed_sides(series: Series) -> np.ndarray:
 def _loads(series: Series) -> np.ndarray:
     """A row of length 1 for each layer: its modularity matrix, between the leading directions of the sum."""
     layers = series.scaled(tuning.SCORING_POWER)
-    summed = _modularity_matrix(joined(layers), series.n_nodes)
-    count = min(DIRECTIONS, series.n_nodes // 2)
-    beginning = np.random.default_rng(0).normal(size=series.n_nodes)
-    directions = eigsh(summed, count, which="LA", v0=beginning, tol=1e-2)[1]
+    directions = _leading_directions(_modularity_matrix(joined(layers), series.n_nodes))
     loads = np.array(
         [(directions.T @ (_modularity_matrix(ties, series.n_nodes) @ directions)).ravel() for ties in layers]
     )
     return loads / (np.linalg.norm(loads, axis=1, keepdims=True) + 1e-300)
 
 
+def _leading_directions(matrix: LinearOperator) -> np.ndarray:
+    """Columns of eigenvectors. Where they cannot be found, as when all weights cancel, any will do."""
+    n_nodes = matrix.shape[0]
+    count = min(DIRECTIONS, n_nodes // 2)
+    if n_nodes <= MOST_DENSE_NODES:
+        return np.linalg.eigh(matrix @ np.eye(n_nodes))[1][:, -count:]
+    try:
+        return eigsh(matrix, count, which="LA", v0=np.random.default_rng(0).normal(size=n_nodes), tol=1e-2)[1]
+    except ArpackError:
+        return np.eye(n_nodes, count)
+
+
 def _modularity_matrix(ties: Ties, n_nodes: int) -> LinearOperator:
     """The links less what the degrees predict, whichever way they run."""
     links = ties.links(n_nodes)
-    degrees = [ties.of_sign(sign).links(n_nodes).sum(axis=1) for sign in (1, -1)]
+    degrees = [np.add(*ties.of_sign(sign).strengths(n_nodes, directed=True)) for sign in (1, -1)]
     friends, foes = (own / math.sqrt(own.sum() or 1) for own in degrees)
 
     def times(vectors: np.ndarray) -> np.ndarray:

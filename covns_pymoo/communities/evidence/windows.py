@@ -64,7 +64,9 @@ def with_layers(names: Sequence[str], layers: dict[str, list[Graph]], like: Fami
 def summed(graphs: Sequence[Graph]) -> Graph:
     nodes, matrices = aligned(graphs)
     directed = any(graph.directed for graph in graphs)
-    return Graph(sum(matrices[1:], matrices[0]), nodes, directed, signed=True)
+    whole = Graph(sum(matrices[1:], matrices[0]), nodes, directed, signed=True)
+    whole.node_data = next((graph.node_data for graph in graphs if graph.node_data), {})
+    return whole
 
 
 def aligned(graphs: Sequence[Graph]) -> tuple[Sequence, list[sparse.csr_array]]:

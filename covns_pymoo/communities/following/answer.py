@@ -60,8 +60,7 @@ def _unseen(plan: Plan, labels: np.ndarray) -> list[np.ndarray]:
     labels = layout.slot_labels(labels)
     unsupported = _one_slot_each(layout.node, plan.series)
     unseen = []
-    for t, nodes in enumerate(series.nodes):
-        slots = layout.absent(labels, t)
+    for nodes, slots in zip(series.nodes, layout.absent(labels), strict=True):
         if len(unsupported):  # those belong everywhere, so that their coming and going is no event
             slots = np.append(slots, unsupported[~np.isin(layout.node[unsupported], nodes)])
             slots = slots[np.unique(layout.node[slots], return_index=True)[1]]

@@ -133,7 +133,7 @@ class Arguments:
         implied = {}
         if len(series) == 1:
             implied["coupling"] = 0.0
-        if not series.is_weighted:
+        if not series.is_weighted or series.is_of_correlations:  # of which only the size tells
             implied["weight_power"] = 1.0
         if self.coupling == "all":
             implied["coupling"] = 1.0

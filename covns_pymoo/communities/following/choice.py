@@ -85,7 +85,7 @@ class Choice:
         if request.free:
             self._climb_all()
             is_order_decided = "ordered" in request.free and self._try_the_other_order()
-            self._best = plainest(self._best, self._nats, request.free, self._holdout.is_of_correlations)
+            self._best = plainest(self._best, self._nats, request.free, self._holdout.hides_graph)
         tally = total(self._holdout.tally(self._probes, self._best))
         has_structure = tally.favours_the_groups  # or else the best of the settings is only the luckiest
         return Chosen(
@@ -177,7 +177,7 @@ def plainest(
 
     plain = moved(best, "resolution", [1.0])
     plain = moved(plain, "n_roles", [count for count in tuning.ROLE_COUNTS[::-1] if count < best.n_roles])
-    plain = moved(plain, "weight_power", [1.0 if has_echo else 0.0])  # of correlations, only the size tells
+    plain = moved(plain, "weight_power", [1.0 if has_echo else 0.0])  # in a dense graph only the size tells
     return moved(plain, "coupling", [value for value in tuning.COUPLINGS if value > best.coupling][:2])
 
 

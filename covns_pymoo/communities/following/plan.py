@@ -98,7 +98,8 @@ class Planner:
         holdout = self._choose("choice")
 
         chosen = self.plan.chosen
-        if self._request.may_be_layers and "ordered" in self._request.free and not chosen.settings.ordered:
+        turned_out_layers = "ordered" in self._request.free and not chosen.settings.ordered
+        if self._request.may_be_layers and turned_out_layers and deadline == math.inf:
             self._request, self._on_the_order = self._request.in_order(False), chosen
             self._sort_layers()
             holdout = self._choose("choice among layers")

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.communities.model.absences import absent_members
 from covns_pymoo.kernels.communities.path_sampler import Trees
 
 NO_PARENT = -1
@@ -85,9 +85,9 @@ class Layout:
         """Labels of all slots, in which those that no graph lists agree with those that one does."""
         return labels
 
-    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
-        """The slots that tell the groups of the nodes that graph t does not list, where any does."""
-        return np.empty(0, int)
+    def absent(self, labels: np.ndarray) -> list[np.ndarray]:
+        """For each graph, any slots that tell the groups of the nodes that it does not list."""
+        return [np.empty(0, int)] * len(self.series)
 
 
 class Chain(Layout):
@@ -102,18 +102,8 @@ class Chain(Layout):
         parent[order[1:][follows]] = order[:-1][follows]
         return parent
 
-    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
-        """A node that comes back to the group that it was last seen in has never left it."""
-        returns = self._returns
-        first, last = np.searchsorted(self.graph[returns], [t + 1, t + tuning.LONGEST_ABSENCE + 1])
-        returns = returns[first:last]
-        spans_t = self.graph[returns] - self.gap[returns] < t
-        return returns[spans_t & (labels[returns] == labels[self.parent[returns]])]
-
-    @cached_property
-    def _returns(self) -> np.ndarray:
-        """The slots that end an absence."""
-        return np.flatnonzero((self.gap > 1) & (self.gap <= tuning.LONGEST_ABSENCE + 1))
+    def absent(self, labels: np.ndarray) -> list[np.ndarray]:
+        return absent_members(self.node, self.graph, self.parent, labels)
 
 
 class Star(Layout):
@@ -148,10 +138,12 @@ class Star(Layout):
     def with_usual_groups(self, labels: np.ndarray) -> np.ndarray:
         return self.slot_labels(labels[self.listed])
 
-    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
+    def absent(self, labels: np.ndarray) -> list[np.ndarray]:
         """A node that is away counts for its usual group."""
-        roots = np.flatnonzero(self.graph == len(self.series) + self.series.kind_of_graph[t])
-        return roots[~np.isin(self.node[roots], self.series.nodes[t])]
+        kinds = self.series.kind_of_graph
+        roots = [np.flatnonzero(self.graph == len(self.series) + kind) for kind in range(kinds.max() + 1)]
+        graphs = zip(kinds, self.series.nodes, strict=True)
+        return [roots[kind][~np.isin(self.node[roots[kind]], nodes)] for kind, nodes in graphs]
 
 
 class Pooled(Layout):
@@ -168,8 +160,8 @@ class Pooled(Layout):
     def slot_labels(self, labels: np.ndarray) -> np.ndarray:
         return commonest(self.listed, labels).astype(np.int32)
 
-    def absent(self, labels: np.ndarray, t: int) -> np.ndarray:
-        return np.flatnonzero(~np.isin(self.node, self.series.nodes[t]))
+    def absent(self, labels: np.ndarray) -> list[np.ndarray]:
+        return [np.flatnonzero(~np.isin(self.node, nodes)) for nodes in self.series.nodes]
 
 
 def layout_kind(settings: Settings) -> type[Layout]:

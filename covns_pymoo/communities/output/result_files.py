@@ -18,6 +18,7 @@ from typing import Any
 
 from covns_pymoo.communities import tables
 from covns_pymoo.communities.compare.events import Event
+from covns_pymoo.communities.description import Trait
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.measures import node_measures
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
@@ -32,6 +33,7 @@ from covns_pymoo.safe_text import guard
 MOVES_MARK = b"graph,node,before,after,confidence"
 DIFFERENCES_MARK = b"graph,node,usual,community,confidence"
 REVISIONS_MARK = b"graph,node,before,after\r\n"
+TRAITS_MARK = b"community,attribute,value,inside,overall,p"
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
 
 
@@ -65,6 +67,7 @@ class Output:
         self.moves, self.differences = folder / "moves.csv", folder / "differences.csv"
         self.checkpoint, self.state = folder / checkpoint.FILE_NAME, folder / container.FILE_NAME
         self.revisions, self.node_table = folder / "revisions.csv", folder / "node_table.csv"
+        self.traits = folder / "traits.csv"
         self.written: list[Path] = []
         self.report = options.report
         self.exports: dict[Path, tuple[int, str]] = {}
@@ -74,7 +77,7 @@ class Output:
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
         paths = [self.communities, self.events, self.summary, self.checkpoint, self.state, *self.exports]
-        paths += [self.node_table, *[self.moves, self.differences] * options.moves]
+        paths += [self.node_table, self.traits, *[self.moves, self.differences] * options.moves]
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
         )
@@ -101,15 +104,17 @@ class Output:
             writers[self.differences] = _table(tables.DifferenceRow, tables.difference_rows(found))
         if found.revised:
             writers[self.revisions] = _table(tables.RevisionRow, tables.revision_rows(found))
+        if found.attributes.usual:
+            writers[self.traits] = _table(Trait, found.description.traits)
         if self._in_place:
             writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
         for path, (k, kind) in self.exports.items():
-            writers[path] = partial(write_graph, graph=found.graphs[k], ids=found.ids[k], kind=kind)
+            writers[path] = partial(write_graph, found=found, k=k, kind=kind)
         with undisturbed():
             _write_together(writers)
             self.written += writers
             marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
-            marks[self.revisions] = REVISIONS_MARK
+            marks |= {self.revisions: REVISIONS_MARK, self.traits: TRAITS_MARK}
             for path, mark in marks.items():
                 if path not in writers and _is_ours(path, mark):
                     path.unlink()
@@ -150,7 +155,7 @@ def _table(row: Any, rows: Iterable[Sequence[Any]]) -> Callable[[Path], None]:
 
 
 def _cell(column: str, value: Any) -> object:
-    if column in ("graph", "node"):
+    if column in ("graph", "node", "attribute", "value"):
         return guard(value)
     return _share(value) if column == "confidence" else value
 

@@ -22,6 +22,8 @@ from covns_pymoo.communities.state import container
 from covns_pymoo.communities.state.container import packed, require, require_positions, unpacked
 from covns_pymoo.communities.state.family_state import restore_family, store_family
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.attributes.cells import Value
+from covns_pymoo.graphs.attributes.values import Attributes
 
 KINDS = np.array(sorted([GROUP, OWN, VISIT]))
 _PARTS = ("nodes", "moves", "differences", "events", "change_points")  # that have a confidence
@@ -35,6 +37,7 @@ def write_state(path: Path, found: Findings) -> None:
         "settings": found.settings,
         "interrupted": found.interrupted,
         "ordered": found.timeline.ordered,
+        "attributes": vars(found.attributes),
         "colors": sorted(found.colors.items()),
         "revised": found.revised and found.revised[:2],
         "tracks": found.tracks and _record_of_tracks(found, found.tracks),
@@ -117,7 +120,16 @@ def _arguments(record: dict[str, Any], arrays: State) -> dict[str, Any]:
         "lineage": lineage,
         "colors": {int(community): int(number) for community, number in record["colors"]},
         "revised": revised,
+        "attributes": _attributes(record.get("attributes", {})),
     }
+
+
+def _attributes(record: dict[str, Any]) -> Attributes:
+    attributes = Attributes(**record)
+    for columns in (attributes.usual, *attributes.exceptions.values()):
+        require(all(isinstance(value, Value) for values in columns.values() for value in values.values()))
+    require(attributes.label is None or attributes.label in attributes.usual)
+    return attributes
 
 
 def _lineage(timeline: Timeline, record: dict[str, Any], arrays: State) -> Record:

@@ -61,7 +61,8 @@ def _from_networkx(graph: Any, reading: Reading) -> Edges:
     position = {node: i for i, node in enumerate(graph)}
     listed = list(graph.edges(data=True))
     ends = np.array([position[node] for edge in listed for node in edge[:2]], dtype=np.int32)
-    edges = Edges(list(position), ends[::2], ends[1::2], directed=graph.is_directed())
+    node_data = {node: dict(data) for node, data in graph.nodes(data=True) if data}
+    edges = Edges(list(position), ends[::2], ends[1::2], directed=graph.is_directed(), node_data=node_data)
     names = {name for *_, data in listed for name in data}
     edges = _with_attributes(
         edges, list(names), lambda name: [data.get(name) for *_, data in listed], reading
@@ -71,7 +72,11 @@ def _from_networkx(graph: Any, reading: Reading) -> Edges:
 
 def _from_igraph(graph: Any, reading: Reading) -> Edges:
     ends = np.array(graph.get_edgelist(), dtype=np.int32).reshape(-1, 2)
-    edges = Edges(_vertex_names(graph.vs), ends[:, 0], ends[:, 1], directed=graph.is_directed())
+    names = _vertex_names(graph.vs)
+    node_data = (
+        {names[vertex.index]: vertex.attributes() for vertex in graph.vs} if graph.vs.attributes() else {}
+    )
+    edges = Edges(names, ends[:, 0], ends[:, 1], directed=graph.is_directed(), node_data=node_data)
     edges = _with_attributes(edges, graph.es.attributes(), graph.es.__getitem__, reading)
     return (
         by_sides(edges, graph.vs["type"]) if reading.two_mode and "type" in graph.vs.attributes() else edges

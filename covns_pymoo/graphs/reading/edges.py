@@ -1,12 +1,12 @@
 """A list of edges as every reader gives it, and the rule for its direction."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.graph import Graph, NodeData
 from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, warn
 
 
@@ -50,6 +50,7 @@ class Edges:
     ordered: bool = True
     one_way: bool = False  # known to have no pair in both orders
     kinds: tuple[str, str] | None = None  # of the sources and the targets, if a table holds two modes
+    node_data: NodeData = field(default_factory=dict)
 
     def settled(self, directed: bool | None) -> Self:
         """With a direction: the user's, else the declared one, else whether a pair occurs both ways."""

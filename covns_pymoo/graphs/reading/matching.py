@@ -24,7 +24,7 @@ def warn_of_mismatches(graphs: Mapping[str, Graph], sources: Sequence[Sequence[s
     _warn_of_strangers(sets, sources)
 
 
-def _likeness(node: Hashable) -> Hashable:
+def likeness(node: Hashable) -> Hashable:
     """A name without its type, case, Unicode form, kinds of space and way to write a number."""
     text = str(node)
     if not text.isascii():
@@ -37,7 +37,7 @@ def _warn_of_near_names(sets: Mapping[str, set[Hashable]]) -> None:
     """Two names that occur in one graph are two nodes, however alike."""
     spellings = defaultdict(list)
     for node in set().union(*sets.values()):
-        spellings[_likeness(node)].append(node)
+        spellings[likeness(node)].append(node)
     alike = {node: like for like, nodes in spellings.items() if len(nodes) > 1 for node in nodes}
     homes: dict[Hashable, dict[Hashable, str]] = defaultdict(dict)
     distinct = set()

@@ -43,11 +43,13 @@ def read_parts(item: Any, reading: Reading) -> list[Part]:
         raise InputError("--by and --window need a list of edges, and a matrix or Graph has no columns")
     if not isinstance(item, Graph) and not reading.drop_self_loops and any(map(has_unit_diagonal, matrices)):
         warn("the 1s all along the diagonal count as self-loops; to leave them out give --drop-self-loops")
-    return [
-        Part(section, layer, window, graph.transformed(_without_loops) if reading.drop_self_loops else graph)
-        for section, content in contents.items()
-        for (layer, window), graph in _graphs(content, reading)
-    ]
+    parts = []
+    for section, content in contents.items():
+        for (layer, window), read in _graphs(content, reading):
+            graph = read.transformed(_without_loops) if reading.drop_self_loops else read
+            graph.node_data = (item if isinstance(item, Graph) else content).node_data
+            parts.append(Part(section, layer, window, graph))
+    return parts
 
 
 def _graphs(content: Graph | Edges, reading: Reading) -> Iterator[tuple[tuple[str, str], Graph]]:

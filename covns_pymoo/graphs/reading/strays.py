@@ -13,6 +13,7 @@ _RESULTS = {  # how each file that we write begins
     "differences.csv": "graph,node,usual,",
     "revisions.csv": "graph,node,before,after",
     "node_table.csv": "node,community,flexibility",
+    "traits.csv": "community,attribute,value",
     "state.npz": "PK",
     "summary.json": "{",
     "report.html": "",

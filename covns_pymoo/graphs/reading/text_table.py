@@ -9,6 +9,7 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import Column, within
+from covns_pymoo.graphs.reading.formats import binary_format
 from covns_pymoo.graphs.reading.tables.bulk import read_bulk
 from covns_pymoo.graphs.reading.tables.delimited import find_separator, split_rows
 from covns_pymoo.graphs.reading.tables.header import has_row_names
@@ -65,10 +66,18 @@ class TextTable(Table):
 
 
 def read_cells(path: Path, encoding: str | None = None, header_word: str = "node") -> pd.DataFrame:
-    """A small table as text cells, with its first row as the header and line numbers as the index."""
+    """A small table as text cells, with its first row as the header and line numbers as the index.
+
+    Of a workbook it is the first sheet.
+    """
     with within(str(path)):
-        text = decode(read_bytes(Path(path)), encoding)
-        table = TextTable(text, lambda cells: header_word in map(str.lower, cells))
+        data = read_bytes(Path(path))
+        if binary_format(data) == "xlsx":
+            from covns_pymoo.graphs.reading.formats.xlsx import load
+
+            table = next(iter(load(data).values()))
+        else:
+            table = TextTable(decode(data, encoding), lambda cells: header_word in map(str.lower, cells))
         if not table.top:
             raise InputError("the file is empty")
         first, *below = table.top

@@ -73,7 +73,7 @@ def _plain(values: np.ndarray) -> np.ndarray | None:
 
 def _written(column: Column, decimal: str | None, doubt_points: bool, what: str) -> np.ndarray:
     cells = [value if isinstance(value, str | Number) else str(value) for value in column.values.tolist()]
-    texts = {cell: _tidy(cell) for cell in dict.fromkeys(cells)}
+    texts = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
     readings = {mark: objects([_number(text, mark) for text in texts.values()]) for mark in (decimal or ".,")}
     position = {cell: i for i, cell in enumerate(texts)}
     at = np.fromiter(map(position.__getitem__, cells), dtype=np.intp, count=len(cells))
@@ -95,7 +95,7 @@ def _written(column: Column, decimal: str | None, doubt_points: bool, what: str)
     return best
 
 
-def _tidy(cell: object) -> str:
+def tidy(cell: object) -> str:
     text = str(int(cell) if isinstance(cell, bool) else cell)
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 

@@ -8,42 +8,48 @@ import numpy as np
 from covns_pymoo.communities.compare.events import Flow
 from covns_pymoo.communities.compare.scores import count_pairs, on_shared_nodes
 from covns_pymoo.communities.output.charts import drawing as d
-from covns_pymoo.communities.output.charts.view import View, caption, describe
+from covns_pymoo.communities.output.charts.columns import Columns
+from covns_pymoo.communities.output.charts.view import Group, View
 
 BOXES = 14
 RIBBONS = 45
 REST = -1  # the box of all smaller communities and of the nodes that are alone
-WIDTH, HEIGHT, MIN_COLUMN, BOX_PIXELS = 1040, 480, 58, 14
+BOX_PIXELS = 14
+ROOM_FOR_IDS = 45  # pixels of a column
 
 
-def alluvial(view: View) -> d.Drawing:
+def alluvial(view: View, columns: Columns) -> d.Drawing:
     """The height of a box or a ribbon is its number of nodes."""
-    found, count = view.found, len(view.shown)
-    place = {k: at for at, k in enumerate(view.shown)}
-    tallest = max(graph.n_nodes for graph in found.graphs)
-    column_pixels = max(WIDTH / count, MIN_COLUMN)
-    gap, width = tallest / 70, BOX_PIXELS / column_pixels
-    boxes = [
-        np.where(np.isin(ids, [group.id for group in groups[:BOXES]]), ids, REST)
-        for ids, groups in zip(found.ids, view.groups, strict=True)
-    ]
-    flows = {
-        b: (a, _flows(*on_shared_nodes(found.timeline.codes, boxes, a, b))) for a, b in found.timeline.steps
+    found, size = view.found, (columns.pixels, columns.height)
+    groups = {k: view.groups(k, BOXES) for k in columns.places}
+    columns = columns.with_room_for(map(view.caption, next(iter(groups.values()))))
+    boxes = {
+        k: np.where(np.isin(found.ids[k], [g.id for g in own]), found.ids[k], REST)
+        for k, own in groups.items()
     }
+    gap = max(map(len, boxes.values())) / 70
+    width = min(BOX_PIXELS / columns.pixels_each, 0.45)
+
+    sizes: dict[int, dict[int, int]] = {}
     tops: dict[int, dict[int, float]] = {}
     shapes: list[d.Shape] = []
-    columns = [dict(zip(*(c.tolist() for c in np.unique(b, return_counts=True)), strict=True)) for b in boxes]
-    for k, at in place.items():
-        before, incoming = flows.get(k, (k, []))
-        tops[k] = _stack(columns[k], incoming, tops[before] if incoming else {}, gap)
-        shapes += _ribbons(view, incoming, place[before] + width / 2, tops[before], at - width / 2, tops[k])
-    bottom = max(top + columns[k][box] for k in tops for box, top in tops[k].items())
-    for k, at in place.items():
-        shapes += _column(view, k, at, columns[k], tops[k], width, label_size=bottom * 12 / HEIGHT)
-    ticks = [(at, d.shorten(view.names[k])) for k, at in place.items()]
-    first = min(0.5, (d.text_pixels(ticks[0][1]) / 2 + 14) / column_pixels)
-    x = d.Axis(-first, count - first, ticks)
-    return d.Drawing(shapes, x, d.Axis(bottom + gap, -gap), (column_pixels * count, HEIGHT))
+    for k, x in columns.places.items():
+        sizes[k] = dict(
+            zip(*(each.tolist() for each in np.unique(boxes[k], return_counts=True)), strict=True)
+        )
+        before = columns.before.get(k, k)
+        flows = _flows(*on_shared_nodes(found.timeline.codes, boxes, before, k)) if before != k else []
+        tops[k] = _stack(sizes[k], flows, tops[before] if flows else {}, gap)
+        shapes += _ribbons(
+            view, flows, columns.places[before] + width / 2, tops[before], x - width / 2, tops[k]
+        )
+    bottom = max(top + sizes[k][box] for k in tops for box, top in tops[k].items())
+
+    for k, x in columns.places.items():
+        shapes += _boxes(view, k, groups[k], x - width / 2, width, sizes[k], tops[k])
+    shapes += columns.gap_marks(-gap, bottom + gap)
+    shapes += _labels(view, columns, groups, tops, width, nodes_per_pixel=bottom / columns.height)
+    return d.Drawing(shapes, columns.axis, d.Axis(bottom + gap, -gap), size)
 
 
 def _flows(before: np.ndarray, after: np.ndarray) -> list[Flow]:
@@ -85,19 +91,59 @@ def _ribbons(
     return ribbons
 
 
-def _column(
-    view: View, k: int, x: int, sizes: dict[int, int], tops: dict[int, float], width: float, label_size: float
+def _boxes(
+    view: View,
+    k: int,
+    groups: list[Group],
+    x: float,
+    width: float,
+    sizes: dict[int, int],
+    tops: dict[int, float],
 ) -> list[d.Shape]:
-    """The boxes of graph k, at `x`. Those high enough are labelled, with their leader where there is room."""
     shapes: list[d.Shape] = []
-    letters = int((1 - width) * BOX_PIXELS / width / d.text_pixels("x")) - 6
-    for group in view.groups[k][:BOXES]:
-        top, size = tops[group.id], sizes[group.id]
-        title = f"{view.names[k]}\n{describe(group)}"
-        shapes.append(d.Box(x - width / 2, top, width, size, view.color(group.id), title, f"{k}:{group.id}"))
-        if size >= 0.6 * label_size:
-            shapes.append(d.Label(x + 0.75 * width, top + size / 2, caption(group, letters), "left"))
+    for group in groups:
+        title, key = f"{view.names[k]}\n{view.describe(group)}", f"{k}:{group.id}"
+        shapes.append(d.Box(x, tops[group.id], width, sizes[group.id], view.color(group.id), title, key))
     if REST in sizes:
-        title = f"{view.names[k]}\n{sizes[REST]:,} nodes that are alone or in smaller communities"
-        shapes.append(d.Box(x - width / 2, tops[REST], width, sizes[REST], d.GREY, title, f"{k}:rest"))
+        title = f"{view.names[k]}\n{sizes[REST]:,} nodes that are alone or in smaller groups"
+        shapes.append(d.Box(x, tops[REST], width, sizes[REST], d.GREY, title, f"{k}:rest"))
     return shapes
+
+
+def _labels(
+    view: View,
+    columns: Columns,
+    groups: dict[int, list[Group]],
+    tops: dict[int, dict[int, float]],
+    width: float,
+    nodes_per_pixel: float,
+) -> list[d.Shape]:
+    """A group gets its caption in the margin, or at its first box with room. Wide columns repeat the id."""
+    line = d.FONT_PIXELS * nodes_per_pixel
+    spots = [
+        (group, columns.places[k] + 0.75 * width, tops[k][group.id] + len(group.members) / 2)
+        for k, own in groups.items()
+        for group in own
+        if len(group.members) >= 0.7 * line
+    ]
+    placed: list[tuple[d.Label, float]] = []  # each with its right end
+
+    def place(text: str, x: float, y: float) -> bool:
+        end = x + (d.text_pixels(text) + 4) / columns.pixels_each
+        covers = any(x < right and other.x < end and abs(other.y - y) < line for other, right in placed)
+        if fits := end <= columns.axis.end + 0.01 and not covers:
+            placed.append((d.Label(x, y, text, "left"), end))
+        return fits
+
+    named = set()
+    for group, x, y in spots:
+        if columns.margin and x < 1:
+            placed.append((columns.label(y, view.caption(group), -width / 2), -width / 2))
+            named.add(group.id)
+        elif group.id not in named and place(view.caption(group), x, y):
+            named.add(group.id)
+    for group, x, y in spots:
+        is_repeated = columns.pixels_each >= ROOM_FOR_IDS and x > 1
+        if (group.id not in named or is_repeated) and place(str(group.id), x, y):
+            named.add(group.id)
+    return [label for label, _ in placed]

@@ -16,7 +16,7 @@ _TITLE = 20
 def as_svg(drawing: d.Drawing, description: str) -> str:
     page = _Page(drawing)
     body = "".join([*page.axes(), *map(page.shape, drawing.shapes), *page.legend()])
-    width, height = round(page.right + _PAD), round(page.height)
+    width, height = round(page.width), round(page.height)
     return (
         f'<svg role="img" aria-label="{escape(description)}" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}">{body}</svg>'
@@ -31,10 +31,16 @@ class _Page:
         x, y = drawing.x, drawing.y
         self.slanted = d.crowded(x, width)
         slant = 0.7 * _widest(x) * self.slanted
-        self.left = _PAD + max(_widest(y) + _TITLE * bool(y.title), slant)
+        self.x_scale, self.y_scale = width / (x.end - x.start), -height / (y.end - y.start)
+        ends = [
+            (at - x.start) * self.x_scale + side * d.text_pixels(text) / 2
+            for at, text in x.ticks
+            for side in (-1, 1)
+        ]
+        self.left = _PAD + max(_widest(y) + _TITLE * bool(y.title), slant or -min([0, *ends]))
+        self.width = self.left + max([width, *([] if self.slanted else ends)]) + _PAD
         self.right, self.bottom = self.left + width, _PAD + height
         self.height = self.bottom + _PAD + slant + _TITLE * (bool(x.ticks) + bool(x.title))
-        self.x_scale, self.y_scale = width / (x.end - x.start), -height / (y.end - y.start)
 
     def x(self, value: Any) -> Any:
         return self.left + (value - self.drawing.x.start) * self.x_scale
@@ -67,6 +73,13 @@ class _Page:
                 path = (("M" + "{} {} " * points.shape[1]) * len(points)).format(*pixels.ravel().tolist())
                 look = f'stroke="{color}" stroke-width="{width:.1f}" stroke-opacity="{opacity:.2f}"'
                 return _element("path", f'class="line" d="{path}" {look}', name)
+            case d.Tiles(boxes, color, opacity):
+                xs, ys, widths, heights = boxes.T
+                sides = [self.x(xs), self.y(ys), self.x(xs + widths), self.y(ys + heights), self.x(xs)]
+                path = ("M{:g} {:g}H{:g}V{:g}H{:g}z" * len(boxes)).format(
+                    *np.transpose(sides).round().ravel()
+                )
+                return f'<path d="{path}" fill="{color}" fill-opacity="{opacity:g}"/>'
             case d.Label(x, y, text, align):
                 return _text(self.x(x), self.y(y), text, align)
 
@@ -105,4 +118,6 @@ def _element(tag: str, attributes: str, title: str, key: str = "") -> str:
 
 def _text(x: float, y: float, text: str, align: str, angle: float = 0) -> str:
     turn = f' transform="rotate({angle} {x:.1f} {y:.1f})"' if angle else ""
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{_ANCHORS[align]}"{turn}>{escape(text)}</text>'
+    first, apart, more = escape(text).partition(d.APART)
+    content = f"{first}<tspan>{apart}{more}</tspan>" if more else first
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{_ANCHORS[align]}"{turn}>{content}</text>'

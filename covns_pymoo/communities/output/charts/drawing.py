@@ -6,6 +6,7 @@ report, which is spared the import of matplotlib and can point at single shapes 
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ INK = "#1f2430"
 GREY = "#c4c8d0"
 RIBBON_OPACITY = 0.38
 FONT_PIXELS = 11
+APART = " · "  # in a label, before what a narrow screen leaves out
 
 
 class Box(NamedTuple):
@@ -63,6 +65,14 @@ class Lines(NamedTuple):
     name: str = ""
 
 
+class Tiles(NamedTuple):
+    """Many small boxes of one look. `boxes` has rows of x, y, width and height."""
+
+    boxes: np.ndarray
+    color: str
+    opacity: float = 1.0
+
+
 class Label(NamedTuple):
     x: float
     y: float
@@ -70,7 +80,7 @@ class Label(NamedTuple):
     align: str = "center"
 
 
-Shape = Box | Disc | Ribbon | Lines | Label
+Shape = Box | Disc | Ribbon | Lines | Tiles | Label
 
 
 class Axis(NamedTuple):
@@ -112,7 +122,11 @@ def text_pixels(text: str) -> float:
 
 def crowded(axis: Axis, pixels: float) -> bool:
     """Whether the ticks of a horizontal axis have to be slanted."""
-    return any(text_pixels(text) + 6 > pixels / len(axis.ticks) for _, text in axis.ticks)
+    scale = pixels / (axis.end - axis.start)
+    return any(
+        (text_pixels(a) + text_pixels(b)) / 2 + 4 > (right - left) * scale
+        for (left, a), (right, b) in pairwise(axis.ticks)
+    )
 
 
 def shorten(text: str, most: int = 24) -> str:

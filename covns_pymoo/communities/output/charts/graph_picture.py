@@ -8,13 +8,10 @@ from covns_pymoo.communities.output.charts.view import (
     COLORED,
     Group,
     View,
-    caption,
-    describe,
     scaled_edges,
     strengths,
 )
 from covns_pymoo.communities.tuning import SURE
-from covns_pymoo.safe_text import printable
 
 MOST_NODES = 500
 MOST_EDGES = 1500
@@ -26,12 +23,12 @@ Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def shows_nodes(view: View, k: int) -> bool:
-    return sum(len(group.members) for group in view.groups[k][:COLORED]) <= MOST_NODES
+    return sum(len(group.members) for group in view.groups(k, COLORED)) <= MOST_NODES
 
 
 def network(view: View, k: int) -> d.Drawing:
     """The largest communities as circles whose area is their size, and the heaviest edges."""
-    groups, graph = view.groups[k][:COLORED], view.found.graphs[k]
+    groups, graph = view.groups(k, COLORED), view.found.graphs[k]
     if not groups:
         return d.Drawing([d.Label(0, 0, "Every node is alone")], d.Axis(-1, 1), d.Axis(-1, 1), (WIDTH, 80))
     group_of = np.full(graph.n_nodes, -1)
@@ -55,7 +52,7 @@ def network(view: View, k: int) -> d.Drawing:
         shapes = _lines(centres, (a, b, ties[a, b]), 9, MOST_TIES)
         shapes += _discs(view, k, groups, centres, radii, opacity=1)
     x, y = _frame(centres, radii)
-    shapes += _labels(groups, anchors, radii, WIDTH / (x.end - x.start))
+    shapes += _labels(view, groups, anchors, radii, WIDTH / (x.end - x.start))
     return d.Drawing(shapes, x, y, (WIDTH, HEIGHT), same_scale=True)
 
 
@@ -78,13 +75,14 @@ def _nodes(
         points[group.members] = centre + sunflower(pulls[group.members])
     shapes = _discs(view, k, groups, centres, radii, opacity=0.12)
     shapes += _lines(points, edges, 3, MOST_EDGES)
-    strength, confidence = strengths(*edges, graph.n_nodes), view.confidence(k)
+    strength, codes = strengths(*edges, graph.n_nodes), view.found.timeline.codes[k].tolist()
+    confidence = view.confidence[view.found.timeline.entries.first[k] :]
     sizes = 0.22 + 0.4 * np.sqrt(strength / (strength.max() or 1))
     for group in groups:
         color, at = view.color(group.id), group.members
         for node, point, size in zip(at.tolist(), points[at].tolist(), sizes[at].tolist(), strict=True):
-            name, is_ring = printable(graph.nodes[node]), bool(confidence[node] < SURE)
-            shapes.append(d.Disc(point.real, point.imag, size, color, name))
+            name, is_ring = view.labels[codes[node]], bool(confidence[node] < SURE)
+            shapes.append(d.Disc(point.real, point.imag, size, color, name, f"node {codes[node]}"))
             shapes += [d.Disc(point.real, point.imag, 0.65 * size, "#ffffff", name)] * is_ring
     return shapes
 
@@ -98,7 +96,7 @@ def _discs(
             centre.imag,
             radius,
             view.color(group.id),
-            describe(group),
+            view.describe(group),
             f"{k}:{group.id}",
             opacity,
         )
@@ -132,12 +130,14 @@ def _frame(centres: np.ndarray, radii: np.ndarray) -> tuple[d.Axis, d.Axis]:
     return x, y
 
 
-def _labels(groups: list[Group], centres: np.ndarray, radii: np.ndarray, scale: float) -> list[d.Shape]:
-    """The id and leader of each community, or the id alone where more would cover another label."""
+def _labels(
+    view: View, groups: list[Group], centres: np.ndarray, radii: np.ndarray, scale: float
+) -> list[d.Shape]:
+    """The caption of each community, or the id alone where more would cover another label."""
     placed: list[tuple[complex, float]] = []
     labels: list[d.Shape] = []
     for group, centre, radius in zip(groups, centres.tolist(), radii.tolist(), strict=True):
-        for text in (caption(group, 20), caption(group, 0)):
+        for text in (view.caption(group), str(group.id)):
             half = d.text_pixels(text) / 2 / scale
             if half < radius + 30 / scale and not any(
                 abs((centre - other).real) < half + reach

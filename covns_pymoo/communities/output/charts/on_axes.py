@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib import patches, patheffects
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
@@ -13,16 +13,17 @@ from covns_pymoo.communities.output.charts import drawing as d
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _RIBBON_CODES = [Path.MOVETO, *[Path.CURVE4] * 3, Path.LINETO, *[Path.CURVE4] * 3]
 _POINTS_PER_PIXEL = 0.72
-_MOST_INCHES = 40
+_FONT_POINTS = d.FONT_PIXELS * _POINTS_PER_PIXEL
 _MOST_TICKS = 60
 
 
-def on_axes(drawing: d.Drawing, ax: Axes | None) -> Axes:
+def on_axes(drawing: d.Drawing, ax: Axes | None, inches: float | None = None) -> Axes:
+    """Without axes there is a new figure, which is so many `inches` wide or else as the drawing needs."""
     if ax is None:
         from matplotlib import pyplot
 
         width, height = drawing.size
-        size = (min(width / 100 + 1.2, _MOST_INCHES), height / 100 + 1)
+        size = (inches or width / 100 + 1.2, height / 100 + (0.5 if inches else 1))
         ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
     _add_shapes(ax, drawing.shapes)
     _set_axes(ax, drawing)
@@ -54,22 +55,28 @@ def _add_shapes(ax: Axes, shapes: list[d.Shape]) -> None:
                     ax.plot(*points[0].T, label=name.replace("$", r"\$"), marker=".", markevery=[-1], **look)
                 else:
                     ax.add_collection(LineCollection(list(points), zorder=2, **look))
+            case d.Tiles(boxes, color, opacity):
+                corners = boxes[:, None, :2] + boxes[:, None, 2:] * [(0, 0), (1, 0), (1, 1), (0, 1)]
+                ax.add_collection(PolyCollection(corners, fc=color, alpha=opacity, lw=0, antialiased=False))
             case d.Label(x, y, text, align):
                 look = {"ha": align, "va": "center", "color": d.INK, "path_effects": halo, "zorder": 4}
-                ax.text(x, y, text, size=d.FONT_PIXELS * _POINTS_PER_PIXEL, **look, **_LITERAL)
+                ax.text(x, y, text, size=_FONT_POINTS, **look, **_LITERAL)
     for order, layer in ((1, behind), (3, in_front)):
         if layer:
             ax.add_collection(PatchCollection(layer, match_original=True, zorder=order))
 
 
 def _set_axes(ax: Axes, drawing: d.Drawing) -> None:
-    ax.set(xlim=drawing.x[:2], ylim=drawing.y[:2], xlabel=drawing.x.title, ylabel=drawing.y.title)
+    ax.set(xlim=drawing.x[:2], ylim=drawing.y[:2])
     if drawing.same_scale:
         ax.set_aspect("equal")
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-    x_look = slant if d.crowded(drawing.x, ax.bbox.width * 90 / ax.figure.dpi) else {}
+    x_look = slant if d.crowded(drawing.x, drawing.size[0]) else {}
     for axis, wanted, look in ((ax.xaxis, drawing.x, x_look), (ax.yaxis, drawing.y, {})):
+        axis.set_label_text(wanted.title, size="small")
         ticks = wanted.ticks[:: len(wanted.ticks) // _MOST_TICKS + 1]
-        axis.set_ticks([at for at, _ in ticks], [text for _, text in ticks], size="small", **look, **_LITERAL)
+        axis.set_ticks(
+            [at for at, _ in ticks], [text for _, text in ticks], size=_FONT_POINTS, **look, **_LITERAL
+        )
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_visible(bool(drawing.y.ticks))

@@ -49,7 +49,7 @@ def transfer(view: View) -> d.Drawing:
     """The gain in Q that each graph owes to each other, among the graphs that gave and took most."""
     helped = view.found.helped
     chosen = np.sort(np.argsort(-(helped.sum(axis=0) + helped.sum(axis=1)), kind="stable")[:MOST_IN_MATRIX])
-    gains, names = helped[chosen][:, chosen].toarray(), [view.names[k] for k in chosen]
+    gains, names = helped[chosen][:, chosen].toarray(), [view.wording.short[k] for k in chosen]
     shapes: list[d.Shape] = []
     for (giver, receiver), gain in np.ndenumerate(gains):
         if giver != receiver:

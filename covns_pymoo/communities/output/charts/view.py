@@ -1,6 +1,7 @@
 """What the plots and the report show of a result: the largest communities, their leaders and colours."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,37 +9,65 @@ import numpy as np
 
 from covns_pymoo.communities.compare.scores import sizes_of
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.output.charts.drawing import GREY, shorten
+from covns_pymoo.communities.output.charts.drawing import APART, GREY, shorten
+from covns_pymoo.communities.output.naming import group_names
+from covns_pymoo.communities.output.wording import wording_of
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.safe_text import printable
 
 PALETTE = (
     *("#3b75c4", "#f08a24", "#35a060", "#d9484f", "#8c62c9", "#1fb0c0", "#d9b310", "#e070b0", "#94603f"),
     *("#8fb83a", "#27437d", "#a82a6c", "#1c6b5e", "#86b9ee", "#f5a692", "#6f6a1e", "#bda3e8", "#7fd4ae"),
 )
 COLORED = 40
-LEADERS = 5
+LEADERS = 3
+LONGEST_CAPTION = 30
 
 
 class Group(NamedTuple):
-    """A community of one graph.
-
-    `members` are node positions, from the most weight inside the community down. `inside` is the share
-    of its members' weight that stays in it.
-    """
+    """A community of one graph. `members` are node positions, from the most weight inside it down."""
 
     id: int
     members: np.ndarray
     leaders: list[str]
-    inside: float
+
+
+class Cells(NamedTuple):
+    """A row for each community of each graph, lone nodes too: by graph, and then from the largest down.
+
+    Attributes:
+        graph: Its graph.
+        id: Its id.
+        size: Its number of members.
+        inside: The share of their weight that stays in it.
+        first: Where its members begin in `entries`.
+        entries: The members of one cell after those of another, from the most weight inside down.
+    """
+
+    graph: np.ndarray
+    id: np.ndarray
+    size: np.ndarray
+    inside: np.ndarray
+    first: np.ndarray
+    entries: np.ndarray
 
 
 class View:
-    """`groups[k]` holds graph k's communities of two or more nodes, largest first."""
+    """A result as people see it. `names` are titles for its graphs, and `group_names` for some groups."""
 
-    def __init__(self, found: Findings) -> None:
+    def __init__(self, found: Findings, group_names: Mapping[int, str] | None = None) -> None:
         self.found = found
-        self.names = [printable(name) for name in found.names]
+        self.wording = wording_of(found)
+        self.names = self.wording.titles
+        self._given_names = group_names or {}
+
+    @cached_property
+    def group_names(self) -> dict[int, str]:
+        return group_names(self.found.description) | dict(self._given_names)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """What to show for each of the timeline's nodes."""
+        return self.found.attributes.labels(self.found.timeline.nodes)
 
     @property
     def measure(self) -> str:
@@ -46,20 +75,47 @@ class View:
         return "Q" if self.found.score is self.found.modularity else "score"
 
     @cached_property
-    def groups(self) -> list[list[Group]]:
-        return list(map(groups_of, self.found.graphs, self.found.ids))
+    def cells(self) -> Cells:
+        entries, ids = self.found.timeline.entries, self.found.lineage.entry_ids
+        inner, total = np.hstack(list(map(_weights, self.found.graphs, self.found.ids)))
+        sizes = entries.sizes(ids)
+        order = np.lexsort((-inner, ids, -sizes, entries.graph))
+        is_first = (np.diff(ids[order], prepend=-1) != 0) | (np.diff(entries.graph[order], prepend=-1) != 0)
+        first, cell = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        inside = np.bincount(cell, inner[order]) / np.maximum(np.bincount(cell, total[order]), 1e-300)
+        return Cells(
+            entries.graph[order[first]], ids[order[first]], sizes[order[first]], inside, first, order
+        )
+
+    def rows_of(self, k: int) -> slice:
+        """Those of graph k among the cells."""
+        return slice(*np.searchsorted(self.cells.graph, [k, k + 1]).tolist())
+
+    def groups(self, k: int, most: int) -> list[Group]:
+        """The largest communities of graph k that have two or more nodes."""
+        cells, entries, rows = self.cells, self.found.timeline.entries, self.rows_of(k)
+        groups = []
+        for row in rows.start + np.flatnonzero(cells.size[rows] > 1)[:most]:
+            members = cells.entries[cells.first[row] :][: cells.size[row]]
+            leaders = [self.labels[code] for code in entries.node[members[:LEADERS]].tolist()]
+            groups.append(Group(int(cells.id[row]), members - entries.first[k], leaders))
+        return groups
 
     @cached_property
-    def shown(self) -> list[int]:
-        """The graphs that get a column or a page. A run of empty ones has none."""
-        is_empty = np.array([False, *(graph.n_edges == 0 for graph in self.found.graphs), False])
-        return np.flatnonzero(~(is_empty[1:-1] & (is_empty[:-2] | is_empty[2:]))).tolist()
-
-    def confidence(self, k: int) -> np.ndarray:
-        """Each node's, or 1 where there is none."""
+    def confidence(self) -> np.ndarray:
+        """Each entry's, or 1 where there is none."""
         if not self.found.tracks:
-            return np.ones(self.found.graphs[k].n_nodes)
-        return np.nan_to_num(self.found.node_confidence[k], nan=1)
+            return np.ones(len(self.found.lineage.entry_ids))
+        return np.nan_to_num(self.found.tracks.confidence.nodes, nan=1)
+
+    def caption(self, group: Group) -> str:
+        """The id, with the group's name or else its leader's, unless that is a number."""
+        name = self.group_names.get(group.id) or group.leaders[0]
+        return str(group.id) if name.isdecimal() else f"{group.id}{APART}{shorten(name, LONGEST_CAPTION)}"
+
+    def describe(self, group: Group) -> str:
+        name = f" ({self.group_names[group.id]})" if group.id in self.group_names else ""
+        return f"Group {group.id}{name}: {len(group.members):,} nodes, among them {', '.join(group.leaders)}"
 
     def color(self, community: int) -> str:
         return self.colors.get(community, GREY)
@@ -89,18 +145,6 @@ class View:
         return colors
 
 
-def caption(group: Group, letters: int) -> str:
-    """The id, with the leader's name if that is no number and there is room for `letters` of it."""
-    leader = group.leaders[0]
-    if letters < 10 or leader.isdecimal():
-        return str(group.id)
-    return f"{group.id} · {shorten(leader, min(letters, 22))}"
-
-
-def describe(group: Group) -> str:
-    return f"Community {group.id}: {len(group.members):,} nodes, with {', '.join(group.leaders[:3])}"
-
-
 def scaled_edges(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The edges, with the largest weight made 1 so that sums cannot overflow. Negative ones are left out."""
     sources, targets, weights = graph.edges()
@@ -113,16 +157,8 @@ def strengths(sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, n: 
     return np.bincount(sources, weights, n) + np.bincount(targets, weights, n)
 
 
-def groups_of(graph: Graph, ids: np.ndarray) -> list[Group]:
+def _weights(graph: Graph, ids: np.ndarray) -> np.ndarray:
+    """Two rows: each node's weight inside its community, and all its weight."""
     sources, targets, weights = scaled_edges(graph)
-    total = strengths(sources, targets, weights, graph.n_nodes)
-    inner = strengths(sources, targets, weights * (ids[sources] == ids[targets]), graph.n_nodes)
-    order = np.lexsort((-inner, ids))
-    distinct, starts, sizes = np.unique(ids[order], return_index=True, return_counts=True)
-    groups = []
-    for at in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]:
-        members = order[starts[at] : starts[at] + sizes[at]]
-        leaders = [printable(graph.nodes[node]) for node in members[:LEADERS].tolist()]
-        inside = inner[members].sum() / (total[members].sum() or 1)
-        groups.append(Group(int(distinct[at]), members, leaders, float(inside)))
-    return groups
+    inner = weights * (ids[sources] == ids[targets])
+    return np.array([strengths(sources, targets, own, graph.n_nodes) for own in (inner, weights)])

@@ -21,13 +21,7 @@ def read(text: str, reading: Reading) -> Contents:
 
 
 def _edges(graph: Element, reading: Reading) -> Edges:
-    declared = [
-        a for group in graph.find("attributes") if group.get("class") == "edge" for a in group.children
-    ]
-    titles = {
-        attribute.get("id"): attribute.get("title") or attribute.get("id") or "" for attribute in declared
-    }
-    defaults = {titles[a.get("id")]: default.text for a in declared for default in a.find("default")}
+    titles, defaults = _declared(graph, "edge")
     weight = str(reading.weight or "weight").lower()
     links = list(graph.below("edge"))
     timed = [
@@ -42,8 +36,7 @@ def _edges(graph: Element, reading: Reading) -> Edges:
         by_spells = not has_times and any(map(is_dynamic, graph.below("node")))
     # The specification makes a graph undirected unless it says otherwise.
     listing = Listing(bool(declared_direction(graph.line, graph.get("defaultedgetype"), _TYPES)))
-    for node in graph.below("node"):
-        listing.add_node(node.line, node.get("id"), node.get("label"))
+    _add_nodes(listing, graph)
     for link in links:
         own = {name: value for name, value in link.attributes.items() if name not in ("source", "target")}
         directed = declared_direction(link.line, link.get("type"), _TYPES)
@@ -55,6 +48,28 @@ def _edges(graph: Element, reading: Reading) -> Edges:
     if any(timed) and not any(name.lower() == weight for name in listing.attribute_names):
         untimed = replace(untimed, weight="none")
     return over_time(listing.edges(untimed), graph, timed, reading)
+
+
+def _declared(graph: Element, owner: str) -> tuple[Titles, dict[str, str]]:
+    """The attributes of nodes or of edges, and their defaults."""
+    declared = [
+        a for group in graph.find("attributes") if group.get("class") == owner for a in group.children
+    ]
+    titles = {each.get("id"): each.get("title") or each.get("id") or "" for each in declared}
+    return titles, {
+        titles[each.get("id")]: default.text for each in declared for default in each.find("default")
+    }
+
+
+def _add_nodes(listing: Listing, graph: Element) -> None:
+    """Values that hold only for a while are left out."""
+    titles, defaults = _declared(graph, "node")
+    for node in graph.below("node"):
+        listing.add_node(node.line, node.get("id"), node.get("label"))
+        values = [value for own in node.find("attvalues") for value in own.children if not is_dynamic(value)]
+        listing.describe(
+            node.get("id"), defaults | {_title(each, titles): each.get("value") for each in values}
+        )
 
 
 def _title(value: Element, titles: Titles) -> str:

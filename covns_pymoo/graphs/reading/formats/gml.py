@@ -30,6 +30,7 @@ def _listing(graph: Element) -> Listing:
     for node in graph.find("node"):
         name = node.get("name") or node.get("label") or node.get("igraphnxname")  # igraph's _nx_name
         listing.add_node(node.line, node.get("id"), name)
+        listing.describe(node.get("id"), node.attributes)
     for edge in graph.find("edge"):
         source, target = edge.attributes.pop("source", None), edge.attributes.pop("target", None)
         directed = declared_direction(edge.line, edge.get("directed"), _DIRECTED)  # as Gephi writes it

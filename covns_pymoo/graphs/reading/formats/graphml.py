@@ -55,6 +55,7 @@ def _listing(graph: Element, node_keys: _Keys, edge_keys: _Keys) -> Listing:
     listing = Listing(declared_direction(graph.line, graph.get("edgedefault"), _DEFAULTS))
     for node in graph.below("node"):
         listing.add_node(node.line, node.get("id"), _label(node, node_keys))
+        listing.describe(node.get("id"), node_keys.of(node))
     for edge in graph.below("edge"):
         directed = declared_direction(edge.line, edge.get("directed"), _BOOLEANS)
         inline = {"weight": edge.attributes["weight"]} if "weight" in edge.attributes else {}

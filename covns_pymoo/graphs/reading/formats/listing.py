@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.graph import NodeData
 from covns_pymoo.graphs.reading.attributes import attach
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown
 from covns_pymoo.graphs.reading.edges import Edges
@@ -22,6 +24,7 @@ class Listing:
         self.directed = directed
         self._unit = unit
         self._labels: dict[str, str | None] = {}
+        self._node_data: dict[str, dict[str, Any]] = {}
         self._ends: list[str] = []
         self._lines: list[int] = []
         self._directions: list[bool | None] = []
@@ -47,6 +50,11 @@ class Listing:
             raise InputError(f"{unit} {line}: a second node has the id {shown(id)}")
         self._labels[id] = label
 
+    def describe(self, id: str | None, attributes: Mapping[str, Any]) -> None:
+        """Note the attributes of a node, but for its id."""
+        if id is not None and (own := {name: x for name, x in attributes.items() if name != "id"}):
+            self._node_data[id] = own
+
     def add_edge(
         self,
         line: int,
@@ -69,7 +77,11 @@ class Listing:
         ends = np.array([position.get(id, -1) for id in self._ends], dtype=np.int32)
         listed = Column(objects(self._ends), np.repeat(self._lines, 2), self._unit)
         listed.refuse(ends < 0, "an edge names the node {}, which is not declared")
-        edges = Edges(node_names(self._labels), ends[::2], ends[1::2], directed=self._declared())
+        names = node_names(self._labels)
+        node_data: NodeData = {
+            names[position[id]]: own for id, own in self._node_data.items() if id in position
+        }
+        edges = Edges(names, ends[::2], ends[1::2], directed=self._declared(), node_data=node_data)
         return attach(edges, self.attribute_names, self._column, reading, weight_names=("weight", "value"))
 
     def _column(self, name: str) -> Column:

@@ -40,8 +40,10 @@ def read(text: str, reading: Reading) -> Contents:
     check_graph_count(len(layers))
     if str(reading.by).lower() == "layer":
         reading = replace(reading, by=None)
-    contents = {}
+    contents, titles = {}, [cells[0] for _, cells in sections["ACTOR ATTRIBUTES"]]
     for name, listing in layers.items():
+        for _, (actor, *values) in sections["ACTORS"]:
+            listing.describe(actor, {title: x for title, x in zip(titles, values, strict=False) if x != "NA"})
         with within(f"layer {name!r}"):
             contents[name] = listing.edges(reading)
     return contents

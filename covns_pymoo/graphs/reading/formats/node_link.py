@@ -47,7 +47,9 @@ def _listing(document: Any, reading: Reading) -> Listing:
     named_by_id = "multigraph" in top and "elements" not in top
     for place, (node, id) in enumerate(zip(nodes, ids, strict=True)):
         label = id if named_by_id else node.get("name", node.get("label", id))
-        listing.add_node(place + 1, str(place) if by_place else _text(id), _text(label), unit="node")
+        key = str(place) if by_place else _text(id)
+        listing.add_node(place + 1, key, _text(label), unit="node")
+        listing.describe(key, node)
     for number, (link, pair) in enumerate(zip(links, ends, strict=True), 1):
         source, target = map(_text, pair)
         if not nodes and source is not None and target is not None:

@@ -14,7 +14,7 @@ from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.names import LIKELY_TIMES, TIMES, is_total, plain
 from covns_pymoo.graphs.reading.time_series.sheets import Sheet
 from covns_pymoo.graphs.reading.times import is_date, parse_times
-from covns_pymoo.graphs.reading.weights import is_missing, is_number, parse_weights
+from covns_pymoo.graphs.reading.weights import is_missing, is_number, parse_weights, tidy
 from covns_pymoo.graphs.samples import FEWEST_ROWS
 
 _ALWAYS_TIMES = {"time", "timestamp", "date", "datetime"}  # while T may well be a share
@@ -142,7 +142,7 @@ def _numbers(series: Sheet, reading: Reading) -> np.ndarray:
 
 def _refuse_text(name: Hashable, column: Column) -> None:
     cells = [cell for cell in column.values[:50].tolist() if not is_missing(cell)]
-    if cells and all(isinstance(cell, str) and not is_number(cell.replace("−", "-")) for cell in cells):
+    if cells and all(isinstance(cell, str) and not is_number(tidy(cell)) for cell in cells):
         raise InputError(
             f"the column {shown(name)} holds text, such as {shown(cells[0])}; {_SHAPE}. "
             "Take it out, give it to --by if it names subjects, or else pivot or transpose the table"

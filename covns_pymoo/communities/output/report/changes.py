@@ -1,0 +1,98 @@
+"""What changed: the surest moves, those that nodes made together, the change points and the events."""
+
+import heapq
+from collections import Counter
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
+from covns_pymoo.communities.output.charts.view import View
+from covns_pymoo.communities.tables import EventRow, change_point_rows, event_rows
+from covns_pymoo.communities.tuning import SURE
+
+MOST_ROWS = 200
+NAMED = 4  # of those that moved together
+
+
+def changes(view: View) -> dict[str, Any]:
+    """In time the page tells of moves, and among layers of differences from a node's usual group."""
+    found = view.found
+    assert found.tracks is not None
+    if not found.timeline.ordered:
+        entries, usual = found.lineage.differences
+        listed = _surest(view, entries, usual, found.tracks.confidence.differences)
+        return listed | {"together": [], "points": []}
+
+    moves, confidence = found.lineage.moves, found.tracks.confidence.moves
+    is_own, is_joint = moves.kind == OWN, moves.kind == GROUP
+    points = [row._asdict() | {"k": found.graphs.position(row.graph)} for row in change_point_rows(found)]
+    largest = sorted(points, key=lambda point: -point["share"])
+    return {
+        **_surest(view, moves.entry[is_own], moves.before[is_own], confidence[is_own]),
+        **_together(view, moves.entry[is_joint], moves.before[is_joint], confidence[is_joint]),
+        "kinds": {kind: int(np.sum(moves.kind == kind)) for kind in (OWN, GROUP, VISIT)},
+        "points": sorted(largest[:MOST_ROWS], key=lambda point: point["k"]),
+        "n_points": len(points),
+        "sure_points": [point for point in largest if point["confidence"] >= SURE],
+    }
+
+
+def _surest(view: View, entries: np.ndarray, before: np.ndarray, confidence: np.ndarray) -> dict[str, Any]:
+    """Of some moves or differences."""
+    timeline, ids = view.found.timeline, view.found.lineage.entry_ids
+    nodes, graphs = timeline.entries.node[entries], timeline.entries.graph[entries]
+    surest = np.argsort(-np.nan_to_num(confidence), kind="stable")[:MOST_ROWS]
+    columns = (graphs, nodes, before, ids[entries], confidence)
+    return {
+        "moves": list(zip(*(column[surest].tolist() for column in columns), strict=True)),
+        "n_moves": len(entries),
+        "n_sure_moves": int(np.sum(confidence >= SURE)),
+        "n_sure_movers": len(np.unique(nodes[confidence >= SURE])),
+    }
+
+
+def _together(view: View, at: np.ndarray, before: np.ndarray, confidence: np.ndarray) -> dict[str, Any]:
+    """Each time that nodes went the same way with their group, told once: at the graph where most did."""
+    entries, after = view.found.timeline.entries, view.found.lineage.entry_ids[at]
+    order = np.lexsort((entries.step[at], after, before))
+    is_new = (
+        (np.diff(before[order]) != 0) | (np.diff(after[order]) != 0) | (np.diff(entries.step[at[order]]) > 1)
+    )
+    waves = np.split(order, np.flatnonzero(is_new) + 1) if len(order) else []
+
+    def told(wave: np.ndarray) -> dict[str, Any]:
+        nodes = list(dict.fromkeys(entries.node[at[wave]].tolist()))
+        return {
+            "k": Counter(entries.graph[at[wave]].tolist()).most_common(1)[0][0],
+            "ids": (int(before[wave[0]]), int(after[wave[0]])),
+            "size": len(nodes),
+            "confidence": confidence[wave].mean(),
+            "nodes": nodes[:NAMED],
+        }
+
+    largest = map(told, heapq.nlargest(MOST_ROWS, waves, key=len))
+    return {"together": sorted(largest, key=lambda wave: wave["k"]), "n_together": len(waves)}
+
+
+def largest_events(view: View) -> dict[str, Any]:
+    """Those that changed most nodes, in the order of the family, with the members that were there."""
+    found, events = view.found, event_rows(view.found)
+    previous = {b: a for run in found.timeline.runs for a, b in pairwise(run)}
+
+    def row(event: EventRow) -> dict[str, Any]:
+        k = found.graphs.position(event.graph)
+        present = [int(np.sum(found.ids[own] == event.community)) for own in (previous[k], k)]
+        sizes = [event.size_before, event.size_after]
+        away = [max(size - there, 0) for size, there in zip(sizes, present, strict=True)]
+        shown_in = k if present[1] > 1 else previous[k]
+        return {**event._asdict(), "k": k, "shown_in": shown_in, "sizes": list(zip(sizes, away, strict=True))}
+
+    largest = heapq.nlargest(
+        MOST_ROWS, range(len(events)), key=lambda at: abs(events[at].size_after - events[at].size_before)
+    )
+    return {
+        "rows": [row(events[at]) for at in sorted(largest)],
+        "counts": Counter(each.event for each in events),
+    }

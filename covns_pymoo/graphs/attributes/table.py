@@ -1,0 +1,148 @@
+"""A table with a row for each node: which column names the nodes, and which the graphs."""
+
+import os
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.attributes.cells import Category, Row, typed_rows
+from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.groups import as_text
+from covns_pymoo.graphs.reading.diagnostics import listed, shown, warn, within
+from covns_pymoo.graphs.reading.matching import likeness
+from covns_pymoo.graphs.reading.tables.names import NODES, plain
+from covns_pymoo.graphs.reading.text_table import read_cells
+from covns_pymoo.graphs.reading.weights import is_missing
+from covns_pymoo.safe_text import unguard
+
+Cells = dict[str, list[Any]]  # by the name of their column
+_INDEX = ""
+
+
+def table_rows(table: Any, graphs: Mapping[str, Graph], encoding: str | None) -> list[Row]:
+    """`table` is a path, a DataFrame, a Series, or a dict of each node's attributes."""
+    is_file = isinstance(table, str | os.PathLike)
+    frame = read_cells(Path(table), encoding) if is_file else _as_frame(table)
+    with within(str(table) if is_file else "nodes"):
+        columns = _columns(frame, is_file)
+        names = {as_text(node) for graph in graphs.values() for node in graph.nodes}
+        key = _column_of_nodes(columns, names)
+        if key in names and plain(key) not in {*NODES, _INDEX}:
+            raise InputError(
+                f"the first row is that of the node {shown(key)}; add a header that names the columns"
+            )
+        nodes = _as_names(columns.pop(key), names)
+        _warn_of_unmatched(set(nodes), names)
+        columns.pop(_INDEX, None)
+        places = _graph_of_each_row(columns, nodes, set(map(str, graphs)))
+        if not columns:
+            raise InputError("there is no column beside that of the nodes")
+        rows = typed_rows(
+            Row(own, node, attribute, value)
+            for attribute, values in columns.items()
+            for own, node, value in zip(places, nodes, values, strict=True)
+            if node or node in names
+        )
+        _refuse_conflicts(rows)
+    return rows
+
+
+def _as_frame(table: Any) -> pd.DataFrame:
+    if isinstance(table, pd.Series):
+        return table.to_frame("value" if table.name is None else table.name)
+    if isinstance(table, Mapping) and table and all(isinstance(each, Mapping) for each in table.values()):
+        return pd.DataFrame(list(table.values()), pd.Index(list(table), tupleize_cols=False))
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(
+            f"nodes must be a file, a DataFrame or a dict of each node's attributes, not {shown(table)}"
+        )
+    return table
+
+
+def _columns(frame: pd.DataFrame, is_file: bool) -> Cells:
+    """An index is a column too: the first, or the last if it only counts the rows."""
+    index = {} if is_file else {str(frame.index.name or _INDEX): frame.index.tolist()}
+    columns: Cells = {}
+    for name, column in frame.items():
+        values = column.astype(object).tolist()
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            values = [None if is_missing(value) else Category(value) for value in values]
+        if str(name) in columns and str(name) != _INDEX:
+            raise InputError(f"two columns are named {shown(name)}")
+        columns.setdefault(str(name), [unguard(v) if is_file and isinstance(v, str) else v for v in values])
+    if isinstance(frame.index, pd.RangeIndex):
+        return columns | {name: cells for name, cells in index.items() if name not in columns}
+    return index | columns
+
+
+def _as_names(cells: list[Any], names: Collection[str]) -> list[str]:
+    """A column of whole numbers that had a gap comes out of pandas as 1.0."""
+    texts = map(as_text, cells)
+    return [text if text in names or text.removesuffix(".0") not in names else text[:-2] for text in texts]
+
+
+def _column_of_nodes(columns: Cells, names: set[str]) -> str:
+    """That which names most of them. A title such as "node" counts double, as other numbers may fit too.
+
+    Of equals it is the first column, or else the index.
+    """
+    listed_in = {title: _as_names(cells, names) for title, cells in columns.items()}
+    n_named = {
+        title: len(names.intersection(own)) * (1 + (plain(title) in NODES))
+        for title, own in listed_in.items()
+    }
+    first = next(iter(columns))
+    best = max(columns, key=lambda title: (n_named[title], title == first, title == _INDEX))
+    rivals = [
+        title for title in columns if n_named[title] == n_named[best] and listed_in[title] != listed_in[best]
+    ]
+    if n_named[best] and set(rivals) - {_INDEX}:
+        taken = f"the column {shown(best)}" if best else "the index"
+        warn(
+            f"the nodes are taken from {taken}, though {listed(rivals)} would fit too; call their column node"
+        )
+    if not n_named[best]:
+        raise InputError(
+            f"none of the columns {listed([title for title in columns if title])} names a node; "
+            f"the graphs have names such as {listed(sorted(names)[:3])}"
+        )
+    return best
+
+
+def _warn_of_unmatched(given: set[str], names: set[str]) -> None:
+    lacking = {likeness(name): name for name in sorted(names - given)}
+    near = [(name, lacking[likeness(name)]) for name in sorted(given - names) if likeness(name) in lacking]
+    if near:
+        warn(
+            f"it has {shown(near[0][0])} where the graphs have {shown(near[0][1])}; names must be spelt "
+            f"alike, and {len(near):,} are not, so those nodes have no attributes"
+        )
+    elif 2 * len(lacking) > len(names):
+        warn(f"it has only {len(names & given):,} of the {len(names):,} nodes")
+
+
+def _graph_of_each_row(columns: Cells, nodes: list[str], graphs: set[str]) -> list[list[str]]:
+    """Where nodes repeat, a column that names graphs says where each row holds. It is taken out."""
+    if len(set(nodes)) < len(nodes):
+        graphs = graphs | {name.rpartition("@")[0] for name in graphs if "@" in name}
+        for title, cells in columns.items():
+            places = _as_names(cells, graphs)
+            is_one_row_each = len(set(zip(places, nodes, strict=True))) == len(nodes)
+            if is_one_row_each and 2 * len(graphs.intersection(places)) >= min(len(graphs), len(set(places))):
+                del columns[title]
+                return [[place] for place in places]
+    return [[] for _ in nodes]
+
+
+def _refuse_conflicts(rows: list[Row]) -> None:
+    seen: dict[tuple[str, str], Any] = {}
+    for graphs, node, attribute, value in rows:
+        if not graphs and seen.setdefault((node, attribute), value) != value:
+            raise InputError(
+                f"the node {shown(node)} has two values of {shown(attribute)}, "
+                f"{shown(seen[node, attribute])} and {shown(value)}; if they are of different graphs, "
+                "add a column with the graphs' names"
+            )
