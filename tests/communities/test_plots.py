@@ -2,13 +2,22 @@ import io
 from itertools import combinations
 from xml.etree import ElementTree
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from covns_pymoo import InputError, plot_alluvial, plot_convergence, plot_graph, plot_nodes, plot_transfer
+from covns_pymoo import (
+    InputError,
+    detect,
+    plot_alluvial,
+    plot_convergence,
+    plot_graph,
+    plot_nodes,
+    plot_transfer,
+)
 from covns_pymoo.communities.output.charts.alluvial import alluvial
 from covns_pymoo.communities.output.charts.as_svg import as_svg
 from covns_pymoo.communities.output.charts.columns import Columns
@@ -36,6 +45,11 @@ def test_a_plot_takes_and_returns_axes_and_names_stay_text(planted, plot):
     ax.figure.savefig(io.BytesIO(), format="png")
     texts = [*ax.texts, *ax.get_xticklabels(), *(ax.get_legend().get_texts() if ax.get_legend() else [])]
     assert any(broken in text.get_text() for text in texts)
+
+
+@pytest.mark.parametrize("plot", [plot_alluvial, plot_nodes])
+def test_a_family_of_only_self_loops_can_be_drawn(plot):
+    assert plot(detect([nx.Graph(), nx.Graph([(0, 0)])]), Figure().add_subplot()).collections
 
 
 def test_a_plot_without_axes_makes_a_figure(planted):
@@ -110,6 +124,12 @@ def test_a_chart_of_many_months_fits_a_journals_column(planted, plot, width):
 def test_a_chart_refuses_what_it_cannot_draw(planted, how, message):
     with pytest.raises(InputError, match=message):
         plot_alluvial(planted([[A, B], [A, B]]), **how)
+
+
+def test_a_name_without_room_stands_in_a_legend(planted):
+    found = planted([[range(300), A], [range(300), A, ["x", "y"]]])
+    ax = plot_alluvial(found, Figure().add_subplot(), names={0: "Many", 2: "Few"})
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["2 · Few"]
 
 
 def test_a_small_graph_shows_its_nodes_and_a_large_one_its_communities(planted):

@@ -225,7 +225,7 @@ def test_markup_in_names_labels_and_attributes_stays_text(open_report, awkward_n
     graph = cliques(range(0, 20, 2), range(1, 20, 2))
     page = open_report(detect(dict.fromkeys(markup, graph), nodes=people, label="<i>shown", seed=1))
     assert texts(page, "#summary a") == markup
-    assert f"all {markup[1]}" in page.inner_text("#lasting")
+    assert f"{markup[1]}, 100%" in page.inner_text("#lasting")
     for name in markup:
         page.fill("#search", name)
         assert page.inner_text("#panel h2") == name

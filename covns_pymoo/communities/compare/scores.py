@@ -82,7 +82,7 @@ def similarity(a: np.ndarray, b: np.ndarray) -> Similarity:
 
 
 def _entropy(counts: np.ndarray) -> float:
-    shares = counts / counts.sum()
+    shares = np.sort(counts) / counts.sum()  # so that the labels change not even the last digit
     return float(-(shares * np.log(shares)).sum())
 
 

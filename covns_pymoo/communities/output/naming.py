@@ -21,8 +21,9 @@ def group_names(description: Description) -> dict[int, str]:
     names: dict[int, str] = {}
     for trait in clear:
         value = printable(f"{trait.attribute} {trait.value}" if trait.attribute in are_coded else trait.value)
-        name = f"all {value}" if trait.inside == 1 else f"mostly {value}, {_percent(trait.inside)}"
-        names.setdefault(trait.community, name)
+        names.setdefault(
+            trait.community, f"{'mostly ' * (trait.inside < 1)}{value}, {_percent(trait.inside)}"
+        )
     return names
 
 

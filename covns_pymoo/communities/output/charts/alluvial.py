@@ -8,6 +8,7 @@ import numpy as np
 from covns_pymoo.communities.compare.events import Flow
 from covns_pymoo.communities.compare.scores import count_pairs, on_shared_nodes
 from covns_pymoo.communities.output.charts import drawing as d
+from covns_pymoo.communities.output.charts.captions import Captions
 from covns_pymoo.communities.output.charts.columns import Columns
 from covns_pymoo.communities.output.charts.view import Group, View
 
@@ -15,7 +16,6 @@ BOXES = 14
 RIBBONS = 45
 REST = -1  # the box of all smaller communities and of the nodes that are alone
 BOX_PIXELS = 14
-ROOM_FOR_IDS = 45  # pixels of a column
 
 
 def alluvial(view: View, columns: Columns) -> d.Drawing:
@@ -48,8 +48,11 @@ def alluvial(view: View, columns: Columns) -> d.Drawing:
     for k, x in columns.places.items():
         shapes += _boxes(view, k, groups[k], x - width / 2, width, sizes[k], tops[k])
     shapes += columns.gap_marks(-gap, bottom + gap)
-    shapes += _labels(view, columns, groups, tops, width, nodes_per_pixel=bottom / columns.height)
-    return d.Drawing(shapes, columns.axis, d.Axis(bottom + gap, -gap), size)
+    captions = Captions(view, columns, groups, tops, width, nodes_per_pixel=bottom / columns.height)
+    shapes += captions.labels()
+    return d.Drawing(
+        shapes, columns.axis, d.Axis(bottom + gap, -gap), size, legend=captions.legend(), is_legend_below=True
+    )
 
 
 def _flows(before: np.ndarray, after: np.ndarray) -> list[Flow]:
@@ -108,42 +111,3 @@ def _boxes(
         title = f"{view.names[k]}\n{sizes[REST]:,} nodes that are alone or in smaller groups"
         shapes.append(d.Box(x, tops[REST], width, sizes[REST], d.GREY, title, f"{k}:rest"))
     return shapes
-
-
-def _labels(
-    view: View,
-    columns: Columns,
-    groups: dict[int, list[Group]],
-    tops: dict[int, dict[int, float]],
-    width: float,
-    nodes_per_pixel: float,
-) -> list[d.Shape]:
-    """A group gets its caption in the margin, or at its first box with room. Wide columns repeat the id."""
-    line = d.FONT_PIXELS * nodes_per_pixel
-    spots = [
-        (group, columns.places[k] + 0.75 * width, tops[k][group.id] + len(group.members) / 2)
-        for k, own in groups.items()
-        for group in own
-        if len(group.members) >= 0.7 * line
-    ]
-    placed: list[tuple[d.Label, float]] = []  # each with its right end
-
-    def place(text: str, x: float, y: float) -> bool:
-        end = x + (d.text_pixels(text) + 4) / columns.pixels_each
-        covers = any(x < right and other.x < end and abs(other.y - y) < line for other, right in placed)
-        if fits := end <= columns.axis.end + 0.01 and not covers:
-            placed.append((d.Label(x, y, text, "left"), end))
-        return fits
-
-    named = set()
-    for group, x, y in spots:
-        if columns.margin and x < 1:
-            placed.append((columns.label(y, view.caption(group), -width / 2), -width / 2))
-            named.add(group.id)
-        elif group.id not in named and place(view.caption(group), x, y):
-            named.add(group.id)
-    for group, x, y in spots:
-        is_repeated = columns.pixels_each >= ROOM_FOR_IDS and x > 1
-        if (group.id not in named or is_repeated) and place(str(group.id), x, y):
-            named.add(group.id)
-    return [label for label, _ in placed]

@@ -11,12 +11,13 @@ from covns_pymoo.communities.output.charts import drawing as d
 _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 _PAD = 8
 _TITLE = 20
+_LINE = 15
 
 
 def as_svg(drawing: d.Drawing, description: str) -> str:
     page = _Page(drawing)
     body = "".join([*page.axes(), *map(page.shape, drawing.shapes), *page.legend()])
-    width, height = round(page.width), round(page.height)
+    width, height = round(page.width), round(max(page.height, page.legend_bottom))
     return (
         f'<svg role="img" aria-label="{escape(description)}" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}">{body}</svg>'
@@ -41,6 +42,9 @@ class _Page:
         self.width = self.left + max([width, *([] if self.slanted else ends)]) + _PAD
         self.right, self.bottom = self.left + width, _PAD + height
         self.height = self.bottom + _PAD + slant + _TITLE * (bool(x.ticks) + bool(x.title))
+        self.legend_bottom = (
+            self.height + _LINE * len(drawing.legend) if drawing.is_legend_below else self.bottom
+        )
 
     def x(self, value: Any) -> Any:
         return self.left + (value - self.drawing.x.start) * self.x_scale
@@ -100,7 +104,7 @@ class _Page:
 
     def legend(self) -> Iterator[str]:
         for row, (name, color) in enumerate(reversed(self.drawing.legend), start=1):
-            y = self.bottom - 15 * row
+            y = self.legend_bottom - _LINE * row
             yield f'<path class="line" stroke="{color}" stroke-width="3" d="M{self.right} {y}h-16"/>'
             yield _text(self.right - 21, y, name, "right")
 

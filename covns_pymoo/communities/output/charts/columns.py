@@ -33,7 +33,10 @@ class Columns:
         self._view, self.pixels, self.margin = view, pixels, 0.0
         self.height = float(np.clip(0.5 * pixels, LOWEST, HIGHEST))
         run_of = {k: at for at, run in enumerate(view.found.timeline.runs) for k in run}
-        graphs = [k for k in run_of if period is None or k in period] or [0]
+        graphs = [k for k in run_of if period is None or k in period]
+        graphs = (
+            graphs or [k for k, graph in enumerate(view.found.graphs) if graph.n_nodes][:1]
+        )  # only self-loops
         self.n_graphs, most = len(graphs), max(int(pixels / NARROWEST), 2)
         drawn = [
             graphs[at] for at in np.linspace(0, len(graphs) - 1, min(most, len(graphs))).round().astype(int)

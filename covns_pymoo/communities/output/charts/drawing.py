@@ -93,7 +93,7 @@ class Axis(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """Shapes from back to front, for a plotting area of `size` pixels."""
+    """Shapes from back to front, for a plotting area of `size` pixels. A legend is in it, or below it."""
 
     shapes: list[Shape]
     x: Axis
@@ -101,6 +101,7 @@ class Drawing(NamedTuple):
     size: tuple[float, float]
     same_scale: bool = False
     legend: Sequence[tuple[str, str]] = ()
+    is_legend_below: bool = False
 
 
 def number_axis(low: float, high: float, title: str) -> Axis:
@@ -124,7 +125,7 @@ def crowded(axis: Axis, pixels: float) -> bool:
     """Whether the ticks of a horizontal axis have to be slanted."""
     scale = pixels / (axis.end - axis.start)
     return any(
-        (text_pixels(a) + text_pixels(b)) / 2 + 4 > (right - left) * scale
+        (text_pixels(a) + text_pixels(b)) / 2 + 8 > (right - left) * scale
         for (left, a), (right, b) in pairwise(axis.ticks)
     )
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
+from matplotlib.transforms import ScaledTranslation
 
 from covns_pymoo.communities.output.charts import drawing as d
 
@@ -14,6 +15,8 @@ _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _RIBBON_CODES = [Path.MOVETO, *[Path.CURVE4] * 3, Path.LINETO, *[Path.CURVE4] * 3]
 _POINTS_PER_PIXEL = 0.72
 _FONT_POINTS = d.FONT_PIXELS * _POINTS_PER_PIXEL
+_LEGEND_PIXELS = 16
+_TICK_INCHES = 0.45
 _MOST_TICKS = 60
 
 
@@ -23,13 +26,22 @@ def on_axes(drawing: d.Drawing, ax: Axes | None, inches: float | None = None) ->
         from matplotlib import pyplot
 
         width, height = drawing.size
+        if drawing.legend and drawing.is_legend_below:
+            height += _LEGEND_PIXELS * (len(drawing.legend) + 2)
         size = (inches or width / 100 + 1.2, height / 100 + (0.5 if inches else 1))
         ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
     _add_shapes(ax, drawing.shapes)
     _set_axes(ax, drawing)
     if drawing.legend:
-        handles = [Line2D([], [], color=color) for _, color in drawing.legend]
-        legend = ax.legend(handles, [""] * len(handles), fontsize="small", frameon=False, loc="lower right")
+        handles = [Line2D([], [], color=color, lw=3) for _, color in drawing.legend]
+        under_the_ticks = ScaledTranslation(0, -_TICK_INCHES, ax.figure.dpi_scale_trans)
+        below = {
+            "loc": "upper right",
+            "bbox_to_anchor": (1, 0),
+            "bbox_transform": ax.transAxes + under_the_ticks,
+        }
+        place: dict[str, Any] = below if drawing.is_legend_below else {"loc": "lower right"}
+        legend = ax.legend(handles, [""] * len(handles), fontsize=_FONT_POINTS, frameon=False, **place)
         for text, (name, _) in zip(legend.get_texts(), drawing.legend, strict=True):
             text.set(text=name, **_LITERAL)  # given directly, a name that starts with _ could be dropped
     return ax

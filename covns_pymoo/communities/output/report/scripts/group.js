@@ -97,7 +97,9 @@ function whenChooser(id, life, k) {
 
 // Without a graph k it is the group over its whole life.
 function groupPanel(id, k) {
-  const life = withEdges.filter((own) => data.graphs[own].ids.includes(id));
+  const sizeIn = (own) => data.graphs[own].sizes[data.graphs[own].ids.indexOf(id)];
+  const lives = [2, 1].map((fewest) => withEdges.filter((own) => sizeIn(own) >= fewest));
+  const life = lives.find((graphs) => graphs.length) ?? []; // an id may be that of a node that is alone
   if (!life.length) return null;
   const only = k ?? (life.length === 1 ? life[0] : undefined);
   const run = withEdges.filter((own) => life.some((lived) => data.graphs[lived].run === data.graphs[own].run));
