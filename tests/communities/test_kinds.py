@@ -7,7 +7,11 @@ from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 
 from benchmarks.planted import RECIPES, planted
 from benchmarks.planted_series import SUBJECTS, factors, kinds
-from covns_pymoo import Graph, correlations, detect, load, track
+from covns_pymoo import Graph, GuessWarning, correlations, detect, load, read_graphs, track
+from covns_pymoo.communities.search import checkpoint, monitor
+from covns_pymoo.communities.search.aim import Aim
+from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.tracking import Tracking
 from tests.communities.families import one_run, partitions
 
 FAST = {"seed": 1, "effort": "fast"}
@@ -57,7 +61,8 @@ def test_time_has_no_kinds_and_a_reset_in_a_bare_list_stays_a_change_point():
     graphs, _, kind = kinds([4, 4], 1, CLEAR._replace(stay=1))
     graphs = [graphs[k] for k in np.argsort(kind)]
     assert one_run(graphs, ordered=True, **FAST).kinds == [0] * 8
-    found = one_run(graphs, **FAST)
+    with pytest.warns(GuessWarning, match="taken as snapshots"):
+        found = one_run(graphs, **FAST)
     assert found.kinds == [0] * 4 + [1] * 4 and found.change_points().graph.tolist() == ["4"]
 
 
@@ -81,3 +86,21 @@ def test_new_layers_join_their_kind_and_take_its_ids(tmp_path):
     later = load(tmp_path).update(named(graphs))
     assert adjusted_rand_score(kind, later.kinds) == 1
     assert adjusted_rand_score(np.ravel(truth + 4 * kind[:, None]), np.concatenate(later.ids)) > 0.9
+
+
+def test_a_run_that_found_kinds_resumes_to_the_same_answer(tmp_path, monkeypatch):
+    family = read_graphs(named(kinds([3, 3], 1, CLEAR)[0]))
+    goal, options = Tracking(Aim(), replicates=1), SearchOptions(1, "fast")
+    monkeypatch.setattr(monitor, "FIRST_SECONDS", 0)
+    monkeypatch.setattr(monitor, "EVERY_SECONDS", 0)
+    monkeypatch.setattr(monitor, "LARGEST_SHARE", 1e9)
+
+    def interrupt(doing, done):
+        if doing.startswith("Following") and done > 0.5:
+            raise KeyboardInterrupt
+
+    path = tmp_path / "checkpoint.npz"
+    assert goal.run(family, options, monitor.Monitor(interrupt, path)).interrupted
+    resumed = goal.run(family, options, monitor.Monitor(resumed=checkpoint.load(path)))
+    assert max(resumed.kinds) == 1
+    assert resumed.to_frame().equals(goal.run(family, options, monitor.Monitor()).to_frame())

@@ -83,7 +83,8 @@ class Planner:
     def plan(self) -> Plan:
         chosen = self._choice.chosen if self._choice else Chosen(self._request.settings)
         if earlier := self._on_the_order:
-            trials = chosen.trials | {"ordered": earlier.trials["ordered"]}
+            of_the_order = {name: seen for name, seen in earlier.trials.items() if name == "ordered"}
+            trials = chosen.trials | of_the_order
             chosen = chosen._replace(trials=trials, is_order_assumed=earlier.is_order_assumed)
         return Plan(self._whole, self._series, self._request, chosen, self._weighing, self._roles == BETTER)
 
@@ -96,11 +97,8 @@ class Planner:
             self._sort_layers()
         self._weigh_layers("layers")
         holdout = self._choose("choice")
-
-        chosen = self.plan.chosen
-        turned_out_layers = "ordered" in self._request.free and not chosen.settings.ordered
-        if self._request.may_be_layers and turned_out_layers and deadline == math.inf:
-            self._request, self._on_the_order = self._request.in_order(False), chosen
+        if self._have_turned_out_layers() and deadline == math.inf:
+            self._request, self._on_the_order = self._request.in_order(False), self.plan.chosen
             self._sort_layers()
             holdout = self._choose("choice among layers")
 
@@ -140,15 +138,20 @@ class Planner:
         return [kind_at[k] for k in self._whole.positions]
 
     def _take_kinds(self, kinds: list[int]) -> None:
-        """Kinds that come one after another could be a change in time. Kinds that alternate are layers."""
+        """Kinds that alternate are layers. Those in a row could also be a change in time, so names decide."""
         if not any(kinds):
             return
-        self._whole = self._whole.of_kinds(kinds)
-        self._request = replace(self._request, may_take_roles=False)
-        do_alternate = np.count_nonzero(np.diff(kinds)) > max(kinds)
-        if do_alternate or not self._request.settings.ordered:
-            self._request = self._request.in_order(False)
+        self._whole, request = self._whole.of_kinds(kinds), self._request
+        is_in_time = request.settings.ordered and np.count_nonzero(np.diff(kinds)) == max(kinds)
+        if is_in_time and "ordered" in request.free:
+            self._on_the_order = Chosen(request.settings, is_order_assumed=True)
+        self._request = replace(request.in_order(bool(is_in_time)), may_take_roles=False)
         self._weigh(self._weighing)
+
+    def _have_turned_out_layers(self) -> bool:
+        """Whether the choice, which had to keep the order of the files, has found that they have none."""
+        request = self._request
+        return request.may_be_layers and "ordered" in request.free and not self.plan.chosen.settings.ordered
 
     def _sort_layers(self) -> None:
         """So that the order of the files changes nothing."""
