@@ -86,7 +86,8 @@ def _subjects(found: Findings, cohorts: Any) -> tuple[list[int], np.ndarray]:
         )
     is_first = np.array([cohort_of[k] == names[0] for k in subjects])
     n_first = int(is_first.sum())
-    if math.comb(len(subjects), n_first) * LEVEL < 1 + (2 * n_first == len(subjects)):
+    n_as_extreme = 2 if 2 * n_first == len(subjects) else 1  # cohorts of one size can trade places
+    if n_as_extreme / math.comb(len(subjects), n_first) > LEVEL:
         warn(f"cohorts of {n_first} and {len(subjects) - n_first} are too small for any p to reach {LEVEL}")
     return subjects, is_first
 
@@ -103,13 +104,11 @@ def _as_layers(found: Findings) -> Lineage:
     if not found.timeline.ordered:
         return found.lineage
     series = series_to_follow(found.family, found.objective, remembers=False)[0]
-    series = sorted_by_structure(
-        replace(series, overlap=()).of_kinds([found.kinds[k] for k in series.positions])
-    )
-    own = Settings(resolution=found.resolution[0] if isinstance(found.objective, Modularity) else 1.0)
-    settings = (found.tracks.chosen.settings if found.tracks else own)._replace(
-        coupling=WIDE_COUPLING, ordered=False
-    )
+    kinds = [found.kinds[k] for k in series.positions]
+    series = sorted_by_structure(replace(series, overlap=()).of_kinds(kinds))
+    resolution = found.resolution[0] if isinstance(found.objective, Modularity) else 1.0
+    used = found.tracks.chosen.settings if found.tracks else Settings(resolution=resolution)
+    settings = used._replace(coupling=WIDE_COUPLING, ordered=False)
     request = Request(settings, model=RoleModel() if settings.n_roles else Model())
     plan = Plan(series, series, request, Chosen(settings))
 

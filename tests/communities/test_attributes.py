@@ -69,6 +69,9 @@ def test_the_lawyers_are_grouped_by_office_and_practice(data):
     folder = data / "known" / "lazega"
     found = one_run(folder / "edges.csv", by="time", ordered=False, nodes=folder / "nodes.csv", **FAST)
     assert set(found.describe().attribute) >= {"office", "practice"}
+    table, random = pd.read_csv(folder / "nodes.csv"), np.random.default_rng(1)
+    shuffled = (table.assign(node=random.permutation(table.node)) for _ in range(100))
+    assert sum(not found.describe(each).empty for each in shuffled) <= 10
 
 
 SAVED = {

@@ -16,7 +16,7 @@ from scipy import sparse
 from benchmarks.planted_series import SUBJECTS, cohorts
 from covns_pymoo import Communities, Graph, GuessWarning, InputError, detect
 from covns_pymoo.communities.cohorts import permutation_test
-from tests.communities.families import one_run
+from tests.communities.families import cliques, one_run
 from tests.oracles import seeds
 
 FAST = {"seed": 1, "effort": "fast"}
@@ -121,6 +121,11 @@ def test_borrowing_from_neighbours_in_the_list_makes_no_difference_between_cohor
         cohorts(0, 1, SUBJECTS._replace(stay=0.6, mixing=0.5)), ordered=True, coupling=0.99, **FAST
     )
     assert found.compare(COHORTS).p.min() > 0.05
+
+
+def test_very_many_subjects_can_be_compared():
+    found = one_run([cliques("abc", "def")] * 1100, ordered=False, coupling="all", **FAST)
+    assert found.compare([0, 1] * 550).p.tolist() == [1] * 6
 
 
 def test_cohorts_that_cannot_be_compared_are_refused(planted):
