@@ -26,6 +26,15 @@ _FLAGS: dict[str, tuple[Any, str, str | None, str]] = {
     "since": (str, "--since", "TIME", "Leave out the edges before this time."),
     "until": (str, "--until", "TIME", "Leave out the edges after this time or day."),
     "cumulative": (bool, "--cumulative", None, "Let every window reach back to the first edge."),
+    "end_excluded": (
+        bool,
+        "--end-excluded/--end-included",
+        None,
+        "Whether an edge has stopped at its --end.",
+    ),
+    "missing": (str, "--missing", "NAMES", "Names that stand for no node: NA,-1."),
+    "split_names": (str, "--split-names", "MARK", "What stands between the names in a cell of several."),
+    "normalize_names": (bool, "--normalize-names", None, "Take Ann and ann, or 1 and 1.0, for one node."),
     "drop_self_loops": (bool, "--drop-self-loops", None, "Leave out the edges from a node to itself."),
     "day_first": (bool, "--day-first/--month-first", None, "How to read a date such as 01/02/2024."),
     "separator": (str, "--separator", "MARK", "What stands between cells: a character, tab or space."),
@@ -39,17 +48,17 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's parameter `reading` with the reading flags.
 
     The command receives the flags that were given as `reading`, for `read_graphs(inputs, **reading)`.
-    If it has a list `inputs` that a shell expanded from a glob, it receives that in counting order.
+    If it has a list `inputs` that a shell expanded from a glob, it receives that in the order of the names.
     """
 
     @with_flags("reading", _FLAGS)
     @functools.wraps(command)
     def reading(*arguments: Any, **named: Any) -> None:
-        from covns_pymoo.graphs.reading.input_files import undo_shell_order
+        from covns_pymoo.graphs.reading.files.paths import undo_shell_order
 
-        if isinstance(named.get("inputs"), list):
-            named["inputs"] = undo_shell_order(named["inputs"])
         with _guesses_as_one_line():
+            if isinstance(named.get("inputs"), list):
+                named["inputs"] = undo_shell_order(named["inputs"], named["reading"].get("day_first"))
             command(*arguments, **named)
 
     return reading

@@ -9,7 +9,8 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph, Window
 from covns_pymoo.graphs.reading.diagnostics import listed, warn
-from covns_pymoo.graphs.reading.matching import warn_of_mismatches
+from covns_pymoo.graphs.reading.doubts.family import warn_of_mismatches
+from covns_pymoo.graphs.reading.gathering import is_keyed
 from covns_pymoo.graphs.reading.options import Reading
 
 COMPARED = 5  # old graphs, whose names of nodes the new ones should share
@@ -56,7 +57,7 @@ def grown(earlier: Family, inputs: Any, revise: int, options: Mapping[str, Any])
     given = _snapshots(_read(earlier, inputs, options), list(layers))
     if old[-1].window and given[0].window:
         matched, new = _by_time(old, given, earlier.reading)
-    elif not isinstance(inputs, Mapping) and _are_unnamed(given) and not earlier.reading.splits:
+    elif not is_keyed(inputs) and _are_unnamed(given) and not earlier.reading.splits:
         matched, new = _by_position(old, given)
     else:
         matched, new = _by_name(old, given)
@@ -86,7 +87,7 @@ def _read(earlier: Family, inputs: Any, options: Mapping[str, Any]) -> Family:
     directions = {graph.directed for graph in earlier.values() if graph.n_edges}
     if reading.directed is None and len(directions) == 1:
         reading = replace(reading, directed=directions.pop())
-    items = inputs.values() if isinstance(inputs, Mapping) else inputs
+    items = inputs.values() if is_keyed(inputs) else inputs
     items = items if isinstance(items, list | tuple | ValuesView) else [items]
     if all(isinstance(item, Graph) for item in items):
         reading = Reading(
@@ -95,6 +96,7 @@ def _read(earlier: Family, inputs: Any, options: Mapping[str, Any]) -> Family:
             drop_self_loops=reading.drop_self_loops,
             signed=reading.signed,
             two_mode=reading.two_mode,
+            normalize_names=reading.normalize_names,
         )
     return read_graphs(inputs, **asdict(reading))
 

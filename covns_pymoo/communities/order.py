@@ -2,17 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise, permutations
+from itertools import pairwise
 from typing import NamedTuple
 
 from covns_pymoo.graphs.family import Family
+from covns_pymoo.graphs.reading.order.names import dates_in
 
-_MONTHS = "january february march april may june july august september october november december"
-_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _TIME_WORDS = "t time timestamp date hour day week wk month quarter year season period wave step snapshot"
 _LAYER_WORDS = "layer view sub subj subject participant patient relation type kind product"
 _YEAR = re.compile(r"(1[5-9]|20)\d\d(|[01]\d|[01]\d[0-3]\d\d*)")  # alone, or run together with a date
-_MOST_FIELDS = 6  # of a date and a time
 
 Column = tuple[str, ...]  # the same word or number of each name
 
@@ -30,29 +28,28 @@ LAYERS, LIKELY_LAYERS = Order(False, True), Order(False, False)
 
 def order_of_family(family: Family, by: object = None) -> Order:
     """Windows are in time. Tables of time series are subjects, unless their names are of a time."""
-    order = TIME if family.is_windowed else order_of(list(family), by)
+    order = TIME if family.is_windowed else order_of(list(family), by, family.reading.day_first)
     return LAYERS if family.reading.series and not order.is_known else order
 
 
-def order_of(names: Sequence[str], by: object = None) -> Order:
+def order_of(names: Sequence[str], by: object = None, day_first: bool | None = None) -> Order:
     """What the names of the graphs say, and that of the column which they were split `by`.
 
     Dates, years, months and weekdays that run in order are time, and so are numbers of days, weeks and the
     like. Names that merely count up are likelier time than not, and any others are likelier layers.
     """
-    tokens = [_tokens(name) for name in names]
+    dated = dates_in(names, day_first)
+    tokens = [_tokens(name) for name in (dated.texts if dated else names)]
     if len(set(map(len, tokens))) > 1:
         return LIKELY_LAYERS
     columns = list(zip(*tokens, strict=True))
     varying = [column for column in columns if len(set(column)) > 1]
     words = {column[0] for column in columns if column not in varying} | set(_tokens(str(by)))
-    values = [_values(column) for column in varying]
-    if words & set(_LAYER_WORDS.split()) or not _run_in_order(values):
+    if words & set(_LAYER_WORDS.split()) or not _run_in_order(varying):
         return LIKELY_LAYERS
-    has_calendar_names = not all(column[0].isdecimal() for column in varying)
-    if has_calendar_names or _are_dates(columns, varying) or words & set(_TIME_WORDS.split()):
+    if _are_dates(columns, varying) or words & set(_TIME_WORDS.split()):
         return TIME
-    counts_up = len(values) == 1 and (len(columns) == 1 or values[0][0] <= 1)
+    counts_up = len(varying) == 1 and (len(columns) == 1 or int(varying[0][0][:18]) <= 1)
     return LIKELY_TIME if counts_up else LIKELY_LAYERS
 
 
@@ -68,27 +65,12 @@ def _tokens(name: str) -> list[str]:
     return re.findall(r"\d+|[^\W\d_]+", name.lower())
 
 
-def _values(column: Column) -> list[int]:
-    """The numbers that a column stands for, or none. Months and weekdays count from the first one given."""
-    if all(token.isdecimal() for token in column):
-        return [int(token[:18]) for token in column]
-    for cycle in (_MONTHS.split(), _WEEKDAYS.split()):
-        place = {name[:length]: at for at, name in enumerate(cycle) for length in (3, 4, None)}
-        if all(token in place for token in column):
-            places = [place[token] for token in column]
-            is_one_round = len(set(places)) == len(places)
-            return [(at - places[0] * is_one_round) % len(cycle) for at in places]
-    return []
-
-
-def _run_in_order(columns: list[list[int]]) -> bool:
-    """Whether the rows rise or fall throughout, under some ranking of the columns, as dates do."""
-    if not columns or not all(columns) or len(columns) > _MOST_FIELDS:
+def _run_in_order(columns: list[Column]) -> bool:
+    """Whether all are numbers, and their rows rise or fall throughout."""
+    if not columns or not all(token.isdecimal() for column in columns for token in column):
         return False
-    rankings = (list(zip(*ranked, strict=True)) for ranked in permutations(columns))
-    return any(
-        all(a < b for a, b in pairwise(rows)) or all(a > b for a, b in pairwise(rows)) for rows in rankings
-    )
+    rows = [[int(token[:18]) for token in row] for row in zip(*columns, strict=True)]
+    return all(a < b for a, b in pairwise(rows)) or all(a > b for a, b in pairwise(rows))
 
 
 def _are_dates(columns: list[Column], varying: list[Column]) -> bool:

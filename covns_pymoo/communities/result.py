@@ -338,7 +338,7 @@ class Communities(Findings):
             output.write_report(self, summary)
 
     def _known(self, known: Any) -> list[np.ndarray | None]:
-        return labels_from(known, dict(self.graphs.items()), "known")
+        return labels_from(known, self.family, "known")
 
     def __repr__(self) -> str:
         mean = np.nanmean(self.modularity)

@@ -40,6 +40,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
+from covns_pymoo.graphs.reading.doubts.columns import times_are_unused
 from covns_pymoo.problems.objectives import Objective
 
 
@@ -155,6 +156,9 @@ class Tracking(Arguments):
 
     def graphs(self, family: Family) -> Family:
         named = named_graphs(family)
+        first, *others = family.values()
+        if not others and first.unused_time is not None and not family.reading.splits:
+            warn(times_are_unused(first.unused_time))
         return by_window(named) if len(set(named.series.values())) > 1 else named
 
     @property

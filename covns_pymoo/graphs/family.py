@@ -8,8 +8,8 @@ from typing import Any
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.doubts.family import doubt_order, warn_of_mismatches
 from covns_pymoo.graphs.reading.gathering import files_of, read_inputs
-from covns_pymoo.graphs.reading.matching import warn_of_mismatches
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.two_modes import two_mode_family
 
@@ -57,6 +57,10 @@ def read_graphs(
     signed: bool = False,
     two_mode: bool = False,
     series: bool = False,
+    end_excluded: bool | None = None,
+    missing: str | Sequence[str] | None = None,
+    split_names: str | None = None,
+    normalize_names: bool = False,
 ) -> Family:
     """Read one graph, a list of them or a dict by name into a family of graphs.
 
@@ -94,6 +98,11 @@ def read_graphs(
         two_mode: Read two kinds of node, as for the objective "bipartite": a table's two columns, or a
             matrix's rows and columns. Each edge becomes an arc from the first kind to the second.
         series: Read tables of time series, and give their correlations, as `correlations` does.
+        end_excluded: Whether an edge has stopped at the time of its ``end``, as in statnet.
+        missing: Names that stand for no node, as in ``"NA,-1"``. Their edges are left out.
+        split_names: The mark between the names in a cell that lists several. Each gets an edge.
+        normalize_names: Write all names in lower case, with single spaces and with plain whole numbers,
+            so that ``Ann`` is ``ann`` and ``1.0`` is ``1``. Tables of groups or attributes match likewise.
 
     Returns:
         A dict of ``Graph`` by name, in the family's order. A graph without edges, such as an empty window,
@@ -127,6 +136,10 @@ def read_graphs(
         signed=signed or series,
         two_mode=two_mode,
         series=series,
+        end_excluded=end_excluded,
+        missing=missing,
+        split_names=split_names,
+        normalize_names=normalize_names,
     )
     family = Family()
     sources: list[list[str]] = []
@@ -147,6 +160,8 @@ def read_graphs(
         family.series = {name: inputs.series.get(name, "") for name in family}
     else:
         warn_of_mismatches(family, sources)
+        if len(sources) == len(family):
+            doubt_order(list(map(str, family)), day_first)
     if len(set(family.series.values())) == 1:
         family.series = dict.fromkeys(family, "")
     return family

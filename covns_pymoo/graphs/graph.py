@@ -167,6 +167,14 @@ class Graph:
         """
         return {}
 
+    @cached_property
+    def unused_time(self) -> Hashable | None:
+        """The reader sets it to the name of a column of times, where it has cut no windows by that.
+
+        :meta private:
+        """
+        return None
+
     def transformed(self, change: Callable[["Graph"], "Graph"]) -> "Graph":
         """A new graph that `change` makes of this one. It is the same window, if this is one.
 

@@ -4,7 +4,6 @@ import csv
 import math
 import os
 import re
-import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,9 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.diagnostics import listed, warn
+from covns_pymoo.graphs.matching import as_text, graph_of_each_row, spelling_of
+from covns_pymoo.graphs.reading.diagnostics import listed, shown, warn, within
+from covns_pymoo.graphs.reading.doubts.names import doubt_given_names, doubt_values
 from covns_pymoo.safe_text import unguard
 
 HEADER = ("graph", "node", "community")
@@ -44,21 +45,33 @@ def labels_from(
     """
     if isinstance(source, str | os.PathLike):
         what = str(source)
-        source = _from_rows(*_read(Path(source), encoding), what)
+        source = _from_rows(*_read(Path(source), encoding), list(graphs), what)
     given = _partitions(_with_nodes(source, graphs, what), list(graphs), what)
     distinct = {id(groups): groups for groups in given}  # one partition may serve every graph
-    by_text = {key: {as_text(node): group for node, group in distinct[key].items()} for key in distinct}
+    spell = spelling_of(graphs)
+    by_text = {key: {spell(node): group for node, group in distinct[key].items()} for key in distinct}
     pairs = zip(given, graphs.values(), strict=True)
     labels = [_labels(groups, by_text[id(groups)], graph) for groups, graph in pairs]
+
+    nodes = {node for graph in graphs.values() for node in graph.nodes}
+    names = set(map(as_text, nodes))
+    named = {
+        node: as_text(node) if node in nodes else spell(node) for own in distinct.values() for node in own
+    }
     if all(found is None for found in labels):
         example = next((node for graph in graphs.values() for node in graph.nodes), None)
-        raise InputError(f"{what} gives a group to none of the nodes, which have names such as {example!r}")
-    if must_exist:
-        nodes = {node for graph in graphs.values() for node in graph.nodes}
-        names = set(map(as_text, nodes))
-        named = dict.fromkeys(node for groups in distinct.values() for node in groups)
-        if strays := [node for node in named if node not in nodes and as_text(node) not in names]:
-            warn(f"{what} names nodes that no graph has: {listed(strays, 5)}")
+        other = f", where it has {shown(next(iter(named)))}" if named else ""
+        raise InputError(
+            f"{what} gives a group to none of the nodes, which have names such as {example!r}{other}"
+        )
+    strays = [node for node, name in named.items() if node not in nodes and name not in names]
+    if must_exist and strays:
+        warn(f"{what} names nodes that no graph has: {listed(strays, 5)}")
+    with within(what):
+        if strays:
+            doubt_given_names(set(named.values()), names)
+        groups = (group for own in distinct.values() for group in own.values() if isinstance(group, str))
+        doubt_values(map(_group, dict.fromkeys(groups)), "the groups")
     return labels
 
 
@@ -108,7 +121,9 @@ def _by_node_order(groups: Sequence[Hashable], graphs: Mapping[str, Graph], what
 def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
     """One {node: group} for each graph."""
     if hasattr(source, "columns"):
-        source = _from_rows(source.columns, source.astype(object).fillna("").itertuples(name=None), what)
+        source = _from_rows(
+            source.columns, source.astype(object).fillna("").itertuples(name=None), names, what
+        )
     elif hasattr(source, "items"):
         source = dict(source.items())
     elif isinstance(source, list | tuple) and all(isinstance(part, set | frozenset) for part in source):
@@ -160,17 +175,12 @@ def _group(group: Hashable) -> Hashable:
     return group
 
 
-def as_text(name: Hashable) -> str:
-    """Systems differ in whether they store an accent with its letter or after it."""
-    return unicodedata.normalize("NFC", str(name))
-
-
 def _read(path: Path, encoding: str | None) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
     """The header, and each row behind its line number."""
     rows = _read_own(path)
     if rows is not None:
         return HEADER, rows
-    from covns_pymoo.graphs.reading.text_table import read_cells
+    from covns_pymoo.graphs.reading.small_tables import read_cells
 
     cells = read_cells(path, encoding)
     header = [str(name) for name in cells.columns]
@@ -197,24 +207,44 @@ def _read_own(path: Path) -> list[Sequence[Any]] | None:
     return rows if all(len(row) == first.count(",") + 2 and row[3].isdecimal() for row in rows) else None
 
 
-def _from_rows(header: Sequence[Any], rows: Iterable[Sequence[Any]], what: str) -> Mapping[Any, Any]:
-    """{graph: {node: group}}. Without a graph column the one partition is named None."""
-    graph, node, community = _find_columns([str(name).strip().lower() for name in header], what)
+def _from_rows(
+    header: Sequence[Any], rows: Iterable[Sequence[Any]], graphs: list[str], what: str
+) -> Mapping[Any, Any]:
+    """{graph: {node: group}}. Without a column of graphs the one partition is named None."""
+    rows, titles = list(rows), [str(name).strip().lower() for name in header]
+    places = _graph_column(titles, rows, graphs)
+    graph, node, community = _find_columns(titles, what)
+    if places is None:
+        places = [None if graph is None else row[graph + 1] for row in rows]
     found: dict[Hashable, dict[Hashable, Hashable]] = {}
-    rows = list(rows)
     words = {str(row[community + 1]) for row in rows}
     # Among numbered groups, NA is R's word for none.
     numbered = all(word == "NA" or word.lower() in _NO_GROUP or _WHOLE.fullmatch(word) for word in words)
-    for line, *row in rows:
+    for place, (line, *row) in zip(places, rows, strict=True):
         if str(row[community]).lower() in _NO_GROUP or (numbered and str(row[community]) == "NA"):
             continue
-        groups = found.setdefault(None if graph is None else row[graph], {})
+        groups = found.setdefault(place, {})
         if _group(groups.setdefault(row[node], row[community])) != _group(row[community]):
             raise InputError(
                 f"{what}, line {line}: node {row[node]!r} is in group {row[community]!r} here and in "
-                f"{groups[row[node]]!r} above; for several graphs, add a column named graph"
+                f"{groups[row[node]]!r} above; for several graphs, add a column named graph, "
+                f"with their names, such as {graphs[0]!r}"
             )
     return found
+
+
+def _graph_column(titles: list[str], rows: list[Sequence[Any]], graphs: list[str]) -> list[Any] | None:
+    """A column such as time or layer is that of the graphs if it names them. It gets the title "graph"."""
+    node = next((titles.index(alias) for alias in _COLUMN_NAMES["node"] if alias in titles), None)
+    if node is None or "graph" in titles or len(titles) < 3:
+        return None
+    nodes = [row[node + 1] for row in rows]
+    for at, title in enumerate(titles):
+        is_free = at != node and title not in _COLUMN_NAMES["community"]
+        if is_free and (places := graph_of_each_row([row[at + 1] for row in rows], nodes, graphs)):
+            titles[at] = "graph"
+            return places
+    return None
 
 
 def _find_columns(header: list[str], what: str) -> tuple[int | None, int, int]:

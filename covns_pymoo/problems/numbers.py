@@ -8,7 +8,7 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import within
-from covns_pymoo.graphs.reading.text import decode, read_bytes
+from covns_pymoo.graphs.reading.files.text import decode, read_bytes
 
 Line = tuple[int, str]
 

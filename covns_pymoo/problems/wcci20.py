@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from covns_pymoo.errors import InputError, whole_number
-from covns_pymoo.graphs.reading.text import decode, read_bytes
+from covns_pymoo.graphs.reading.files.text import decode, read_bytes
 from covns_pymoo.problems.cec14 import HYBRIDS, cec14_function
 from covns_pymoo.problems.functions import Rotated
 from covns_pymoo.problems.multitask import MultiTask

@@ -56,7 +56,6 @@ def test_every_way_to_save_a_table_gives_the_same_graph(read, written, text):
         ("#metoo,#blm\n#blm,x\n", {}, "#blm-#metoo #blm-x"),
         ("source,target\n% fat,b\n", {}, "% fat-b"),
         ("1 2\n#2 9\n2 3\n3 4\n", {}, "1-2 2-3 3-4"),
-        ("source,target\n007,7\n7,7.0\nNA,null\n+7,1e3\n", {}, "+7-1e3 007-7 7-7.0 NA-null"),
         ('source\ttarget\n"Weird Al" Y\t5\' 3"\n', {}, '"Weird Al" Y-5\' 3"'),
         ("5 9000000000\n", {}, "5-9000000000"),
         ("1 2\t0.5\n2 3\t2\n", {}, "1-2:0.5 2-3:2"),

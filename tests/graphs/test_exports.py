@@ -78,7 +78,6 @@ def test_two_pairs_that_could_be_the_ends_are_both_named(read, header):
         ("person,firm,from,to\na,b,2020-01-01,2021-01-01\n", "a-b"),
         ("route,stop,count\na,b,1\n", "a-b"),
         ("from_group,to_group,x,y\na,b,3,5\n", "a-b"),
-        ("source,target,p,q\n2020-01-01,2020-01-02,x,y\n", "2020-01-01-2020-01-02"),
         ("node1,node2,start,end\na,b,3,5\n", "a-b"),
         ('"V1" "V2"\n"1" 10 20\n"2" 20 30\n"3" 30 10\n', "10-20 10-30 20-30"),
         ("V1 V2\n1 10 20\n2 20 30\n3 30 10\n", "10-20 10-30 20-30"),

@@ -37,7 +37,7 @@ def saved(save, *arguments, **named):
         (",ann,bob,cid\n0,5,2,0\n1,0,0,1\n2,0,0,0\n", "ann>ann:5 ann>bob:2 bob>cid"),
         ("a,0,2,0\nb,2,0,1\nc,0,1,0\n", "a-b:2 b-c"),
         ("Ties\n0 2 0\n2 0 1\n0 1 0\n", "0-1:2 1-2"),
-        ("2 .5 0\n.6 2 0\n.2 0 2\n", "0>0:2 0>1:0.5 1>0:0.6 1>1:2 2>0:0.2 2>2:2"),
+        ("a,b,c,\n0,2.5,0,\n2.5,0,1,\n0,1,0,\n", "a-b:2.5 b-c"),
         ("0 2.5\n2.5 0\n", "0-1:2.5"),
         ("nan 2 3\n2 nan 4\n3 4 nan\n", "0-1:2 0-2:3 1-2:4"),
         (",.5,.2\n.5,,.3\n.2,.3,\n", "0-1:0.5 0-2:0.2 1-2:0.3"),
@@ -63,6 +63,11 @@ def saved(save, *arguments, **named):
 )
 def test_reads(read, written, text, expected):
     assert written(read(text)) == expected
+
+
+def test_a_level_diagonal_speaks_for_a_matrix(read, written):
+    with pytest.warns(GuessWarning, match="2s all along the diagonal"):
+        assert written(read("2 .5 0\n.6 2 0\n.2 0 2\n")) == "0>0:2 0>1:0.5 1>0:0.6 1>1:2 2>0:0.2 2>2:2"
 
 
 @pytest.mark.parametrize(
@@ -240,7 +245,7 @@ def test_what_a_matlab_file_holds(read_all, compressed):
     [
         (saved(np.save, np.array([{}, {}])), "never loaded"),
         (saved(np.savez, np.array([{}, {}])), "never loaded"),
-        (pickle.dumps(PATH), "binary format"),
+        (pickle.dumps(PATH), "a pickle, which is never loaded"),
         (saved(np.save, PATH).replace(b"(3, 3), }        ", b"(99999, 99999), }"), "too short"),
         (b"MATLAB 7.3".ljust(124) + b"\0\2IM", "-v7"),
         (saved(scipy.io.savemat, {"A": PATH})[:-9], "cut short"),

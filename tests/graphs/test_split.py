@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import read_graphs
-from covns_pymoo.graphs.reading import split
+from covns_pymoo.graphs.reading.cutting import split
 
 
 def timed(*times):

@@ -15,11 +15,12 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs import arcs
 from covns_pymoo.graphs.places import GuessWarning
 from covns_pymoo.graphs.reading import limits
-from covns_pymoo.graphs.reading.tables import bulk, numbering
-from covns_pymoo.graphs.reading.tables.bulk import read_bulk
-from covns_pymoo.graphs.reading.tables.delimited import split_rows
-from covns_pymoo.graphs.reading.tables.table import cell_text
-from covns_pymoo.graphs.reading.text_table import read_cells
+from covns_pymoo.graphs.reading.cells import bulk
+from covns_pymoo.graphs.reading.cells.bulk import read_bulk
+from covns_pymoo.graphs.reading.cells.delimited import split_rows
+from covns_pymoo.graphs.reading.cells.table import cell_text
+from covns_pymoo.graphs.reading.small_tables import read_cells
+from covns_pymoo.graphs.reading.tables import numbering
 
 TABLE = "source,target\nZoë,Müller\n"
 

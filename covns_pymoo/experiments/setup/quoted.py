@@ -10,9 +10,9 @@ import pandas as pd
 from covns_pymoo.errors import InputError
 from covns_pymoo.experiments.setup.spec import located
 from covns_pymoo.experiments.setup.tasks import MAXIMISED, Task
+from covns_pymoo.graphs.reading.cells.numbers import parse_weights
 from covns_pymoo.graphs.reading.diagnostics import Column
-from covns_pymoo.graphs.reading.text_table import read_cells
-from covns_pymoo.graphs.reading.weights import parse_weights
+from covns_pymoo.graphs.reading.small_tables import read_cells
 
 COLUMNS = ["problem", "task", "measure", "algorithm", "mean", "std"]
 _NEEDED = ("task", "algorithm", "mean")

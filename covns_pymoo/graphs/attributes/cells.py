@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.cells.numbers import is_missing, is_number, parse_weights, tidy
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown, warn, within
-from covns_pymoo.graphs.reading.weights import is_missing, is_number, parse_weights, tidy
 
 Value = str | int | float | bool
 MOST_CODES = 12  # whole numbers with up to so many values stand for categories
@@ -50,7 +50,9 @@ def _typed(rows: list[Row]) -> list[Row]:
     if not texts and (numbers := _numbers(filled)):
         return [row._replace(value=number) for row, number in zip(filled, numbers, strict=True)]
     words = [row for row in texts if not str(row.value).isdecimal()]
-    if 0 < len(words) < FEW * len(filled) and len({str(row.value) for row in filled}) > MOST_CODES:
+    values = {str(row.value) for row in filled}
+    are_codes = len(values) <= MOST_CODES and all(value.isdecimal() for value in values if is_number(value))
+    if 0 < len(words) < FEW * len(filled) and not are_codes:
         warn(f"it is read as text, not as numbers, since {shown(words[0].node)} has {shown(words[0].value)}")
     # Among words, NA may be North America.
     kept = [

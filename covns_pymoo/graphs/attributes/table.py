@@ -1,21 +1,22 @@
 """A table with a row for each node: which column names the nodes, and which the graphs."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.attributes.cells import Category, Row, typed_rows
+from covns_pymoo.graphs.attributes.cells import MOST_CODES, Category, Row, typed_rows
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.groups import as_text
+from covns_pymoo.graphs.matching import as_names, as_text, graph_of_each_row, spelling_of
+from covns_pymoo.graphs.reading.cells.numbers import is_missing
+from covns_pymoo.graphs.reading.cells.titles import NODES, plain
 from covns_pymoo.graphs.reading.diagnostics import listed, shown, warn, within
-from covns_pymoo.graphs.reading.matching import likeness
-from covns_pymoo.graphs.reading.tables.names import NODES, plain
-from covns_pymoo.graphs.reading.text_table import read_cells
-from covns_pymoo.graphs.reading.weights import is_missing
+from covns_pymoo.graphs.reading.doubts.names import doubt_given_names, doubt_values
+from covns_pymoo.graphs.reading.small_tables import read_cells
 from covns_pymoo.safe_text import unguard
 
 Cells = dict[str, list[Any]]  # by the name of their column
@@ -29,15 +30,18 @@ def table_rows(table: Any, graphs: Mapping[str, Graph], encoding: str | None) ->
     with within(str(table) if is_file else "nodes"):
         columns = _columns(frame, is_file)
         names = {as_text(node) for graph in graphs.values() for node in graph.nodes}
-        key = _column_of_nodes(columns, names)
+        spell = spelling_of(graphs)
+        key = _column_of_nodes(
+            {title: as_names(cells, names, spell) for title, cells in columns.items()}, names
+        )
         if key in names and plain(key) not in {*NODES, _INDEX}:
             raise InputError(
                 f"the first row is that of the node {shown(key)}; add a header that names the columns"
             )
-        nodes = _as_names(columns.pop(key), names)
-        _warn_of_unmatched(set(nodes), names)
+        nodes = as_names(columns.pop(key), names, spell)
+        doubt_given_names(set(nodes), names, should_cover=True)
         columns.pop(_INDEX, None)
-        places = _graph_of_each_row(columns, nodes, set(map(str, graphs)))
+        places = _graph_of_each_row(columns, nodes, graphs)
         if not columns:
             raise InputError("there is no column beside that of the nodes")
         rows = typed_rows(
@@ -47,6 +51,7 @@ def table_rows(table: Any, graphs: Mapping[str, Graph], encoding: str | None) ->
             if node or node in names
         )
         _refuse_conflicts(rows)
+        _doubt_categories(rows)
     return rows
 
 
@@ -78,26 +83,18 @@ def _columns(frame: pd.DataFrame, is_file: bool) -> Cells:
     return index | columns
 
 
-def _as_names(cells: list[Any], names: Collection[str]) -> list[str]:
-    """A column of whole numbers that had a gap comes out of pandas as 1.0."""
-    texts = map(as_text, cells)
-    return [text if text in names or text.removesuffix(".0") not in names else text[:-2] for text in texts]
-
-
-def _column_of_nodes(columns: Cells, names: set[str]) -> str:
+def _column_of_nodes(columns: dict[str, list[str]], names: set[str]) -> str:
     """That which names most of them. A title such as "node" counts double, as other numbers may fit too.
 
     Of equals it is the first column, or else the index.
     """
-    listed_in = {title: _as_names(cells, names) for title, cells in columns.items()}
     n_named = {
-        title: len(names.intersection(own)) * (1 + (plain(title) in NODES))
-        for title, own in listed_in.items()
+        title: len(names.intersection(own)) * (1 + (plain(title) in NODES)) for title, own in columns.items()
     }
     first = next(iter(columns))
     best = max(columns, key=lambda title: (n_named[title], title == first, title == _INDEX))
     rivals = [
-        title for title in columns if n_named[title] == n_named[best] and listed_in[title] != listed_in[best]
+        title for title in columns if n_named[title] == n_named[best] and columns[title] != columns[best]
     ]
     if n_named[best] and set(rivals) - {_INDEX}:
         taken = f"the column {shown(best)}" if best else "the index"
@@ -112,29 +109,24 @@ def _column_of_nodes(columns: Cells, names: set[str]) -> str:
     return best
 
 
-def _warn_of_unmatched(given: set[str], names: set[str]) -> None:
-    lacking = {likeness(name): name for name in sorted(names - given)}
-    near = [(name, lacking[likeness(name)]) for name in sorted(given - names) if likeness(name) in lacking]
-    if near:
-        warn(
-            f"it has {shown(near[0][0])} where the graphs have {shown(near[0][1])}; names must be spelt "
-            f"alike, and {len(near):,} are not, so those nodes have no attributes"
-        )
-    elif 2 * len(lacking) > len(names):
-        warn(f"it has only {len(names & given):,} of the {len(names):,} nodes")
-
-
-def _graph_of_each_row(columns: Cells, nodes: list[str], graphs: set[str]) -> list[list[str]]:
+def _graph_of_each_row(columns: Cells, nodes: list[str], graphs: Mapping[str, Graph]) -> list[list[str]]:
     """Where nodes repeat, a column that names graphs says where each row holds. It is taken out."""
-    if len(set(nodes)) < len(nodes):
-        graphs = graphs | {name.rpartition("@")[0] for name in graphs if "@" in name}
-        for title, cells in columns.items():
-            places = _as_names(cells, graphs)
-            is_one_row_each = len(set(zip(places, nodes, strict=True))) == len(nodes)
-            if is_one_row_each and 2 * len(graphs.intersection(places)) >= min(len(graphs), len(set(places))):
-                del columns[title]
-                return [[place] for place in places]
+    for title, cells in columns.items():
+        if places := graph_of_each_row(cells, nodes, graphs):
+            del columns[title]
+            return [[place] for place in places]
     return [[] for _ in nodes]
+
+
+def _doubt_categories(rows: list[Row]) -> None:
+    """Where most values differ they are names or remarks, and two that look alike do no harm."""
+    texts = defaultdict(list)
+    for row in rows:
+        if isinstance(row.value, str):
+            texts[row.attribute].append(row.value)
+    for attribute, values in texts.items():
+        if len(set(values)) <= max(len(values) / 2, MOST_CODES):
+            doubt_values(values, f"in {shown(attribute)}, the values")
 
 
 def _refuse_conflicts(rows: list[Row]) -> None:

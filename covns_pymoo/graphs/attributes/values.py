@@ -10,7 +10,7 @@ import numpy as np
 from covns_pymoo.errors import unknown
 from covns_pymoo.graphs.attributes.cells import Row, Value, typed_rows
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.groups import as_text
+from covns_pymoo.graphs.matching import as_text
 from covns_pymoo.safe_text import printable
 
 # What drawing programs store with a node. It follows from the edges, or says nothing of the node.

@@ -4,7 +4,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
@@ -39,6 +39,11 @@ def warn(message: str) -> None:
     for place in reversed(_places.get()):
         message = _join(place, message)
     warnings.warn(for_terminal(message) if sys.stdout else ascii(message), GuessWarning, stacklevel=2)
+
+
+def quietly() -> AbstractContextManager[None]:
+    """For a block that looks again at what has been warned of already."""
+    return warnings.catch_warnings(action="ignore", category=GuessWarning)
 
 
 def note(topic: str, text: str) -> None:
@@ -109,3 +114,12 @@ class Column:
 def objects(values: Sequence[object]) -> np.ndarray:
     """A flat array of Python objects, even if they are tuples."""
     return np.fromiter(values, dtype=object, count=len(values))
+
+
+def holds_lists(column: Column) -> np.ndarray:
+    """Which values are lists, sets, arrays and their like, as a cell of a DataFrame can be."""
+    values = column.values.tolist() if column.values.dtype == object else []
+    containers = {kind for kind in set(map(type, values)) if kind.__hash__ is None}
+    if not containers:
+        return np.zeros(len(column.values), bool)
+    return np.array([type(value) in containers for value in values])

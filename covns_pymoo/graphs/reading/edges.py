@@ -36,6 +36,7 @@ class Edges:
     `directed` is what the input declares: nothing, one answer for all edges, or one for each. `layers`
     and `times` are there if the edges are to be split by them, and `until` if they last for a while. Edges
     are not `ordered` if it means nothing which end is the source, as in an undirected networkx graph.
+    `unused` has the first values, as text, of each column or attribute that was given no role.
     """
 
     nodes: Sequence[Hashable]
@@ -51,6 +52,8 @@ class Edges:
     one_way: bool = False  # known to have no pair in both orders
     kinds: tuple[str, str] | None = None  # of the sources and the targets, if a table holds two modes
     node_data: NodeData = field(default_factory=dict)
+    unused: Mapping[Hashable, Sequence[str]] = field(default_factory=dict)
+    ends_are_guessed: bool = False
 
     def settled(self, directed: bool | None) -> Self:
         """With a direction: the user's, else the declared one, else whether a pair occurs both ways."""
@@ -84,6 +87,7 @@ class Edges:
             layers=self.layers and self.layers.take(rows),
             times=self.times and self.times.take(rows),
             until=self.until and self.until.take(rows),
+            spells=self.spells and Spells(*(part[rows] for part in self.spells)),
         )
 
     def part(self, rows: np.ndarray) -> "Edges":

@@ -7,14 +7,17 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from scipy import sparse
+
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.places import NoGraphError, UnreadableError
-from covns_pymoo.graphs.reading.diagnostics import warn, within
-from covns_pymoo.graphs.reading.input_files import STDIN, expand, names_of
+from covns_pymoo.graphs.reading.diagnostics import quietly, warn, within
+from covns_pymoo.graphs.reading.files.paths import STDIN, expand, names_of
+from covns_pymoo.graphs.reading.files.pieces import are_of_one_table
+from covns_pymoo.graphs.reading.files.strays import is_result
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.parts import Part, read_parts
-from covns_pymoo.graphs.reading.strays import is_result
 
 
 class Named(NamedTuple):
@@ -26,25 +29,32 @@ class Named(NamedTuple):
 
 
 class _Input(NamedTuple):
-    """A file or an object, under its key or its place in a list. A folder's files are `gathered`."""
+    """A file or an object, under its key or its place in a list. A folder's files are `gathered`.
+
+    A file that is the first piece of a table has the others as `more_pieces`.
+    """
 
     key: Any
     item: Any
     gathered: bool = False
+    more_pieces: tuple[Path, ...] = ()
 
 
 def files_of(inputs: Any) -> list[Path]:
-    return [item for _, item, _ in _find(inputs)[0] if isinstance(item, Path) and item != STDIN]
+    with quietly():
+        found = _find(inputs, None)[0]
+    return [given.item for given in found if isinstance(given.item, Path) and given.item != STDIN]
 
 
 def read_inputs(inputs: Any, reading: Reading) -> Iterator[list[Named]]:
     """The graphs in order, grouped by the table or other section of an input that they were cut from."""
-    found, skipped = _find(inputs)
+    found, skipped = _find(inputs, reading.day_first)
+    found = found if reading.series else _with_pieces_joined(found, is_keyed(inputs))
     if not found:
         raise InputError("the family is empty; give at least one graph")
     if skipped:
         warn(f"skipped what holds no graph: {', '.join(map(str, skipped))}")
-    keyed = isinstance(inputs, Mapping)
+    keyed = is_keyed(inputs)
     read = _read_all(found, reading, name_places=keyed or len(found) > 1)
     names = _names([given for given, _ in read], keyed)
     for name, (_, parts) in zip(names, read, strict=True):
@@ -60,13 +70,31 @@ def read_inputs(inputs: Any, reading: Reading) -> Iterator[list[Named]]:
             ]
 
 
+def is_keyed(inputs: Any) -> bool:
+    """Whether the inputs are a dict by name. SciPy's DOK matrix is a dict too."""
+    return isinstance(inputs, Mapping) and not sparse.issparse(inputs)
+
+
+def _with_pieces_joined(found: list[_Input], keyed: bool) -> list[_Input]:
+    """Under different keys of a dict, pieces stay apart."""
+    joined = found[:1]
+    for given in found[1:]:
+        first = joined[-1]
+        are_files = isinstance(first.item, Path) and isinstance(given.item, Path)
+        if are_files and are_of_one_table(first.item, given.item) and (not keyed or first.key == given.key):
+            joined[-1] = first._replace(more_pieces=(*first.more_pieces, given.item))
+        else:
+            joined.append(given)
+    return joined
+
+
 def _joined(*names: str) -> str:
     return "/".join(filter(None, names))
 
 
-def _find(inputs: Any) -> tuple[list[_Input], list[Path]]:
+def _find(inputs: Any, day_first: bool | None) -> tuple[list[_Input], list[Path]]:
     """Each file and each object, and the files that were passed over."""
-    if isinstance(inputs, Mapping):
+    if is_keyed(inputs):
         given = list(inputs.items())
     else:
         several = isinstance(inputs, list | tuple | Iterator | ValuesView)
@@ -78,7 +106,7 @@ def _find(inputs: Any) -> tuple[list[_Input], list[Path]]:
         elif len(given) > 1 and is_result(Path(item)):  # as a shell expands *.csv
             skipped.append(Path(item))
         else:
-            files, others, gathered = expand(item)
+            files, others, gathered = expand(item, day_first)
             found += [_Input(key, file, gathered) for file in files]
             skipped += others
     return found, skipped
@@ -90,7 +118,7 @@ def _read_all(found: list[_Input], reading: Reading, name_places: bool) -> list[
     for given in found:
         try:
             with within(_place(given, name_places)):
-                read.append((given, parts := read_parts(given.item, reading)))
+                read.append((given, parts := read_parts(given.item, reading, given.more_pieces)))
             if reading.is_auto and parts:  # so that the other inputs get the same windows
                 reading = reading.as_cut(parts[0].graph.window)
         except InputError as error:
@@ -109,6 +137,8 @@ def _read_all(found: list[_Input], reading: Reading, name_places: bool) -> list[
 
 
 def _place(given: _Input, name_places: bool) -> str:
+    if given.more_pieces:
+        return str(given.item.parent)
     if isinstance(given.item, Path):
         return "standard input" if given.item == STDIN else str(given.item)
     return f"graph {given.key!r}" * name_places
@@ -121,8 +151,8 @@ def _shape(file: Path) -> str:
 def _names(inputs: list[_Input], keyed: bool) -> list[Any]:
     """Keys, positions and the stems of files. In a dict, the files under one key get both."""
     if not keyed:
-        stems = iter(names_of([item for _, item, _ in inputs if isinstance(item, Path)]))
-        return [next(stems) if isinstance(item, Path) else key for key, item, _ in inputs]
+        stems = iter(names_of([item for _, item, *_ in inputs if isinstance(item, Path)]))
+        return [next(stems) if isinstance(item, Path) else key for key, item, *_ in inputs]
     names = []
     for key, group in groupby(inputs, key=lambda given: given.key):
         items = [given.item for given in group]

@@ -13,8 +13,17 @@ from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.graphs.graph import Window
 
 FORMATS = ["edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx"]
-FORMATS += ["json", "sif", "mpx", "infomap", "adjlist", "lgl"]
-_SWITCHES = ("directed", "day_first", "cumulative", "drop_self_loops", "signed", "two_mode", "series")
+FORMATS += ["json", "jsonl", "sif", "mpx", "infomap", "adjlist", "lgl"]
+_SWITCHES: tuple[str, ...] = (
+    "directed",
+    "day_first",
+    "cumulative",
+    "drop_self_loops",
+    "signed",
+    "two_mode",
+    "series",
+)
+_SWITCHES += ("end_excluded", "normalize_names")
 _MICROSECONDS = {
     "ms millisecond": 10**3,
     "s sec second": 10**6,
@@ -66,6 +75,10 @@ class Reading:
     signed: bool = False
     two_mode: bool = False
     series: bool = False
+    end_excluded: bool | None = None
+    missing: str | Sequence[str] | None = None
+    split_names: str | None = None
+    normalize_names: bool = False
 
     def __post_init__(self) -> None:
         for name in _SWITCHES:
@@ -84,6 +97,10 @@ class Reading:
             raise InputError("--step and --cumulative need --window")
         elif self.end is not None or self.origin is not None:
             raise InputError("--end and --origin need --window")
+        if self.end_excluded is not None and self.window is None:
+            raise InputError("--end-excluded and --end-included need --window")
+        if not isinstance(self.split_names, str | None):
+            raise InputError(f"--split-names must be a mark such as ';', not {self.split_names!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n\x80-\U0010ffff]', self.delimiter):
@@ -96,7 +113,8 @@ class Reading:
             raise InputError(f"unknown encoding {self.encoding!r}; try cp1252, cp1251 or gbk") from None
 
     def _check_for_series(self) -> None:
-        for name in ("directed", "source", "weight", "end", "cumulative", "format", "two_mode"):
+        for_edges = ("directed", "source", "weight", "end", "cumulative", "format", "two_mode")
+        for name in (*for_edges, "missing", "split_names", "normalize_names"):
             if getattr(self, name) not in (None, False):
                 raise InputError(f"--series does not take {name.replace('_', '-')}, which is for edges")
         if self.is_auto:
@@ -110,6 +128,17 @@ class Reading:
     def column_names(self) -> list[str] | None:
         names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
         return None if names is None else [str(name).strip() for name in names]
+
+    @property
+    def missing_names(self) -> set[str]:
+        """The names that stand for no node."""
+        names = self.missing if isinstance(self.missing, list | tuple | set) else str(self.missing).split(",")
+        return set() if self.missing is None else {str(name).strip() for name in names} - {""}
+
+    @property
+    def names_the_ends(self) -> bool:
+        """Whether the user has said which columns are nodes, or that the first two are."""
+        return self.source is not None or self.columns is not None or self.format == "edges"
 
     @property
     def unweighted(self) -> bool:
@@ -154,6 +183,8 @@ def _length(flag: str, value: object) -> Length:
     text = f"{value.total_seconds():f}s" if isinstance(value, timedelta) else str(value)
     found = re.fullmatch(r"(\d{1,19}\.?\d{0,19}|\.\d{1,19})? *([a-z]*)", text.strip().lower())
     number, name = (found[1] or "1", found[2]) if found and found[0] else ("0", "")
+    if text.strip().endswith("MS") and float(number) <= 12:  # which is the start of a month in pandas
+        raise InputError(f"{flag} {text} could be months or milliseconds; write {number}mo or {number}ms")
     if name == "m":
         raise InputError(f"{flag} {text} could be minutes or months; write {number}min or {number}mo")
     size, unit = _UNITS.get(name) or _UNITS.get(name.removesuffix("s")) or (int(not name), "plain")

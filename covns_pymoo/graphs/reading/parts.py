@@ -1,6 +1,6 @@
 """The graphs in one input, whether a file or an object in memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +10,13 @@ from scipy import sparse
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.convert import convert
-from covns_pymoo.graphs.reading.diagnostics import warn
-from covns_pymoo.graphs.reading.edges import Edges
-from covns_pymoo.graphs.reading.matrices import has_unit_diagonal
+from covns_pymoo.graphs.reading.doubts.columns import doubt_unused, unused_time
+from covns_pymoo.graphs.reading.doubts.names import doubt_nodes
+from covns_pymoo.graphs.reading.doubts.weights import doubt_diagonal, doubt_triangle
+from covns_pymoo.graphs.reading.edges import Contents, Edges
+from covns_pymoo.graphs.reading.objects.libraries import convert
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.renaming import renamed
 from covns_pymoo.graphs.reading.two_modes import apart
 
 
@@ -27,29 +29,54 @@ class Part(NamedTuple):
     graph: Graph
 
 
-def read_parts(item: Any, reading: Reading) -> list[Part]:
+def read_parts(item: Any, reading: Reading, more_pieces: Sequence[Path] = ()) -> list[Part]:
+    """Whatever was read is looked at here for doubts, except a `Graph`, which is as the user wants it."""
     if reading.series and not isinstance(item, Graph):
         from covns_pymoo.graphs.reading.time_series.correlating import read_correlations
 
         return list(map(Part._make, read_correlations(item, reading)))
-    if isinstance(item, Path):
-        from covns_pymoo.graphs.reading.formats import read_file
-
-        contents = read_file(item, reading)
-    else:
-        contents = convert(item, reading)
-    matrices = [content for content in contents.values() if isinstance(content, Graph)]
-    if matrices and reading.splits and not reading.picks_an_axis:
+    contents = _contents(item, reading, more_pieces)
+    has_matrices = any(isinstance(content, Graph) for content in contents.values())
+    if has_matrices and reading.splits and not reading.picks_an_axis:
         raise InputError("--by and --window need a list of edges, and a matrix or Graph has no columns")
-    if not isinstance(item, Graph) and not reading.drop_self_loops and any(map(has_unit_diagonal, matrices)):
-        warn("the 1s all along the diagonal count as self-loops; to leave them out give --drop-self-loops")
     parts = []
-    for section, content in contents.items():
-        for (layer, window), read in _graphs(content, reading):
-            graph = read.transformed(_without_loops) if reading.drop_self_loops else read
-            graph.node_data = (item if isinstance(item, Graph) else content).node_data
+    for section, read in contents.items():
+        content = renamed(read, reading)
+        if not isinstance(item, Graph):
+            _doubt_content(content, reading)
+        for (layer, window), whole in _graphs(content, reading):
+            graph = whole.transformed(_without_loops) if reading.drop_self_loops else whole
+            graph.node_data = content.node_data
+            if isinstance(content, Edges):
+                graph.unused_time = unused_time(content)
             parts.append(Part(section, layer, window, graph))
+    if not isinstance(item, Graph):
+        _doubt_weights([part.graph for part in parts], has_matrices, reading)
     return parts
+
+
+def _contents(item: Any, reading: Reading, more_pieces: Sequence[Path]) -> Contents:
+    if not isinstance(item, Path):
+        return convert(item, reading)
+    from covns_pymoo.graphs.reading.formats import read_file, read_pieces
+
+    return read_pieces([item, *more_pieces], reading) if more_pieces else read_file(item, reading)
+
+
+def _doubt_content(content: Graph | Edges, reading: Reading) -> None:
+    if isinstance(content, Edges):
+        doubt_nodes(content.nodes, len(content.sources), content.ends_are_guessed, reading)
+        doubt_unused(content, reading)
+    elif not reading.two_mode:  # labels such as 0.5 or a date are on both sides, and so surely names
+        doubt_nodes(content.nodes, content.n_edges, False, replace(reading, format="edges"))
+
+
+def _doubt_weights(graphs: list[Graph], are_matrices: bool, reading: Reading) -> None:
+    """One warning of each kind is enough for an input."""
+    if not reading.drop_self_loops:
+        any(doubt_diagonal(graph, are_matrices) for graph in graphs)
+    if are_matrices and reading.directed is None and not reading.two_mode:
+        any(map(doubt_triangle, graphs))
 
 
 def _graphs(content: Graph | Edges, reading: Reading) -> Iterator[tuple[tuple[str, str], Graph]]:
@@ -67,7 +94,7 @@ def _graphs(content: Graph | Edges, reading: Reading) -> Iterator[tuple[tuple[st
     if edges.layers is None and edges.times is None and (len(edges.sources) or not reading.splits):
         yield ("", ""), edges.graph()
         return
-    from covns_pymoo.graphs.reading.split import split
+    from covns_pymoo.graphs.reading.cutting.split import split
 
     yield from split(edges, reading).items()
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from covns_pymoo.graphs.reading.cells.numbers import parse_weights
 from covns_pymoo.graphs.reading.diagnostics import Column, objects
 from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.formats.elements import Element, parse_xml
 from covns_pymoo.graphs.reading.formats.lifetimes import is_dynamic, over_time
 from covns_pymoo.graphs.reading.formats.listing import Listing, declared_direction
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.weights import parse_weights
 
 _TYPES = {"directed": True, "undirected": False, "mutual": False, "mixed": None}
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.cells.dates import parse_times
+from covns_pymoo.graphs.reading.cells.numbers import parse_weights
 from covns_pymoo.graphs.reading.diagnostics import Column, note, objects, shown
 from covns_pymoo.graphs.reading.edges import Edges, Spells
 from covns_pymoo.graphs.reading.formats.elements import Element
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.times import parse_times
-from covns_pymoo.graphs.reading.weights import parse_weights
 
 _ENDLESS = (None, "", "Infinity", "-Infinity", "INF", "-INF", "inf", "-inf")
 

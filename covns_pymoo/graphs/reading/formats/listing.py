@@ -8,10 +8,10 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import NodeData
-from covns_pymoo.graphs.reading.attributes import attach
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.attributes import attach
 
 
 class Listing:

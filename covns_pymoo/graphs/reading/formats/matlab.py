@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.arrays import read_arrays
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.limits import check_declared_nodes, check_unpacked_size
+from covns_pymoo.graphs.reading.objects.arrays import read_arrays
 from covns_pymoo.graphs.reading.options import Reading
 
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}

@@ -8,14 +8,14 @@ from scipy import sparse
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.arrays import matrix_graph
+from covns_pymoo.graphs.reading.cells.numbers import parse_weights
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, within
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.numbered import node_positions, numbers_from_one, whole
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
+from covns_pymoo.graphs.reading.objects.arrays import matrix_graph
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.two_modes import TWO_KINDS
-from covns_pymoo.graphs.reading.weights import parse_weights
 
 _BANNER = (
     ("matrix",),

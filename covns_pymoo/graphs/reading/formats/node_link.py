@@ -1,4 +1,4 @@
-"""JSON that lists nodes and links, as networkx, D3 and Cytoscape write it."""
+"""JSON that lists nodes and links, as networkx, D3, Cytoscape and VOSviewer write it."""
 
 import json
 from collections.abc import Iterator
@@ -11,14 +11,14 @@ from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.formats.listing import Listing
 from covns_pymoo.graphs.reading.options import Reading
 
-_ENDS = (("source", "target"), ("from", "to"))
+_ENDS = (("source", "target"), ("from", "to"), ("source_id", "target_id"))
 
 Item = dict[str, Any]
 
 
 def read(text: str, reading: Reading) -> Contents:
     try:
-        return {"": _listing(json.loads(text), reading).edges(reading)}
+        return {"": _listing(_from_vosviewer(json.loads(text)), reading).edges(reading)}
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: the JSON is damaged or cut short ({error.msg})") from error
     except RecursionError as error:
@@ -27,6 +27,15 @@ def read(text: str, reading: Reading) -> Contents:
         raise
     except ValueError as error:  # an integer of thousands of digits
         raise InputError(f"the JSON cannot be read ({error})") from error
+
+
+def _from_vosviewer(document: Any) -> Any:
+    """VOSviewer has other words for the same things."""
+    network = document.get("network") if isinstance(document, dict) else None
+    if not isinstance(network, dict) or not isinstance(network.get("links"), list):
+        return document
+    links = [{"weight": link.pop("strength", 1)} | link for link in _items(network["links"])]
+    return {"directed": False, "nodes": network.get("items", []), "links": links}
 
 
 def _listing(document: Any, reading: Reading) -> Listing:

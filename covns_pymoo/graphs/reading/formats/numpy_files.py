@@ -11,9 +11,9 @@ from numpy.lib import format as npy
 from scipy import sparse
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.arrays import read_array, read_arrays
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
+from covns_pymoo.graphs.reading.objects.arrays import read_array, read_arrays
 from covns_pymoo.graphs.reading.options import Reading
 
 

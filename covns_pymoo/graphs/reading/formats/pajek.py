@@ -4,15 +4,16 @@ import html
 import re
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.cells.numbers import is_number
 from covns_pymoo.graphs.reading.diagnostics import shown, within
-from covns_pymoo.graphs.reading.edges import Contents
+from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.formats.listing import Listing
 from covns_pymoo.graphs.reading.formats.numbered import whole
 from covns_pymoo.graphs.reading.limits import check_declared_nodes
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.weights import is_number
 
-_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"(?!\S)|(\S+)')
+_WORD = re.compile(r""""((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"(?!\S)|'(.+?)'(?!\S)|(\[[\d\s,*-]*\]|\S+)""")
+_TIMES = re.compile(r"\[[\d\s,*-]+\]")
 _LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 # In the place of a weight there may be the first parameter of how the line is drawn.
@@ -43,7 +44,7 @@ def read(text: str, reading: Reading) -> Contents:
             raise InputError(f"line {heading[0]}: {shown(heading[1][0])} {problem}")
     if not networks:
         raise InputError("line 1: no *Vertices line is found; if this is an edge list, give --format edges")
-    return {str(number): network.listing.edges(reading) for number, network in enumerate(networks, 1)}
+    return {str(number): network.edges(reading) for number, network in enumerate(networks, 1)}
 
 
 def sections(text: str) -> list[tuple[Line, list[Line]]]:
@@ -51,7 +52,7 @@ def sections(text: str) -> list[tuple[Line, list[Line]]]:
     found: list[tuple[Line, list[Line]]] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line.startswith("*") or (line and found and line[0] not in "%#"):
-            words = _words(number, line) if '"' in line and found else line.split()
+            words = _words(number, line) if found and re.search(r"""["'[]""", line) else line.split()
             if "#" in words[2:]:
                 words = words[: words.index("#", 2)]
             if line.startswith("*"):
@@ -63,11 +64,17 @@ def sections(text: str) -> list[tuple[Line, list[Line]]]:
 
 def _words(number: int, line: str) -> list[str]:
     words: list[str] = []
-    for escaped, quoted, bare in _WORD.findall(line):
+    for escaped, quoted, single, bare in _WORD.findall(line):
         if bare.startswith('"') and len(words) < 2:
             raise InputError(f"line {number}: a quote is opened and not closed")
-        words.append(escaped.replace('\\"', '"') or quoted or bare)
+        words.append(escaped.replace('\\"', '"') or quoted or single or bare)
     return words
+
+
+def _as_time_set(times: str) -> str:
+    """[1-2,5,7-*] as Gephi would write it, which is how times of edges are read."""
+    periods = [part.strip().replace("*", "Infinity").split("-") for part in times[1:-1].split(",")]
+    return "<" + "; ".join(f"[{period[0]}, {period[-1]}]" for period in periods) + ">"
 
 
 class _Network:
@@ -85,6 +92,8 @@ class _Network:
                 raise InputError(f"line {line}: vertex {vertex} is there twice; is *Edges or *Arcs missing?")
             labels[vertex] = re.sub(r"&#\d{1,7};", lambda code: html.unescape(code[0]), "".join(words[1:2]))
         self.listing = Listing(directed=False)
+        self._relations: dict[str, str] = {}
+        self._attributes: list[dict[str, str]] = []
         for vertex in map(str, range(1, self.size + 1)):
             self.listing.add_node(number, vertex, labels.get(vertex))
 
@@ -98,7 +107,12 @@ class _Network:
         """`*Arcs :2 "likes"` gives its arcs the attribute `relation`, for --by."""
         keyword, *title = heading[1]
         keyword = keyword.lower()
-        shared = {"relation": title[-1].lstrip(":")} if title and title[0].startswith(":") else {}
+        shared = {}
+        if title and title[0].startswith(":"):
+            relation = title[0].lstrip(":")
+            if len(title) > 1:
+                self._relations[relation] = title[-1]
+            shared["relation"] = relation
         if keyword == "*matrix":
             self._add_matrix(heading[0], lines, shared)
             return
@@ -108,13 +122,29 @@ class _Network:
             attributes = dict(shared)
             if words[0].endswith(":") and len(words) > 1:
                 attributes["relation"] = words.pop(0)[:-1]
+            if times := next(filter(_TIMES.fullmatch, words[2:]), None):
+                attributes["time"] = _as_time_set(times)
+                words.remove(times)
             source, targets = self._vertex(line, words[0]), words[1:]
             if not keyword.endswith("list"):
                 targets = ["".join(words[1:2])]
                 if len(words) > 2 and not _DRAWING.fullmatch(words[2]):
                     attributes["weight"] = words[2]
             for target in targets:
-                self.listing.add_edge(line, source, self._vertex(line, target), attributes, directed)
+                self._add_link(line, source, self._vertex(line, target), attributes, directed)
+
+    def _add_link(
+        self, line: int, source: str, target: str, attributes: dict[str, str], is_arc: bool
+    ) -> None:
+        self._attributes.append(own := dict(attributes))
+        self.listing.add_edge(line, source, target, own, is_arc)
+
+    def edges(self, reading: Reading) -> Edges:
+        """A relation goes by its name, wherever that was given."""
+        for attributes in self._attributes:
+            if "relation" in attributes:
+                attributes["relation"] = self._relations.get(attributes["relation"], attributes["relation"])
+        return self.listing.edges(reading)
 
     def _add_matrix(self, start: int, lines: list[Line], shared: dict[str, str]) -> None:
         """The matrix of a two-mode network has a row for each vertex of the first mode only."""
@@ -126,4 +156,4 @@ class _Network:
             if not is_number(word) or word.strip("0.,"):
                 source, target = at // width + 1, at % width + 1 + self.first_mode
                 attributes = shared | {"weight": word}
-                self.listing.add_edge(line, str(source), str(target), attributes, not self.first_mode)
+                self._add_link(line, str(source), str(target), attributes, not self.first_mode)

@@ -1,6 +1,7 @@
 """Parquet tables, through the extra `parquet`."""
 
 import io
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -13,6 +14,13 @@ from covns_pymoo.graphs.reading.tables.frames import read_frame, with_text_names
 
 def read(data: bytes, reading: Reading) -> Contents:
     return {"": with_text_names(read_frame(load(data), reading))}
+
+
+def read_together(pieces: Sequence[bytes], reading: Reading) -> Contents:
+    frames = list(map(load, pieces))
+    if any(list(frame.columns) != list(frames[0].columns) for frame in frames):
+        raise InputError("the pieces of the table have different columns")
+    return {"": with_text_names(read_frame(pd.concat(frames), reading))}
 
 
 def load(data: bytes) -> pd.DataFrame:

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.cells.text_table import TextTable
 from covns_pymoo.graphs.reading.diagnostics import note
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table, read_matrix
 from covns_pymoo.graphs.reading.tables.header import names_the_ends
-from covns_pymoo.graphs.reading.text_table import TextTable
 
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\} *$", re.M)
 

@@ -10,12 +10,12 @@ import openpyxl
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.cells.table import Row, Table, usual_width
 from covns_pymoo.graphs.reading.diagnostics import warn, within
 from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table, read_matrix
 from covns_pymoo.graphs.reading.tables.header import named_header
-from covns_pymoo.graphs.reading.tables.table import Row, Table, usual_width
 
 
 def read(data: bytes, reading: Reading) -> Contents:

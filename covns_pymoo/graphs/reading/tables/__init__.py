@@ -1,1 +1,1 @@
-"""Tables of edges and adjacency matrices: from cells to columns to `Edges`."""
+"""Lists of edges: from columns, or from the attributes of edges, to `Edges`."""

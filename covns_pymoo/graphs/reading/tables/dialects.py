@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from covns_pymoo.graphs.reading.cells.titles import plain
 from covns_pymoo.graphs.reading.diagnostics import Column, objects
-from covns_pymoo.graphs.reading.tables.names import plain
 
 _JOINED = re.compile(r"(.+) \(([^()]*)\) (.+)", re.S)
 SIF_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interactswith"}

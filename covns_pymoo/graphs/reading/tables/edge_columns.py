@@ -1,20 +1,25 @@
 """From the columns of a table or a DataFrame to `Edges`."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.cells.numbers import parse_weights
+from covns_pymoo.graphs.reading.cells.titles import sure_ends
+from covns_pymoo.graphs.reading.cutting.layers import layer_names
 from covns_pymoo.graphs.reading.diagnostics import Column
+from covns_pymoo.graphs.reading.doubts.names import TIME_SERIES, are_measurements
 from covns_pymoo.graphs.reading.edges import Edges, warn_of_crossings
-from covns_pymoo.graphs.reading.layers import layer_names
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.dialects import in_space, split_ends
+from covns_pymoo.graphs.reading.tables.ends import Sample
 from covns_pymoo.graphs.reading.tables.numbering import number_nodes
 from covns_pymoo.graphs.reading.tables.roles import Roles
 from covns_pymoo.graphs.reading.two_modes import kinds_of
-from covns_pymoo.graphs.reading.weights import parse_weights
 
 _IS_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
 _YES_OR_NO = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
@@ -22,7 +27,8 @@ _YES_OR_NO = {"true": True, "false": False, "yes": True, "no": False, "1": True,
 
 def edges_of(
     columns: Sequence[Column],
-    names: Sequence[object],
+    names: Sequence[Hashable],
+    sample: Sample,
     roles: Roles,
     reading: Reading,
     spaces: tuple[str, str] | None = None,
@@ -47,6 +53,8 @@ def edges_of(
     )
     layers = None if reading.by is None else column(roles.layer)
     edges = Edges(nodes, sources, targets, weights, directed, layers, column(roles.time), column(roles.end))
+    unused = {name: sample[i] for i, name in enumerate(names) if i not in roles}
+    edges = replace(edges, unused=unused, ends_are_guessed=not sure_ends(names))
     if reading.two_mode and roles.source != roles.target:
         edges = replace(edges, kinds=kinds_of(names[roles.source], names[roles.target]))
     if all(end.values.dtype.kind == "i" for end in ends):  # undirected lists often have the lower id first
@@ -54,6 +62,18 @@ def edges_of(
     if roles.layer is None or roles.target_layer is None:
         return edges
     return _within_layers(edges, columns[roles.layer], columns[roles.target_layer])
+
+
+@contextmanager
+def hinting_at_series(sample: Sample, reading: Reading) -> Iterator[None]:
+    """Where columns of measurements fail as edges, the error says what else they may be."""
+    try:
+        yield
+    except InputError as error:
+        n_measured = sum(map(are_measurements, sample))
+        if reading.names_the_ends or n_measured < max(2, len(sample) / 2):
+            raise
+        raise type(error)(f"{error}; {TIME_SERIES}") from None
 
 
 def _within_layers(edges: Edges, of_sources: Column, of_targets: Column) -> Edges:

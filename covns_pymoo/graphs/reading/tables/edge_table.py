@@ -6,38 +6,29 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import DistinctNames, Graph
+from covns_pymoo.graphs.reading.cells.numbers import is_number
+from covns_pymoo.graphs.reading.cells.table import Table, Use, cell_text, equal_to, usual_width
+from covns_pymoo.graphs.reading.cells.titles import are_positions, is_total, sure_ends
 from covns_pymoo.graphs.reading.diagnostics import Column, note, shown, warn
+from covns_pymoo.graphs.reading.doubts.columns import doubt_default_columns
+from covns_pymoo.graphs.reading.doubts.names import Numerals
 from covns_pymoo.graphs.reading.edges import Edges
+from covns_pymoo.graphs.reading.matrices.graphs import graph_of_block
+from covns_pymoo.graphs.reading.matrices.in_text import block_in_text
+from covns_pymoo.graphs.reading.matrices.verdict import matrix_in
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.dialects import declared_kind, id_spaces
-from covns_pymoo.graphs.reading.tables.doubts import check_default_columns, warn_of_twins
-from covns_pymoo.graphs.reading.tables.edge_columns import edges_of
-from covns_pymoo.graphs.reading.tables.framing import find_square
+from covns_pymoo.graphs.reading.tables.edge_columns import edges_of, hinting_at_series
 from covns_pymoo.graphs.reading.tables.header import Layout, commented_header, find_layout
-from covns_pymoo.graphs.reading.tables.names import are_positions, is_total, sure_ends
-from covns_pymoo.graphs.reading.tables.rectangles import graph_of_rectangle, rectangle_in_text
 from covns_pymoo.graphs.reading.tables.roles import Roles, assign_roles, check_given_names, default_names
-from covns_pymoo.graphs.reading.tables.squares import square_graph
-from covns_pymoo.graphs.reading.tables.table import Table, Use, cell_text, equal_to, usual_width
-from covns_pymoo.graphs.reading.tables.verdict import is_one_mode, matrix_in, two_mode_matrix_in
-from covns_pymoo.graphs.reading.weights import is_number
 
 
 def read_matrix(table: Table, reading: Reading) -> Graph | None:
     """The graph of a matrix, or None if the table is none."""
-    declared = declared_kind(table.comments) in ("sym", "asym", "bip")
-    declared |= commented_header(table, usual_width(table.top), reading) is not None
-    if reading.two_mode:
-        found = two_mode_matrix_in(
-            lambda: rectangle_in_text(table, reading.format == "matrix"), reading, declared
-        )
-        if found is None:
-            return None
-        if not is_one_mode(found):
-            return graph_of_rectangle(found, reading, table.separator == ";")
-        reading = replace(reading, format="matrix")
-    square = matrix_in(lambda: find_square(table), reading, declared)
-    return square_graph(square, reading, table.separator == ";") if square else None
+    declares_edges = declared_kind(table.comments) in ("sym", "asym", "bip")
+    declares_edges |= commented_header(table, usual_width(table.top), reading) is not None
+    block = matrix_in(lambda: block_in_text(table, reading), reading, declares_edges)
+    return graph_of_block(block, reading, table.separator == ";") if block else None
 
 
 def read_edge_table(table: Table, reading: Reading) -> Edges:
@@ -46,10 +37,16 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
             "there is nothing in it but empty lines and comments" if table.comments else "it is empty"
         )
     layout = find_layout(table, reading)
+    with hinting_at_series(_sample(layout, usual_width(layout.sample)), reading):
+        return _edges(table, layout, reading)
+
+
+def _edges(table: Table, layout: Layout, reading: Reading) -> Edges:
     kind = declared_kind(table.comments)
     note("layout", f"a list of edges, {'without' if layout.header is None else 'with'} a header")
     names = _names(layout, kind, reading)
-    roles = assign_roles(names, _sample(layout, len(names)), reading)
+    sample = _sample(layout, len(names))
+    roles = assign_roles(names, sample, reading)
     start = layout.sample[0].line if layout.sample else table.top[-1].next_line
     doubt_points = table.separator == ";"
     # KONECT numbers each side of a bipartite graph from 1.
@@ -58,14 +55,14 @@ def read_edge_table(table: Table, reading: Reading) -> Edges:
     columns = _only_edges(
         table.columns(start, len(names), reading.columns is None, uses), roles, layout.header
     )
-    edges = edges_of(columns, names, roles, reading, spaces, doubt_points)
+    edges = edges_of(columns, names, sample, roles, reading, spaces, doubt_points)
     if layout.header is None and reading.columns is None and kind is None and not reading.two_mode:
-        check_default_columns(edges, columns[roles.source])
+        edges = replace(edges, ends_are_guessed=True)
+        doubt_default_columns(edges, columns[roles.source])
     if columns[roles.source].values.dtype.kind == "i":
-        edges = replace(edges, nodes=DistinctNames([f"{node}" for node in edges.nodes]))
+        edges = replace(edges, nodes=Numerals([f"{node}" for node in edges.nodes]))
     else:
         edges = replace(edges, nodes=DistinctNames(edges.nodes))
-        warn_of_twins(edges.nodes)
     if edges.directed is None and kind is not None:
         return replace(edges, directed=kind in ("asym", "directed"))
     return edges

@@ -5,13 +5,13 @@ from collections.abc import Collection, Hashable, Sequence
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import NoGraphError
+from covns_pymoo.graphs.reading.cells import titles as usual
+from covns_pymoo.graphs.reading.cells.dates import could_be_times, is_date
+from covns_pymoo.graphs.reading.cells.numbers import mostly_numbers
+from covns_pymoo.graphs.reading.cells.titles import Pair, plain
 from covns_pymoo.graphs.reading.diagnostics import listed, shown
-from covns_pymoo.graphs.reading.tables import names as usual
 from covns_pymoo.graphs.reading.tables.dialects import cytoscape_column
-from covns_pymoo.graphs.reading.tables.names import Pair, plain
-from covns_pymoo.graphs.reading.times import could_be_times, is_date
 from covns_pymoo.graphs.reading.two_modes import TWO_KINDS
-from covns_pymoo.graphs.reading.weights import mostly_numbers
 
 Sample = Sequence[Sequence[str]]  # the first cells of each column, as text
 
@@ -40,6 +40,11 @@ def find_ends(
             raise _both_fit(names, ends, rest)
     if ends and rivals and rivals[0].sure:
         return ends
+    if guess and rivals and ends == rivals[0][:2] and _lists_nominees(names, rivals[0], taken):
+        raise InputError(
+            f"{shown(names[ends[0]])} and {shown(names[ends[1]])} may both be targets of another column; "
+            "give a row for each pair of nodes, or name the two ends with --source and --target"
+        )
     question = f"which of {listed(names)} are the source and the target? Give --source and --target"
     if 0 not in taken and 0 not in (ends or ()) and _is_labelled_block(names, sample):
         needs = (
@@ -97,6 +102,13 @@ def _are_the_same_nodes(one: Pair, other: Pair, sample: Sample) -> bool:
 def _both_fit(names: Sequence[Hashable], *pairs: Sequence[int]) -> InputError:
     one, other = (" and ".join(shown(names[i]) for i in pair) for pair in pairs)
     return InputError(f"the ends of the edges could be {one}, or {other}; give --source and --target")
+
+
+def _lists_nominees(names: Sequence[Hashable], pair: Pair, taken: Collection[int | None]) -> bool:
+    """Whether it is as ego, alter1, alter2: a node, and then those whom it named."""
+    before = [plain(name) for i, name in enumerate(names[: pair.source]) if i not in taken]
+    askers = [name for name in before if name in usual.NODES or name not in usual.KNOWN]
+    return _subject(pair) in usual.NOMINEES and bool(askers) and pair.words == ("1", "2")
 
 
 def _is_labelled_block(names: Sequence[Hashable], sample: Sample) -> bool:

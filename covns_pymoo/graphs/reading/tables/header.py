@@ -3,9 +3,10 @@
 import re
 from typing import NamedTuple
 
-from covns_pymoo.graphs.reading.diagnostics import shown, warn
-from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.names import (
+from covns_pymoo.graphs.reading.cells.dates import is_date
+from covns_pymoo.graphs.reading.cells.numbers import is_number
+from covns_pymoo.graphs.reading.cells.table import Row, Table, usual_width
+from covns_pymoo.graphs.reading.cells.titles import (
     KNOWN,
     are_positions,
     is_export_header,
@@ -14,9 +15,8 @@ from covns_pymoo.graphs.reading.tables.names import (
     positions,
     sure_ends,
 )
-from covns_pymoo.graphs.reading.tables.table import Row, Table, usual_width
-from covns_pymoo.graphs.reading.times import is_date
-from covns_pymoo.graphs.reading.weights import is_number
+from covns_pymoo.graphs.reading.diagnostics import shown, warn
+from covns_pymoo.graphs.reading.options import Reading
 
 _NO_VALUE = re.compile(r"[-+#]?(nan?|n/a|inf|infinity|null|none|\w+/?0?!)", re.I)
 
@@ -37,6 +37,8 @@ def names_the_ends(cells: list[str], reading: Reading) -> bool:
 
 def find_layout(table: Table, reading: Reading) -> Layout:
     rows = table.top
+    if table.header is not None:
+        return Layout(table.header, rows)
     if (at := named_header(table, reading)) is not None:
         return _below(rows[at], rows[at + 1 :])
     for i, row in enumerate(rows[:10]):

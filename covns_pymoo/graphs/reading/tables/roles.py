@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import NoGraphError
+from covns_pymoo.graphs.reading.cells import titles as usual
+from covns_pymoo.graphs.reading.cells.dates import could_be_times
+from covns_pymoo.graphs.reading.cells.numbers import is_number, mostly_numbers
+from covns_pymoo.graphs.reading.cells.titles import plain, positions
 from covns_pymoo.graphs.reading.diagnostics import listed, note, shown, warn
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables import names as usual
 from covns_pymoo.graphs.reading.tables.dialects import SIF_KINDS
-from covns_pymoo.graphs.reading.tables.doubts import warn_of_unused_end
 from covns_pymoo.graphs.reading.tables.ends import Sample, find_ends
-from covns_pymoo.graphs.reading.tables.names import plain, positions
-from covns_pymoo.graphs.reading.times import could_be_times
-from covns_pymoo.graphs.reading.weights import is_number, mostly_numbers
 
 
 class Roles(NamedTuple):
@@ -47,16 +46,11 @@ def assign_roles(names: Sequence[Hashable], sample: Sample, reading: Reading) ->
     if reading.needs_times:
         time = _time(names, free, end is not None) if time is None else time
         numeric.pop(time, None)
-        if end is None:
-            warn_of_unused_end([names[i] for i in free if i != time])
     if reading.weight is None:
         likely = (numeric, usual.LIKELY_WEIGHTS | (usual.SIGNED_WEIGHTS if reading.signed else set()))
         weight = _usual(names, "--weight", (free, usual.WEIGHTS), (free, usual.SCORES), likely)
         if reading.signed and any(name == "sign" and i != weight for i, name in free.items()):
             warn("the column of signs is not used; a negative edge needs a negative number as its weight")
-        unused = [i for i, name in numeric.items() if name not in usual.KNOWN and len(set(sample[i])) > 1]
-        if weight is None and unused and reading.columns is None:
-            warn(f"read without weights; if {shown(names[unused[0]])} holds them, pick it with --weight")
     direction = next((i for i, name in free.items() if name in usual.DIRECTIONS), None)
     kind = next((i for i, name in free.items() if name == "interaction" and source == target), None)
     time = time if reading.needs_times else None
@@ -176,7 +170,13 @@ def default_names(sample: Sample, reading: Reading) -> list[str]:
                 "if that row is an edge, give --columns source,target"
             )
         return ["source", "target"]
-    if could_be_times(sample[0]) and not could_be_times(sample[1]) and not set(sample[0]) & set(sample[1]):
+    is_time = could_be_times(sample[0]) and not could_be_times(sample[1])
+    is_time |= (
+        mostly_numbers(sample[0])
+        and not any(map(is_number, [*sample[1], *sample[2]]))
+        and not could_be_times(sample[2])
+    )
+    if is_time and not set(sample[0]) & set(sample[1]):
         raise InputError(
             f"the first column ({shown(sample[0][0])}) could be a time or a node; give "
             "--columns time,source,target or --columns source,target,weight"

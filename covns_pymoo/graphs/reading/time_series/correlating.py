@@ -8,14 +8,14 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.cutting.layers import layer_rows
+from covns_pymoo.graphs.reading.cutting.period import Times, within_period
+from covns_pymoo.graphs.reading.cutting.windows import cut
 from covns_pymoo.graphs.reading.diagnostics import counted, listed, note, warn, within
-from covns_pymoo.graphs.reading.layers import layer_rows
 from covns_pymoo.graphs.reading.limits import MAX_WINDOW_EDGES, check_graph_count
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.period import Times, within_period
 from covns_pymoo.graphs.reading.time_series.measurements import Measurements, position_of, read_measurements
 from covns_pymoo.graphs.reading.time_series.sheets import Sheet, read_sheets
-from covns_pymoo.graphs.reading.windows import cut
 from covns_pymoo.graphs.samples import FEWEST_ROWS, Recording, Sample
 
 # For a random walk, rows × (1 − autocorrelation) stays near 4 however long it is (Dickey and Fuller 1979).
@@ -38,7 +38,8 @@ def _subjects(sheet: Sheet, reading: Reading) -> dict[str, Sheet]:
     if reading.by is None:
         return {"": sheet}
     at = position_of(reading.by, sheet)
-    return {name: sheet.without([at]).take(rows) for name, rows in layer_rows(sheet.columns[at]).items()}
+    subjects = layer_rows(sheet.columns[at], reading.day_first)
+    return {name: sheet.without([at]).take(rows) for name, rows in subjects.items()}
 
 
 def _graphs(measured: Measurements, reading: Reading) -> dict[str, Graph]:

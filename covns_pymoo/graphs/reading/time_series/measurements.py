@@ -9,12 +9,12 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.graphs.places import NoGraphError
+from covns_pymoo.graphs.reading.cells.dates import is_date, parse_times
+from covns_pymoo.graphs.reading.cells.numbers import is_missing, is_number, parse_weights, tidy
+from covns_pymoo.graphs.reading.cells.titles import LIKELY_TIMES, TIMES, is_total, plain
 from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, shown, warn
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.names import LIKELY_TIMES, TIMES, is_total, plain
 from covns_pymoo.graphs.reading.time_series.sheets import Sheet
-from covns_pymoo.graphs.reading.times import is_date, parse_times
-from covns_pymoo.graphs.reading.weights import is_missing, is_number, parse_weights, tidy
 from covns_pymoo.graphs.samples import FEWEST_ROWS
 
 _ALWAYS_TIMES = {"time", "timestamp", "date", "datetime"}  # while T may well be a share
@@ -113,7 +113,10 @@ def _check_names(names: list[Hashable]) -> None:
         )
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
-        raise InputError(f"{count} columns are named {shown(name)}")
+        problem = (
+            f"are named {shown(name)}" if name != "" else "have no name; the header must be one full row"
+        )
+        raise InputError(f"{count} columns {problem}")
     if is_total(names[-1]) and plain(names[-1]) != "all":  # which is a share's symbol
         warn(f"the last column, {shown(names[-1])}, is read as a series; if it is a sum, take it out")
 

@@ -11,15 +11,15 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import NoGraphError
+from covns_pymoo.graphs.reading.cells.dates import is_date
+from covns_pymoo.graphs.reading.cells.numbers import is_missing, is_number
+from covns_pymoo.graphs.reading.cells.table import Row, Table
+from covns_pymoo.graphs.reading.cells.text_table import TextTable
+from covns_pymoo.graphs.reading.cells.titles import are_counted
 from covns_pymoo.graphs.reading.diagnostics import Column, note, shown
+from covns_pymoo.graphs.reading.files.text import decode, read_bytes
 from covns_pymoo.graphs.reading.formats import binary_format
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.names import are_counted
-from covns_pymoo.graphs.reading.tables.table import Row, Table
-from covns_pymoo.graphs.reading.text import decode, read_bytes
-from covns_pymoo.graphs.reading.text_table import TextTable
-from covns_pymoo.graphs.reading.times import is_date
-from covns_pymoo.graphs.reading.weights import is_missing, is_number
 
 
 class Sheet(NamedTuple):

@@ -1,0 +1,1 @@
+"""One look at what was read, whatever its format, for signs that it was meant otherwise."""

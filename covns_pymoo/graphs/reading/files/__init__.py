@@ -1,0 +1,1 @@
+"""From the paths that a user types to bytes and text."""

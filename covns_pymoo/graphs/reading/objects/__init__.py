@@ -1,0 +1,1 @@
+"""Graphs in memory: arrays, and those of other libraries."""
