@@ -19,7 +19,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def normalized(name: Hashable) -> str:
-    """A name as text, without its case, Unicode form, kinds of space, last point and way to write a number."""
+    """A name without its case, Unicode form, kinds of space, last point and way to write a number."""
     text = str(name)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
