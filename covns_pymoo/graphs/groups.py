@@ -52,27 +52,33 @@ def labels_from(
     by_text = {key: {spell(node): group for node, group in distinct[key].items()} for key in distinct}
     pairs = zip(given, graphs.values(), strict=True)
     labels = [_labels(groups, by_text[id(groups)], graph) for groups, graph in pairs]
-
-    nodes = {node for graph in graphs.values() for node in graph.nodes}
-    names = set(map(as_text, nodes))
-    named = {
-        node: as_text(node) if node in nodes else spell(node) for own in distinct.values() for node in own
-    }
     if all(found is None for found in labels):
         example = next((node for graph in graphs.values() for node in graph.nodes), None)
-        other = f", where it has {shown(next(iter(named)))}" if named else ""
+        named = [node for groups in distinct.values() for node in groups]
+        other = f", where it has {shown(named[0])}" if named else ""
         raise InputError(
             f"{what} gives a group to none of the nodes, which have names such as {example!r}{other}"
         )
-    strays = [node for node, name in named.items() if node not in nodes and name not in names]
+    _doubt_partitions(list(distinct.values()), graphs, what, must_exist)
+    return labels
+
+
+def _doubt_partitions(
+    partitions: list[Groups], graphs: Mapping[str, Graph], what: str, must_exist: bool
+) -> None:
+    """Warn of nodes that the graphs lack or spell otherwise, and of groups that are spelt in two ways."""
+    spell = spelling_of(graphs)
+    nodes = {node for graph in graphs.values() for node in graph.nodes}
+    names = set(map(as_text, nodes))
+    named = dict.fromkeys(node for own in partitions for node in own)
+    strays = [node for node in named if node not in nodes and spell(node) not in names]
     if must_exist and strays:
         warn(f"{what} names nodes that no graph has: {listed(strays, 5)}")
     with within(what):
         if strays:
-            doubt_given_names(set(named.values()), names)
-        groups = (group for own in distinct.values() for group in own.values() if isinstance(group, str))
+            doubt_given_names({as_text(node) if node in nodes else spell(node) for node in named}, names)
+        groups = (group for own in partitions for group in own.values() if isinstance(group, str))
         doubt_values(map(_group, dict.fromkeys(groups)), "the groups")
-    return labels
 
 
 def _with_nodes(source: Any, graphs: Mapping[str, Graph], what: str) -> Any:
@@ -212,7 +218,10 @@ def _from_rows(
 ) -> Mapping[Any, Any]:
     """{graph: {node: group}}. Without a column of graphs the one partition is named None."""
     rows, titles = list(rows), [str(name).strip().lower() for name in header]
-    places = _graph_column(titles, rows, graphs)
+    places: Sequence[Hashable] | None = None
+    if column := _graph_column(titles, rows, graphs):
+        at, places = column
+        titles[at] = "graph"
     graph, node, community = _find_columns(titles, what)
     if places is None:
         places = [None if graph is None else row[graph + 1] for row in rows]
@@ -233,8 +242,10 @@ def _from_rows(
     return found
 
 
-def _graph_column(titles: list[str], rows: list[Sequence[Any]], graphs: list[str]) -> list[Any] | None:
-    """A column such as time or layer is that of the graphs if it names them. It gets the title "graph"."""
+def _graph_column(
+    titles: list[str], rows: list[Sequence[Any]], graphs: list[str]
+) -> tuple[int, list[str]] | None:
+    """The position of a column such as time or layer that names the graphs, and the graph of each row."""
     node = next((titles.index(alias) for alias in _COLUMN_NAMES["node"] if alias in titles), None)
     if node is None or "graph" in titles or len(titles) < 3:
         return None
@@ -242,8 +253,7 @@ def _graph_column(titles: list[str], rows: list[Sequence[Any]], graphs: list[str
     for at, title in enumerate(titles):
         is_free = at != node and title not in _COLUMN_NAMES["community"]
         if is_free and (places := graph_of_each_row([row[at + 1] for row in rows], nodes, graphs)):
-            titles[at] = "graph"
-            return places
+            return at, places
     return None
 
 

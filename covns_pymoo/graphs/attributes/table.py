@@ -31,14 +31,14 @@ def table_rows(table: Any, graphs: Mapping[str, Graph], encoding: str | None) ->
         columns = _columns(frame, is_file)
         names = {as_text(node) for graph in graphs.values() for node in graph.nodes}
         spell = spelling_of(graphs)
-        key = _column_of_nodes(
-            {title: as_names(cells, names, spell) for title, cells in columns.items()}, names
-        )
+        listed_in = {title: as_names(cells, names, spell) for title, cells in columns.items()}
+        key = _column_of_nodes(listed_in, names)
         if key in names and plain(key) not in {*NODES, _INDEX}:
             raise InputError(
                 f"the first row is that of the node {shown(key)}; add a header that names the columns"
             )
-        nodes = as_names(columns.pop(key), names, spell)
+        nodes = listed_in[key]
+        del columns[key]
         doubt_given_names(set(nodes), names, should_cover=True)
         columns.pop(_INDEX, None)
         places = _graph_of_each_row(columns, nodes, graphs)

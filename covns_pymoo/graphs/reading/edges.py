@@ -37,6 +37,7 @@ class Edges:
     and `times` are there if the edges are to be split by them, and `until` if they last for a while. Edges
     are not `ordered` if it means nothing which end is the source, as in an undirected networkx graph.
     `unused` has the first values, as text, of each column or attribute that was given no role.
+    `ends_are_guessed` says that nothing but their place made the reader take two columns for nodes.
     """
 
     nodes: Sequence[Hashable]

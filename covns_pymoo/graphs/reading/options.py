@@ -14,7 +14,7 @@ from covns_pymoo.graphs.graph import Window
 
 FORMATS = ["edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx"]
 FORMATS += ["json", "jsonl", "sif", "mpx", "infomap", "adjlist", "lgl"]
-_SWITCHES: tuple[str, ...] = (
+_SWITCHES = (
     "directed",
     "day_first",
     "cumulative",
@@ -22,8 +22,9 @@ _SWITCHES: tuple[str, ...] = (
     "signed",
     "two_mode",
     "series",
+    "end_excluded",
+    "normalize_names",
 )
-_SWITCHES += ("end_excluded", "normalize_names")
 _MICROSECONDS = {
     "ms millisecond": 10**3,
     "s sec second": 10**6,
@@ -132,8 +133,10 @@ class Reading:
     @property
     def missing_names(self) -> set[str]:
         """The names that stand for no node."""
+        if self.missing is None:
+            return set()
         names = self.missing if isinstance(self.missing, list | tuple | set) else str(self.missing).split(",")
-        return set() if self.missing is None else {str(name).strip() for name in names} - {""}
+        return {str(name).strip() for name in names} - {""}
 
     @property
     def names_the_ends(self) -> bool:

@@ -11,7 +11,7 @@ from scipy import sparse
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.doubts.columns import doubt_unused, unused_time
-from covns_pymoo.graphs.reading.doubts.names import doubt_nodes
+from covns_pymoo.graphs.reading.doubts.names import doubt_choice_of_ends, doubt_nodes
 from covns_pymoo.graphs.reading.doubts.weights import doubt_diagonal, doubt_triangle
 from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.objects.libraries import convert
@@ -44,11 +44,12 @@ def read_parts(item: Any, reading: Reading, more_pieces: Sequence[Path] = ()) ->
         content = renamed(read, reading)
         if not isinstance(item, Graph):
             _doubt_content(content, reading)
+        time = unused_time(content) if isinstance(content, Edges) else None
         for (layer, window), whole in _graphs(content, reading):
             graph = whole.transformed(_without_loops) if reading.drop_self_loops else whole
             graph.node_data = content.node_data
-            if isinstance(content, Edges):
-                graph.unused_time = unused_time(content)
+            if time is not None:
+                graph.unused_time = time
             parts.append(Part(section, layer, window, graph))
     if not isinstance(item, Graph):
         _doubt_weights([part.graph for part in parts], has_matrices, reading)
@@ -65,10 +66,11 @@ def _contents(item: Any, reading: Reading, more_pieces: Sequence[Path]) -> Conte
 
 def _doubt_content(content: Graph | Edges, reading: Reading) -> None:
     if isinstance(content, Edges):
-        doubt_nodes(content.nodes, len(content.sources), content.ends_are_guessed, reading)
+        doubt_choice_of_ends(content, reading)
+        doubt_nodes(content.nodes, reading)
         doubt_unused(content, reading)
-    elif not reading.two_mode:  # labels such as 0.5 or a date are on both sides, and so surely names
-        doubt_nodes(content.nodes, content.n_edges, False, replace(reading, format="edges"))
+    elif not reading.two_mode:
+        doubt_nodes(content.nodes, reading)
 
 
 def _doubt_weights(graphs: list[Graph], are_matrices: bool, reading: Reading) -> None:

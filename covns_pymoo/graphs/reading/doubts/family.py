@@ -36,9 +36,14 @@ def warn_of_mismatches(graphs: Mapping[str, Graph], sources: Sequence[Sequence[s
 def _warn_of_near_names(sets: Mapping[str, set[Hashable]], sources: Sequence[Sequence[str]]) -> None:
     """Two spellings in one source have been doubted there already."""
     source_of = {name: at for at, names in enumerate(sources) for name in names}
+    twins = twins_among(set().union(*sets.values()))
+    graphs_of: dict[Hashable, list[str]] = {node: [] for spellings in twins for node in spellings}
+    for name, nodes in sets.items():
+        for node in graphs_of.keys() & nodes:
+            graphs_of[node].append(name)
     doubtful = []
-    for spellings in twins_among(set().union(*sets.values())):
-        homes = {node: [name for name in sets if node in sets[name]] for node in sorted(spellings, key=repr)}
+    for spellings in twins:
+        homes = {node: graphs_of[node] for node in sorted(spellings, key=repr)}
         places = [at for names in homes.values() for at in {source_of[name] for name in names}]
         if len(set(places)) == len(places):
             firsts = [(node, names[0]) for node, names in homes.items()]

@@ -8,6 +8,7 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import DistinctNames
 from covns_pymoo.graphs.reading.diagnostics import counted, listed, shown, warn
+from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.renaming import normalized
 
@@ -31,16 +32,23 @@ class Numerals(DistinctNames):
     """Whole numbers from 0 in their one plain spelling, about which there can be no doubt."""
 
 
-def doubt_nodes(nodes: Sequence[Hashable], n_edges: int, are_guessed: bool, reading: Reading) -> None:
-    """`are_guessed` says that nothing but their place made the reader take those cells for nodes."""
+def doubt_choice_of_ends(edges: Edges, reading: Reading) -> None:
+    """Whether the cells that the reader took for nodes are measurements or times."""
+    if reading.names_the_ends or isinstance(edges.nodes, range | Numerals):
+        return
+    names = list(map(str, edges.nodes[:_SAMPLE]))
+    seldom_recur = len(edges.nodes) > 1.5 * len(edges.sources)
+    _doubt_measurements(names, seldom_recur, edges.ends_are_guessed)
+    if not reading.two_mode:
+        _doubt_times(names)
+
+
+def doubt_nodes(nodes: Sequence[Hashable], reading: Reading) -> None:
+    """Whether names are marks of a missing value, lists, or second spellings."""
     if isinstance(nodes, range | Numerals):
         return
     texts: Sequence[str] = nodes if set(map(type, nodes)) == {str} else list(map(str, nodes))  # type: ignore[assignment]
     joined = "\n".join(["", *texts, ""])
-    if not reading.names_the_ends:
-        _doubt_measurements(texts[:_SAMPLE], len(nodes) > 1.5 * n_edges, are_guessed)
-    if not (reading.names_the_ends or reading.two_mode):
-        _doubt_times(texts[:_SAMPLE])
     if reading.missing is None:
         _doubt_missing(texts)
     if reading.split_names is None:

@@ -93,7 +93,8 @@ def _read_together(pieces: list[tuple[str, Any]], reading: Reading) -> Contents:
         raise InputError(
             f"only text and Parquet are read in pieces, and these are {listed(sorted(set(names)))}"
         )
-    return _read(max(names), "\n".join(text.removesuffix("\n") for text in contents), reading)
+    name = "edges" if "edges" in names else "jsonl"  # a piece of one line looks like plain JSON
+    return _read(name, "\n".join(text.removesuffix("\n") for text in contents), reading)
 
 
 def _content(path: Path, reading: Reading) -> tuple[str, bytes | str]:

@@ -72,6 +72,12 @@ class Listing:
         self._directions.append(directed)
         self._attributes.append(attributes)
 
+    def replace_values(self, name: str, new_values: Mapping[str, str]) -> None:
+        """In that attribute of the edges so far, put the new value for each old one that has one."""
+        for at, attributes in enumerate(self._attributes):
+            if name in attributes and attributes[name] in new_values:
+                self._attributes[at] = {**attributes, name: new_values[attributes[name]]}
+
     def edges(self, reading: Reading) -> Edges:
         position = {id: i for i, id in enumerate(self._labels)}
         ends = np.array([position.get(id, -1) for id in self._ends], dtype=np.int32)

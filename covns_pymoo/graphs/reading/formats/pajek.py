@@ -93,7 +93,6 @@ class _Network:
             labels[vertex] = re.sub(r"&#\d{1,7};", lambda code: html.unescape(code[0]), "".join(words[1:2]))
         self.listing = Listing(directed=False)
         self._relations: dict[str, str] = {}
-        self._attributes: list[dict[str, str]] = []
         for vertex in map(str, range(1, self.size + 1)):
             self.listing.add_node(number, vertex, labels.get(vertex))
 
@@ -131,19 +130,11 @@ class _Network:
                 if len(words) > 2 and not _DRAWING.fullmatch(words[2]):
                     attributes["weight"] = words[2]
             for target in targets:
-                self._add_link(line, source, self._vertex(line, target), attributes, directed)
-
-    def _add_link(
-        self, line: int, source: str, target: str, attributes: dict[str, str], is_arc: bool
-    ) -> None:
-        self._attributes.append(own := dict(attributes))
-        self.listing.add_edge(line, source, target, own, is_arc)
+                self.listing.add_edge(line, source, self._vertex(line, target), attributes, directed)
 
     def edges(self, reading: Reading) -> Edges:
         """A relation goes by its name, wherever that was given."""
-        for attributes in self._attributes:
-            if "relation" in attributes:
-                attributes["relation"] = self._relations.get(attributes["relation"], attributes["relation"])
+        self.listing.replace_values("relation", self._relations)
         return self.listing.edges(reading)
 
     def _add_matrix(self, start: int, lines: list[Line], shared: dict[str, str]) -> None:
@@ -156,4 +147,4 @@ class _Network:
             if not is_number(word) or word.strip("0.,"):
                 source, target = at // width + 1, at % width + 1 + self.first_mode
                 attributes = shared | {"weight": word}
-                self._add_link(line, str(source), str(target), attributes, not self.first_mode)
+                self.listing.add_edge(line, str(source), str(target), attributes, not self.first_mode)

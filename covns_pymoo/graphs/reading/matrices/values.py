@@ -32,6 +32,8 @@ def dense_graph(values: np.ndarray, nodes: Sequence[Hashable], reading: Reading)
 
 def _clear_absent_nodes(values: np.ndarray, is_missing: np.ndarray, nodes: Sequence[Hashable]) -> None:
     """A region that was not measured has NaN all along its row and its column."""
+    if not is_missing.any():
+        return
     is_missing = is_missing | np.eye(len(values), dtype=bool)
     is_absent = is_missing.all(axis=0) & is_missing.all(axis=1)
     if is_absent.any() and np.count_nonzero(~is_absent) > 1:
