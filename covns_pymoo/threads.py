@@ -1,12 +1,14 @@
 """Running kernels, or NumPy and pandas on large arrays, on several threads."""
 
+import math
+import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from threading import Thread
+from threading import TIMEOUT_MAX, Thread, Timer
 from typing import Any, TypeVar
 
 from covns_pymoo.errors import whole_number
@@ -73,9 +75,7 @@ def map_threads(
             errors.append(error)
             abort()
 
-    others = [Thread(target=work) for _ in range(n_threads - 1)]
-    for thread in others:
-        thread.start()
+    others = [thread for thread in (Thread(target=work) for _ in range(n_threads - 1)) if started(thread)]
     work()
     try:
         for thread in others:
@@ -86,6 +86,41 @@ def map_threads(
     if errors:
         raise errors[0]
     return results
+
+
+def started(thread: Thread) -> bool:
+    """Start a thread that work can do without. The system may have no room for it."""
+    with suppress(RuntimeError):
+        thread.start()
+        return True
+    return False
+
+
+@contextmanager
+def alarm(deadline: float, ring: Callable[[], None]) -> Iterator[None]:
+    """Call `ring` at that time, if the block has not ended by then."""
+    timer = Timer(min(deadline - time.time(), TIMEOUT_MAX), ring)
+    if deadline < math.inf:
+        started(timer)
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """After a product the threads of BLAS spin on the cores that ours need. They also change its rounding."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401, which has a BLAS of its own
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def map_slices(function: Callable[[slice], R], size: int, length: int = SLICE) -> list[R]:

@@ -29,6 +29,7 @@ from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.model.models import Model, RoleModel
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import listed, warn
@@ -113,7 +114,7 @@ def _as_layers(found: Findings) -> Lineage:
     plan = Plan(series, series, request, Chosen(settings))
 
     run = Run(plan, SearchOptions(found.seed, "fast", n_jobs=1), Monitor())
-    run.follow()
+    run.follow(Workers(1))
     timeline = Timeline(found.names, found.graphs, [""] * len(found), False, found.kinds)
     return witness(plan, timeline, completed(plan, run.paths()))[0]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,8 +30,8 @@ def assess(course: Course, timeline: Timeline) -> Assessed:
     answer = _lineage(timeline, graphs)
     of_nodes = np.concatenate([each.confidence for each in graphs])
     of_moves = np.concatenate([each.step_confidence for each in graphs])[answer.moves.entry]
-    others = (witness(plan, timeline, paths) for paths in replicates or course.samples())
-    seen = recurrence(answer, others, plan.whole.slack) or unknown(answer)
+    others = replicates or course.samples()
+    seen = recurrence(answer, others, partial(witness, plan, timeline), plan.whole.slack) or unknown(answer)
     own = seen._replace(nodes=of_nodes, moves=of_moves)
     if replicates:
         certain = np.array(1.0)

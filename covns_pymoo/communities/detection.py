@@ -29,6 +29,7 @@ from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.updating.splice import later_levels, later_lineage, later_result
+from covns_pymoo.communities.workers import workers_at
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.attributes.values import given_attributes
 from covns_pymoo.graphs.correlations import are_correlations
@@ -39,7 +40,7 @@ from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.kernels.communities.relabel import completed
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.objectives import ConstantPotts, Modularity, Objective
-from covns_pymoo.threads import allowing
+from covns_pymoo.threads import allowing, one_blas_thread
 
 MOST_RESOLUTIONS = 2000
 
@@ -287,8 +288,9 @@ class Detection:
         request = Request(Settings(), ("resolution",), self.aim.sizes.n_communities)
         if monitor.format == 1:
             upgrade_choice(monitor, request)
-        choice = Choice(Holdout(series, FOLD_SEED, options.n_jobs), request, options.effort, monitor)
-        chosen = choice.run(deadline=time.time() + (seconds or math.inf) / 3)
+        with workers_at(options.scheduler, options.n_jobs) as workers, one_blas_thread():
+            holdout = Holdout(series, FOLD_SEED, workers.until(time.time() + (seconds or math.inf) / 3))
+            chosen = Choice(holdout, request, options.effort, monitor).run()
         return chosen.settings.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
 
 

@@ -35,6 +35,7 @@ from covns_pymoo.communities.order import TIME, order_of_family
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.attributes.values import Attributes
 from covns_pymoo.graphs.family import Family
@@ -227,7 +228,7 @@ class Findings:
         in_time = self.settings["ordered"] if self.tracks else order_of_family(self.family) == TIME
         if len(self.timeline.runs) == 1 and not (in_time or "n_roles" in self.settings or len(self) == 1):
             series = sorted_by_structure(self._as_series(range(len(self))))
-            kinds[series.positions] = find_kinds(holdout_for(series, FOLD_SEED, self._n_jobs))
+            kinds[series.positions] = find_kinds(holdout_for(series, FOLD_SEED, Workers(self._n_jobs)))
         return self._each(by_first_appearance(kinds).tolist())
 
     def plan_for(self, family: Family, first: int = 0, kinds: list[int] | None = None) -> Plan:
@@ -257,7 +258,7 @@ class Findings:
 
     def _tallies_of_track(self) -> dict[int, Tally]:
         plan = self.plan_for(self.family, kinds=self.tracks and self.tracks.kinds)
-        return tally_each(plan.series, plan.chosen.settings, FOLD_SEED, self._n_jobs)
+        return tally_each(plan.series, plan.chosen.settings, FOLD_SEED, Workers(self._n_jobs))
 
     def tallies_of_detect(self, graphs: Sequence[int]) -> dict[int, Tally]:
         """Of some graphs, by position. Each is tested alone.
@@ -268,7 +269,7 @@ class Findings:
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k in graphs if self.resolution[k] == resolution]
             settings = Settings(resolution=resolution if isinstance(self.objective, Modularity) else 1.0)
-            found = tally_each(self._as_series(own), settings, self.seed, self._n_jobs)
+            found = tally_each(self._as_series(own), settings, self.seed, Workers(self._n_jobs))
             tallies |= {own[at]: tally for at, tally in found.items()}
         return tallies
 

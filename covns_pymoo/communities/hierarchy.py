@@ -19,6 +19,7 @@ from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.problems.community import CommunityDetection
@@ -84,7 +85,7 @@ class Hierarchy:
             own = [k for k, graph in enumerate(graphs) if graph.directed == directed]
             alike, codes = [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own]
             series = as_series(alike, codes, self._aim.instance)
-            tallies = Holdout(series, options.seed, options.n_jobs).tally_graphs(
+            tallies = Holdout(series, options.seed, Workers(options.n_jobs)).tally_graphs(
                 Settings(), range(len(series))
             )
             for at, tally in zip(series.positions, tallies, strict=True):

@@ -1,5 +1,7 @@
 """`track`: the groups behind a family, who moved, and how sure that is."""
 
+import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -7,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.algorithms.hosts.cluster_client import connect
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.caution import caution
@@ -36,12 +37,14 @@ from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.updating.tracked import update_tracked
+from covns_pymoo.communities.workers import workers_at
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.graphs.reading.doubts.columns import times_are_unused
 from covns_pymoo.problems.objectives import Objective
+from covns_pymoo.threads import one_blas_thread
 
 
 def track(
@@ -117,7 +120,7 @@ def track(
         transfer: Whether the searches of the graphs may pass partitions to each other.
         algorithm: The name of a registered algorithm, or an instance. It searches the blends.
         init: Where the search starts, as for `detect`.
-        scheduler: The address of a Dask scheduler for the replicates, the further runs and any search.
+        scheduler: The address of a Dask scheduler for the trials of settings, the reruns and any search.
         nodes: A table of attributes, as for `detect`.
         label: The attribute to show for a node.
         directed: Overrules the direction that the input declares or suggests.
@@ -168,28 +171,31 @@ class Tracking(Arguments):
     def made_model(self) -> Model:
         return self.named_model[1]
 
+    @one_blas_thread()
     def update(
         self, found: Communities, growth: Growth, options: SearchOptions, monitor: Monitor
     ) -> Communities:
         return update_tracked(found, growth, options, monitor)
 
+    @one_blas_thread()
     def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
         names, listed, given_start = list(graphs), list(graphs.values()), options.start(graphs)
         layers = graphs.layers if isinstance(graphs, Layered) else {}
         monitor.begin(graphs, options, given_start, self.record() | _digests(layers))
         codes = number_nodes(listed)[1]
+        began = time.time()
         series, request, carries_over = self._prepare(graphs, options, first_format(monitor))
         if monitor.format == 1:
             upgrade_track(monitor, request, series, codes)
-        if options.scheduler is not None:
-            connect(options.scheduler).close()  # a wrong address is refused before any work
-        warm_up(series, bool(options.time_limit), monitor)
+        seconds_left = (options.time_limit or math.inf) - (time.time() - began)
         replicates = tuning.REPLICATES[options.effort] if self.replicates is None else int(self.replicates)
         course, interrupted = Course(series, request, replicates, options, monitor), False
-        try:
-            course.run(_init(series, codes, given_start))
-        except KeyboardInterrupt:
-            interrupted = True
+        with workers_at(options.scheduler, options.n_jobs) as workers:
+            warm_up(series, bool(options.time_limit), monitor)
+            try:
+                course.run(workers.until(time.time() + seconds_left), _init(series, codes, given_start))
+            except KeyboardInterrupt:
+                interrupted = True
         plan = course.planner.plan
         kinds = plan.kinds(len(names))
         timeline = Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered, kinds)

@@ -28,6 +28,7 @@ ROLE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)
 WEIGHT_POWERS = (0.0, 0.5, 1.0)
 PATIENCE = 3
 MARGIN = 0.03
+FAR_WORSE = 0.9
 DECISIVE = 2.0
 
 # Memory, roles and kinds
@@ -42,6 +43,10 @@ MOST_KINDS = 20
 # Blends
 FAINT = 0.08
 FAINTEST = 0.05
+FAINTEST_IN_A_BLEND = 0.08
+TRIAL_SPACING = 0.5
+START_SPACING = 1.0
+SCREEN_SPACING = 3.0
 MOST_BLEND_EDGES = 2_000_000
 
 # Priors
@@ -54,6 +59,7 @@ MOST_VISITS = 0.1
 # Drawing paths
 CANDIDATES = 16
 STRETCH = 24
+BATCHES = 32
 CHANGE_COST = 0.2
 FEWEST_MOVERS = 4
 LONGEST_ABSENCE = 100
@@ -64,6 +70,9 @@ EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}
 ROLE_ATTEMPTS = {"fast": 4, "normal": 8, "thorough": 30}
 SETTLING_SWEEPS = {"fast": 10, "normal": 30, "thorough": 100}
 COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}
+REFIT_EVERY = 5
+RERUN_SWEEPS = 10
+QUIET_ROUNDS = {"fast": 1, "normal": 2, "thorough": 10}
 REGROUP_EVERY = {"fast": 2, "normal": 3, "thorough": 5}
 RUNS = {"fast": 3, "normal": 7, "thorough": 15}
 REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
@@ -76,6 +85,7 @@ TAIL_GRAPHS = (3, 60)
 
 # Confidence
 PARTS = 5
+AGREED = 0.96
 SURE = 0.8
 LEAST_REARRANGED = 0.03
 LOW_STABILITY = 0.6

@@ -13,9 +13,9 @@ from numba.extending import overload
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **more: Any) -> F:
     """Compile a function of plain arrays. Kernels are serial; Python threads run several at once."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     # Compiled code contains the kernels that it calls, but numba watches only the function's own file.
     # It names its cache files after the function, so for that moment the name stands for all sources.
     name = function.__qualname__
@@ -30,6 +30,11 @@ def kernel(function: F) -> F:
         compiled.__qualname__ = name
         _remove_outdated(compiled.stats.cache_path)
     return compiled
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates and returns no array. Threads then share no reference counts."""
+    return kernel(function, _nrt=False)
 
 
 def step(function: F) -> F:

@@ -1,16 +1,19 @@
 """How much of an answer comes back in other answers for the same family."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.moves import NONE
-from covns_pymoo.communities.compare.scores import similarity, translated
+from covns_pymoo.communities.compare.scores import places_of, similarity, translated
+from covns_pymoo.threads import SLICE, allowed_threads, map_threads
+
+T = TypeVar("T")
 
 
 class Recurrence(NamedTuple):
@@ -34,17 +37,25 @@ class Recurrence(NamedTuple):
 
 
 def recurrence(
-    answer: Lineage, others: Iterable[tuple[Lineage, np.ndarray]], slack: int = 1
+    answer: Lineage, others: Sequence[T], witness: Callable[[T], tuple[Lineage, np.ndarray]], slack: int = 1
 ) -> Recurrence | None:
-    """The mean over other answers, each with its own confidence in each entry. None if there are none.
+    """The mean over other answers, or None if there are none.
 
-    A change comes back if it is no more than `slack` steps off.
+    `witness` gives the lineage of each, and its confidence in each entry. A change comes back if it is no
+    more than `slack` steps off.
     """
-    sums, count = None, 0
-    for other, confidence in others:
-        votes = [np.asarray(part, float) for part in _Witness(answer, other, confidence, slack).votes()]
-        sums, count = votes if sums is None else list(map(np.add, sums, votes)), count + 1
-    return None if sums is None else Recurrence._make(total / count for total in sums)
+
+    def votes_of(other: T) -> list[np.ndarray]:
+        return [np.asarray(part, float) for part in _Witness(answer, *witness(other), slack).votes()]
+
+    if not others:
+        return None
+    sums = votes_of(others[0])  # which also works out all that the others need of the answer
+    at_once = allowed_threads() if len(answer.entry_ids) > SLICE else 1
+    for first in range(1, len(others), at_once):
+        for votes in map_threads(votes_of, others[first : first + at_once]):
+            sums = list(map(np.add, sums, votes))
+    return Recurrence._make(total / len(others) for total in sums)
 
 
 class _Witness:
@@ -109,7 +120,9 @@ class _Witness:
     def _counterpart_of(self) -> dict[tuple[int, int | None], int]:
         """By step and id."""
         steps, ids = self._entries.step, self._answer.entry_ids
-        one_each = np.unique(steps * (np.int64(ids.max()) + 1) + ids, return_index=True)[1]
+        cell = places_of(steps * (np.int64(ids.max()) + 1) + ids)
+        one_each = np.empty(cell.max() + 1, int)
+        one_each[cell] = np.arange(len(cell))
         cells = zip(steps[one_each].tolist(), ids[one_each].tolist(), strict=True)
         return dict(zip(cells, self._counterparts[one_each].tolist(), strict=True))
 

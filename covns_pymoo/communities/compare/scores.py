@@ -42,8 +42,26 @@ def on_shared_nodes(
 def count_pairs(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The cells of the contingency table that are not 0: label in a, label in b, number of nodes."""
     width = int(b.max(initial=0)) + 1
-    cells, counts = np.unique(a.astype(np.int64) * width + b, return_counts=True)
+    keys = a.astype(np.int64) * width + b
+    if _are_dense(keys):
+        counts = np.bincount(keys)
+        cells = np.flatnonzero(counts)
+        counts = counts[cells]
+    else:
+        cells, counts = np.unique(keys, return_counts=True)
     return cells // width, cells % width, counts
+
+
+def places_of(keys: np.ndarray) -> np.ndarray:
+    """The place of each whole number among the different ones."""
+    if _are_dense(keys):
+        return (np.cumsum(np.bincount(keys) > 0) - 1)[keys]
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def _are_dense(keys: np.ndarray) -> bool:
+    """Whether to count them in a table, which is far quicker than to sort them."""
+    return len(keys) > 0 and keys.min() >= 0 and keys.max() < len(keys)
 
 
 def commonest(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -56,7 +74,7 @@ def commonest(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 def translated(graph: np.ndarray, labels: np.ndarray, into: np.ndarray) -> np.ndarray:
     """Each label replaced by the one of `into` that is commonest among those who have it in that graph."""
-    cells = np.unique(graph * (np.int64(labels.max()) + 1) + labels, return_inverse=True)[1]
+    cells = places_of(graph * (np.int64(labels.max()) + 1) + labels)
     return commonest(cells, into)[cells]
 
 

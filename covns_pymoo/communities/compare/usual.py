@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from covns_pymoo.communities.compare.moves import NONE, Entries
+from covns_pymoo.communities.compare.scores import places_of
 from covns_pymoo.graphs.graph import Graph
 
 
@@ -22,9 +23,11 @@ def usual_ids(entries: Entries, ids: np.ndarray, ranks: np.ndarray, owners: np.n
     """
     counted = np.flatnonzero(entries.step != NONE)
     pairs = owners[counted] * (np.int64(ids.max()) + 1) + ids[counted]
-    _, inverse, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-    weakest_first = counted[np.lexsort((ranks[counted], counts[inverse], owners[counted]))]
-    strongest = weakest_first[np.diff(owners[weakest_first], append=NONE) != 0]
+    pair = places_of(pairs)
+    claims = np.bincount(pair)[pair] * np.int64(len(ranks)) + ranks[counted]
+    highest = np.zeros(owners.max() + 1, np.int64)
+    np.maximum.at(highest, owners[counted], claims)
+    strongest = counted[claims == highest[owners[counted]]]
     usual = np.zeros(owners.max() + 1, int)
     usual[owners[strongest]] = ids[strongest]
     return np.where(entries.step == NONE, ids, usual[owners])

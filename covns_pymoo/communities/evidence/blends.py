@@ -32,10 +32,14 @@ class Settings(NamedTuple):
 
 
 class Blends:
-    """The blends of a series under one choice of settings."""
+    """The blends of a series under one choice of settings.
 
-    def __init__(self, series: Series, settings: Settings) -> None:
+    In time, a blend's *memory* is 1 / (1 − ρ) graphs. One is solved for each `spacing` of those.
+    """
+
+    def __init__(self, series: Series, settings: Settings, spacing: float = tuning.TRIAL_SPACING) -> None:
         self.series = series
+        self._spacing = spacing
         self.settings = settings
         self._scaled = series.scaled(settings.weight_power)
         self._sums: dict[int, Ties] = {}
@@ -62,9 +66,9 @@ class Blends:
         if coupling == 1:
             return count
         if self.settings.ordered:
-            half_memory = int(0.5 / (1 - coupling))
+            spaced = int(self._spacing / (1 - coupling))
             fitting = int(tuning.MOST_BLEND_EDGES / max(self.series.sizes.mean(), 1))
-            return max(1, min(half_memory, max(ALWAYS_BLENDED, fitting)))
+            return max(1, min(spaced, max(ALWAYS_BLENDED, fitting)))
         is_own_graph_negligible = coupling * (count - 1) >= 1 / tuning.FAINTEST
         return count if is_own_graph_negligible else 1
 
@@ -77,6 +81,13 @@ class Blends:
             return self._around(t, coupling ** self._distances(t))
         return joined([self.sum_for(t).times(coupling), self._scaled[t].times(1 - coupling)])
 
+    def size_of(self, t: int) -> int:
+        """About how many ties go into the blend of graph t."""
+        coupling = self.settings.coupling
+        if coupling < 1 and (self.settings.ordered or coupling == 0):
+            return int(self.series.sizes[self._nearest(t, coupling ** self._distances(t))].sum())
+        return int(self.series.sizes.sum())
+
     def of_others(self, t: int) -> Ties:
         """The blend without graph t itself, and without those that have noise in common with it."""
         decay = self.settings.coupling if self.settings.ordered else 1.0
@@ -87,15 +98,19 @@ class Blends:
         return np.abs(np.arange(len(self.series)) - t)
 
     def _around(self, t: int, factors: np.ndarray) -> Ties:
-        """The sum of the graphs times their factors, without the faintest, and up to a limit on its size."""
-        counts = (factors >= tuning.FAINTEST) | (self.representatives == t)
+        """The sum of the graphs times their factors."""
+        nearest = self._nearest(t, factors)
+        blend = joined([self._scaled[s].times(factors[s]) for s in nearest])
+        return blend.summed() if len(nearest) > 1 else blend
+
+    def _nearest(self, t: int, factors: np.ndarray) -> np.ndarray:
+        """The graphs that count in a blend: without the faintest, and up to a limit on its size."""
+        counts = (factors >= tuning.FAINTEST_IN_A_BLEND) | (self.representatives == t)
         counts &= self.series.kind_of_graph == self.series.kind_of_graph[t]
         nearest = np.argsort(self._distances(t), kind="stable")
         nearest = nearest[(counts & (factors > 0))[nearest]]
         fitting = np.searchsorted(np.cumsum(self.series.sizes[nearest]), tuning.MOST_BLEND_EDGES, "right")
-        nearest = nearest[: max(ALWAYS_BLENDED, fitting)]
-        blend = joined([self._scaled[s].times(factors[s]) for s in nearest])
-        return blend.summed() if len(nearest) > 1 else blend
+        return nearest[: max(ALWAYS_BLENDED, fitting)]
 
     def sum_for(self, t: int) -> Ties:
         """The sum of all graphs of t's kind. To blend with, evenly spaced ones stand in for a great many."""

@@ -5,6 +5,7 @@ is like b and b like c, then a is like c. That echo is still there once the grou
 how it is measured. Weights that vary independently have none, however dense the graph is.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from covns_pymoo.communities.evidence.holdout import Holdout, spread_probes, tes
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, total
 from covns_pymoo.communities.evidence.ties import Ties
+from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.kernels.communities.context import new_context
 
 PROBED_GRAPHS = 3
@@ -42,22 +44,24 @@ class Echo(NamedTuple):
 SILENCE = Echo(0.0, 1.0)
 
 
-def holdout_for(series: Series, seed: int, n_jobs: int | None) -> Holdout:
+def holdout_for(series: Series, seed: int, workers: Workers) -> Holdout:
     """A holdout that hides whole graphs if they have an echo, and else only pairs, or times.
 
     Groups that stand above the echo and do not carry from graph to graph are tested on their own.
     """
     echo = family_echo(series)
     doubts_pairs = series.may_be_correlations and echo.is_heard and echo.prominence < tuning.SURE_PROMINENCE
-    by_pairs = Holdout(series, seed, n_jobs, doubts_pairs=doubts_pairs)
-    by_graphs = Holdout(series, seed, n_jobs, hides_graph=True, doubts_pairs=doubts_pairs)
+    by_pairs = Holdout(series, seed, workers, doubts_pairs=doubts_pairs)
+    by_graphs = Holdout(series, seed, workers, hides_graph=True, doubts_pairs=doubts_pairs)
     if not echo.is_heard or np.count_nonzero(testable_sizes(series)) < 2:
         return by_pairs
     if echo.prominence < tuning.LEAST_PROMINENCE:
         return by_graphs
     probes = spread_probes(series, PROBED_GRAPHS)
-    carries = total(by_graphs.tally(probes, Settings(coupling=0.5))).verdict == STRUCTURE
-    return by_graphs if carries else by_pairs
+    with suppress(Overtime):
+        if total(by_graphs.tally(probes, Settings(coupling=0.5))).verdict == STRUCTURE:
+            return by_graphs
+    return by_pairs
 
 
 def family_echo(series: Series) -> Echo:

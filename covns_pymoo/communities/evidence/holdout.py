@@ -1,38 +1,28 @@
 """Finding groups while some edges are hidden, so that those edges can test them."""
 
 import math
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from functools import partial
-from itertools import groupby, islice
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
+from itertools import chain, groupby
 
 import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Blends, Settings
-from covns_pymoo.communities.evidence.descents import Partition, descend_each
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.roles import RoleFinder, Roles
+from covns_pymoo.communities.evidence.guessing import Batch, Guesser, Probe
+from covns_pymoo.communities.evidence.roles import Roles
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import Guess, Tally, tally, total
-from covns_pymoo.communities.evidence.ties import Ties
-from covns_pymoo.kernels.communities.context import new_context
-from covns_pymoo.threads import count_jobs, map_threads
+from covns_pymoo.communities.workers import Workers
+from covns_pymoo.threads import map_threads
 
-BATCH_EDGES = 60_000  # small graphs are solved side by side, up to this many edges in one call
-ATTEMPTS = 3  # at roles
-
-
-class Probe(NamedTuple):
-    """A graph of a series, and the fold of its pairs that is hidden."""
-
-    graph: int
-    fold: int
+FEWEST_PROBES, MOST_PROBES = 3, 56
+LARGE_GRAPH = 50_000  # edges, from which one probe fewer has to do
+MOST_KEPT_LABELS = 5_000_000  # of earlier trials, which are often asked for again
 
 
 class Holdout:
-    """Finds the groups of blends without the pairs of a fold: communities by one descent, or roles.
+    """Guesses the groups for probes, and tests them. Past the workers' deadline that is `Overtime`.
 
     Correlations would vouch for each other's noise. Where their time series are known, groups are found in
     one half of the times and tested on the other. Otherwise, with `hides_graph`, a blend also leaves out the
@@ -43,7 +33,7 @@ class Holdout:
         self,
         series: Series,
         seed: int,
-        n_jobs: int | None = None,
+        workers: Workers = Workers(),  # noqa: B008
         hides_graph: bool = False,
         doubts_pairs: bool = False,
     ) -> None:
@@ -51,9 +41,10 @@ class Holdout:
         self.folds = Folds(seed, series.directed)
         self.hides_graph, self.doubts_pairs = hides_graph, doubts_pairs
         self.seed = seed
-        self._n_jobs = count_jobs(n_jobs)
-        self._finders: dict[Hashable, RoleFinder] = {}
-        self._roles: dict[Hashable, Roles] = {}
+        self.workers = workers
+        self._guesser = Guesser(series, seed, hides_graph)
+        self._roles: dict[tuple[Probe, Settings], Roles] = {}
+        self._guesses: dict[Hashable, list[Guess]] = {}
 
     @property
     def is_of_correlations(self) -> bool:
@@ -61,40 +52,31 @@ class Holdout:
 
     def on(self, series: Series) -> "Holdout":
         """The same for other ties among these nodes."""
-        return Holdout(series, self.seed, self._n_jobs, self.hides_graph, self.doubts_pairs)
+        return Holdout(series, self.seed, self.workers, self.hides_graph, self.doubts_pairs)
 
-    def roles(self, probe: Probe, settings: Settings) -> Roles:
-        """Those of the sum of the graphs, without what the probe hides."""
-        left_out = probe.graph if self.hides_graph else None
-        data = (left_out, probe.fold, settings.weight_power)
-        if data not in self._finders:
-            blends = Blends(
-                self.series.learnt_from(probe.fold), settings._replace(ordered=False, coupling=0.5)
-            )
-            summed = blends.of_others(probe.graph) if self.hides_graph else blends.sum_for(probe.graph)
-            self._finders[data] = self._finder(summed, probe.fold)
-        if (data, settings.n_roles) not in self._roles:
-            random = np.random.default_rng([self.seed, probe.fold])
-            self._roles[data, settings.n_roles] = self._finders[data].find(settings.n_roles, ATTEMPTS, random)
-        return self._roles[data, settings.n_roles]
+    def roles(self, probes: Sequence[Probe], settings: Settings) -> list[Roles]:
+        """For each probe those of the sum of the graphs, without what it hides."""
+        relevant = Settings(weight_power=settings.weight_power, n_roles=settings.n_roles)
+        asked = [(Probe(graph * self.hides_graph, fold), relevant) for graph, fold in probes]
+        new = sorted(set(asked) - set(self._roles))
+        self._roles |= zip(new, self.workers.map(Guesser.find_roles, self._guesser, new), strict=True)
+        return [self._roles[each] for each in asked]
 
-    def _finder(self, ties: Ties, fold: int) -> RoleFinder:
-        filled = self.folds.filled(self.folds.seen(ties, fold), fold, resolution=1)
-        return RoleFinder(filled, self.series.n_nodes, self.series.directed)
-
-    def tally_graphs(self, settings: Settings, graphs: Sequence[int]) -> list[Tally]:
+    def tally_graphs(
+        self, settings: Settings, graphs: Sequence[int], spacing: float = tuning.TRIAL_SPACING
+    ) -> list[Tally]:
         """A tally for each of the graphs. A small one gets more folds."""
-        probes = []
-        for t in graphs:
-            wanted = math.ceil(tuning.EDGES_FOR_A_GRAPH * tuning.FOLDS / max(self.series.sizes[t], 1))
-            probes += [Probe(t, fold) for fold in range(min(wanted, tuning.FOLDS))]
-        tallies = zip(probes, self.tally(probes, settings), strict=True)
+        probes = [Probe(t, fold) for t in graphs for fold in range(folds_to_judge(self.series.sizes[t]))]
+        tallies = zip(probes, self.tally(probes, settings, spacing), strict=True)
         return [total(each for _, each in own) for _, own in groupby(tallies, key=lambda pair: pair[0].graph)]
 
-    def tally(self, probes: Sequence[Probe], settings: Settings) -> list[Tally]:
+    def tally(
+        self, probes: Sequence[Probe], settings: Settings, spacing: float = tuning.TRIAL_SPACING
+    ) -> list[Tally]:
         """How the hidden edges of each probe fall."""
-        tallies = map(self.tally_of, probes, self.guess(probes, settings))
-        is_echoed = self.doubts_pairs and not self._hides_graph(settings)
+        guessed = list(zip(probes, self.guess(probes, settings, spacing), strict=True))
+        tallies = map_threads(lambda each: self.tally_of(*each), guessed, self.series.useful_threads)
+        is_echoed = self.doubts_pairs and not self._guesser.hides_graph(settings)
         return [each._replace(echoed=each.weight * is_echoed) for each in tallies]
 
     def tally_of(self, probe: Probe, guess: Guess) -> Tally:
@@ -104,48 +86,34 @@ class Holdout:
         # Each half of the times tests the other, so one coincidence between them counts twice.
         return found._replace(variance=2 * found.variance) if self.series.origins else found
 
-    def _hides_graph(self, settings: Settings) -> bool:
-        return self.hides_graph and settings.coupling > 0
+    def guess(
+        self, probes: Sequence[Probe], settings: Settings, spacing: float = tuning.TRIAL_SPACING
+    ) -> list[Guess]:
+        """The groups for each probe. Batches and their seeds do not depend on the number of workers."""
+        trial = (tuple(probes), settings, spacing)
+        if trial not in self._guesses:
+            if (len(self._guesses) + 1) * len(probes) * self.series.n_nodes > MOST_KEPT_LABELS:
+                self._guesses.clear()
+            self._guesses[trial] = self._guess_anew(*trial)
+        return self._guesses[trial]
 
-    def guess(self, probes: Sequence[Probe], settings: Settings) -> list[Guess]:
-        """The groups for each probe. Batches and their seeds do not depend on the number of threads."""
-        hides_graph, representatives = (
-            self._hides_graph(settings),
-            Blends(self.series, settings).representatives,
-        )
-        solved = [
-            Probe(graph if hides_graph else int(representatives[graph]), fold) for graph, fold in probes
+    def _guess_anew(self, probes: Sequence[Probe], settings: Settings, spacing: float) -> list[Guess]:
+        blends = Blends(self.series, settings, spacing)
+        if not self._guesser.hides_graph(settings):
+            probes = [Probe(int(blends.representatives[graph]), fold) for graph, fold in probes]
+        usual = dict(zip(probes, self.roles(probes, settings), strict=True)) if settings.n_roles else {}
+        batches = [
+            Batch(own, settings, spacing, [usual[probe] for probe in own if usual])
+            for own in self._guesser.batches(probes, blends)
         ]
-        halt = np.zeros(1, bool)
-        guesses: dict[Probe, Guess] = {}
-        batches = _batches(self.series, settings, solved, hides_graph)
-        if settings.n_roles:
-            usual = {probe: self.roles(probe, settings) for probe in solved}
-            solve = partial(self._adapt, usual)
-        else:
-            solve = partial(self._descend, settings.resolution, halt)
-        while some := list(islice(batches, self._n_jobs)):
-            for done in map_threads(solve, some, self._n_jobs, abort=lambda: halt.fill(True)):
-                guesses |= done
-        return [guesses[probe] for probe in solved]
+        found = chain.from_iterable(self.workers.map(Guesser.solve, self._guesser, batches))
+        guesses = dict(zip(chain.from_iterable(each.probes for each in batches), found, strict=True))
+        return [guesses[probe] for probe in probes]
 
-    def _adapt(self, usual: dict[Probe, Roles], batch: dict[Probe, Ties]) -> dict[Probe, Guess]:
-        guesses, everyone = {}, np.arange(self.series.n_nodes)
-        for probe, blend in batch.items():
-            roles = self._finder(blend, probe.fold).adapt(usual[probe])
-            cut_off = _cut_off(blend, self.folds.seen(blend, probe.fold))
-            guesses[probe] = Guess(Partition(everyone, roles.labels), cut_off, roles.rates)
-        return guesses
 
-    def _descend(self, resolution: float, halt: np.ndarray, batch: dict[Probe, Ties]) -> dict[Probe, Guess]:
-        graphs, cut_off = [], []
-        for (_, fold), blend in batch.items():
-            seen = self.folds.seen(blend, fold)
-            graphs.append(self.folds.filled(seen, fold, resolution))
-            cut_off.append(_cut_off(blend, seen))
-        context = new_context(np.random.default_rng([self.seed, *min(batch)]), halt)
-        partitions = descend_each(graphs, self.series, resolution, context)
-        return dict(zip(batch, map(Guess, partitions, cut_off), strict=True))
+def folds_to_judge(n_edges: int) -> int:
+    """How many folds hide enough edges of one graph for its evidence."""
+    return min(math.ceil(tuning.EDGES_FOR_A_GRAPH * tuning.FOLDS / max(n_edges, 1)), tuning.FOLDS)
 
 
 def spread_probes(series: Series, count: int, n_folds: int = tuning.FOLDS) -> list[Probe]:
@@ -165,34 +133,17 @@ def testable_sizes(series: Series) -> np.ndarray:
     return sizes
 
 
-def _cut_off(blend: Ties, seen: Ties) -> np.ndarray:
-    """The nodes that lose most of their weight with a fold."""
-    return np.flatnonzero(2 * _volumes(seen, blend.n_nodes) < _volumes(blend, blend.n_nodes))
+def probes_for(holdout: Holdout, effort: str, are_roles: bool = False) -> list[Probe]:
+    """Every fold of a small family, and of others as many as hide enough edges.
 
-
-def _volumes(ties: Ties, n_nodes: int) -> np.ndarray:
-    """The size of all the weight at each node."""
-    sizes = np.abs(ties.weights)
-    return np.bincount(ties.sources, sizes, n_nodes) + np.bincount(ties.targets, sizes, n_nodes)
-
-
-def _batches(
-    series: Series, settings: Settings, probes: list[Probe], hides_graph: bool
-) -> Iterator[dict[Probe, Ties]]:
-    """The blend of each probe, made only when its batch is due."""
-    folds_of = defaultdict(list)
-    for graph, fold in sorted(set(probes)):
-        folds_of[graph, series.learnt_from(fold)].append(fold)
-    blends = {source: Blends(source, settings) for _, source in folds_of}
-    batch: dict[Probe, Ties] = {}
-    edges = 0
-    for (graph, source), folds in folds_of.items():
-        blend = blends[source].of_others(graph) if hides_graph else blends[source].of(graph)
-        for fold in folds:
-            batch[Probe(graph, fold)] = blend
-            edges += blend.size
-            if edges >= BATCH_EDGES:
-                yield batch
-                batch, edges = {}, 0
-    if batch:
-        yield batch
+    Whole graphs err as one, so more of those are hidden. Roles are found anew for each fold, so they get few.
+    """
+    sizes = testable_sizes(holdout.series)
+    if sizes.sum() <= tuning.EVERY_FOLD_EDGES[effort] and len(sizes) <= MOST_PROBES:
+        return [Probe(t, fold) for t in np.flatnonzero(sizes).tolist() for fold in range(tuning.FOLDS)]
+    typical = sizes @ sizes / sizes.sum()
+    wanted = math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / typical)
+    fewest = tuning.FOLDS if holdout.is_of_correlations else FEWEST_PROBES - int(typical >= LARGE_GRAPH)
+    count = int(np.clip(wanted, min(fewest, len(sizes)), MOST_PROBES))
+    n_folds = min(math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / sizes.sum()), tuning.FOLDS)
+    return spread_probes(holdout.series, count, n_folds if are_roles else tuning.FOLDS)

@@ -15,11 +15,14 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.holdout import Holdout, Probe
+from covns_pymoo.communities.evidence.guessing import Probe
+from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.numbering import by_first_appearance
+from covns_pymoo.communities.evidence.row_blocks import RowBlocks
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally, total
 from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.threads import map_threads
 
 DIRECTIONS = 12  # eigenvectors
 ROUNDS = 3  # in which layers may change their kind
@@ -169,9 +172,11 @@ def _loads(series: Series) -> np.ndarray:
     """A row of length 1 for each layer: its modularity matrix, between the leading directions of the sum."""
     layers = series.scaled(tuning.SCORING_POWER)
     directions = _leading_directions(_modularity_matrix(joined(layers), series.n_nodes))
-    loads = np.array(
-        [(directions.T @ (_modularity_matrix(ties, series.n_nodes) @ directions)).ravel() for ties in layers]
-    )
+
+    def load(ties: Ties) -> np.ndarray:
+        return (directions.T @ (_modularity_matrix(ties, series.n_nodes) @ directions)).ravel()
+
+    loads = np.array(map_threads(load, layers, series.useful_threads))
     return loads / (np.linalg.norm(loads, axis=1, keepdims=True) + 1e-300)
 
 
@@ -189,7 +194,7 @@ def _leading_directions(matrix: LinearOperator) -> np.ndarray:
 
 def _modularity_matrix(ties: Ties, n_nodes: int) -> LinearOperator:
     """The links less what the degrees predict, whichever way they run."""
-    links = ties.links(n_nodes)
+    links = RowBlocks(ties.links(n_nodes))
     degrees = [np.add(*ties.of_sign(sign).strengths(n_nodes, directed=True)) for sign in (1, -1)]
     friends, foes = (own / math.sqrt(own.sum() or 1) for own in degrees)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.holdout import Probe
+from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Guess, tally, total
 from covns_pymoo.communities.evidence.ties import Ties, joined

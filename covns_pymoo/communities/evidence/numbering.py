@@ -10,6 +10,7 @@ import numpy as np
 
 from covns_pymoo.communities.evidence.folds import scrambled
 from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.threads import map_threads
 
 ROUNDS = 3
 
@@ -20,7 +21,9 @@ def numbered_by_structure(series: Series) -> Series:
     number = np.argsort(order).astype(np.int32)
     return replace(
         series,
-        ties=[ties.renumbered(number).in_order(series.directed) for ties in series.ties],
+        ties=map_threads(
+            lambda ties: ties.renumbered(number).in_order(series.directed), series.ties, series.useful_threads
+        ),
         nodes=[number[nodes] for nodes in series.nodes],
         codes=series.codes[order],
     )

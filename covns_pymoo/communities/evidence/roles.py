@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.evidence.row_blocks import RowBlocks
 from covns_pymoo.communities.evidence.ties import Ties
 
 POWER_STEPS = 10
@@ -45,20 +46,24 @@ class RoleFinder:
 
     def __init__(self, ties: Ties, n_nodes: int, directed: bool) -> None:
         arcs = sparse.csr_array((ties.weights, (ties.sources, ties.targets)), (n_nodes, n_nodes))
-        self._arcs = arcs if directed else (arcs + arcs.T) / 2
+        self._arcs = RowBlocks(arcs if directed else (arcs + arcs.T) / 2)
+        self._backwards = RowBlocks(arcs.T.tocsr()) if directed else self._arcs
         self._directed = directed
         self._out, self._into = ties.strengths(n_nodes, directed)
         self._weight = float(ties.weights.sum()) or 1.0
-        self._dispersion = ties.summed().dispersion(directed)
+        once = arcs.tocoo()
+        self._dispersion = Ties(once.row, once.col, once.data).dispersion(directed)
         self._embeddings: dict[int, np.ndarray] = {}
 
-    def find(self, count: int, attempts: int, random: np.random.Generator) -> Roles:
-        """The likeliest of several attempts at so many roles."""
+    def find(self, count: int, attempts: int, random: np.random.Generator, halt: np.ndarray) -> Roles:
+        """The likeliest of several attempts at so many roles. Once `halt` is set, no other is begun."""
         points, flat = self._points(count), np.ones((count, count))
         found = []
         for _ in range(attempts):
             chances = np.eye(count)[_clusters(points, self._out + self._into, count, random)]
             found.append(self._improved(Roles(chances, flat), EM_STEPS, is_local=False))
+            if halt[0]:
+                break
         return max(found, key=self._log_likelihood)
 
     def adapt(self, usual: Roles) -> Roles:
@@ -77,19 +82,22 @@ class RoleFinder:
     def _singular_vectors(self, count: int) -> np.ndarray:
         """Left and right, of the regularised Laplacian (Rohe, Qin and Yu 2016), times their values."""
         mean = self._weight / len(self._out)
-        rows, columns = (sparse.diags_array((side + mean) ** -0.5) for side in (self._out, self._into))
-        matrix = rows @ self._arcs @ columns
+        rows, columns = ((side[:, None] + mean) ** -0.5 for side in (self._out, self._into))
+
+        def forwards(vectors: np.ndarray) -> np.ndarray:
+            return rows * (self._arcs @ (columns * vectors))
+
         right = np.random.default_rng(0).normal(size=(len(self._out), count))
         for _ in range(POWER_STEPS):
-            right = np.linalg.qr(matrix.T @ (matrix @ right))[0]
-        left, values, turn = np.linalg.svd(matrix @ right, full_matrices=False)
+            right = np.linalg.qr(columns * (self._backwards @ (rows * forwards(right))))[0]
+        left, values, turn = np.linalg.svd(forwards(right), full_matrices=False)
         return np.array([left * values, right @ turn.T * values])
 
     def _improved(self, start: Roles, steps: int, is_local: bool) -> Roles:
         chances, prior_edges = start.chances, self._dispersion * (tuning.PRIOR_EDGES if is_local else 1)
         for _ in range(steps):
             sent = self._arcs @ chances
-            received = self._arcs.T @ chances if self._directed else sent
+            received = self._backwards @ chances if self._directed else sent
             out, into = self._out @ chances, self._into @ chances
             expected = np.outer(out, into) / self._weight
             rates = (chances.T @ sent + prior_edges) / (expected + prior_edges / start.rates)

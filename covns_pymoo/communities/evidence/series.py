@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from covns_pymoo.communities import tuning
@@ -15,8 +16,10 @@ from covns_pymoo.communities.evidence.ties import NO_TIES, Ties, joined
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.samples import Sample
 from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity
+from covns_pymoo.threads import allowed_threads
 
 LIGHTEST = 1e-30  # of a graph's heaviest edge. Kernels take a weight of 0 for no edge
+SHARED_TIES = 20_000
 NEARLY_ALL = 0.9  # of the pairs
 
 
@@ -76,6 +79,11 @@ class Series:
     def sizes(self) -> np.ndarray:
         """The number of ties of each graph."""
         return np.array([ties.size for ties in self.ties])
+
+    @property
+    def useful_threads(self) -> int:
+        """For NumPy's work on each graph. On small ones, threads would only wait for each other."""
+        return allowed_threads() if self.sizes.mean() >= SHARED_TIES else 1
 
     @cached_property
     def kind_of_graph(self) -> np.ndarray:
@@ -137,12 +145,18 @@ class Series:
     @cached_property
     def pieces(self) -> np.ndarray:
         """For each node, its connected component in the union of the graphs."""
-        union = joined(self.ties).to_the(0)
-        links = union._replace(weights=np.abs(union.weights)).links(self.n_nodes)
-        return connected_components(links, directed=False)[1]
+        pieces = np.arange(self.n_nodes)
+        for ties in self.ties:
+            sources, targets, _ = ties.renumbered(pieces)
+            if (joins := sources != targets).any():
+                ends = (sources[joins], targets[joins])
+                links = sparse.coo_array((np.ones(len(ends[0])), ends), (self.n_nodes, self.n_nodes))
+                pieces = connected_components(links, directed=False)[1][pieces]
+        return pieces
 
     def scaled(self, power: float) -> list[Ties]:
         """Each graph with its weights raised to `power`, to a mean of 1 in each layer, times the `counts`."""
+        power = power if self.is_weighted else 1.0
         if power not in self._by_power:
             self._by_power[power] = [self._scaled(t, power) for t in range(len(self))]
         return self._by_power[power]

@@ -19,6 +19,8 @@ class Ties(NamedTuple):
         return len(self.weights)
 
     def take(self, rows: np.ndarray | slice) -> "Ties":
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)  # which is several times quicker than a mask for each column
         return Ties(*(column[rows] for column in self))
 
     def times(self, factor: float | np.ndarray) -> "Ties":

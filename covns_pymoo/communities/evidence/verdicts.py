@@ -4,20 +4,32 @@ import math
 from statistics import median
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.blends import Blends, Settings
 from covns_pymoo.communities.evidence.echo import holdout_for
-from covns_pymoo.communities.evidence.holdout import Holdout
+from covns_pymoo.communities.evidence.holdout import Holdout, folds_to_judge
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, STRUCTURE, Tally
+from covns_pymoo.communities.workers import Workers
 
 
-def tally_each(series: Series, settings: Settings, seed: int, n_jobs: int | None) -> dict[int, Tally]:
+def tally_each(series: Series, settings: Settings, seed: int, workers: Workers) -> dict[int, Tally]:
     """How each graph's hidden edges fall, by its position in the family."""
     if not len(series):
         return {}
     may_echo = settings.coupling or series.may_be_correlations
-    holdout = holdout_for(series, seed, n_jobs) if may_echo else Holdout(series, seed, n_jobs)
+    holdout = holdout_for(series, seed, workers) if may_echo else Holdout(series, seed, workers)
     return dict(zip(series.positions, holdout.tally_graphs(settings, range(len(series))), strict=True))
+
+
+def has_structure_throughout(holdout: Holdout, settings: Settings) -> bool:
+    """A quick look at large graphs: whether the groups of a few blends already show structure in each."""
+    series = holdout.series
+    usual, few = (Blends(series, settings, each) for each in (tuning.TRIAL_SPACING, tuning.SCREEN_SPACING))
+    is_quicker = 2 * len(set(few.representatives)) <= len(set(usual.representatives))
+    if not is_quicker or folds_to_judge(series.sizes.min()) > 1 or holdout.hides_graph:
+        return False
+    tallies = holdout.tally_graphs(settings, range(len(series)), tuning.SCREEN_SPACING)
+    return all(each.verdict == STRUCTURE for each in tallies)
 
 
 def graphs_of_noise(holdout: Holdout, settings: Settings, tallies: list[Tally], verdict: str) -> list[int]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.holdout import Holdout, Probe, spread_probes
+from covns_pymoo.communities.evidence.guessing import Probe
+from covns_pymoo.communities.evidence.holdout import Holdout, spread_probes
 from covns_pymoo.communities.evidence.memory import news_in_a_repeat, novelty, repeats_often
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import Tally, total

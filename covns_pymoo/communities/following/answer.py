@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.compare.scores import places_of
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.posterior import Paths
@@ -33,7 +34,7 @@ def completed(plan: Plan, paths: Paths) -> Paths:
     labels[is_followed], confidence[is_followed], step_confidence[is_followed] = paths
     if not plan.request.n_communities:
         pieces = np.where(is_followed, plan.series.pieces[whole.listed], whole.pieces[whole.listed])
-        labels = np.unique(labels * whole.n_nodes + pieces, return_inverse=True)[1]
+        labels = places_of(labels * (pieces.max() + 1) + pieces)
     return Paths(labels.astype(np.int32), confidence, step_confidence)
 
 
@@ -56,6 +57,8 @@ def by_graph(plan: Plan, paths: Paths, codes: Sequence[np.ndarray]) -> list[Foll
 def _unseen(plan: Plan, labels: np.ndarray) -> list[np.ndarray]:
     """For each graph, the nodes that are members though it does not list them, and their labels."""
     series = plan.whole
+    if len(series.listed) == len(series) * series.n_nodes:  # every graph lists every node
+        return [np.empty((2, 0), int)] * len(series)
     layout = layout_kind(plan.chosen.settings)(series)
     labels = layout.slot_labels(labels)
     unsupported = _one_slot_each(layout.node, plan.series)

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.holdout import Probe
+from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.following.choice import Chosen
 from covns_pymoo.communities.following.plan import FOLD_SEED, Plan
 from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.following.score import HiddenPairs
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 
 
 def held_out_score(plan: Plan, options: SearchOptions) -> float:
@@ -30,7 +31,7 @@ def held_out_score(plan: Plan, options: SearchOptions) -> float:
         weighed = replace(plan.weighing.applied(seen), nodes=seen.nodes)
         if weighed.sizes.any():
             run = Run(Plan(seen, weighed, plan.request, Chosen(settings)), options, Monitor())
-            run.follow()
+            run.follow(Workers(options.n_jobs))
             probes += [Probe(t, fold) for t in range(len(series))]
             labels += series.by_graph(run.paths().labels)
     hidden = HiddenPairs(series, folds, probes)

@@ -9,9 +9,11 @@ from statistics import median_high
 
 import numpy as np
 
-from covns_pymoo.communities.evidence.blends import Blends
+from covns_pymoo.communities.evidence.blends import Blends, Settings
 from covns_pymoo.communities.evidence.descents import descend_each
+from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import Series
+from covns_pymoo.communities.workers import Overtime
 from covns_pymoo.kernels.communities.context import new_context
 
 PROBED = 3  # blends
@@ -20,26 +22,37 @@ REACH = 30  # the factor by which the resolution may lie below 1, or above the n
 LEAST_SHARE = 0.15  # of the mean size: a smaller community is a crumb, and does not count
 
 
-def resolution_for(count: int, blends: Blends, seed: int) -> float:
-    """The middle, on a log scale, of the range in which the median blend has `count` communities."""
-    solved = np.unique(blends.representatives)
-    evenly_spaced = np.unique(((np.arange(PROBED) + 0.5) * len(solved) / PROBED).astype(int))
-    probed = [blends.of(t) for t in solved[evenly_spaced]]
+def resolution_for(count: int, settings: Settings, holdout: Holdout) -> float:
+    """The middle, on a log scale, of the range in which the median blend has `count` communities.
 
-    @cache
-    def found(level: float) -> float:
-        context = new_context(np.random.default_rng(seed))
-        partitions = descend_each(probed, blends.series, math.exp(level), context)
-        return median_high(_groups(np.bincount(each.labels), count) for each in partitions)
+    If time runs out, it is the resolution that has come closest so far.
+    """
+    blends, workers = Blends(holdout.series, settings), holdout.workers.locally()
+    solved = np.unique(blends.representatives)
+    probed = solved[np.unique(((np.arange(PROBED) + 0.5) * len(solved) / PROBED).astype(int))]
+    blend_of = cache(blends.of)
+    found: dict[float, float] = {}  # the number of groups, by the logarithm of the resolution
+
+    def groups_of(level: float, t: int, halt: np.ndarray) -> float:
+        context = new_context(np.random.default_rng([holdout.seed, t]), halt)
+        [partition] = descend_each([blend_of(t)], blends.series, math.exp(level), context)
+        return _groups(np.bincount(partition.labels), count)
 
     def least_with(wanted: int) -> float:
         low, high = -math.log(REACH), math.log(REACH * count)
         for _ in range(STEPS):
             middle = (low + high) / 2
-            low, high = (low, middle) if found(middle) >= wanted else (middle, high)
+            if middle not in found:
+                found[middle] = median_high(workers.map(groups_of, middle, probed.tolist()))
+            low, high = (low, middle) if found[middle] >= wanted else (middle, high)
         return high
 
-    return float(f"{math.exp((least_with(count) + least_with(count + 1)) / 2):.3g}")
+    try:
+        level = (least_with(count) + least_with(count + 1)) / 2
+    except Overtime:
+        close = [level for level, groups in found.items() if count / 2 <= groups <= 2 * count]
+        level = min(close, key=lambda level: abs(found[level] - count), default=0.0)
+    return float(f"{math.exp(level):.3g}")
 
 
 def _groups(sizes: np.ndarray, count: int) -> float:

@@ -3,11 +3,11 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.scores import similarity
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.following.answer import completed
 from covns_pymoo.communities.following.consensus import voted
@@ -20,6 +20,7 @@ from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.following.start import Init
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 
 AGREEING = "Running again, for a steadier answer (Ctrl-C keeps the best so far)"
 REPLICATING = "Running on resampled pairs, for the confidence (Ctrl-C keeps the best so far)"
@@ -47,34 +48,35 @@ class Course:
         self._first = self._first or Run(self.planner.plan, self._options, self._monitor)
         return self._first
 
-    def run(self, init: Init) -> None:
-        """Of a time limit, the answer may take half, or all if there are no replicates."""
-        began, seconds = time.time(), self._options.time_limit or math.inf
-        for_a_stage = seconds / (8 if self._n_replicates else 3)
-        plan = self.planner.make(deadline=began + for_a_stage)
+    def run(self, workers: Workers, init: Init) -> None:
+        """Of the time until the workers' deadline, the replicates get at least a third."""
+        began = time.time()
+
+        def until(share: float) -> Workers:
+            return workers.until(began + share * (workers.deadline - began))
+
+        plan = self.planner.make(until(0.25 if self._n_replicates else 0.4))
         if not plan.series.sizes.any():
             return
-        self._first = Run(plan, self._limited(2 * for_a_stage), self._monitor)
-        self._first.follow(init)
+        self.first.follow(until(0.5 if self._n_replicates else 0.9), init)
         if self._n_replicates:
             reruns = Reruns(plan, self._options, init)
-            if self._first.may_regroup:
-                self._agree(reruns, deadline=began + seconds / 2, seconds=for_a_stage)
-            self._replicates.run(reruns, deadline=began + seconds)
+            if self.first.may_regroup:
+                self._agree(reruns, for_runs=until(0.55), for_the_consensus=until(0.65))
+            self._replicates.run(reruns, workers)
 
-    def _agree(self, reruns: Reruns, deadline: float, seconds: float) -> None:
-        """Let several runs vote, and draw the paths once more from there."""
-        others = Jobs(
-            Reruns.on_all_edges, range(1, tuning.RUNS[self._options.effort]), AGREEING, self._monitor
-        )
-        others.run(reruns, deadline)
+    def _agree(self, reruns: Reruns, for_runs: Workers, for_the_consensus: Workers) -> None:
+        """Unless the first few runs agree, let several vote, and draw the paths once more from there."""
+        own = self.first.paths().labels
+        for n_runs in (tuning.RUNS["fast"], tuning.RUNS[self._options.effort]):
+            others = Jobs(Reruns.on_all_edges, range(1, n_runs), AGREEING, self._monitor)
+            others.run(reruns, for_runs)
+            if all(similarity(own, labels).ari >= tuning.AGREED for labels in others.results):
+                return
         if len(others.results) > 1:
-            last = Run(reruns.plan, self._limited(seconds), self._monitor, "consensus")
-            last.refine(voted(reruns.plan.series, [self.first.paths().labels, *others.results]))
+            last = Run(reruns.plan, self._options, self._monitor, "consensus")
+            last.refine(voted(reruns.plan.series, [own, *others.results]), for_the_consensus.deadline)
             self._last = last
-
-    def _limited(self, seconds: float) -> SearchOptions:
-        return replace(self._options, time_limit=seconds if self._options.time_limit else None)
 
     def answer(self) -> Paths:
         """For the whole series, with the model's own chances."""

@@ -1,27 +1,28 @@
 """What hidden pairs decide before any node is followed: the model, the settings, and which ties count."""
 
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.echo import holdout_for
-from covns_pymoo.communities.evidence.holdout import Holdout
+from covns_pymoo.communities.evidence.holdout import Holdout, probes_for
 from covns_pymoo.communities.evidence.kinds import find_kinds
 from covns_pymoo.communities.evidence.numbering import by_first_appearance, sorted_by_structure
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally
-from covns_pymoo.communities.evidence.verdicts import graphs_of_noise
+from covns_pymoo.communities.evidence.verdicts import graphs_of_noise, has_structure_throughout
 from covns_pymoo.communities.evidence.weighing import Weighing, lasting_layers, layer_factors
-from covns_pymoo.communities.following.choice import CHOOSING, Choice, Chosen, probes_for
+from covns_pymoo.communities.following.choice import CHOOSING, Choice, Chosen
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.roles_trial import BETTER, NEEDED, NO_BETTER, try_roles
 from covns_pymoo.communities.search.checkpoint import as_array, as_record
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Overtime, Workers
 
 WIDE_COUPLING = 0.85  # layers are also weighed at this one, since faint ones show nothing at the usual
 FOLD_SEED = 0  # not the user's seed, on which the settings must not hang
@@ -37,6 +38,7 @@ class Plan(NamedTuple):
         chosen: The settings.
         weighing: How much each tie counts.
         roles_predict_better: Whether they do so, and were not taken.
+        rivals: Settings that hidden pairs might as well have chosen.
     """
 
     whole: Series
@@ -45,14 +47,7 @@ class Plan(NamedTuple):
     chosen: Chosen
     weighing: Weighing = Weighing()
     roles_predict_better: bool = False
-
-    @property
-    def for_replicates(self) -> Request:
-        """The request, with the kind of family settled: its order, kinds, model and whether ties last."""
-        request = self.request.in_order(self.chosen.settings.ordered)
-        return replace(
-            request, may_take_roles=False, lasting=tuple(self.weighing.lasting), may_be_layers=False
-        )
+    rivals: Sequence[Settings] = ()
 
     def kinds(self, n_graphs: int) -> list[int] | None:
         """That of each graph of the family, if kinds were sought. A graph without ties is of the first."""
@@ -86,18 +81,21 @@ class Planner:
             of_the_order = {name: seen for name, seen in earlier.trials.items() if name == "ordered"}
             trials = chosen.trials | of_the_order
             chosen = chosen._replace(trials=trials, is_order_assumed=earlier.is_order_assumed)
-        return Plan(self._whole, self._series, self._request, chosen, self._weighing, self._roles == BETTER)
+        rivals = self._choice.rivals if self._choice else ()
+        return Plan(
+            self._whole, self._series, self._request, chosen, self._weighing, self._roles == BETTER, rivals
+        )
 
-    def make(self, deadline: float = math.inf) -> Plan:
+    def make(self, workers: Workers) -> Plan:
         """Choose the settings, and again whenever the model or the ties that count have changed."""
-        self._deadline = deadline
+        self._workers = workers
         if self._request.may_be_layers and not self._request.settings.n_roles:
             self._take_kinds(self._decided("kinds", self._find_kinds, []))
         if "ordered" not in self._request.free:
             self._sort_layers()
         self._weigh_layers("layers")
         holdout = self._choose("choice")
-        if self._have_turned_out_layers() and deadline == math.inf:
+        if self._have_turned_out_layers() and workers.deadline == math.inf:
             self._request, self._on_the_order = self._request.in_order(False), self.plan.chosen
             self._sort_layers()
             holdout = self._choose("choice among layers")
@@ -127,13 +125,17 @@ class Planner:
         """The outcome of a stage, which the monitor keeps."""
         done = self._monitor.done
         if name not in done:
-            done[name] = as_array(decide() if time.time() < self._deadline else if_late)
+            try:
+                self._workers.check_the_time()
+                done[name] = as_array(decide())
+            except Overtime:
+                done[name] = as_array(if_late)
         return as_record(done[name])
 
     def _find_kinds(self) -> list[int]:
         self._monitor.show(CHOOSING, None)
         series = sorted_by_structure(self._whole)
-        kinds = find_kinds(holdout_for(series, FOLD_SEED, self._options.n_jobs))
+        kinds = find_kinds(holdout_for(series, FOLD_SEED, self._workers))
         kind_at = dict(zip(series.positions, kinds, strict=True))
         return [kind_at[k] for k in self._whole.positions]
 
@@ -163,15 +165,15 @@ class Planner:
         self._weighing, self._series = weighing, weighing.applied(self._whole)
 
     def _choose(self, name: str) -> Holdout:
-        holdout = holdout_for(self._series, FOLD_SEED, self._options.n_jobs)
+        holdout = holdout_for(self._series, FOLD_SEED, self._workers)
         self._choice = Choice(holdout, self._request, self._options.effort, self._monitor, name)
-        self._choice.run(self._deadline)
+        self._choice.run()
         return holdout
 
     def _weigh_layers(self, name: str) -> None:
         def decide() -> list[float]:
             series = self._weighing._replace(layers=()).applied(self._whole)
-            holdout, usual = Holdout(series, FOLD_SEED, self._options.n_jobs), self._request.settings
+            holdout, usual = Holdout(series, FOLD_SEED, self._workers), self._request.settings
             wider = [usual._replace(coupling=WIDE_COUPLING)] * ("coupling" in self._request.free)
             probes = probes_for(holdout, self._options.effort, bool(usual.n_roles))
             return layer_factors(holdout, probes, [usual, *wider])
@@ -180,7 +182,7 @@ class Planner:
             self._weigh(self._weighing._replace(layers=self._decided(name, decide, [])))
 
     def _try_roles(self, holdout: Holdout) -> str:
-        return try_roles(holdout, self._request, self.plan.chosen.settings, self._monitor, self._deadline)
+        return try_roles(holdout, self._request, self.plan.chosen.settings, self._monitor)
 
     def _lasting(self, holdout: Holdout) -> list[int]:
         settings, verdict, *_ = self.plan.chosen
@@ -191,5 +193,7 @@ class Planner:
 
     def _screen(self, holdout: Holdout) -> list[int]:
         chosen = self.plan.chosen
+        if has_structure_throughout(holdout, chosen.settings):
+            return []
         self.tallies = holdout.tally_graphs(chosen.settings, range(len(self._whole)))
         return graphs_of_noise(holdout, chosen.settings, self.tallies, str(chosen.verdict))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.threads import map_slices
 
 
 class Paths(NamedTuple):
@@ -25,6 +26,11 @@ class Paths(NamedTuple):
 
 def likeliest(samples: Sequence[np.ndarray]) -> np.ndarray:
     """The commonest label in each place; of equals the lowest."""
+    parts = map_slices(lambda at: _commonest([sample[at] for sample in samples]), len(samples[0]))
+    return np.concatenate(parts)
+
+
+def _commonest(samples: Sequence[np.ndarray]) -> np.ndarray:
     ranked = np.sort(samples, axis=0)
     best = ranked[0]
     run = longest = np.ones(len(best), np.int32)

@@ -10,11 +10,13 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.folds import draw_for_pairs, new_salt
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.following.answer import completed
-from covns_pymoo.communities.following.plan import Plan, Planner
+from covns_pymoo.communities.following.plan import Plan
+from covns_pymoo.communities.following.posterior import Paths
 from covns_pymoo.communities.following.run import Run
 from covns_pymoo.communities.following.start import Init
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 from covns_pymoo.graphs.samples import Sample
 
 _ON_ALL_EDGES, _REPLICATE, _DEAL = range(3)  # keep the random streams apart
@@ -27,35 +29,41 @@ class Reruns(NamedTuple):
     options: SearchOptions
     init: Init
 
-    def on_all_edges(self, number: int, monitor: Monitor) -> np.ndarray:
+    def on_all_edges(self, number: int, halt: np.ndarray) -> np.ndarray:
         """The labels of the plan's series under another seed."""
-        run = Run(self.plan, self._options(_ON_ALL_EDGES, number), monitor)
-        run.follow(self.init)
-        return run.paths().labels
+        return _short_run(self.plan, self._options(_ON_ALL_EDGES, number), halt, self.init).labels
 
-    def replicate(self, number: int, monitor: Monitor) -> np.ndarray:
+    def replicate(self, number: int, halt: np.ndarray) -> np.ndarray:
         """Two rows for the whole series: the labels from some of the pairs, and their confidence in percent.
 
-        Of the answer it knows only the kind of family: it finds its own settings and start. Where the time
-        series are known, it resamples their rows in the place of pairs, and keeps the settings.
+        It finds its own start, under one of the plan's rival settings. Where the time series are known, it
+        resamples their rows in the place of pairs.
         """
-        options = replace(self._options(_REPLICATE, number), effort="fast")
-        if self.plan.series.origins:
-            measure = partial(Sample.resampled, seed=options.seed)
-            plan = self.plan._replace(series=self.plan.series.remeasured(measure))
+        plan, options = self.plan, replace(self._options(_REPLICATE, number), effort="fast")
+        if plan.series.origins:
+            plan = plan._replace(series=plan.series.remeasured(partial(Sample.resampled, seed=options.seed)))
         else:
-            series = resampled(self.plan.whole, self.options.seed, number)
-            if not series.sizes.any():
-                return np.array([series.listed, np.zeros_like(series.listed)])
-            plan = Planner(series, self.plan.for_replicates, options, monitor).make()
-        run = Run(plan, options, monitor)
-        run.follow()
-        paths = completed(plan, run.paths())
+            plan = plan._replace(series=resampled(plan.series, self.options.seed, number))
+        if not plan.series.sizes.any():
+            return np.array([plan.whole.listed, np.zeros_like(plan.whole.listed)])
+        if plan.rivals:
+            plan = plan._replace(chosen=plan.chosen._replace(settings=plan.rivals[number % len(plan.rivals)]))
+        paths = completed(plan, _short_run(plan, options, halt))
         return np.array([paths.labels, np.rint(100 * paths.confidence)], np.int32)
 
     def _options(self, *stream: int) -> SearchOptions:
         seed = int(np.random.default_rng([self.options.seed, *stream]).integers(2**31))
         return replace(self.options, seed=seed, n_jobs=1, time_limit=None, scheduler=None, init=None)
+
+
+def _short_run(plan: Plan, options: SearchOptions, halt: np.ndarray, init: Init = None) -> Paths:
+    """With few samples, since it is one vote among several."""
+    workers = Workers(halt=halt)
+    run = Run(
+        plan, options, Monitor(lambda doing, done: workers.check_the_time()), n_samples=tuning.RERUN_SWEEPS
+    )
+    run.follow(workers, init)
+    return run.paths()
 
 
 def resampled(series: Series, seed: int, number: int) -> Series:

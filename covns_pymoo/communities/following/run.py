@@ -1,6 +1,7 @@
 """One run under a plan: solve the blends, then draw the paths."""
 
-from dataclasses import replace
+import math
+import time
 
 import numpy as np
 
@@ -15,22 +16,32 @@ from covns_pymoo.communities.following.start import Init, RoleStart, Start
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Workers
 
 
 class Run:
     """`paths` gives the best so far at any time, also if the run was interrupted or never began.
 
-    The monitor keeps its sweeps under `name`.
+    The monitor keeps its sweeps under `name`. `n_samples` is by default that of the effort.
     """
 
-    def __init__(self, plan: Plan, options: SearchOptions, monitor: Monitor, name: str = "first") -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        options: SearchOptions,
+        monitor: Monitor,
+        name: str = "first",
+        n_samples: int | None = None,
+    ) -> None:
         self._plan, self._options, self._monitor, self._name = plan, options, monitor, name
         self._series, self._settings = plan.series, plan.chosen.settings
         self._kind = layout_kind(self._settings)
         self._effort = "thorough" if options.time_limit else options.effort
+        self._n_samples = n_samples or tuning.COUNTED_SWEEPS[self._effort]
         self._sampler: Sampler | None = None
         start = RoleStart if self._settings.n_roles else Start
-        self.start = start(Blends(self._series, self._settings), plan.request.n_communities, monitor.done)
+        blends = Blends(self._series, self._settings, tuning.START_SPACING)
+        self.start = start(blends, plan.request.n_communities, monitor.done)
 
     @property
     def may_regroup(self) -> bool:
@@ -41,36 +52,39 @@ class Run:
     def samples(self) -> list[np.ndarray]:
         return self._sampler.samples if self._sampler else []
 
-    def follow(self, init: Init = None) -> None:
-        """Find a start, and draw paths from it. Each of the two may take half of a time limit."""
+    def follow(self, workers: Workers, init: Init = None) -> None:
+        """Find a start, and draw paths from it. The start may take half of the time until the deadline."""
         if not self._series.sizes.any():
             return
         options, done = self._options, self._monitor.done
-        seconds = options.time_limit and options.time_limit / 2
+        for_the_start = workers.locally().until((time.time() + workers.deadline) / 2)
         if not self._settings.n_roles and self._search_pays(init):
-            epochs = tuning.EPOCHS[self._effort]
-            self.start.search(replace(options, time_limit=seconds), init, epochs, self._monitor)
+            self.start.search(options, for_the_start, init, tuning.EPOCHS[self._effort], self._monitor)
         else:
-            self.start.descend(options, self._monitor)
+            self.start.descend(options, for_the_start, self._monitor)
         start = done["start"] if "start" in done else self.start.labels()
-        self._draw(start, self.may_regroup, seconds)
+        self._draw(start, self.may_regroup, workers.deadline)
 
     def draw_from(self, start: np.ndarray) -> None:
         """Draw paths from those labels, in the place of the blends'."""
-        self._draw(start, self.may_regroup, self._options.time_limit)
+        self._draw(start, self.may_regroup, math.inf)
 
-    def refine(self, start: np.ndarray) -> None:
+    def refine(self, start: np.ndarray, deadline: float) -> None:
         """Draw paths among the groups of `start`."""
-        self._draw(start, regroups=False, seconds=self._options.time_limit)
+        self._draw(start, regroups=False, deadline=deadline)
 
-    def _draw(self, start: np.ndarray, regroups: bool, seconds: float | None) -> None:
-        layout = self._kind(self._series, self._settings.coupling)
-        effort = self._effort
-        every = tuning.REGROUP_EVERY[effort] if regroups else None
-        sweeps = Sweeps(tuning.SETTLING_SWEEPS[effort], tuning.COUNTED_SWEEPS[effort], every)
+    def _draw(self, start: np.ndarray, regroups: bool, deadline: float) -> None:
+        layout, effort = self._kind(self._series, self._settings.coupling), self._effort
+        sweeps = Sweeps(
+            settling=tuning.SETTLING_SWEEPS[effort],
+            counted=self._n_samples,
+            in_a_round=tuning.REGROUP_EVERY[effort],
+            quiet_rounds=tuning.QUIET_ROUNDS[effort],
+            regroups=regroups,
+        )
         self._first_labels = start
         self._sampler = Sampler(layout, self._plan.request.model, self._settings, start, self._options.seed)
-        self._sampler.run(sweeps, seconds, self._monitor, self._name)
+        self._sampler.run(sweeps, self._monitor, self._name, deadline)
 
     def _search_pays(self, init: Init) -> bool:
         """Elsewhere one descent starts the paths as well as a search does, and much sooner."""
@@ -88,7 +102,7 @@ class Run:
 
     def _labels(self) -> np.ndarray:
         if self._sampler is None:
-            self.start.descend(self._options, Monitor())
+            self.start.descend(self._options, Workers(self._options.n_jobs), Monitor())
             return self.start.labels()
         if self._kind.keeps_start:
             return self._first_labels

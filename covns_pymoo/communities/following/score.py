@@ -14,7 +14,8 @@ import numpy as np
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.holdout import Holdout, Probe
+from covns_pymoo.communities.evidence.guessing import Probe
+from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.edges import Edges, edges_of
@@ -41,6 +42,11 @@ class Score(NamedTuple):
     @property
     def nats(self) -> float:
         return float(self.gains @ self.shares)
+
+    def resampled_shares(self, random: np.random.Generator) -> np.ndarray:
+        """The shares in a bootstrap sample of the pairs."""
+        shares = self.shares * random.poisson(size=self.pairs.max(initial=0) + 1)[self.pairs]
+        return shares / (shares.sum() or 1)
 
     def lead_over(self, other: "Score") -> float:
         """By how many standard errors this is the better score. The edges of one pair err together."""
@@ -138,15 +144,16 @@ def _as_degrees_predict(ties: Ties, count: int, directed: bool, random: np.rando
         a, b = np.divmod(np.arange(len(nodes) ** 2), len(nodes))
         weights = out[a] * into[b] * (a != b if directed else a < b)
     else:
-        a, b = _in_proportion(out, count, random), _in_proportion(into, count, random)
+        a, b = _in_proportion(out, count, random), random.permutation(_in_proportion(into, count, random))
         weights = (a != b).astype(float)
     return Ties(nodes[a], nodes[b], weights).take(weights > 0)
 
 
 def _in_proportion(weights: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    """`count` positions in random order, each about as often as its weight says."""
-    spots = (np.arange(count) + random.random()) * (weights.sum() / count)
-    return random.permutation(np.searchsorted(np.cumsum(weights), spots).clip(max=len(weights) - 1))
+    """`count` positions in order, each about as often as its weight says."""
+    shares = np.cumsum(weights)
+    reached = np.minimum(shares / shares[-1] * count + random.random(), count).astype(int)
+    return np.repeat(np.arange(len(weights)), np.diff(reached, prepend=0))
 
 
 def _log_rates(terms: Sequence[Term], groups: Groups, pairs: Ties) -> np.ndarray:

@@ -1,6 +1,10 @@
 """Where paths start: a partition of each blend, from one descent or from a multitasking search."""
 
+import math
+import time
+from collections import deque
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
@@ -16,15 +20,19 @@ from covns_pymoo.communities.following.counting import with_the_same_groups
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import SEARCHING, Search
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.problems.community import CommunityDetection
-from covns_pymoo.threads import count_jobs, map_threads
+from covns_pymoo.threads import alarm
 
 MOST_EDGES_AT_ONCE = 8_000_000  # blends overlap, so those of a large family are made and solved in batches
-Init = (
-    Mapping[int, Partition | None] | None
-)  # by position in the family, with −1 for a label that is not known
+SHARED_EDGES = 20_000  # in a smaller family, threads would only wait for each other
+TIME_FOR_A_SEARCH = 3  # times that of the descents
+NO_PARTITION = np.empty((2, 0), int)
+
+Init = Mapping[int, Partition | None] | None  # by position in the family. An unknown label is −1
+Found = dict[str, np.ndarray]
 Tasks = dict[int, CommunityDetection]  # blends, by the graph that they are centred on
 
 
@@ -35,25 +43,46 @@ class Start:
         self._blends, self._n_communities, self._done = blends, n_communities, done
         self._solved = np.unique(blends.representatives).tolist()
 
-    def descend(self, options: SearchOptions, monitor: Monitor) -> None:
-        """Solve each blend that is left by one descent."""
-        halt = np.zeros(1, bool)
+    def descend(self, options: SearchOptions, workers: Workers, monitor: Monitor) -> None:
+        """Solve each blend that is left by one descent, as far as the time allows. One is always solved."""
+        left = [t for t in _coarse_to_fine(self._solved) if f"blend {t}" not in self._done]
 
-        def solve(item: tuple[int, CommunityDetection]) -> None:
-            t, task = item
-            labels = descended(task, new_context(np.random.default_rng([options.seed, t]), halt))
-            if not halt.any():
-                self._keep(t, task, labels, np.array([[1, task.score(labels)]]))
+        def solve(seed: int, t: int, halt: np.ndarray) -> Found:
+            task = self._task(t)
+            if task is None:
+                return {f"blend {t}": NO_PARTITION}
+            labels = descended(task, new_context(np.random.default_rng([seed, t]), halt))
+            return _as_found(t, task, labels, np.array([[1, task.score(labels)]]))
 
-        for tasks in self._batches():
-            monitor.show(SEARCHING, self._solved.index(min(tasks)) / len(self._solved))
-            map_threads(solve, list(tasks.items()), count_jobs(options.n_jobs), lambda: halt.fill(True))
+        def keep(_: int, found: Found) -> None:
+            self._done |= found
+            monitor.show(SEARCHING, len(self._found()) / len(self._solved))
             monitor.keep(dict)
 
-    def search(self, options: SearchOptions, init: Init, epochs: int, monitor: Monitor) -> None:
-        """Solve those that are left together. Ctrl-C passes through, and leaves the best so far."""
+        monitor.show(SEARCHING, 0)
+        workers = workers if self._blends.series.sizes.sum() >= SHARED_EDGES else replace(workers, n_jobs=1)
+        if workers.deadline < math.inf and not self._found():
+            workers.until(math.inf).run(solve, options.seed, [left.pop(0)], keep)
+        with suppress(Overtime):
+            workers.run(solve, options.seed, left, keep)
+
+    def search(
+        self, options: SearchOptions, workers: Workers, init: Init, epochs: int, monitor: Monitor
+    ) -> None:
+        """Solve those that are left together. Ctrl-C passes through, and leaves the best so far.
+
+        A search always ends its first descents. So with a deadline, those are timed first.
+        """
+        if workers.deadline < math.inf and not (init or self._found()):
+            began = time.time()
+            self.descend(options, workers, monitor)
+            if workers.deadline - time.time() < TIME_FOR_A_SEARCH * (time.time() - began):
+                return
+            for t in self._found():
+                del self._done[f"blend {t}"]
         for tasks in self._batches():
-            seconds = options.time_limit and options.time_limit * len(tasks) / len(self._solved)
+            share = len(tasks) / (len(self._solved) - len(self._found()))
+            seconds = options.time_limit and max(share * (workers.deadline - time.time()), 1e-6)
             positions = self._blends.series.positions
             starts = [_start_of(task, init[positions[t]]) for t, task in tasks.items()] if init else None
             search = Search(list(tasks.values()), replace(options, time_limit=seconds), starts, epochs)
@@ -62,20 +91,23 @@ class Start:
             self._done[f"helped {at[0]}"] = np.array([gains.data, at[gains.row], at[gains.col]])
             if search.algorithm.is_initialized:
                 for t, labels, curve in zip(tasks, search.labels(), search.convergence(), strict=True):
-                    self._keep(t, tasks[t], labels, curve)
+                    self._done |= _as_found(t, tasks[t], labels, curve)
             if search.interrupted:
                 raise KeyboardInterrupt
 
-    def _keep(self, t: int, task: CommunityDetection, labels: np.ndarray, curve: np.ndarray) -> None:
-        self._done |= {f"blend {t}": np.array([task.graph.nodes, labels]), f"curve {t}": curve}
+    def _found(self) -> list[int]:
+        return [t for t in self._solved if f"blend {t}" in self._done]
 
     def _batches(self) -> Iterator[Tasks]:
         tasks: Tasks = {}
         edges = 0
         for t in self._solved:
-            if f"blend {t}" not in self._done and (task := self._task(t)):
-                tasks[t] = task
-                edges += task.graph.n_edges
+            if f"blend {t}" not in self._done:
+                if task := self._task(t):
+                    tasks[t] = task
+                    edges += task.graph.n_edges
+                else:
+                    self._done[f"blend {t}"] = NO_PARTITION
             if tasks and (edges > MOST_EDGES_AT_ONCE or t == self._solved[-1]):
                 yield tasks
                 tasks, edges = {}, 0
@@ -95,11 +127,15 @@ class Start:
         return CommunityDetection(graph, resolution, objective=series.objective, n_communities=count)
 
     def labels(self) -> np.ndarray:
-        """Those of the listed nodes. Blends are matched on all their nodes, so a group may be away."""
+        """Those of the listed nodes. Blends are matched on all their nodes, so a group may be away.
+
+        For one that there was no time for, the nearest stands in.
+        """
         series, representatives = self._blends.series, self._blends.representatives
-        nodes, labels = [], []
+        nodes, labels, finished = [], [], np.array(self._found(), int)
         for t in self._solved:
-            found = Partition(*self._done.get(f"blend {t}", np.empty((2, 0), int)))
+            nearest = finished[np.abs(finished - t).argmin()] if len(finished) else t
+            found = Partition(*self._done.get(f"blend {nearest}", NO_PARTITION))
             served = [series.nodes[graph] for graph in np.flatnonzero(representatives == t)]
             nodes.append(np.unique(np.concatenate([found.nodes, *served])))
             labels.append(found.labels_of(nodes[-1]))
@@ -122,17 +158,22 @@ class Start:
 class RoleStart(Start):
     """Roles are found in the sum of the graphs, and then adapted to each blend."""
 
-    def descend(self, options: SearchOptions, monitor: Monitor) -> None:
+    def descend(self, options: SearchOptions, workers: Workers, monitor: Monitor) -> None:
         if "roles of the start" in self._done:
             return
         blends, series = self._blends, self._blends.series
         monitor.show(SEARCHING, None)
         finder = RoleFinder(blends.sum_for(0), series.n_nodes, series.directed)
         attempts, random = tuning.ROLE_ATTEMPTS[options.effort], np.random.default_rng(options.seed)
-        usual = finder.find(blends.settings.n_roles, attempts, random)
+        halt = np.zeros(1, bool)
+        with alarm(workers.deadline, lambda: halt.fill(True)):
+            usual = finder.find(blends.settings.n_roles, attempts, random, halt)
         labels = []
         for centre, graphs in groupby(range(len(series)), key=blends.representatives.__getitem__):
-            adapted = RoleFinder(blends.of(centre), series.n_nodes, series.directed).adapt(usual).labels
+            roles = usual
+            if not workers.is_late:
+                roles = RoleFinder(blends.of(centre), series.n_nodes, series.directed).adapt(usual)
+            adapted = roles.labels
             labels += [adapted[series.nodes[t]] for t in graphs]
         found = np.concatenate(labels)
         if self._n_communities:
@@ -141,6 +182,21 @@ class RoleStart(Start):
 
     def labels(self) -> np.ndarray:
         return self._done["roles of the start"]
+
+
+def _coarse_to_fine(graphs: list[int]) -> list[int]:
+    """The middle one, then the middles of its two sides, and so on."""
+    order, waiting = [], deque([graphs])
+    while waiting:
+        if part := waiting.popleft():
+            middle = len(part) // 2
+            order.append(part[middle])
+            waiting += [part[:middle], part[middle + 1 :]]
+    return order
+
+
+def _as_found(t: int, task: CommunityDetection, labels: np.ndarray, curve: np.ndarray) -> Found:
+    return {f"blend {t}": np.array([task.graph.nodes, labels]), f"curve {t}": curve}
 
 
 def _start_of(task: CommunityDetection, given: Partition | None) -> np.ndarray | None:

@@ -13,7 +13,8 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Blends, Settings
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally
-from covns_pymoo.communities.following.choice import Chosen, best_by_value, plainest
+from covns_pymoo.communities.following.choice import Chosen
+from covns_pymoo.communities.following.grids import best_by_value, plainest
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.search.checkpoint import as_array
 from covns_pymoo.communities.search.monitor import Monitor

@@ -3,7 +3,8 @@
 import numpy as np
 
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.holdout import Holdout, Probe
+from covns_pymoo.communities.evidence.guessing import Probe
+from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
@@ -11,7 +12,7 @@ from covns_pymoo.communities.model.layouts import Chain
 from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import COMPILING
-from covns_pymoo.kernels.communities.path_sampler import sweep
+from covns_pymoo.kernels.communities.path_sampler import take_turns
 from covns_pymoo.kernels.helper import compiling
 from covns_pymoo.kernels.jit import is_cached
 from covns_pymoo.problems.objectives import Objective, SignedModularity
@@ -19,7 +20,7 @@ from covns_pymoo.problems.objectives import Objective, SignedModularity
 
 def warm_up(like: Series, is_timed: bool, monitor: Monitor) -> None:
     """Compile what a series of this kind needs, or under a time limit load it from the cache."""
-    is_first_run = not is_cached(sweep)
+    is_first_run = not is_cached(take_turns)
     if is_first_run:
         monitor.show(COMPILING, None)
     if is_first_run or is_timed:
@@ -31,7 +32,7 @@ def warm_up(like: Series, is_timed: bool, monitor: Monitor) -> None:
 
 def _use_sampler(signs: tuple[float, ...]) -> None:
     series = _triangle(signs, SignedModularity())
-    Sampler(Chain(series, 0.5), Model(), Settings(), series.listed, 0).run(Sweeps(0, 1), None, Monitor())
+    Sampler(Chain(series, 0.5), Model(), Settings(), series.listed, 0).run(Sweeps(0, 1), Monitor())
 
 
 def _triangle(signs: tuple[float, ...], objective: Objective) -> Series:

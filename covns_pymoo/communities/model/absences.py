@@ -30,7 +30,7 @@ def absent_members(
 
     longest = np.zeros(node.max() + 1, int)
     np.maximum.at(longest, node[children], away)
-    usual = min(int(np.quantile(longest[np.unique(node)], 1 - tuning.USUAL_ABSENCE)), tuning.LONGEST_ABSENCE)
+    usual = min(int(np.quantile(longest[node[parent < 0]], 1 - tuning.USUAL_ABSENCE)), tuning.LONGEST_ABSENCE)
     spells = [between, *_at_the_ends(graph, parent, labels, usual)]
     return _by_graph(_Spells._make(map(np.concatenate, zip(*spells, strict=True))), int(graph.max()) + 1)
 
@@ -45,10 +45,12 @@ def _at_the_ends(graph: np.ndarray, parent: np.ndarray, labels: np.ndarray, usua
     np.minimum.at(born, labels, graph)
     np.maximum.at(ended, labels, graph + 1)
     earlier = labels[parent[children]]
-    ended[np.setdiff1d(labels, earlier[graph[children] >= ended[earlier]])] = n_graphs
+    was_left = np.bincount(earlier[graph[children] >= ended[earlier]], minlength=len(ended)) > 0
+    ended[~was_left] = n_graphs
 
     firsts = np.flatnonzero((parent < 0) & (graph <= usual))
-    lasts = np.setdiff1d(np.flatnonzero(n_graphs - 1 - graph <= usual), parent)
+    has_child = np.bincount(parent[children], minlength=len(parent)) > 0
+    lasts = np.flatnonzero((n_graphs - 1 - graph <= usual) & ~has_child)
     return [
         _Spells(firsts, born[labels[firsts]], graph[firsts]),
         _Spells(lasts, graph[lasts] + 1, ended[labels[lasts]]),

@@ -11,6 +11,7 @@ from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.kernels.communities.path_sampler import inside_weights
+from covns_pymoo.threads import map_slices
 
 
 class Edges:
@@ -58,7 +59,9 @@ class Edges:
 
     def inside_by_slot(self, groups: Groups) -> np.ndarray:
         """The weight of each slot's links into its own group."""
-        return inside_weights(self.network, groups.labels)
+        inside = np.empty(len(groups.labels))
+        map_slices(lambda at: inside_weights(self.network, groups.labels, at.start, inside[at]), len(inside))
+        return inside
 
     def inside(self, groups: Groups) -> np.ndarray:
         """The weight inside each cell."""

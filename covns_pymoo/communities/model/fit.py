@@ -1,6 +1,7 @@
 """A model on one family: its parts, and their rates under the current labels."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from covns_pymoo.communities.model.edges import Edges
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.parts import Affinity, Dynamics, Mixing, Term
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.communities.path_sampler import Chances
+from covns_pymoo.kernels.communities.tree_draw import Chances
 
 ALMOST_ONE = 1 - 1e-12
 
@@ -40,6 +41,15 @@ class Fit:
         self.edges, self._terms, self._dynamics = parts
         self.affinities = [fitted_affinity(term, groups) for term in self._terms]
         self.chances = self._chances(groups)
+
+    def with_groups(self, groups: Groups) -> "Fit":
+        """The same rates, for other labels that have the same cells.
+
+        :meta private:
+        """
+        other = copy(self)
+        other.groups = groups
+        return other
 
     def _chances(self, groups: Groups) -> Chances:
         fitted = self._dynamics.fit(groups, self.visits)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from covns_pymoo.communities.model.layouts import Layout
-from covns_pymoo.kernels.communities.path_sampler import Cells
+from covns_pymoo.kernels.communities.tree_draw import Cells
 
 LEAST_REACH = 3  # graphs
 
@@ -37,6 +37,13 @@ class Groups:
     def sizes(self) -> np.ndarray:
         """The number of members of each cell."""
         return np.bincount(self.cell, minlength=len(self.group))
+
+    def has_the_cells_of(self, other: "Groups") -> bool:
+        """Whether a cell's number means the same in both.
+
+        :meta private:
+        """
+        return all(map(np.array_equal, self.cells, other.cells))
 
     def sum_by_cell(self, values: np.ndarray) -> np.ndarray:
         """The sum over each cell's members of a value for each slot."""

@@ -13,7 +13,7 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.absences import absent_members
-from covns_pymoo.kernels.communities.path_sampler import Trees
+from covns_pymoo.kernels.communities.tree_draw import Trees
 
 NO_PARENT = -1
 
@@ -66,7 +66,8 @@ class Layout:
     def trees(self) -> Trees:
         """The slots that are drawn together, for the kernel."""
         is_root = self.parent == NO_PARENT
-        order = np.lexsort((~is_root, self.owner))
+        _, first_slots, tree = np.unique(self.owner, return_index=True, return_inverse=True)
+        order = np.lexsort((~is_root, first_slots[tree]))
         starts = np.flatnonzero(np.append(is_root[order], True))
         return Trees(
             starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain, self.series.is_anchored

@@ -27,6 +27,7 @@ from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.updating.later_kinds import later_kinds
 from covns_pymoo.communities.updating.splice import recoding
 from covns_pymoo.communities.updating.suitability import warn_if_unsuited
+from covns_pymoo.communities.workers import Workers
 
 UNKNOWN = -1
 
@@ -47,6 +48,7 @@ class Tail:
 
     def __init__(self, found: Findings, growth: Growth, options: SearchOptions, monitor: Monitor) -> None:
         self._found, self._options, self._monitor = found, options, monitor
+        self._workers = Workers(options.n_jobs)
         family, n_kept = growth
         self.kinds = later_kinds(found, family)
         self.first = 0 if found.timeline.kinds.any() else _first_of_the_tail(found, n_kept)
@@ -59,14 +61,14 @@ class Tail:
         self._follow()
         count = found.settings["replicates"] if self.plan.series.sizes.any() else 0
         jobs = Jobs(Reruns.replicate, range(count), REPLICATING, monitor)
-        jobs.run(Reruns(self.plan, options, None))
+        jobs.run(Reruns(self.plan, options, None), self._workers)
         self.replicates = as_replicates(jobs.results)
 
     def _screen(self) -> None:
         """Judge the new graphs by hidden pairs, and set aside those that are noise, as a whole run would."""
         plan, chosen = self.plan, self.plan.chosen
         positions = plan.series.positions
-        holdout = holdout_for(plan.series, FOLD_SEED, self._options.n_jobs)
+        holdout = holdout_for(plan.series, FOLD_SEED, self._workers)
         new = [t for t, k in enumerate(positions) if k >= self._n_old]
         old = (self._found.tallies[self.first + k] or Tally() for k in positions if k < self._n_old)
         tallies = [*old, *holdout.tally_graphs(chosen.settings, new)]
@@ -106,7 +108,7 @@ class Tail:
         series, coupling = self.plan.series, self.plan.chosen.settings.coupling
         anchors, known = self._earlier_ids()
         run = Run(self.plan, self._options, self._monitor)
-        run.start.descend(self._options, self._monitor)
+        run.start.descend(self._options, self._workers, self._monitor)
         blends, is_known = run.start.labels(), known != UNKNOWN
         if coupling == 0:
             return anchors, blends

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -95,8 +96,8 @@ def _confidence(tail: Tail, answer: Lineage, n_old: int) -> Recurrence:
     draws = tail.samples or [tail.answer]
 
     def among(others: list[Paths]) -> Recurrence:
-        witnesses = (witness(tail.plan, tail.timeline, paths) for paths in others)
-        return recurrence(answer, witnesses, tail.plan.whole.slack) or unknown(answer)
+        as_witness = partial(witness, tail.plan, tail.timeline)
+        return recurrence(answer, others, as_witness, tail.plan.whole.slack) or unknown(answer)
 
     own, seen = among(draws), among(tail.replicates)
     chances = np.concatenate(

@@ -1,22 +1,23 @@
 """Redrawing the path of each node through roles, where a link to any group bears on every label.
 
-Trees, cells and chances are those of `path_sampler`. Roles are few, so all are candidates.
+Trees, cells and chances are those of `tree_draw`. Roles are few, so all are candidates.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from covns_pymoo.kernels.communities.network import Network, links
-from covns_pymoo.kernels.communities.path_sampler import (
-    NOWHERE,
+from covns_pymoo.kernels.communities.tree_draw import (
     Cells,
     Chances,
+    Sheet,
     Trees,
     as_likelihoods,
-    cell_of,
-    draw_tree,
+    draw_rows,
+    hold_row,
+    open_row,
+    upto,
 )
 from covns_pymoo.kernels.jit import kernel, step
 
@@ -43,28 +44,26 @@ def sweep_roles(
     chances: Chances,
     labels: np.ndarray,
     visits: np.ndarray,
+    sheet: Sheet,
     stream: np.ndarray,
 ) -> None:
     """Redraw every tree's `labels` once, in place. `relations` has the rows of one after those of another."""
-    roles = np.arange(len(cells.first)).astype(np.uint32)
-    link = np.zeros(len(roles))
+    n_roles = len(cells.first)
+    link = np.zeros(n_roles)
     for v in range(len(trees.starts) - 1):
         tree = trees.order[trees.starts[v] : trees.starts[v + 1]]
-        beliefs = np.zeros((len(tree), len(roles)))
-        for i in range(len(tree)):
+        for i in upto(len(tree)):
             slot, t = tree[i], trees.graph[tree[i]]
             _count(relations, rates, labels, slot, t, -1.0)
-            _score(relations, rates, labels, slot, t, link, beliefs[i])
-            for role in range(len(roles)):
-                if cell_of(cells, role, t) == NOWHERE:
-                    beliefs[i, role] = -math.inf
-            visits[slot] = as_likelihoods(beliefs[i], labels[slot], t, cells, chances, roles)
-        if trees.is_anchored and trees.graph[tree[0]] == 0:
-            for role in range(len(roles)):
-                beliefs[0, role] = role == labels[tree[0]]
-        draw_tree(trees, cells, chances, labels, tree, beliefs, roles, stream)
-        for slot in tree:
-            _count(relations, rates, labels, slot, trees.graph[slot], 1.0)
+            open_row(sheet, i, n_roles, trees, slot, cells, chances)
+            _score(relations, rates, labels, slot, t, link, sheet.belief[i])
+            visits[slot] = as_likelihoods(sheet, i, n_roles, labels[slot], chances)
+            if trees.is_anchored and t == 0:
+                hold_row(sheet, i, n_roles, labels[slot])
+        draw_rows(sheet, len(tree), n_roles, trees.is_chain, stream)
+        for i in upto(len(tree)):
+            labels[tree[i]] = sheet.drawn[i]
+            _count(relations, rates, labels, tree[i], trees.graph[tree[i]], 1.0)
 
 
 @step

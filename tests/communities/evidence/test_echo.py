@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo.communities.evidence.echo import holdout_for
+from covns_pymoo.communities.workers import Workers
 from tests.communities.families import series_of
 
 GROUPS = np.arange(60) // 15
@@ -22,4 +23,4 @@ def independent_weights(signal, seed):
 @pytest.mark.parametrize(("make", "has_echo"), [(correlations, True), (independent_weights, False)])
 def test_whole_graphs_are_hidden_only_if_their_edges_share_their_noise(make, has_echo, signal):
     series = series_of([make(signal, seed) for seed in range(5)])
-    assert holdout_for(series, 1, 1).hides_graph is has_echo
+    assert holdout_for(series, 1, Workers()).hides_graph is has_echo

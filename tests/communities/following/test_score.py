@@ -6,7 +6,7 @@ from scipy.special import log_softmax
 from benchmarks.planted import planted
 from covns_pymoo import Affinity, Model, detect
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.holdout import Probe
+from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.following.score import HiddenPairs
 from tests.communities.families import SMALL, one_run, series_of
 

@@ -1,10 +1,14 @@
 """Merging two groups, for as long as they act as one."""
 
+from functools import reduce
+from operator import add
+
 import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
+from covns_pymoo.threads import map_slices
 
 
 class Merge:
@@ -33,7 +37,8 @@ def _closest_pairs(fit: Fit) -> list[tuple[int, int]]:
     members = sparse.csr_array(
         (np.ones(n_slots), groups.cell, np.arange(n_slots + 1)), (n_slots, len(groups.group))
     )
-    between = sparse.triu(members.T.tocsr() @ edges.links @ members, 1, format="coo")
+    in_parts = map_slices(lambda rows: members[rows].T.tocsr() @ edges.links[rows] @ members, n_slots)
+    between = sparse.triu(reduce(add, in_parts), 1, format="coo")
     out, into = (groups.sum_by_cell(side) for side in edges.strengths.T)
     a, b = between.row, between.col
     gains = edges.sign * (between.data - edges.resolution * (out[a] * into[b] + into[a] * out[b]))

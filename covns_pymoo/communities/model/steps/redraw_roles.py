@@ -5,6 +5,7 @@ import numpy as np
 from covns_pymoo.communities.evidence.descents import stacked_network
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.kernels.communities.role_sampler import Rates, sweep_roles
+from covns_pymoo.kernels.communities.tree_draw import new_sheet
 from covns_pymoo.kernels.rng import new_seeds
 
 
@@ -22,6 +23,7 @@ class RedrawRoles:
             totals=np.array([groups.table(each.strengths[:, 1]) for each in relations]),
         )
         network, labels = stacked_network(relations), groups.labels.copy()
-        stream = new_seeds(random, 1)
-        sweep_roles(network, fit.layout.trees, groups.cells, rates, fit.chances, labels, fit.visits, stream)
+        trees, stream = fit.layout.trees, new_seeds(random, 1)
+        sheet = new_sheet(int(np.diff(trees.starts).max()), len(groups.cells.first))
+        sweep_roles(network, trees, groups.cells, rates, fit.chances, labels, fit.visits, sheet, stream)
         return labels

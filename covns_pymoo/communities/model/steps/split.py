@@ -1,14 +1,20 @@
 """Splitting a group, for as long as its parts keep apart."""
 
+from functools import reduce
+from operator import add
+
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities.compare.scores import places_of
 from covns_pymoo.communities.evidence.descents import PASSES, as_network
+from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons
+from covns_pymoo.threads import SLICE, map_slices, map_threads, shares_of
 
 
 class Split:
@@ -21,8 +27,7 @@ class Split:
         if fit.edges[0].sign < 0:
             return labels
         members = _Members(fit, _stretches(fit, random))
-        parts = singletons(len(members.node))
-        descend(as_network(members.links, members.strengths), parts, PASSES, new_context(random))
+        parts = _parts(members, random)
         leaves = _in_second_parts(parts, members.stretch, members.strengths.sum(axis=1))
         is_clearest = _rank_within(members.group_of_stretch, members.gains(leaves)) == 0
         leaves &= is_clearest[members.stretch]
@@ -42,7 +47,7 @@ def _stretches(fit: Fit, random: np.random.Generator) -> np.ndarray:
     length = np.where(is_whole, np.inf, n_graphs ** random.random(n_groups))
     shift = random.random(n_groups)
     position = (fit.layout.graph / length[labels] + shift[labels]).astype(np.int64)
-    return np.unique(labels * np.int64(n_graphs + 1) + position, return_inverse=True)[1]
+    return places_of(labels * np.int64(n_graphs + 1) + position)
 
 
 class _Members:
@@ -63,10 +68,14 @@ class _Members:
         self.group_of_stretch = np.zeros(self.stretch[-1] + 1, np.int64)
         self.group_of_stretch[stretch_of_slot] = fit.groups.labels
 
-        links = edges.links.tocoo()
-        inside = stretch_of_slot[links.row] == stretch_of_slot[links.col]
-        ends = member[links.row[inside]], member[links.col[inside]]
-        self.links = sparse.csr_array((links.data[inside], ends), (len(keys), len(keys)))
+        def inside(rows: slice) -> sparse.csr_array:
+            links = edges.links[rows].tocoo()
+            ties = Ties(links.row + rows.start, links.col, links.data)
+            ties = ties.take(stretch_of_slot[ties.sources] == stretch_of_slot[ties.targets])
+            sources, targets, weights = ties.renumbered(member)
+            return sparse.csr_array((weights, (sources, targets)), (len(keys), len(keys)))
+
+        self.links = reduce(add, map_slices(inside, len(member)))
 
         totals = edges.totals[layout.graph]
         summed = np.column_stack([np.bincount(member, side * np.sqrt(totals)) for side in edges.strengths.T])
@@ -80,6 +89,21 @@ class _Members:
         out_kept, in_kept = (np.bincount(self.stretch, side * ~leaves) for side in self.strengths.T)
         cut = np.bincount(self.stretch, leaves * (self.links @ ~leaves))
         return out_left * in_kept + in_left * out_kept - cut
+
+
+def _parts(members: _Members, random: np.random.Generator) -> np.ndarray:
+    """A label for each member, from a descent. No link joins two stretches, so threads take some each."""
+    everyone = np.arange(len(members.node))
+    shares = shares_of(everyone, members.stretch, 1 + members.links.nnz // SLICE)
+    contexts = [new_context(random) for _ in shares]
+
+    def solve(at: int) -> np.ndarray:
+        own = slice(shares[at][0], shares[at][-1] + 1)
+        labels = singletons(len(shares[at]))
+        descend(as_network(members.links[own, own], members.strengths[own]), labels, PASSES, contexts[at])
+        return own.start + labels
+
+    return np.concatenate(map_threads(solve, range(len(shares))))
 
 
 def _in_second_parts(parts: np.ndarray, stretch: np.ndarray, strengths: np.ndarray) -> np.ndarray:
