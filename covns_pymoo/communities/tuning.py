@@ -77,6 +77,7 @@ REGROUP_EVERY = {"fast": 2, "normal": 3, "thorough": 5}
 RUNS = {"fast": 3, "normal": 7, "thorough": 15}
 REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
 HIDDEN_EDGES = {"fast": 1500, "normal": 4000, "thorough": 12_000}
+FIRST_HIDDEN_EDGES = 1000
 EVERY_FOLD_EDGES = {"fast": 0, "normal": 20_000, "thorough": 200_000}
 
 # Updates

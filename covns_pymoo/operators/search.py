@@ -15,10 +15,10 @@ from pymoo.core.sampling import Sampling
 
 from covns_pymoo.errors import InputError, positive_number, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
-from covns_pymoo.kernels.communities.descent import descend, through_levels, within_rules
+from covns_pymoo.kernels.communities.descent import descend, within_rules
 from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network
-from covns_pymoo.kernels.communities.node_moves import refine
+from covns_pymoo.kernels.communities.node_moves import move_nodes, refine
 from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.shake import shake
@@ -178,4 +178,4 @@ def compile_kernels(with_moves: bool = True, with_rules: bool = False) -> None:
 
 def is_compiled(with_moves: bool = True, with_rules: bool = False) -> bool:
     """Whether `compile_kernels` has only to load them."""
-    return is_cached(within_rules if with_rules else through_levels) and (is_cached(shake) or not with_moves)
+    return is_cached(within_rules if with_rules else move_nodes) and (is_cached(shake) or not with_moves)

@@ -1,5 +1,6 @@
 """The cheapest way to groups: one multilevel descent on modularity."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -31,6 +32,15 @@ class Partition(NamedTuple):
         is_known = np.append(self.nodes, -1)[at] == nodes
         found[is_known] = self.labels[at[is_known]]
         return found
+
+    def modularity(self, ties: Ties, directed: bool, resolution: float) -> float:
+        """That of positive ties among these nodes, or NaN if there are none."""
+        if not ties.size:
+            return math.nan
+        between = ties.renumbered(self.labels_of(np.arange(ties.n_nodes)))
+        out, into = between.strengths(between.n_nodes, directed)
+        inside, total = ties.weights @ (between.sources == between.targets), ties.weights.sum()
+        return float(inside / total - resolution * (out @ into) / total**2)
 
 
 def as_network(links: sparse.csr_array, strengths: np.ndarray) -> Network:

@@ -12,6 +12,7 @@ from covns_pymoo.communities.evidence.ties import Ties, joined
 
 NEGLIGIBLE = 0.2  # of the mean weight of an edge
 ALWAYS_LISTED = 120  # nodes whose pairs are taken one by one
+SPARSEST_LISTED, MOST_LISTED = 5, 2048  # a factor and a number of nodes
 
 
 def draw_for_pairs(sources: np.ndarray, targets: np.ndarray, salt: np.uint64) -> np.ndarray:
@@ -37,6 +38,7 @@ class Folds:
     def __init__(self, seed: int, directed: bool) -> None:
         self._salt = new_salt(seed)
         self.directed = directed
+        self._pairs: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = {}
 
     def of(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """The fold of each pair."""
@@ -59,12 +61,11 @@ class Folds:
             return joined([self.filled(seen.of_sign(sign), fold, resolution).times(sign) for sign in (1, -1)])
         if not seen.weights.any():
             return seen
-        hidden = self.hidden(self._predicted(seen), fold)
         neutral = min(max(resolution, 0.1), 1)  # a lower resolution expects less
-        return joined([seen, hidden.times(neutral)])
+        return joined([seen, self._predicted(seen, fold).times(neutral)])
 
-    def _predicted(self, seen: Ties) -> Ties:
-        """The pairs on which the degrees predict a weight that matters, with that weight."""
+    def _predicted(self, seen: Ties, fold: int) -> Ties:
+        """The hidden pairs on which the degrees predict a weight that matters, with that weight."""
         out, into = seen.strengths(seen.n_nodes, self.directed)
         ways = 1 if self.directed else 2
         scale = ways * tuning.FOLDS / (tuning.FOLDS - 1) / seen.weights.sum()
@@ -72,12 +73,28 @@ class Folds:
         larger = np.maximum(out, into)
         strong = strongest(larger, seen.size)
         strong = strong[larger[strong] * larger.max() * scale >= least]
-        predicted = scale * np.outer(out[strong], into[strong])
-        np.fill_diagonal(predicted, 0)
-        if not self.directed:
-            predicted = np.triu(predicted)
-        a, b = np.nonzero(predicted >= least)
-        return Ties(strong[a], strong[b], predicted[a, b])
+        a, b = self._pairs_among(strong, fold)
+        predicted = scale * out[a] * into[b]
+        return Ties(a, b, predicted).take(predicted >= least)
+
+    def _pairs_among(self, nodes: np.ndarray, fold: int) -> tuple[np.ndarray, np.ndarray]:
+        """Those of a fold. Where the nodes are many of the first few, a list of all their pairs is kept."""
+        span = 1 << int(nodes.max(initial=0)).bit_length()
+        if span > min(SPARSEST_LISTED * len(nodes), MOST_LISTED):
+            return self._listed(nodes, fold)
+        if (span, fold) not in self._pairs:
+            self._pairs[span, fold] = self._listed(np.arange(span, dtype=np.int32), fold)
+        is_wanted = np.zeros(span, bool)
+        is_wanted[nodes] = True
+        a, b = self._pairs[span, fold]
+        kept = np.flatnonzero(is_wanted[a] & is_wanted[b])
+        return a[kept], b[kept]
+
+    def _listed(self, nodes: np.ndarray, fold: int) -> tuple[np.ndarray, np.ndarray]:
+        first = nodes[:, None]
+        is_pair = first != nodes if self.directed else first < nodes
+        a, b = np.nonzero(is_pair & (self.of(first, nodes) == fold))
+        return nodes[a], nodes[b]
 
 
 def strongest(strengths: np.ndarray, n_edges: int) -> np.ndarray:

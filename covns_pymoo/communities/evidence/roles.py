@@ -45,14 +45,16 @@ class RoleFinder:
     """Finds the roles in one graph, such as a sum or a blend. Without direction, `arcs` has half each way."""
 
     def __init__(self, ties: Ties, n_nodes: int, directed: bool) -> None:
-        arcs = sparse.csr_array((ties.weights, (ties.sources, ties.targets)), (n_nodes, n_nodes))
-        self._arcs = RowBlocks(arcs if directed else (arcs + arcs.T) / 2)
-        self._backwards = RowBlocks(arcs.T.tocsr()) if directed else self._arcs
+        ties = ties.summed()
+        if directed:
+            arcs = sparse.csr_array((ties.weights, (ties.sources, ties.targets)), (n_nodes, n_nodes))
+            self._arcs, self._backwards = RowBlocks(arcs), RowBlocks(arcs.T.tocsr())
+        else:
+            self._arcs = self._backwards = RowBlocks(ties.times(0.5).links(n_nodes))
         self._directed = directed
         self._out, self._into = ties.strengths(n_nodes, directed)
         self._weight = float(ties.weights.sum()) or 1.0
-        once = arcs.tocoo()
-        self._dispersion = Ties(once.row, once.col, once.data).dispersion(directed)
+        self._dispersion = ties.dispersion(directed)
         self._embeddings: dict[int, np.ndarray] = {}
 
     def find(self, count: int, attempts: int, random: np.random.Generator, halt: np.ndarray) -> Roles:

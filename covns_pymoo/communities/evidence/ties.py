@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.kernels.communities.rows import summed_rows
+
 
 class Ties(NamedTuple):
     """Edges between two different nodes. An undirected edge is listed once, and a pair may repeat."""
@@ -58,9 +60,9 @@ class Ties(NamedTuple):
 
     def summed(self) -> "Ties":
         """With each ordered pair listed once."""
-        shape = (self.n_nodes, self.n_nodes)
-        matrix = sparse.coo_array((self.weights, (self.sources, self.targets)), shape).tocsr().tocoo()
-        return Ties(matrix.row, matrix.col, matrix.data)
+        weights, targets, starts = summed_rows(*self, self.n_nodes, both_ways=False)
+        sources = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+        return Ties(sources, targets, weights)
 
     @property
     def n_nodes(self) -> int:
@@ -97,8 +99,10 @@ class Ties(NamedTuple):
 
     def links(self, n_nodes: int) -> sparse.csr_array:
         """The symmetric matrix of the weight between each two nodes, whichever way it runs."""
-        one_way = sparse.csr_array((self.weights, (self.sources, self.targets)), (n_nodes, n_nodes))
-        return one_way + one_way.T
+        links = sparse.csr_array(summed_rows(*self, n_nodes, both_ways=True), (n_nodes, n_nodes))
+        if not links.data.all():  # weights of both signs have cancelled
+            links.eliminate_zeros()
+        return links
 
 
 NO_TIES = Ties(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from functools import cached_property
 from itertools import starmap
 from typing import Any, NamedTuple
 
@@ -13,17 +12,14 @@ import numpy as np
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.holdout import Holdout, probes_for
-from covns_pymoo.communities.evidence.tally import total
 from covns_pymoo.communities.following.counting import resolution_for
 from covns_pymoo.communities.following.grids import best_by_value, grids, plainest
 from covns_pymoo.communities.following.request import Request
-from covns_pymoo.communities.following.score import HiddenPairs, Score
-from covns_pymoo.communities.model.models import Model
+from covns_pymoo.communities.following.trials import Comparison, Trials
 from covns_pymoo.communities.search.checkpoint import as_array, as_record
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.workers import Overtime
 
-CHOOSING = "Choosing the settings on hidden edges"
 RIVALS = 20
 
 
@@ -56,8 +52,8 @@ class Choice:
         self, holdout: Holdout, request: Request, effort: str, monitor: Monitor, name: str = "choice"
     ) -> None:
         self._holdout, self._request, self._monitor, self._name = holdout, request, monitor, name
-        self._probes = probes_for(holdout, effort, are_roles=bool(request.settings.n_roles))
-        self._scores: dict[Settings, Score] = {}
+        probes = probes_for(holdout, effort, are_roles=bool(request.settings.n_roles))
+        self.trials = Trials(holdout, probes, request.model, monitor, name)
         self._best = request.settings
         self._outcome: Chosen | None = None
 
@@ -81,19 +77,10 @@ class Choice:
             chosen = self._choose()
             done[f"{self._name} rivals"] = as_array(self._choices_on_resamples(chosen.settings))
             done[self._name] = as_array(chosen)
-            for settings in self._scores:
-                del done[self._key(settings)]
+            self.trials.forget()
         settings, *reasons = as_record(done[self._name])
         self._outcome = self._with_the_number_asked_for(Chosen(Settings(*settings), *reasons))
         return self._outcome
-
-    @cached_property
-    def _hidden(self) -> HiddenPairs:
-        return HiddenPairs(self._holdout.series, self._holdout.folds, self._probes)
-
-    def score(self, model: Model, settings: Settings) -> Score:
-        """That of any model and settings, on the hidden pairs of this choice."""
-        return self._hidden.score_settings(self._holdout, model, settings)
 
     def _choose(self) -> Chosen:
         request, is_order_decided = self._request, False
@@ -101,10 +88,10 @@ class Choice:
             self._climb_all(request.free)
             is_order_decided = "ordered" in request.free and self._try_the_other_order()
         if request.free:
-            self._best = self._plainest(self._best, self._nats)
-        trials = best_by_value({each: score.nats for each, score in self._scores.items()}, request.free)
+            self._best = self._plainest(self._best, self._nats_beside_the_best)
+        trials = best_by_value(self.trials.estimates(self._best), request.free)
         try:
-            tally = total(self._holdout.tally(self._probes, self._best))
+            tally = self.trials.tally(self._best)
         except Overtime:
             return Chosen(self._best, trials=trials, is_order_assumed="ordered" in request.free)
         has_structure = tally.favours_the_groups  # or else the best of the settings is only the luckiest
@@ -120,15 +107,16 @@ class Choice:
         return plainest(best, nats, self._request.free, self._holdout.hides_graph)
 
     def _choices_on_resamples(self, chosen: Settings) -> list[Settings]:
-        scores = {each: score for each, score in self._scores.items() if each.ordered == chosen.ordered}
+        scores = {
+            each: own for each, own in self.trials.first_scores().items() if each.ordered == chosen.ordered
+        }
         if not scores:
             return []
+        _, weights, pairs = next(iter(scores.values()))
         random, rivals = np.random.default_rng(self._holdout.seed), []
         for _ in range(RIVALS):
-            shares = next(iter(scores.values())).resampled_shares(random)
-            nats = defaultdict(
-                lambda: math.nan, {each: score.gains @ shares for each, score in scores.items()}
-            )
+            drawn = weights * random.poisson(size=pairs.max(initial=0) + 1)[pairs]
+            nats = defaultdict(lambda: math.nan, {each: own.gains @ drawn for each, own in scores.items()})
             rivals.append(self._plainest(max(nats, key=nats.__getitem__), nats.__getitem__))
         return rivals
 
@@ -143,12 +131,12 @@ class Choice:
     def _try_the_other_order(self) -> bool:
         """Take it if it is clearly better. Gives whether either of the two is."""
         first, other = self._best, self._best._replace(ordered=not self._best.ordered)
-        if all(self._is_far_worse(each, first) for each in self._likeliest_couplings(other)):
+        if all(self._beside_the_best(each).is_far_worse for each in self._likeliest_couplings(other)):
             return True
         self._best = other
         try:
             self._climb("coupling")
-            lead = self._score(self._best).lead_over(self._score(first))
+            lead = self.trials.score(self._best).lead_over(self.trials.score(first))
         except Overtime:
             self._best = first
             raise
@@ -169,9 +157,10 @@ class Choice:
         names = [name for name in grids() if name in free]
         waiting = deque(names)
         while waiting:
-            name, before = waiting.popleft(), self._score(self._best).nats
+            name, before = waiting.popleft(), self._best
             self._climb(name)
-            if self._score(self._best).nats > before + tuning.MARGIN * abs(before):
+            progress = self.trials.compare(self._best, before, above=0, below=tuning.MARGIN)
+            if progress.gain > tuning.MARGIN * abs(progress.other.nats):
                 waiting += [other for other in names if other != name and other not in waiting]
 
     def _climb(self, name: str) -> None:
@@ -183,32 +172,21 @@ class Choice:
         for direction in (grid[at + 1 :], grid[:at][::-1]):
             failures = 0
             for other in (origin.changed(name, value) for value in direction):
-                if failures == tuning.PATIENCE or self._is_far_worse(other, self._best):
+                if failures == tuning.PATIENCE or (found := self._beside_the_best(other)).is_far_worse:
                     break
-                if self._score(other).nats > self._score(self._best).nats:
+                if found.gain > 0:
                     self._best, failures = other, 0
                 elif name != "coupling":  # a faint family shows nothing until the coupling is high
                     failures += 1
 
-    def _is_far_worse(self, settings: Settings, than: Settings) -> bool:
-        better, worse = self._score(than), self._score(settings)
-        return worse.nats < tuning.FAR_WORSE * better.nats and better.lead_over(worse) > tuning.DECISIVE
+    def _beside_the_best(self, settings: Settings) -> Comparison:
+        """Enough to see that they are better, or that they are not better by the margin."""
+        return self.trials.compare(settings, self._best, above=0, below=tuning.MARGIN)
 
-    def _nats(self, settings: Settings) -> float:
-        """NaN if there is no time to try them."""
+    def _nats_beside_the_best(self, settings: Settings) -> float:
+        """Enough to see whether they are within the margin. NaN if there is no time to try them."""
         try:
-            return self._score(settings).nats
+            found = self.trials.compare(settings, self._best, above=-tuning.MARGIN, below=-tuning.MARGIN)
+            return self.trials.score(self._best).nats + found.gain
         except Overtime:
             return math.nan
-
-    def _score(self, settings: Settings) -> Score:
-        done, key = self._monitor.done, self._key(settings)
-        if key not in done:
-            self._holdout.workers.check_the_time()
-            self._monitor.show(CHOOSING, None)
-            done[key] = self.score(self._request.model, settings).gains
-            self._monitor.keep(dict)
-        return self._scores.setdefault(settings, self._hidden.with_gains(done[key]))
-
-    def _key(self, settings: Settings) -> str:
-        return f"{self._name} {tuple(settings)}"

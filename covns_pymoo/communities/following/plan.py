@@ -16,9 +16,10 @@ from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally
 from covns_pymoo.communities.evidence.verdicts import graphs_of_noise, has_structure_throughout
 from covns_pymoo.communities.evidence.weighing import Weighing, lasting_layers, layer_factors
-from covns_pymoo.communities.following.choice import CHOOSING, Choice, Chosen
+from covns_pymoo.communities.following.choice import Choice, Chosen
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.roles_trial import BETTER, NEEDED, NO_BETTER, try_roles
+from covns_pymoo.communities.following.trials import CHOOSING
 from covns_pymoo.communities.search.checkpoint import as_array, as_record
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions

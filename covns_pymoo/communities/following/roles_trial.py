@@ -5,6 +5,7 @@ which communities are close. So a better score alone only earns them a mention.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from covns_pymoo.communities.evidence.tally import STRUCTURE, total
 from covns_pymoo.communities.evidence.ties import joined
 from covns_pymoo.communities.following.choice import Choice
 from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.following.score import HiddenPairs
 from covns_pymoo.communities.search.monitor import Monitor
 
 NO_BETTER, BETTER, NEEDED = "no better", "better", "needed"
@@ -27,14 +29,24 @@ def try_roles(holdout: Holdout, request: Request, settings: Settings, monitor: M
     if holdout.series.sizes.sum() < FEWEST_EDGES:
         return NO_BETTER
     for_roles = replace(request, settings=settings, free=()).for_roles()
-    choice = Choice(holdout, for_roles, "fast", monitor, "trial of roles")
-    theirs = choice.score(request.model, settings)
-    if _are_hopeless(holdout, choice, for_roles, settings, theirs.nats) or _is_like_a_forest(holdout):
+    probes = probes_for(holdout, "fast", are_roles=True)
+    hidden = HiddenPairs(holdout.series, holdout.folds, probes)
+    score_of_roles = partial(hidden.score_settings, holdout, for_roles.model)
+    theirs = hidden.score_settings(holdout, request.model, settings)
+
+    first_tries = (for_roles.settings._replace(n_roles=n) for n in _likely_counts(holdout, probes, settings))
+    has_communities = total(holdout.tally(probes, settings)).verdict == STRUCTURE
+    if has_communities and all(
+        score_of_roles(each).nats < (1 + tuning.MARGIN) * theirs.nats for each in first_tries
+    ):
         return NO_BETTER
-    roles = choice.run()
+    if _is_like_a_forest(holdout):
+        return NO_BETTER
+
+    roles = Choice(holdout, for_roles, "fast", monitor, "trial of roles").run()
     if roles.verdict != STRUCTURE:
         return NO_BETTER
-    ours = choice.score(for_roles.model, roles.settings)
+    ours = score_of_roles(roles.settings)
     if ours.lead_over(theirs) < tuning.DECISIVE or ours.nats < (1 + tuning.MARGIN) * theirs.nats:
         return NO_BETTER
     halfway = (ours.nats + theirs.nats) / 2  # among many fine roles, some are always across
@@ -43,18 +55,11 @@ def try_roles(holdout: Holdout, request: Request, settings: Settings, monitor: M
     return NEEDED if is_across else BETTER
 
 
-def _are_hopeless(
-    holdout: Holdout, choice: Choice, for_roles: Request, settings: Settings, nats: float
-) -> bool:
-    """Whether there are communities, and neither as many roles nor twice as many score clearly higher."""
-    probes = probes_for(holdout, "fast", are_roles=True)
-    if total(holdout.tally(probes, settings)).verdict != STRUCTURE:
-        return False
-    sizes = np.bincount(holdout.guess(probes, settings)[0].partition.labels)
-    n_communities = round(sizes.sum() ** 2 / (sizes @ sizes))  # in which crumbs hardly count
-    counts = {min(tuning.ROLE_COUNTS, key=lambda count: abs(count - n * n_communities)) for n in (1, 2)}
-    scores = (choice.score(for_roles.model, for_roles.settings._replace(n_roles=n)) for n in sorted(counts))
-    return all(each.nats < (1 + tuning.MARGIN) * nats for each in scores)
+def _likely_counts(holdout: Holdout, probes: list[Probe], settings: Settings) -> list[int]:
+    """About as many roles as there are communities, and twice as many."""
+    sizes = np.bincount(holdout.guess(probes, settings)[0].partition.labels, minlength=1)
+    n_communities = sizes.sum() ** 2 / max(sizes @ sizes, 1)  # in which crumbs hardly count
+    return sorted({min(tuning.ROLE_COUNTS, key=lambda count: abs(count - n * n_communities)) for n in (1, 2)})
 
 
 def _is_like_a_forest(holdout: Holdout) -> bool:

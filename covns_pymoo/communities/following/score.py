@@ -33,26 +33,32 @@ HIGHEST_POWER = 2.0
 
 
 class Score(NamedTuple):
-    """Each hidden edge's gain in log-probability, its share of their weight, and the number of its pair."""
+    """Each hidden edge's gain in log-probability, its weight, and the number of its pair."""
 
     gains: np.ndarray
-    shares: np.ndarray
+    weights: np.ndarray
     pairs: np.ndarray
 
     @property
     def nats(self) -> float:
-        return float(self.gains @ self.shares)
-
-    def resampled_shares(self, random: np.random.Generator) -> np.ndarray:
-        """The shares in a bootstrap sample of the pairs."""
-        shares = self.shares * random.poisson(size=self.pairs.max(initial=0) + 1)[self.pairs]
-        return shares / (shares.sum() or 1)
+        return float(self.gains @ self.weights / (self.weights.sum() or 1))
 
     def lead_over(self, other: "Score") -> float:
-        """By how many standard errors this is the better score. The edges of one pair err together."""
-        lead = self.nats - other.nats
-        errors = np.bincount(self.pairs, (self.gains - other.gains - lead) * self.shares)
-        return lead / max(float(np.sqrt(errors @ errors)), 1e-9)
+        """By how many standard errors this is the better score."""
+        return (self.nats - other.nats) / max(self.error_beside(other), 1e-9)
+
+    def error_beside(self, other: "Score") -> float:
+        """The standard error of the difference. The edges of one pair err together."""
+        surprises = self.gains - other.gains - (self.nats - other.nats)
+        errors = np.bincount(self.pairs, surprises * self.weights) / (self.weights.sum() or 1)
+        return float(np.sqrt(errors @ errors))
+
+
+def pooled(scores: Sequence[Score]) -> Score:
+    """Scores on different folds, as one."""
+    offsets = np.cumsum([0, *(each.pairs.max(initial=0) + 1 for each in scores)])
+    apart = [each._replace(pairs=each.pairs + offset) for each, offset in zip(scores, offsets, strict=False)]
+    return Score(*map(np.concatenate, zip(*apart, strict=True)))
 
 
 class _Pairs(NamedTuple):
@@ -75,7 +81,7 @@ class HiddenPairs:
         hidden = joined([each.hidden for each in self._by_sign]).renumbered(self._layout.node)
         low, high = np.sort([hidden.sources, hidden.targets], axis=0)
         self._pairs = np.unique(low * np.int64(series.n_nodes) + high, return_inverse=True)[1]
-        self._shares = hidden.weights / (hidden.weights.sum() or 1)
+        self._weights = hidden.weights
 
     def score(
         self, model: Model, weight_power: float, labels: Sequence[np.ndarray], by_fold: bool = False
@@ -106,7 +112,7 @@ class HiddenPairs:
         return self.score(model, settings.weight_power, labels, by_fold)
 
     def with_gains(self, gains: np.ndarray) -> Score:
-        return Score(gains, self._shares, self._pairs)
+        return Score(gains, self._weights, self._pairs)
 
     def _edges(self, weight_power: float) -> list[Edges]:
         """What the terms are fitted to."""

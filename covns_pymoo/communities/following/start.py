@@ -14,7 +14,7 @@ from scipy import sparse
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.evidence.blends import Blends
-from covns_pymoo.communities.evidence.descents import Partition, descended
+from covns_pymoo.communities.evidence.descents import Partition, descend_each, descended
 from covns_pymoo.communities.evidence.roles import RoleFinder
 from covns_pymoo.communities.following.counting import with_the_same_groups
 from covns_pymoo.communities.search.monitor import Monitor
@@ -22,7 +22,7 @@ from covns_pymoo.communities.search.run import SEARCHING, Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.kernels.communities.context import new_context
+from covns_pymoo.kernels.communities.context import Context, new_context
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.threads import alarm
 
@@ -48,11 +48,8 @@ class Start:
         left = [t for t in _coarse_to_fine(self._solved) if f"blend {t}" not in self._done]
 
         def solve(seed: int, t: int, halt: np.ndarray) -> Found:
-            task = self._task(t)
-            if task is None:
-                return {f"blend {t}": NO_PARTITION}
-            labels = descended(task, new_context(np.random.default_rng([seed, t]), halt))
-            return _as_found(t, task, labels, np.array([[1, task.score(labels)]]))
+            context = new_context(np.random.default_rng([seed, t]), halt)
+            return self._descended(t, context)
 
         def keep(_: int, found: Found) -> None:
             self._done |= found
@@ -94,6 +91,19 @@ class Start:
                     self._done |= _as_found(t, tasks[t], labels, curve)
             if search.interrupted:
                 raise KeyboardInterrupt
+
+    def _descended(self, t: int, context: Context) -> Found:
+        series = self._blends.series
+        if self._n_communities or series.objective.signed:
+            task = self._task(t)
+            if task is None:
+                return {f"blend {t}": NO_PARTITION}
+            labels = descended(task, context)
+            return _as_found(t, task, labels, np.array([[1, task.score(labels)]]))
+        blend, resolution = self._blends.of(t), self._blends.settings.resolution
+        [partition] = descend_each([blend], series, resolution, context)
+        score = partition.modularity(blend, series.directed, resolution)
+        return {f"blend {t}": np.array(partition), f"curve {t}": np.array([[1, score]])}
 
     def _found(self) -> list[int]:
         return [t for t in self._solved if f"blend {t}" in self._done]

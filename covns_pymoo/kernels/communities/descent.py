@@ -3,10 +3,11 @@
 After Traag, Waltman and van Eck (2019); the moves on the way back follow Rotta and Noack (2011).
 """
 
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 import numpy as np
-from numba import types
+from numba import config, types
 from numba.extending import lower_builtin, type_callable
 
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
@@ -16,7 +17,7 @@ from covns_pymoo.kernels.communities.node_moves import move_nodes, refine
 from covns_pymoo.kernels.communities.partition import contract, lift, lower
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.rules import fine, priced
-from covns_pymoo.kernels.jit import kernel
+from covns_pymoo.kernels.jit import is_cached, kernel
 from covns_pymoo.kernels.rng import uniform
 
 LEVEL_COST = 300  # the allocations of a level, however small it is
@@ -26,7 +27,22 @@ LEAST_PRICE = 1e-12  # of the full price, for a network with hardly any links
 
 def descend(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
     """Improve `labels` in place by at most `passes` trips up and down the levels, and return the gain."""
-    return descent_for(network)(network, labels, passes, context)
+    walk: Any = descent_for(network)
+    if walk is through_levels and not _is_walk_compiled():
+        walk = cast(
+            Any, walk
+        ).py_func  # the same steps, led from Python, which spares a first run its compilation
+    return walk(network, labels, passes, context)
+
+
+def _is_walk_compiled() -> bool:
+    """The moves of a longer search have it compiled, and call it often enough to gain by that."""
+    return config.DISABLE_JIT or bool(cast(Any, through_levels).signatures) or _was_walk_cached()
+
+
+@cache
+def _was_walk_cached() -> bool:
+    return is_cached(through_levels)
 
 
 def descent_for(network: Any) -> Any:
