@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from threading import TIMEOUT_MAX, Thread, Timer
+from threading import TIMEOUT_MAX, Event, Thread, Timer
 from typing import Any, TypeVar
 
 from covns_pymoo.errors import whole_number
@@ -17,6 +17,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 SLICE = 1 << 17  # numbers, which fit a core's cache and outweigh the cost of a call
+WATCH_SECONDS = 0.1
 
 _allowed: ContextVar[int | None] = ContextVar("allowed", default=None)
 
@@ -86,6 +87,33 @@ def map_threads(
     if errors:
         raise errors[0]
     return results
+
+
+def interruptibly(work: Callable[[], object], abort: Callable[[], None], watch: Callable[[], None]) -> None:
+    """Python takes signals only between kernel calls. So `work` gets a thread, and this one watches it."""
+    errors: list[BaseException] = []
+    has_ended = Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            has_ended.set()
+
+    if not started(Thread(target=guarded)):
+        work()
+        return
+    try:
+        while not has_ended.wait(WATCH_SECONDS):
+            watch()
+    except BaseException:
+        abort()
+        has_ended.wait()
+        raise
+    if errors:
+        raise errors[0]
 
 
 def started(thread: Thread) -> bool:

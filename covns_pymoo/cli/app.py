@@ -7,6 +7,7 @@ import sys
 import typer
 
 from covns_pymoo import __version__
+from covns_pymoo.cli import memory
 from covns_pymoo.cli.community_commands import detect, track
 from covns_pymoo.cli.experiment_commands import experiment, paper
 from covns_pymoo.cli.inspect_command import inspect
@@ -37,6 +38,7 @@ def _options(
     version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
 ) -> None:
     """Find the communities of a family of related graphs, and run multitasking experiments."""
+    memory.prepare()
 
 
 def main() -> None:
@@ -47,7 +49,8 @@ def main() -> None:
     if sys.stdout is None:  # it was closed before the program began
         sys.stdout = open(os.devnull, "w", encoding="utf-8")  # noqa: PTH123, SIM115
     try:
-        app(prog_name="covns")
+        with memory.needing(memory.FOR_THE_PROGRAM):
+            app(prog_name="covns")
     except InputError as error:
         hint = " (covns inspect shows how a file is read)" * isinstance(error, UnreadableError)
         print(f"error: {for_terminal(error)}{hint}", file=sys.stderr)

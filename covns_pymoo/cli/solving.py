@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
+from covns_pymoo.cli import memory
 from covns_pymoo.cli.printing import printing
 from covns_pymoo.cli.progress import progress_line
 from covns_pymoo.errors import InputError
@@ -59,14 +60,15 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     options = SearchOptions(transfer=not search.pop("no_transfer", False), encoding=encoding, **search)
     with progress_line() as show, allowing(options.n_jobs):
         show("Reading", None)
-        family = read_graphs(inputs, **reading, **goal.aim.reading())
+        with memory.needing(memory.need_of_files(input_files(inputs))):
+            family = read_graphs(inputs, **reading, **goal.aim.reading())
         attributes = given_attributes(family, about.nodes, about.label, encoding)
         graphs = goal.graphs(family)
         groups = about.known and labels_from(about.known, graphs, "--known", encoding)
         read = [*input_files(inputs), *filter(None, [about.known, about.nodes, goal.aim.fixed])]
         files = Output(where, list(graphs), read, options.init)
         monitor = Monitor(show, files.checkpoint, saved)
-        with exclusive(where.folder):
+        with exclusive(where.folder), memory.needing(memory.need_of_graphs(graphs.values())):
             found = goal.run(graphs, options, monitor)
             if attributes:
                 found.attributes = attributes
@@ -91,7 +93,8 @@ def _update(
     from covns_pymoo.graphs.family import input_files
     from covns_pymoo.graphs.groups import labels_from
 
-    with progress_line() as show, exclusive(where.folder):
+    need = memory.need_of_files([*input_files(inputs), where.folder / "state.npz"])
+    with progress_line() as show, exclusive(where.folder), memory.needing(need):
         show("Reading", None)
         found, monitor = load(where.folder), Monitor(show)
         found.graphs[0].edges()  # which a folder without a state refuses

@@ -1,4 +1,4 @@
-"""What an answer of `track` on correlations cannot vouch for, in plain words."""
+"""What an answer of `track` cannot vouch for, in plain words."""
 
 from statistics import median
 
@@ -17,6 +17,11 @@ def caution(found: Findings) -> str | None:
     """None where nothing in the answer is in such doubt."""
     if not found.tracks:
         return None
+    if found.verdict is None and found.settings.get("time_limit") and not found.interrupted:
+        return (
+            "the time limit ended before hidden edges could choose the settings or test the groups, "
+            "so these may be noise; allow more time"
+        )
     return (_of_bare_matrices if found.tracks.has_echo else _of_short_windows)(found, found.tracks)
 
 

@@ -216,6 +216,16 @@ class Findings:
         tallies = self._tallies_of_track() if self.tracks else self.tallies_of_detect(range(len(self)))
         return [tallies.get(k) for k in range(len(self))]
 
+    @property
+    def tallies_to_write(self) -> list[Tally | None] | None:
+        """None if Ctrl-C or a time limit came before them, since writing would then have to make them.
+
+        :meta private:
+        """
+        assert self.tracks is not None
+        was_cut_short = self.interrupted or (self.settings.get("time_limit") and not self.tracks.tallies)
+        return None if was_cut_short else self.tallies
+
     @cached_property
     def kinds(self) -> PerGraph[int]:
         """For each graph, the number of its kind. Layers of different kinds follow different partitions.

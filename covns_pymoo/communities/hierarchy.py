@@ -19,8 +19,9 @@ from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.workers import Workers
+from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.problems.community import CommunityDetection
 
@@ -55,48 +56,56 @@ class Hierarchy:
         self._nodes, self._codes = number_nodes(graphs)
 
     def grow(self, options: SearchOptions, monitor: Monitor) -> None:
-        """Add levels. Each may take half of what is left of a time limit. Ctrl-C passes through."""
-        deadline = time.time() + (options.time_limit or math.inf)
-        if self._is_auto and self._is_free:
-            self._undo_chance(options)
-        settled = [np.zeros(graph.n_nodes, bool) for graph in self.graphs]
-        while len(self.levels) < (DEEPEST if self._is_auto else int(self._aim.depth)):
-            monitor.show(SPLITTING.format(len(self.levels)), None)
-            above = self.levels[-1]
-            below = self._split(self._pieces(settled, options), options, (deadline - time.time()) / 2)
-            for done, ours, theirs in zip(settled, below, above, strict=True):
-                if len(ours):
-                    done |= np.bincount(ours)[ours] == np.bincount(theirs)[theirs]
-            if self._is_auto and all(done.all() for done in settled):
-                break
-            self.levels.append(below)
+        """Add levels. Each may take half of what is left of a time limit. Ctrl-C passes through.
 
-    def _undo_chance(self, options: SearchOptions) -> None:
+        With "auto", a level whose test on hidden edges does not fit in that time is left out.
+        """
+        deadline = time.time() + (options.time_limit or math.inf)
+        workers = Workers(options.n_jobs, deadline=deadline)
+        settled = [np.zeros(graph.n_nodes, bool) for graph in self.graphs]
+        try:
+            if self._is_auto and self._is_free:
+                self._undo_chance(options.seed, workers.for_a_share(1 / 2))
+            while len(self.levels) < (DEEPEST if self._is_auto else int(self._aim.depth)):
+                monitor.show(SPLITTING.format(len(self.levels)), None)
+                pieces = self._pieces(settled, options.seed, workers.for_a_share(1 / 2))
+                above, below = self.levels[-1], self._split(pieces, options, (deadline - time.time()) / 2)
+                for done, ours, theirs in zip(settled, below, above, strict=True):
+                    if len(ours):
+                        done |= np.bincount(ours)[ours] == np.bincount(theirs)[theirs]
+                if self._is_auto and all(done.all() for done in settled):
+                    break
+                self.levels.append(below)
+        except Overtime:
+            warn(f"the time limit ended the search for levels at depth {len(self.levels)}; there may be more")
+
+    def _undo_chance(self, seed: int, workers: Workers) -> None:
         """A graph in which hidden edges rule out any structure stays whole."""
-        for k, verdict in enumerate(self._verdicts(self.graphs, options)):
+        for k, verdict in enumerate(self._verdicts(self.graphs, seed, workers)):
             if verdict == NO_STRUCTURE:
                 alone = np.arange(1, self.graphs[k].n_nodes + 1)
                 alone[np.concatenate(self.graphs[k].edges()[:2])] = 0
                 self.levels[0][k] = standardize(alone)
 
-    def _verdicts(self, graphs: Sequence[Graph], options: SearchOptions) -> list[str | None]:
+    def _verdicts(self, graphs: Sequence[Graph], seed: int, workers: Workers) -> list[str | None]:
         verdicts: list[str | None] = [None] * len(graphs)
         for directed in (False, True):
+            workers.check_the_time()
             own = [k for k, graph in enumerate(graphs) if graph.directed == directed]
             alike, codes = [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own]
             series = as_series(alike, codes, self._aim.instance)
-            tallies = Holdout(series, options.seed, Workers(options.n_jobs)).tally_graphs(
-                Settings(), range(len(series))
-            )
+            tallies = Holdout(series, seed, workers).tally_graphs(Settings(), range(len(series)))
             for at, tally in zip(series.positions, tallies, strict=True):
                 verdicts[own[at]] = tally.verdict
         return verdicts
 
-    def _pieces(self, settled: list[np.ndarray], options: SearchOptions) -> list[list[Piece]]:
+    def _pieces(self, settled: list[np.ndarray], seed: int, workers: Workers) -> list[list[Piece]]:
         """The communities to split. Those of one id are related, and are listed together."""
         ids = carry_ids(self._codes, self.levels[-1], len(self._nodes))
         found: list[tuple[int, Piece]] = []
         for k, graph in enumerate(self.graphs):
+            if self._is_auto:
+                workers.check_the_time()
             order = np.argsort(ids[k], kind="stable")
             arcs, starts = graph.matrix[order][:, order], np.unique(ids[k][order], return_index=True)[1]
             for start, end in zip(starts, [*starts[1:], len(order)], strict=False):
@@ -108,7 +117,7 @@ class Hierarchy:
                     if problem := self._problem(part, k, members):
                         found.append((ids[k][members[0]], Piece(k, members, problem)))
         if self._is_auto:
-            verdicts = self._verdicts([piece.problem.graph for _, piece in found], options)
+            verdicts = self._verdicts([piece.problem.graph for _, piece in found], seed, workers)
             found = [each for each, verdict in zip(found, verdicts, strict=True) if verdict == STRUCTURE]
         related = defaultdict(list)
         for community, piece in found:

@@ -68,12 +68,11 @@ USUAL_ABSENCE = 0.1
 # Work, by effort
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}
 ROLE_ATTEMPTS = {"fast": 4, "normal": 8, "thorough": 30}
-SETTLING_SWEEPS = {"fast": 10, "normal": 30, "thorough": 100}
+SETTLING_SWEEPS = {"fast": 8, "normal": 20, "thorough": 60}
 COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}
 REFIT_EVERY = 5
 RERUN_SWEEPS = 10
-QUIET_ROUNDS = {"fast": 1, "normal": 2, "thorough": 10}
-REGROUP_EVERY = {"fast": 2, "normal": 3, "thorough": 5}
+QUIET_SWEEPS = {"fast": 4, "normal": 10, "thorough": 20}
 RUNS = {"fast": 3, "normal": 7, "thorough": 15}
 REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
 HIDDEN_EDGES = {"fast": 1500, "normal": 4000, "thorough": 12_000}

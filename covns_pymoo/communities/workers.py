@@ -83,6 +83,11 @@ class Workers:
     def until(self, deadline: float) -> "Workers":
         return replace(self, deadline=deadline)
 
+    def for_a_share(self, share: float) -> "Workers":
+        """With that share of the time that is left."""
+        now = time.time()
+        return self.until(now + share * (self.deadline - now))
+
     def locally(self) -> "Workers":
         return replace(self, cluster=None)
 

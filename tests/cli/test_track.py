@@ -83,6 +83,7 @@ def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
         CONTACTS / "teams.csv",
     ]  # which makes it search the blends
     stored, store = [], checkpoint.store
+    monkeypatch.setattr("covns_pymoo.communities.tuning.AGREED", 2)  # so that there is a consensus
 
     def keeping(path, inputs, state):
         store(path, inputs, state)

@@ -13,7 +13,7 @@ from benchmarks import known_groups
 from benchmarks.following_scores import changes
 from benchmarks.planted import RECIPES, planted
 from covns_pymoo import InputError, detect, track
-from covns_pymoo.communities.following import jobs
+from covns_pymoo.communities import workers
 from covns_pymoo.communities.following.consensus import voted
 from covns_pymoo.communities.following.reruns import resampled
 from covns_pymoo.communities.search.monitor import Monitor
@@ -107,6 +107,11 @@ def test_a_seed_gives_one_answer_on_any_threads_and_on_a_cluster():
     with distributed.LocalCluster(n_workers=2, processes=False, **local) as cluster:
         assert same(first, follow(graphs, scheduler=cluster.scheduler_address))
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 7
+        alone = sum(worker.state.executed_count for worker in cluster.workers.values())
+        quick = follow(graphs, replicates=0, scheduler=cluster.scheduler_address)
+        assert follow(graphs, replicates=0).to_frame().equals(quick.to_frame())
+        n_trials = len(quick.tracks.chosen.trials["coupling"])
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= alone + n_trials
 
 
 def test_the_number_of_replicates_changes_only_the_confidence():
@@ -143,7 +148,7 @@ def test_replicates_that_a_time_limit_overtakes_are_left_out_and_that_is_said(mo
         if doing.startswith("Running on resampled") and done >= 2 / 5:
             clock.skipped = 1e9
 
-    monkeypatch.setattr(jobs, "time", clock)
+    monkeypatch.setattr(workers, "time", clock)
     monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
     follow(clear_graphs(3), time_limit=1000, n_jobs=1).save(tmp_path)
     assert "Only 2 of 5 replicates finished" in (tmp_path / "report.html").read_text()

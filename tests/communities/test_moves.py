@@ -81,7 +81,7 @@ def test_differences_do_not_depend_on_the_order_of_the_layers(planted):
 
 def comes_back(answer, *others):
     witnesses = [Lineage(answer.timeline, rows) for rows in others]
-    return recurrence(answer, [(each, np.ones(len(answer.entry_ids))) for each in witnesses])
+    return recurrence(answer, witnesses, lambda each: (each, np.ones(len(answer.entry_ids))))
 
 
 def test_a_move_comes_back_within_a_step_and_only_to_the_same_community():

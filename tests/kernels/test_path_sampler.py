@@ -11,7 +11,9 @@ from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.model.edges import edges_of
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Chain, Star
-from covns_pymoo.kernels.communities.path_sampler import Chances, Limits, Scores, sweep
+from covns_pymoo.communities.model.steps.redraw import redrawn
+from covns_pymoo.kernels.communities.path_sampler import Limits, Posterior, Scores
+from covns_pymoo.kernels.communities.tree_draw import Chances
 from tests.communities.families import random_matrices
 
 REWARD, PENALTY = 0.7, 0.9
@@ -59,9 +61,10 @@ class Toy:
         scores = Scores(REWARD * each_cell, PENALTY * each_cell, totals[None])
         arrive = ARRIVE / ARRIVE[: self.k].sum()
         chances = Chances(SHARE[groups.group], STAY[groups.group], arrive[groups.group], 0.0)
-        networks, stream = [edges.network] * 2, np.array([1], np.uint64)
+        posterior = Posterior(edges.network, edges.network, trees, groups.cells, scores, chances, limits)
+        random = np.random.default_rng(1)
         for _ in range(40_000):
-            sweep(*networks, trees, groups.cells, scores, chances, limits, labels, 0.0 * labels, stream)
+            labels = redrawn(posterior, labels, 0.0 * labels, random)
             yield tuple(labels)
 
     def distance(self, draws, states):
@@ -88,7 +91,7 @@ class Toy:
 )
 def test_sweeps_visit_labellings_as_often_as_the_model_says(kind, directed, listed, k, stretch):
     toy = Toy(kind, directed, listed, k)
-    draws = toy.draws(np.arange(len(toy.slots), dtype=np.int32) % k, toy.layout.trees, Limits(16, stretch))
+    draws = toy.draws(np.arange(len(toy.slots), dtype=np.int32) % k, toy.layout.trees, Limits(16, stretch, 1))
     assert toy.distance(draws, product(range(k), repeat=len(toy.slots))) < 0.04
 
 
@@ -97,5 +100,22 @@ def test_with_pruned_candidates_a_path_is_drawn_exactly_among_the_groups_that_pu
     pulls = sum((W[0, 1:] / W[W > 0].mean()) ** 2 for W in toy.definition[0])
     weakest, *kept = np.argsort(pulls)
     only_node_0 = toy.layout.trees._replace(starts=toy.layout.trees.starts[:2])
-    draws = toy.draws(np.array([weakest, 0, 1, 2] * 2, np.int32), only_node_0, Limits(2, 24))
+    draws = toy.draws(np.array([weakest, 0, 1, 2] * 2, np.int32), only_node_0, Limits(2, 24, 1))
     assert toy.distance(draws, [(a, 0, 1, 2, b, 0, 1, 2) for a, b in product(kept, repeat=2)]) < 0.02
+
+
+def test_two_nodes_that_have_only_each_other_still_agree_when_drawn_in_batches():
+    """Drawn from one state, each would take the other's old label, and they would swap for ever."""
+    pairs = Graph.from_edges(np.arange(0, 4000, 2), np.arange(1, 4000, 2), nodes=range(4000), directed=False)
+    layout = Chain(as_series([pairs] * 2, [np.arange(4000)] * 2), 0.5)
+    [edges] = edges_of(layout, layout.series.scaled(1))
+    labels, random = (layout.node % 2).astype(np.int32), np.random.default_rng(1)
+    groups, each_cell = Groups(layout, labels), np.ones(4)
+    scores = Scores(20 * each_cell[None], 0 * each_cell[None], np.zeros((1, 4, 2)))
+    chances = Chances(each_cell / 2, each_cell / 2, each_cell / 2, 0.0)
+    posterior = Posterior(
+        *[edges.network] * 2, layout.trees, groups.cells, scores, chances, Limits(16, 24, 125)
+    )
+    for _ in range(3):
+        labels = redrawn(posterior, labels, 0.0 * labels, random)
+    assert np.array_equal(labels[::2], labels[1::2])

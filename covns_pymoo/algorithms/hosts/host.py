@@ -2,13 +2,12 @@
 
 import math
 import time
-from threading import Timer
 from typing import Protocol
 
 from covns_pymoo.algorithms.demes.plain import Order
 from covns_pymoo.algorithms.demes.race import TaskDeme
 from covns_pymoo.operators.migration import Report
-from covns_pymoo.threads import map_threads
+from covns_pymoo.threads import alarm, map_threads
 
 
 class Host(Protocol):
@@ -56,18 +55,9 @@ class ThreadHost:
                 self._seconds[k] = max(1e-6, (time.thread_time() - start) * threads)
 
         deadline = min((order.deadline for order in orders.values()), default=math.inf)
-        alarm = Timer(min(deadline - time.time(), 1e6), self._ring, [deadline])
-        if deadline < math.inf:
-            alarm.start()
-        try:
+        with alarm(deadline, lambda: self.interrupt(at_once=False)):
             map_threads(work, jobs, self.n_jobs, abort=lambda: self.interrupt(at_once=True))
-        finally:
-            alarm.cancel()
         return {k: reports[k] for k in orders}
-
-    def _ring(self, deadline: float) -> None:
-        if deadline - time.time() < 1:
-            self.interrupt(at_once=False)
 
     def interrupt(self, at_once: bool) -> None:
         for deme in self._demes:

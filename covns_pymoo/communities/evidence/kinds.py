@@ -22,6 +22,7 @@ from covns_pymoo.communities.evidence.row_blocks import RowBlocks
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally, total
 from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.communities.workers import Workers
 from covns_pymoo.threads import map_threads
 
 DIRECTIONS = 12  # eigenvectors
@@ -58,7 +59,7 @@ def _cut(holdout: Holdout) -> np.ndarray:
         if len(members) < 2:
             continue
         part = holdout.on(holdout.series.of_graphs(members))
-        sides = _proposed_sides(part.series)
+        sides = _proposed_sides(part.series, holdout.workers)
         if _Trial(part, sides, n_edges=np.bincount(sides, part.series.sizes).min()).may_differ(0, 1):
             kinds[members[sides == 1]] = kinds.max() + 1
             waiting += [members[sides == 0], members[sides == 1]]
@@ -76,6 +77,10 @@ class _Contrast(NamedTuple):
         """By how many standard errors the other's lift is under `ALIKE` of their own."""
         error = math.hypot(tuning.ALIKE * self.own.lift_error, self.other.lift_error)
         return (tuning.ALIKE * self.own.lift - self.other.lift) / error
+
+    @property
+    def leans_to_the_other(self) -> bool:
+        return self.other.verdict == STRUCTURE and self.lead < tuning.DECISIVE
 
     @property
     def is_clear(self) -> bool:
@@ -130,11 +135,17 @@ class _Trial:
         return kinds
 
     def _are_apart(self, a: int, b: int) -> bool:
-        """Whether each has groups that the other lacks, and no layer lies between them, as in a drift."""
-        layers = self._contrasts(a, b) + self._contrasts(b, a)
-        by_chance = math.sqrt(2 * math.log(len(layers)))
-        is_none_between = min(each.lead for each in layers) > -by_chance
-        return self._pooled(a, b).is_clear and self._pooled(b, a).is_clear and is_none_between
+        """Whether each has groups that the other lacks, and no layer lies between them.
+
+        In a drift, each has a layer that shows the other's groups too, and not clearly less than `ALIKE`.
+        """
+        sides = self._contrasts(a, b), self._contrasts(b, a)
+        by_chance = math.sqrt(2 * math.log(sum(map(len, sides))))
+        is_one_between = any(each.lead < -by_chance for side in sides for each in side)
+        is_a_drift = all(any(each.leans_to_the_other for each in side) for side in sides)
+        return (
+            self._pooled(a, b).is_clear and self._pooled(b, a).is_clear and not (is_one_between or is_a_drift)
+        )
 
     def _contrasts(self, own: int, other: int) -> list[_Contrast]:
         members = np.flatnonzero(self._kinds == own)
@@ -157,9 +168,9 @@ def _among_the_nodes_of(holdout: Holdout, kind: int) -> Holdout:
     )
 
 
-def _proposed_sides(series: Series) -> np.ndarray:
+def _proposed_sides(series: Series, workers: Workers) -> np.ndarray:
     """0 or 1 for each layer: the best cut along the first principal component of their loads."""
-    loads = _loads(series)
+    loads = _loads(series, workers)
     places = np.linalg.svd(loads - loads.mean(axis=0), full_matrices=False)[0][:, 0]
     order, counts = np.argsort(places, kind="stable"), np.arange(1, len(series))
     variance_between = np.cumsum(places[order])[:-1] ** 2 / (counts * counts[::-1])
@@ -168,13 +179,13 @@ def _proposed_sides(series: Series) -> np.ndarray:
     return sides
 
 
-def _loads(series: Series) -> np.ndarray:
+def _loads(series: Series, workers: Workers) -> np.ndarray:
     """A row of length 1 for each layer: its modularity matrix, between the leading directions of the sum."""
     layers = series.scaled(tuning.SCORING_POWER)
-    directions = _leading_directions(_modularity_matrix(joined(layers), series.n_nodes))
+    directions = _leading_directions(_modularity_matrix(joined(layers), series.n_nodes, workers))
 
     def load(ties: Ties) -> np.ndarray:
-        return (directions.T @ (_modularity_matrix(ties, series.n_nodes) @ directions)).ravel()
+        return (directions.T @ (_modularity_matrix(ties, series.n_nodes, workers) @ directions)).ravel()
 
     loads = np.array(map_threads(load, layers, series.useful_threads))
     return loads / (np.linalg.norm(loads, axis=1, keepdims=True) + 1e-300)
@@ -192,13 +203,14 @@ def _leading_directions(matrix: LinearOperator) -> np.ndarray:
         return np.eye(n_nodes, count)
 
 
-def _modularity_matrix(ties: Ties, n_nodes: int) -> LinearOperator:
+def _modularity_matrix(ties: Ties, n_nodes: int, workers: Workers) -> LinearOperator:
     """The links less what the degrees predict, whichever way they run."""
     links = RowBlocks(ties.links(n_nodes))
     degrees = [np.add(*ties.of_sign(sign).strengths(n_nodes, directed=True)) for sign in (1, -1)]
     friends, foes = (own / math.sqrt(own.sum() or 1) for own in degrees)
 
     def times(vectors: np.ndarray) -> np.ndarray:
+        workers.check_the_time()
         expected = np.multiply.outer(friends, friends @ vectors) - np.multiply.outer(foes, foes @ vectors)
         return links @ vectors - expected
 

@@ -131,7 +131,7 @@ class Choice:
     def _try_the_other_order(self) -> bool:
         """Take it if it is clearly better. Gives whether either of the two is."""
         first, other = self._best, self._best._replace(ordered=not self._best.ordered)
-        if all(self._beside_the_best(each).is_far_worse for each in self._likeliest_couplings(other)):
+        if first.ordered and self._are_hopeless(other):
             return True
         self._best = other
         try:
@@ -146,11 +146,10 @@ class Choice:
             self._climb_all(self._request.free)
         return abs(lead) >= tuning.DECISIVE
 
-    def _likeliest_couplings(self, settings: Settings) -> list[Settings]:
-        """For the other order. At one coupling, a layer borrows far more than a snapshot does."""
-        if "coupling" not in self._request.free:
-            return [settings]
-        return [settings, settings._replace(coupling=tuning.COUPLINGS[-1 if settings.ordered else 0])]
+    def _are_hopeless(self, layers: Settings) -> bool:
+        """At one coupling a layer borrows far more than a snapshot does, so the lowest is tried too."""
+        lowest = [layers._replace(coupling=tuning.COUPLINGS[0])] * ("coupling" in self._request.free)
+        return all(self._beside_the_best(each).is_far_worse for each in [*lowest, layers])
 
     def _climb_all(self, free: Collection[str]) -> None:
         """Each setting in turn, and the others again whenever one has made a difference."""

@@ -1,7 +1,6 @@
 """The course of `track`: plan, run, run again for a consensus, and replicate."""
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -49,25 +48,23 @@ class Course:
         return self._first
 
     def run(self, workers: Workers, init: Init) -> None:
-        """Of the time until the workers' deadline, the replicates get at least a third."""
-        began = time.time()
-
-        def until(share: float) -> Workers:
-            return workers.until(began + share * (workers.deadline - began))
-
-        plan = self.planner.make(until(0.25 if self._n_replicates else 0.4))
+        """Each stage has a share of the time that is left. A tenth stays for assessing the answer."""
+        workers = workers.for_a_share(0.9)
+        plan = self.planner.make(workers.for_a_share(0.4))
         if not plan.series.sizes.any():
             return
-        self.first.follow(until(0.5 if self._n_replicates else 0.9), init)
+        self.first.follow(workers.for_a_share(0.5 if self._n_replicates else 1), init)
         if self._n_replicates:
             reruns = Reruns(plan, self._options, init)
             if self.first.may_regroup:
-                self._agree(reruns, for_runs=until(0.55), for_the_consensus=until(0.65))
+                self._agree(reruns, workers.for_a_share(0.4))
             self._replicates.run(reruns, workers)
 
-    def _agree(self, reruns: Reruns, for_runs: Workers, for_the_consensus: Workers) -> None:
+    def _agree(self, reruns: Reruns, workers: Workers) -> None:
         """Unless the first few runs agree, let several vote, and draw the paths once more from there."""
-        own = self.first.paths().labels
+        if workers.is_late:
+            return
+        own, for_runs = self.first.paths().labels, workers.for_a_share(0.7)
         for n_runs in (tuning.RUNS["fast"], tuning.RUNS[self._options.effort]):
             others = Jobs(Reruns.on_all_edges, range(1, n_runs), AGREEING, self._monitor)
             others.run(reruns, for_runs)
@@ -75,7 +72,7 @@ class Course:
                 return
         if len(others.results) > 1:
             last = Run(reruns.plan, self._options, self._monitor, "consensus")
-            last.refine(voted(reruns.plan.series, [own, *others.results]), for_the_consensus.deadline)
+            last.refine(voted(reruns.plan.series, [own, *others.results]), workers.deadline)
             self._last = last
 
     def answer(self) -> Paths:

@@ -136,7 +136,7 @@ class Planner:
     def _find_kinds(self) -> list[int]:
         self._monitor.show(CHOOSING, None)
         series = sorted_by_structure(self._whole)
-        kinds = find_kinds(holdout_for(series, FOLD_SEED, self._workers))
+        kinds = find_kinds(holdout_for(series, FOLD_SEED, self._workers.for_a_share(1 / 4)))
         kind_at = dict(zip(series.positions, kinds, strict=True))
         return [kind_at[k] for k in self._whole.positions]
 
@@ -174,7 +174,10 @@ class Planner:
     def _weigh_layers(self, name: str) -> None:
         def decide() -> list[float]:
             series = self._weighing._replace(layers=()).applied(self._whole)
-            holdout, usual = Holdout(series, FOLD_SEED, self._workers), self._request.settings
+            holdout, usual = (
+                Holdout(series, FOLD_SEED, self._workers.for_a_share(1 / 2)),
+                self._request.settings,
+            )
             wider = [usual._replace(coupling=WIDE_COUPLING)] * ("coupling" in self._request.free)
             probes = probes_for(holdout, self._options.effort, bool(usual.n_roles))
             return layer_factors(holdout, probes, [usual, *wider])
@@ -194,7 +197,7 @@ class Planner:
 
     def _screen(self, holdout: Holdout) -> list[int]:
         chosen = self.plan.chosen
-        if has_structure_throughout(holdout, chosen.settings):
+        if self._workers.deadline == math.inf and has_structure_throughout(holdout, chosen.settings):
             return []
         self.tallies = holdout.tally_graphs(chosen.settings, range(len(self._whole)))
         return graphs_of_noise(holdout, chosen.settings, self.tallies, str(chosen.verdict))

@@ -1,7 +1,6 @@
 """One run under a plan: solve the blends, then draw the paths."""
 
 import math
-import time
 
 import numpy as np
 
@@ -39,6 +38,7 @@ class Run:
         self._effort = "thorough" if options.time_limit else options.effort
         self._n_samples = n_samples or tuning.COUNTED_SWEEPS[self._effort]
         self._sampler: Sampler | None = None
+        self._final: Paths | None = None
         start = RoleStart if self._settings.n_roles else Start
         blends = Blends(self._series, self._settings, tuning.START_SPACING)
         self.start = start(blends, plan.request.n_communities, monitor.done)
@@ -57,7 +57,7 @@ class Run:
         if not self._series.sizes.any():
             return
         options, done = self._options, self._monitor.done
-        for_the_start = workers.locally().until((time.time() + workers.deadline) / 2)
+        for_the_start = workers.locally().for_a_share(1 / 2)
         if not self._settings.n_roles and self._search_pays(init):
             self.start.search(options, for_the_start, init, tuning.EPOCHS[self._effort], self._monitor)
         else:
@@ -75,16 +75,12 @@ class Run:
 
     def _draw(self, start: np.ndarray, regroups: bool, deadline: float) -> None:
         layout, effort = self._kind(self._series, self._settings.coupling), self._effort
-        sweeps = Sweeps(
-            settling=tuning.SETTLING_SWEEPS[effort],
-            counted=self._n_samples,
-            in_a_round=tuning.REGROUP_EVERY[effort],
-            quiet_rounds=tuning.QUIET_ROUNDS[effort],
-            regroups=regroups,
-        )
-        self._first_labels = start
+        quiet = tuning.QUIET_SWEEPS[effort] if regroups else None
+        sweeps = Sweeps(tuning.SETTLING_SWEEPS[effort], self._n_samples, quiet)
+        self._first_labels, self._final = start, None
         self._sampler = Sampler(layout, self._plan.request.model, self._settings, start, self._options.seed)
         self._sampler.run(sweeps, self._monitor, self._name, deadline)
+        self._final = self.paths()
 
     def _search_pays(self, init: Init) -> bool:
         """Elsewhere one descent starts the paths as well as a search does, and much sooner."""
@@ -95,6 +91,8 @@ class Run:
 
     def paths(self) -> Paths:
         """The answer for the listed nodes of the plan's series."""
+        if self._final is not None:
+            return self._final
         if not self._series.sizes.any():
             return Paths(np.empty(0, np.int32), np.empty(0), np.empty(0))
         slack = self._series.slack if self._settings.ordered else 0

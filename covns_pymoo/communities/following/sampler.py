@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,6 @@ from covns_pymoo.errors import InputError
 
 FOLLOWING = "Following each node (Ctrl-C keeps the best so far)"
 NEGLIGIBLE = 0.01  # of the labels that a sweep draws anew
-STILL_FALLING = 0.8  # of the last round's changes
 
 
 class Sweeps(NamedTuple):
@@ -31,17 +30,13 @@ class Sweeps(NamedTuple):
     Attributes:
         settling: The most sweeps that let the labels settle.
         counted: The sweeps after those, each of which is a sample.
-        in_a_round: The settling sweeps of a round.
-        quiet_rounds: So many in a row end the settling. In a quiet one whole groups hardly change, and
-            about as many labels change as in the one before.
-        regroups: Whether each round tries to change whole groups.
+        quiet: If given, each settling sweep also tries to change whole groups, and the settling ends once
+            so many in a row have found next to nothing.
     """
 
     settling: int
     counted: int
-    in_a_round: int = 1
-    quiet_rounds: float = math.inf
-    regroups: bool = False
+    quiet: int | None = None
 
 
 class Sampler:
@@ -61,7 +56,6 @@ class Sampler:
         self.samples: list[np.ndarray] = []
         self._visits = np.zeros(len(self.labels))
         self._n_sweeps = self._n_quiet = 0
-        self._changes = math.inf  # of labels, at the end of the last round
         self._fit: Fit | None = None
 
     @property
@@ -74,10 +68,14 @@ class Sampler:
         The monitor keeps the chain under `name`, and it goes on from there.
         """
         self._restore(monitor.done, name)
-        began = time.time()
-        while not (self.samples or self._has_settled(sweeps) or time.time() > (began + deadline) / 2):
-            self._settle(sweeps)
+        halfway = (time.time() + deadline) / 2
+
+        def may_go_on() -> bool:
             monitor.show(FOLLOWING, self._n_sweeps / (sweeps.settling + sweeps.counted))
+            return time.time() < halfway
+
+        while not (self.samples or self._has_settled(sweeps)) and may_go_on():
+            self._settle(sweeps, may_go_on)
             monitor.keep(lambda: self._store(monitor.done, name))
         while len(self.samples) < sweeps.counted and not (self.samples and time.time() > deadline):
             self._sample()
@@ -91,17 +89,13 @@ class Sampler:
         del self._parts, self._fit  # which are most of a run's memory
 
     def _has_settled(self, sweeps: Sweeps) -> bool:
-        return self._n_sweeps >= sweeps.settling or self._n_quiet >= sweeps.quiet_rounds
+        return self._n_sweeps >= sweeps.settling or self._n_quiet == sweeps.quiet
 
-    def _settle(self, sweeps: Sweeps) -> None:
-        ends_a_round = (self._n_sweeps + 1) % sweeps.in_a_round == 0
-        steps = [step for step in self._steps if step.samples or (ends_a_round and sweeps.regroups)]
-        changes = self._sweep(steps, keeps_rates=False)
-        if ends_a_round:
-            redrawn = sum(count for step, count in zip(steps, changes, strict=True) if step.samples)
-            regrouped = sum(changes) - redrawn
-            is_quiet = regrouped <= NEGLIGIBLE * redrawn and redrawn >= STILL_FALLING * self._changes
-            self._n_quiet, self._changes = (self._n_quiet + 1) * is_quiet, redrawn
+    def _settle(self, sweeps: Sweeps, may_regroup: Callable[[], bool]) -> None:
+        steps = (step for step in self._steps if step.samples or (sweeps.quiet and may_regroup()))
+        redrawn, regrouped = self._sweep(steps, keeps_rates=False)
+        is_quiet = regrouped <= NEGLIGIBLE * redrawn
+        self._n_quiet = self._n_quiet + 1 if is_quiet else 0
 
     @property
     def _is_due_to_fit(self) -> bool:
@@ -112,19 +106,19 @@ class Sampler:
         listed = self.listed_labels
         self.samples.append(listed.astype(np.min_scalar_type(listed.max())))
 
-    def _sweep(self, steps: Sequence[Step], keeps_rates: bool) -> list[int]:
-        """Take the steps, and give the number of labels that each has changed."""
+    def _sweep(self, steps: Iterable[Step], keeps_rates: bool) -> tuple[int, int]:
+        """Take the steps. Gives how many labels those that sample have changed, and how many the others."""
         random = np.random.default_rng([self._seed, self._n_sweeps])
         fit: Fit | None = None
-        changes = []
+        changes = {True: 0, False: 0}
         for step in steps:
             fit = fit or self._fitted(keeps_rates)
             labels = _checked(step, step.take(fit, random), self.labels)
-            changes.append(int(np.count_nonzero(labels != self.labels)))
-            if changes[-1]:
+            if n_changed := int(np.count_nonzero(labels != self.labels)):
+                changes[bool(step.samples)] += n_changed
                 self.labels, fit = labels, None
         self._n_sweeps += 1
-        return changes
+        return changes[True], changes[False]
 
     def _fitted(self, keeps_rates: bool) -> Fit:
         groups = Groups(self._layout, self.labels)
@@ -137,14 +131,14 @@ class Sampler:
         """Put the chain among what is done, so that later stages carry it too. No other state is needed."""
         done[f"{name} labels"], done[f"{name} visits"] = self.labels, self._visits.copy()
         done[f"{name} samples"], done[f"{name} sweeps"] = np.array(self.samples), np.array(self._n_sweeps)
-        done[f"{name} settling"] = np.array([self._n_quiet, self._changes])
+        done[f"{name} quiet sweeps"] = np.array(self._n_quiet)
         return {}
 
     def _restore(self, done: State, name: str) -> None:
         if f"{name} labels" in done:
             self.labels, self._visits = done[f"{name} labels"], done[f"{name} visits"]
             self.samples, self._n_sweeps = list(done[f"{name} samples"]), int(done[f"{name} sweeps"])
-            self._n_quiet, self._changes = done.get(f"{name} settling", (0, math.inf))
+            self._n_quiet = int(done.get(f"{name} quiet sweeps", 0))
 
 
 def _parts(layout: Layout, model: Model, settings: Settings) -> Parts:

@@ -77,7 +77,7 @@ class HiddenPairs:
         nodes = [series.nodes[probe.graph] for probe in probes]
         self._layout = Layout(replace(series, ties=ties, nodes=nodes, layers=None, counts=None, kinds=None))
         self._seen_edges: dict[float, list[Edges]] = {}
-        self._by_sign = [self._pairs_of_sign(sign) for sign in series.signs]
+        self._by_sign = [self._pairs_of_sign(sign) for sign in self._layout.series.signs]
         hidden = joined([each.hidden for each in self._by_sign]).renumbered(self._layout.node)
         low, high = np.sort([hidden.sources, hidden.targets], axis=0)
         self._pairs = np.unique(low * np.int64(series.n_nodes) + high, return_inverse=True)[1]

@@ -50,6 +50,17 @@ class Edges:
     def _ties(self) -> Ties:
         return self._layout.ties(self._graphs).of_sign(self.sign)
 
+    def ties_from(self, slots: slice) -> Ties:
+        """The links from those slots to later ones.
+
+        :meta private:
+        """
+        starts = self.links.indptr[slots.start : slots.stop + 1]
+        sources = np.repeat(np.arange(slots.start, slots.stop, dtype=np.int32), np.diff(starts))
+        own = slice(starts[0], starts[-1])
+        ties = Ties(sources, self.links.indices[own], self.links.data[own])
+        return ties.take(ties.sources < ties.targets)
+
     def arcs(self) -> sparse.csr_array:
         """The weight from each slot to each. Half of an undirected edge runs either way."""
         if not self.directed:

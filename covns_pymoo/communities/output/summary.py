@@ -67,7 +67,7 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
 def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -> dict[str, Any]:
     """Add what `track` found to each graph's entry, and give the keys of the whole family."""
     moves = np.bincount(found.timeline.entries.graph[found.lineage.moves.entry], minlength=len(found))
-    tallies = [None] * len(found) if found.interrupted else found.tallies
+    tallies = found.tallies_to_write or [None] * len(found)
     for k, (entry, tally) in enumerate(zip(graphs, tallies, strict=True)):
         if tracks.kinds and any(tracks.kinds):
             entry["kind"] = tracks.kinds[k]

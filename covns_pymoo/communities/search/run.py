@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from copy import deepcopy
 from typing import Any, Self
 
@@ -25,7 +24,7 @@ from covns_pymoo.operators.search import compile_kernels, is_compiled
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_algorithm
-from covns_pymoo.threads import count_jobs
+from covns_pymoo.threads import count_jobs, interruptibly
 
 COMPILING = "Compiling the search, which only the first run has to do"
 SEARCHING = "Searching (Ctrl-C keeps the best so far)"
@@ -45,7 +44,7 @@ class Search:
         init: Sequence[np.ndarray | None] | None = None,
         epochs: int | None = None,
     ) -> None:
-        self.epochs = epochs
+        self.epochs, self._monitor = epochs, Monitor()
         self.problem, self.options, self.interrupted = MultiTask(problems), options, False
         self.init = [None if x is None else completed(x) for x in init or [None] * len(problems)]
         self.algorithm = _configured(options, self.init)
@@ -58,12 +57,13 @@ class Search:
 
     def run(self, monitor: Monitor) -> Self:
         """Search to the end, or until Ctrl-C, which sets `interrupted`."""
+        self._monitor = monitor
         monitor.show(*((COMPILING, None) if self.needs_compiling else (SEARCHING, 0)))
         with self:
             self.restore(monitor.resume())
             try:
                 while self.step():
-                    monitor.show(SEARCHING, min(1.0, self.algorithm.termination.perc))
+                    self._show()
                     monitor.keep(self.state)
             except KeyboardInterrupt:
                 self.interrupted = True
@@ -92,29 +92,25 @@ class Search:
         self.algorithm.setup(self.problem, seed=seed, termination=termination)
         if self.needs_compiling or seconds:
             self._compile()
-        self._worker = ThreadPoolExecutor(1)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._worker.shutdown(wait=False)
         if isinstance(self.algorithm, CoVNS):
             self.algorithm.host.close()
 
     def step(self) -> bool:
         """Run an epoch and say whether more is to come. After Ctrl-C, `labels` is the best so far."""
         if self.algorithm.has_next():
-            # Python takes signals only between kernel calls, so this thread makes none.
-            epoch = self._worker.submit(self.algorithm.next)
-            try:
-                while not wait([epoch], timeout=0.2).done:
-                    pass
-            except KeyboardInterrupt:
-                if isinstance(self.algorithm, CoVNS):
-                    self.algorithm.host.interrupt(at_once=True)
-                wait([epoch])
-                raise
-            epoch.result()
+            interruptibly(self.algorithm.next, self._interrupt, self._show)
         return self.algorithm.has_next()
+
+    def _show(self) -> None:
+        """Also during an epoch, which the monitor may end by an exception."""
+        self._monitor.show(SEARCHING, min(1.0, self.algorithm.termination.perc))
+
+    def _interrupt(self) -> None:
+        if isinstance(self.algorithm, CoVNS):
+            self.algorithm.host.interrupt(at_once=True)
 
     def labels(self) -> list[np.ndarray]:
         """Each graph's best partition so far, made sound and connected whatever the algorithm."""

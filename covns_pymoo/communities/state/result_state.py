@@ -75,7 +75,7 @@ def _record_of_tracks(found: Findings, tracks: Tracks) -> dict[str, Any]:
         "has_echo": tracks.has_echo,
         "replicates": tracks.n_replicates,
         "stability": tracks.confidence.stability,
-        "tallies": None if found.interrupted else found.tallies,
+        "tallies": found.tallies_to_write,
     }
 
 

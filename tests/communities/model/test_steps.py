@@ -19,10 +19,10 @@ from tests.communities.families import SMALL, one_run
 MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
 
 
-def drawn_from(graphs, start, kind=Chain, sweeps=(30, 20, 3)):
+def drawn_from(graphs, start, kind=Chain, sweeps=(20, 20, 8)):
     series = as_series(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
     sampler = Sampler(kind(series, 0.7), Model(), Settings(0.7), start[:, series.codes].ravel(), 1)
-    sampler.run(Sweeps(*sweeps), None, Monitor())
+    sampler.run(Sweeps(*sweeps), Monitor())
     return likeliest(sampler.samples).reshape(len(graphs), -1), series.codes
 
 
@@ -66,5 +66,5 @@ def test_a_few_sweeps_find_a_short_split_anywhere_in_a_long_series(first):
         sizes = np.bincount(groups)[list(dict.fromkeys(groups))]
         chances = np.where(np.eye(len(sizes)), 10 / sizes, 0.01)
         graphs.append(Graph(nx.to_numpy_array(nx.stochastic_block_model(sizes.tolist(), chances, seed=t))))
-    found, nodes = drawn_from(graphs, start, sweeps=(10, 5, 2))
+    found, nodes = drawn_from(graphs, start, sweeps=(10, 5, 5))
     assert worst_ari(found, truth[:, nodes]) > 0.9

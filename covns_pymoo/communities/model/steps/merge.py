@@ -1,11 +1,9 @@
 """Merging two groups, for as long as they act as one."""
 
-from functools import reduce
-from operator import add
-
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.threads import map_slices
@@ -33,12 +31,13 @@ class Merge:
 def _closest_pairs(fit: Fit) -> list[tuple[int, int]]:
     """Pairs of groups, by the modularity that merging would gain in the graphs where it gains any."""
     groups, edges = fit.groups, fit.edges[0]
-    n_slots, n_groups = len(groups.cell), groups.labels.max() + 1
-    members = sparse.csr_array(
-        (np.ones(n_slots), groups.cell, np.arange(n_slots + 1)), (n_slots, len(groups.group))
-    )
-    in_parts = map_slices(lambda rows: members[rows].T.tocsr() @ edges.links[rows] @ members, n_slots)
-    between = sparse.triu(reduce(add, in_parts), 1, format="coo")
+    n_groups = groups.labels.max() + 1
+
+    def between_cells(slots: slice) -> Ties:
+        return edges.ties_from(slots).renumbered(groups.cell).summed()
+
+    links = joined(map_slices(between_cells, len(groups.cell))).links(len(groups.group))
+    between = sparse.triu(links, 1, format="coo")
     out, into = (groups.sum_by_cell(side) for side in edges.strengths.T)
     a, b = between.row, between.col
     gains = edges.sign * (between.data - edges.resolution * (out[a] * into[b] + into[a] * out[b]))

@@ -1,14 +1,10 @@
 """Splitting a group, for as long as its parts keep apart."""
 
-from functools import reduce
-from operator import add
-
 import numpy as np
-from scipy import sparse
 
 from covns_pymoo.communities.compare.scores import places_of
-from covns_pymoo.communities.evidence.descents import PASSES, as_network
-from covns_pymoo.communities.evidence.ties import Ties
+from covns_pymoo.communities.evidence.descents import as_network
+from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.kernels.communities.context import new_context
@@ -64,18 +60,18 @@ class _Members:
     def __init__(self, fit: Fit, stretch_of_slot: np.ndarray) -> None:
         edges, layout = fit.edges[0], fit.layout
         keys, member = np.unique(stretch_of_slot * layout.series.n_nodes + layout.node, return_inverse=True)
+        member = member.astype(np.int32)
         self.stretch, self.node = np.divmod(keys, layout.series.n_nodes)
         self.group_of_stretch = np.zeros(self.stretch[-1] + 1, np.int64)
         self.group_of_stretch[stretch_of_slot] = fit.groups.labels
 
-        def inside(rows: slice) -> sparse.csr_array:
-            links = edges.links[rows].tocoo()
-            ties = Ties(links.row + rows.start, links.col, links.data)
-            ties = ties.take(stretch_of_slot[ties.sources] == stretch_of_slot[ties.targets])
-            sources, targets, weights = ties.renumbered(member)
-            return sparse.csr_array((weights, (sources, targets)), (len(keys), len(keys)))
+        def inside(rows: slice) -> Ties:
+            ties = edges.ties_from(rows)
+            return ties.take(stretch_of_slot[ties.sources] == stretch_of_slot[ties.targets]).renumbered(
+                member
+            )
 
-        self.links = reduce(add, map_slices(inside, len(member)))
+        self.links = joined(map_slices(inside, len(member))).links(len(keys))
 
         totals = edges.totals[layout.graph]
         summed = np.column_stack([np.bincount(member, side * np.sqrt(totals)) for side in edges.strengths.T])
@@ -100,7 +96,7 @@ def _parts(members: _Members, random: np.random.Generator) -> np.ndarray:
     def solve(at: int) -> np.ndarray:
         own = slice(shares[at][0], shares[at][-1] + 1)
         labels = singletons(len(shares[at]))
-        descend(as_network(members.links[own, own], members.strengths[own]), labels, PASSES, contexts[at])
+        descend(as_network(members.links[own, own], members.strengths[own]), labels, 1, contexts[at])
         return own.start + labels
 
     return np.concatenate(map_threads(solve, range(len(shares))))

@@ -13,7 +13,7 @@ class Step(Protocol):
 
     Attributes:
         samples: True if it draws from the posterior, and then it is taken in every sweep. Other steps are
-            taken now and then while the labels settle.
+            taken only while the labels settle.
     """
 
     samples: bool

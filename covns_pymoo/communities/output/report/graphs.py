@@ -29,7 +29,7 @@ def each_graph(found: Findings, summary: dict[str, Any]) -> dict[str, Any]:
 
 def _tallies(found: Findings) -> dict[int, Tally]:
     if found.tracks:
-        return {k: tally for k, tally in enumerate(found.tallies) if tally}
+        return {k: tally for k, tally in enumerate(found.tallies_to_write or ()) if tally}
     return dict(sorted(found.tallies_of_detect(evenly_spaced(found.timeline.followed, MOST_TESTED)).items()))
 
 

@@ -1,0 +1,95 @@
+"""Threads, deadlines and clusters change when an answer comes, and never what it is."""
+
+import math
+import threading
+import time
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+from benchmarks.planted import Recipe, planted
+from covns_pymoo import GuessWarning, detect, track
+from covns_pymoo.communities.evidence.guessing import Guesser
+from covns_pymoo.communities.evidence.row_blocks import RowBlocks
+from covns_pymoo.communities.evidence.ties import Ties
+from covns_pymoo.communities.following.start import Start
+from covns_pymoo.communities.workers import Overtime, Workers
+from tests.communities.families import SMALL
+
+GIVEN = {"coupling": 0.5, "resolution": 1, "ordered": True, "effort": "fast", "seed": 1}
+
+
+@pytest.mark.parametrize("ordered", [True, False])
+def test_shared_sweeps_give_one_answer_on_any_number_of_threads(ordered):
+    graphs, _ = planted(Recipe(mixing=0.5, n_nodes=4000, n_graphs=8), 1)
+    one, *others = (track(graphs, **GIVEN | {"ordered": ordered}, replicates=0, n_jobs=n) for n in (1, 2, 5))
+    assert 0 < np.mean(one.node_confidence[0] < 1) < 1
+    for other in others:
+        assert other.to_frame().equals(one.to_frame())
+
+
+def test_work_that_a_deadline_overtakes_is_halted_and_not_kept():
+    def work(shared, item, halt):
+        while item and not halt[0]:
+            time.sleep(0.01)
+        return item
+
+    kept = {}
+    with pytest.raises(Overtime):
+        Workers(1, deadline=time.time() + 0.5).run(work, None, [0, 1, 0], kept.__setitem__)
+    assert kept == {0: 0}
+    assert Workers(2, deadline=math.inf).map(work, None, [0, 0]) == [0, 0]
+
+
+@pytest.mark.parametrize("asked", [{}, {"n_communities": 3}, {"coupling": 0}, {"ordered": False}])
+def test_without_time_one_blend_is_solved_and_the_doubt_is_said(asked, monkeypatch, tmp_path):
+    graphs, _ = planted(SMALL, 1)
+    track(graphs, time_limit=1e-6, seed=1, **asked)
+    solved, descended, solve = [], Start._descended, Guesser.solve
+    monkeypatch.setattr(Start, "_descended", lambda *given: solved.append("blend") or descended(*given))
+    monkeypatch.setattr(Guesser, "solve", lambda *given: solved.append("trial") or solve(*given))
+    monkeypatch.setattr("covns_pymoo.communities.tracking.warm_up", lambda *_: None)
+    with pytest.warns(GuessWarning, match="time limit ended before hidden edges"):
+        found = track(graphs, time_limit=1e-6, seed=1, **asked)
+    found.save(tmp_path)
+    assert solved == ["blend"] and found.verdict is None
+    assert "time limit ended" in (tmp_path / "report.html").read_text()
+    assert max(found.n_communities) <= asked.get("n_communities", 50)
+    assert np.isfinite(found.evidence).all()
+
+
+def test_levels_that_there_was_no_time_to_test_are_left_out_and_that_is_said():
+    with pytest.warns(GuessWarning, match="time limit ended the search for levels"):
+        assert not detect(planted(SMALL, 1)[0], depth="auto", time_limit=1e-6, seed=1).lower_levels
+
+
+@pytest.mark.parametrize("command", [track, detect])
+def test_a_system_without_room_for_a_thread_gives_the_same_answer(command, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    graphs, _ = planted(SMALL, 1)
+    usual = command(graphs, effort="fast", seed=1, n_jobs=2)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert command(graphs, effort="fast", seed=1, n_jobs=2).membership == usual.membership
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 5), st.integers(6, 9), st.integers(-2, 2), st.booleans()), max_size=40)
+)
+def test_ties_are_summed_as_scipy_sums_them(edges):
+    low, high, weights, is_reversed = np.array(edges, int).reshape(-1, 4).T
+    ties = Ties(np.where(is_reversed, high, low), np.where(is_reversed, low, high), 1.0 * weights)
+    arcs = sparse.coo_array((ties.weights, ties[:2]), (12, 12)).toarray()
+    links, summed = ties.links(12), ties.summed()
+    assert np.array_equal(links.toarray(), arcs + arcs.T) and links.nnz == np.count_nonzero(arcs + arcs.T)
+    assert np.array_equal(sparse.coo_array((summed.weights, summed[:2]), (12, 12)).toarray(), arcs)
+    assert summed.size == len(set(zip(*ties[:2], strict=True)))
+
+
+def test_a_product_in_blocks_is_that_of_the_whole():
+    matrix = sparse.random_array((1000, 900), density=0.7, format="csr", rng=1)
+    assert np.array_equal(RowBlocks(matrix) @ np.ones((900, 2)), matrix @ np.ones((900, 2)))
