@@ -99,6 +99,8 @@ def _update(
         found, monitor = load(where.folder), Monitor(show)
         found.graphs[0].edges()  # which a folder without a state refuses
         refuse_other_settings(found, goal, reading, search)
+        if "time_limit" in search:
+            print("note: an update follows only a few graphs, and has no time limit", file=sys.stderr)
         options = {name: value for name, value in reading.items() if name in OPEN_OPTIONS}
         later = found.updated(
             inputs, revise, monitor, search.get("n_jobs"), options, about.nodes, about.label

@@ -2,11 +2,11 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,8 +14,8 @@ from scipy import sparse
 from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.evidence.holdout import Holdout
-from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.following.choice import Choice
 from covns_pymoo.communities.following.plan import FOLD_SEED
 from covns_pymoo.communities.following.request import Request
@@ -33,7 +33,7 @@ from covns_pymoo.communities.workers import workers_at
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.attributes.values import given_attributes
 from covns_pymoo.graphs.correlations import are_correlations
-from covns_pymoo.graphs.family import Family, read_graphs
+from covns_pymoo.graphs.family import Family, read_family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn, within
 from covns_pymoo.graphs.reading.options import Reading
@@ -136,21 +136,49 @@ def detect(
         KeyboardInterrupt: On Ctrl-C. Once the search has begun, its `found` holds the best so far.
     """
     aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
-    return solve(Detection(resolution, aim), graphs, locals())
-
-
-def solve(goal: Any, graphs: Any, arguments: Mapping[str, Any]) -> Communities:
-    """Read, and run `goal`. A public function's `arguments` become its option objects by name."""
-    search, reading = (
-        {name: arguments[name] for name in kind.__match_args__ if arguments.get(name) is not None}
-        for kind in (SearchOptions, Reading)
+    options = SearchOptions.of_those_given(
+        seed=seed,
+        effort=effort,
+        time_limit=time_limit,
+        n_jobs=n_jobs,
+        transfer=transfer,
+        algorithm=algorithm,
+        init=init,
+        scheduler=scheduler,
     )
-    options = SearchOptions(**search)
-    if are_correlations(graphs):
+    reading = Reading(
+        directed=directed,
+        columns=columns,
+        weight=weight,
+        by=by,
+        window=window,
+        step=step,
+        cumulative=False if cumulative is None else cumulative,
+        end=end,
+        origin=origin,
+        since=since,
+        until=until,
+        drop_self_loops=False if drop_self_loops is None else drop_self_loops,
+    )
+    return solve(Detection(resolution, aim), Input(graphs, reading, nodes, label), options)
+
+
+class Input(NamedTuple):
+    """The graphs as they were given, how to read them, and what tells of their nodes."""
+
+    graphs: Any
+    reading: Reading
+    nodes: Any
+    label: str | None
+
+
+def solve(goal: Any, given: Input, options: SearchOptions) -> Communities:
+    """Read, and run `goal`, which is a `Detection` or a `Tracking`."""
+    if are_correlations(given.graphs):
         goal = replace(goal, aim=goal.aim.for_correlations())
     with allowing(options.n_jobs):
-        family = read_graphs(graphs, **reading, **goal.aim.reading())
-        attributes = given_attributes(family, arguments["nodes"], arguments["label"])
+        family = read_family(given.graphs, replace(given.reading, **goal.aim.reading()))
+        attributes = given_attributes(family, given.nodes, given.label)
         found = goal.run(goal.graphs(family), options, Monitor())
     if attributes:
         found.attributes = attributes

@@ -15,13 +15,14 @@ from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, 
 from covns_pymoo.communities.description import Description, describe
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.echo import holdout_for
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.evidence.kinds import find_kinds
 from covns_pymoo.communities.evidence.numbering import (
     by_first_appearance,
     numbered_by_structure,
     sorted_by_structure,
 )
-from covns_pymoo.communities.evidence.series import Series, as_series
+from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import Tally
 from covns_pymoo.communities.evidence.verdicts import tally_each
 from covns_pymoo.communities.evidence.weighing import Weighing

@@ -12,8 +12,8 @@ import numpy as np
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.evidence.blends import Settings
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.evidence.holdout import Holdout
-from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, STRUCTURE
 from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor

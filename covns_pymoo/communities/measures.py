@@ -12,9 +12,9 @@ from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.moves import NONE
 from covns_pymoo.communities.compare.scores import count_pairs
 from covns_pymoo.communities.compare.usual import usual_ids
-from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.ties import Ties
 
 MOST_NODES = 20_000  # in a table of nodes by nodes, which then takes 3 GiB
 

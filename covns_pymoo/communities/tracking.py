@@ -15,7 +15,7 @@ from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.confidence import assess
-from covns_pymoo.communities.detection import among, named_graphs, solve
+from covns_pymoo.communities.detection import Input, among, named_graphs, solve
 from covns_pymoo.communities.evidence.descents import Partition
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.windows import Layered, by_window
@@ -43,6 +43,7 @@ from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.graphs.reading.doubts.columns import times_are_unused
+from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.problems.objectives import Objective
 from covns_pymoo.threads import one_blas_thread
 
@@ -146,7 +147,31 @@ def track(
     """
     aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
     goal = Tracking(aim, coupling, resolution, weight_power, ordered, model, memory, replicates, by)
-    found = solve(goal, graphs, locals())
+    options = SearchOptions.of_those_given(
+        seed=seed,
+        effort=effort,
+        time_limit=time_limit,
+        n_jobs=n_jobs,
+        transfer=transfer,
+        algorithm=algorithm,
+        init=init,
+        scheduler=scheduler,
+    )
+    reading = Reading(
+        directed=directed,
+        columns=columns,
+        weight=weight,
+        by=by,
+        window=window,
+        step=step,
+        cumulative=False if cumulative is None else cumulative,
+        end=end,
+        origin=origin,
+        since=since,
+        until=until,
+        drop_self_loops=False if drop_self_loops is None else drop_self_loops,
+    )
+    found = solve(goal, Input(graphs, reading, nodes, label), options)
     if found.tracks and found.tracks.chosen.is_order_assumed:
         warn(assumed_order(found.settings["ordered"], "ordered=True or ordered=False"))
     if words := caution(found):
@@ -179,57 +204,64 @@ class Tracking(Arguments):
 
     @one_blas_thread()
     def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
-        names, listed, given_start = list(graphs), list(graphs.values()), options.start(graphs)
-        layers = graphs.layers if isinstance(graphs, Layered) else {}
-        monitor.begin(graphs, options, given_start, self.record() | _digests(layers))
-        codes = number_nodes(listed)[1]
+        given_start, codes = options.start(graphs), number_nodes(list(graphs.values()))[1]
+        monitor.begin(graphs, options, given_start, self.record() | _digests(_layers(graphs)))
         began = time.time()
         series, request, carries_over = self._prepare(graphs, options, first_format(monitor))
         if monitor.format == 1:
             upgrade_track(monitor, request, series, codes)
         seconds_left = (options.time_limit or math.inf) - (time.time() - began)
-        replicates = tuning.REPLICATES[options.effort] if self.replicates is None else int(self.replicates)
-        course, interrupted = Course(series, request, replicates, options, monitor), False
+
+        course, interrupted = Course(series, request, self._n_replicates(options), options, monitor), False
         with workers_at(options.scheduler, options.n_jobs) as workers:
-            warm_up(series, bool(options.time_limit), monitor)
+            warm_up(series, bool(options.time_limit), monitor)  # which a time limit does not count
             try:
                 course.run(workers.until(time.time() + seconds_left), _init(series, codes, given_start))
             except KeyboardInterrupt:
                 interrupted = True
-        plan = course.planner.plan
-        kinds = plan.kinds(len(names))
+        return self._result(graphs, options, course, carries_over, interrupted)
+
+    def _n_replicates(self, options: SearchOptions) -> int:
+        return tuning.REPLICATES[options.effort] if self.replicates is None else int(self.replicates)
+
+    def _result(
+        self, graphs: Family, options: SearchOptions, course: Course, carries_over: bool, interrupted: bool
+    ) -> Communities:
+        names, listed, plan = list(graphs), list(graphs.values()), course.planner.plan
+        kinds, resolution = plan.kinds(len(names)), plan.chosen.settings.resolution
         timeline = Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered, kinds)
-        assessed = assess(course, timeline)
-        labels, resolution = assessed.lineage.ids, plan.chosen.settings.resolution
-        used = self._used(plan, list(layers), carries_over) | {
-            "replicates": replicates,
-            "window": as_json(graphs.reading.window),
-        }
+        lineage, confidence, n_replicates = assess(course, timeline)
+
         tallies = dict(zip(plan.whole.positions, course.planner.tallies or (), strict=False))
         tracks = Tracks(
-            assessed.confidence,
-            assessed.n_replicates,
+            confidence,
+            n_replicates,
             plan.chosen,
             [tallies.get(k) for k in range(len(listed))] if tallies else None,
             plan.weighing,
             carries_over,
             plan.roles_predict_better,
             kinds,
-            series.has_echo,
+            plan.whole.has_echo,
         )
+        settings = (
+            options.record() | self.aim.record() | self._used(plan, list(_layers(graphs)), carries_over)
+        )
+        settings |= {"replicates": self._n_replicates(options), "window": as_json(graphs.reading.window)}
+        modularity = [
+            modularity_of(graph, labels, resolution, self.objective)
+            for graph, labels in zip(listed, lineage.ids, strict=True)
+        ]
         return Communities(
             graphs,
-            labels,
-            [
-                modularity_of(graph, own, resolution, self.objective)
-                for graph, own in zip(listed, labels, strict=True)
-            ],
+            lineage.ids,
+            modularity,
             goal=self,
-            lineage=assessed.lineage,
+            lineage=lineage,
             resolution=[resolution] * len(listed),
             **among(len(listed), plan.whole.positions, course.first.start),
             seed=options.seed,
-            settings=options.record() | self.aim.record() | used,
+            settings=settings,
             interrupted=interrupted,
             n_jobs=options.n_jobs,
             tracks=tracks,
@@ -267,6 +299,10 @@ class Tracking(Arguments):
             raise InputError(
                 f"n_communities {count} cannot be met: only {series.n_nodes:,} nodes have an edge to another"
             )
+
+
+def _layers(graphs: Family) -> dict[str, list[Graph]]:
+    return graphs.layers if isinstance(graphs, Layered) else {}
 
 
 def _digests(layers: dict[str, list[Graph]]) -> dict[str, Any]:

@@ -141,6 +141,12 @@ def read_graphs(
         split_names=split_names,
         normalize_names=normalize_names,
     )
+    return read_family(inputs, reading)
+
+
+def read_family(inputs: Any, reading: Reading) -> Family:
+    """`read_graphs`, with its options as one object."""
+    window, two_mode = reading.window, reading.two_mode
     family = Family()
     sources: list[list[str]] = []
     for source_graphs in read_inputs(inputs, reading):
@@ -161,7 +167,7 @@ def read_graphs(
     else:
         warn_of_mismatches(family, sources)
         if len(sources) == len(family):
-            doubt_order(list(map(str, family)), day_first)
+            doubt_order(list(map(str, family)), reading.day_first)
     if len(set(family.series.values())) == 1:
         family.series = dict.fromkeys(family, "")
     return family

@@ -21,6 +21,7 @@ from covns_pymoo.graphs.arcs import (
     without_rounding,
 )
 from covns_pymoo.graphs.samples import Sample
+from covns_pymoo.graphs.ties import Ties
 
 NodeData = Mapping[Hashable, Mapping[Any, Any]]  # by node, and then by attribute
 
@@ -284,24 +285,23 @@ class Graph:
         """Whether any edge has a weight other than 1."""
         return self._extent != (1, 1)
 
-    def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def edges(self) -> Ties:
         """List the edges, each undirected one once.
 
         Returns:
             Three arrays: the sources and the targets, as positions in ``nodes``, and the weights.
         """
-        sources, targets, weights = self.cells()
-        kept = np.ones(len(sources), bool) if self._directed else sources <= targets
-        return sources[kept], targets[kept], weights[kept]
+        cells = self.cells()
+        return cells.take(self._directed | (cells.sources <= cells.targets))
 
-    def cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def cells(self) -> Ties:
         """The row, the column and the weight of each cell of the matrix. They must not be changed.
 
         :meta private:
         """
         arcs = self._matrix
         rows = np.repeat(np.arange(self.n_nodes, dtype=arcs.indices.dtype), np.diff(arcs.indptr))
-        return rows, arcs.indices, arcs.data
+        return Ties(rows, arcs.indices, arcs.data)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self  # pymoo copies problems freely, and nothing here can change

@@ -32,6 +32,7 @@ class Recording:
     def autocorrelation(self) -> float:
         """That of the median series, from one row to the next."""
         centred = np.nan_to_num(_centred(self.values))
+        centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)  # or squares could overflow
         squares = np.sum(centred**2, axis=0)
         products = np.sum(centred[1:] * centred[:-1], axis=0)
         return float(np.median(products[squares > 0] / squares[squares > 0])) if squares.any() else 0.0

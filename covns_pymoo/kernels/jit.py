@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -47,6 +47,12 @@ def step(function: F) -> F:
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
     )
+
+
+def either_way(function: Any) -> Any:
+    """A function that stays plain Python, and that kernels take in as a part of themselves."""
+    overload(function, inline="always", strict=False)(wraps(function)(lambda *_: function))
+    return function
 
 
 def unless_none(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -9,10 +9,10 @@ from numba import config
 
 from covns_pymoo.kernels.communities.batch_moves import move_in_batches, new_batch
 from covns_pymoo.kernels.communities.context import Context, sweep_cost
+from covns_pymoo.kernels.communities.levels import walk_with
 from covns_pymoo.kernels.communities.network import Network, community_strengths
 from covns_pymoo.kernels.communities.node_moves import move_nodes, refine_among, tally_of, visiting_order
-from covns_pymoo.kernels.communities.partition import gather, grouped, lower, singletons
-from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.partition import gather, grouped, singletons
 from covns_pymoo.kernels.turns import new_clock
 from covns_pymoo.threads import allowed_threads, map_threads, shares_of
 
@@ -29,28 +29,12 @@ def first_descent(network: Network, passes: int, context: Context) -> np.ndarray
     """Labels after at most `passes`. The first begins as Louvain's method does, without refinement."""
     labels = singletons(len(network.strengths))
     _move(network, labels, context)
+    way_up, way_back = walk_with(_move, _refine, _contract)
     for index in range(passes):
-        if _pass(network, labels, context, refines=index > 0) < PROMISING:
+        levels, _ = way_up(network, labels, index > 0, context)
+        if way_back(levels, context) < PROMISING:
             break
     return labels
-
-
-def _pass(network: Network, labels: np.ndarray, context: Context, refines: bool) -> float:
-    """Solve the levels above this one, and give what moves gained on the way back."""
-    count = renumber(labels)
-    if count == len(labels) or context.halt[0]:
-        return 0.0
-    blocks = _refine(network, labels, count, context) if refines else labels.copy()
-    if (n_blocks := renumber(blocks)) == len(labels):
-        blocks, n_blocks = labels.copy(), count
-    if context.halt[0]:
-        return 0.0
-    coarse, coarse_labels = _contract(network, blocks, n_blocks), lower(labels, blocks, n_blocks)
-    context.work[0] += sweep_cost(network)
-    _move(coarse, coarse_labels, context)
-    gain = _pass(coarse, coarse_labels, context, refines=True)
-    coarse_labels.take(blocks, out=labels)
-    return gain + _move(network, labels, context)
 
 
 def _threads(network: Network) -> int:
@@ -71,9 +55,9 @@ def _move(network: Network, labels: np.ndarray, context: Context) -> float:
     return float(batch.gain[0])
 
 
-def _refine(network: Network, labels: np.ndarray, count: int, context: Context) -> np.ndarray:
+def _refine(network: Network, labels: np.ndarray, context: Context) -> np.ndarray:
     order, blocks = visiting_order(len(labels), context.stream), singletons(len(labels))
-    totals, order = community_strengths(network, blocks), order[grouped(labels[order], count)]
+    totals, order = community_strengths(network, blocks), order[grouped(labels[order], int(labels.max()) + 1)]
     shares = shares_of(order, labels, _threads(network))
     map_threads(lambda nodes: refine_among(network, labels, nodes, blocks, totals, context), shares)
     context.work[0] += sweep_cost(network)

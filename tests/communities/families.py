@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.planted import Recipe
 from covns_pymoo import Graph, track
-from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.evidence.from_graphs import as_series
 
 SMALL = Recipe(0.55, 0.96, n_groups=4, n_graphs=8, n_nodes=200)
 one_run = partial(track, replicates=0)  # for tests of the model, which replicates would only slow down

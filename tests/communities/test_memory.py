@@ -7,8 +7,8 @@ from benchmarks.following_families import load
 from benchmarks.following_scores import mean_ami
 from benchmarks.planted import Recipe, planted
 from covns_pymoo import Graph, InputError, read_graphs, track
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.evidence.memory import novelty
-from covns_pymoo.communities.evidence.series import as_series
 from covns_pymoo.communities.evidence.windows import new_edges
 from tests.communities.families import SMALL, as_dicts, one_run
 

@@ -14,9 +14,9 @@ from benchmarks.planted import Recipe, planted
 from covns_pymoo import GuessWarning, detect, track
 from covns_pymoo.communities.evidence.guessing import Guesser
 from covns_pymoo.communities.evidence.row_blocks import RowBlocks
-from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.following.start import Start
 from covns_pymoo.communities.workers import Overtime, Workers
+from covns_pymoo.graphs.ties import Ties
 from tests.communities.families import SMALL
 
 GIVEN = {"coupling": 0.5, "resolution": 1, "ordered": True, "effort": "fast", "seed": 1}

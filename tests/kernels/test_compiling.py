@@ -6,8 +6,13 @@ import sys
 import time
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pytest
 
+from covns_pymoo import CommunityDetection
+from covns_pymoo.kernels.communities.context import new_context
+from covns_pymoo.kernels.communities.descent import through_levels
 from covns_pymoo.kernels.communities.warm_up import compile_parts
 from covns_pymoo.kernels.helper import compiling
 from covns_pymoo.threads import allowing
@@ -25,7 +30,7 @@ def kernels():
     return {each.__name__: len(each.signatures) for each in found if each.targetoptions.get("nogil")}
 
 detect("examples/family", effort="fast", seed=1)
-assert (kernels()["shake"], kernels()["anneal"], kernels()["through_levels"]) == (0, 0, 1), kernels()
+assert (kernels()["shake"], kernels()["anneal"], kernels()["quality"]) == (0, 0, 1), kernels()
 detect("examples/family", time_limit=0.2, seed=1)
 detect(1 - search.np.eye(600), effort="fast", seed=1)
 compile_parts(True)
@@ -36,6 +41,15 @@ assert kernels()["shake"] == kernels()["move_in_batches"] == max(kernels().value
 def test_a_run_needs_only_its_own_kernels_and_one_signature_of_each():
     done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=Path(__file__).parents[2], capture_output=True)
     assert done.returncode == 0, done.stderr.decode()[-3000:]
+
+
+def test_a_descent_that_python_leads_is_the_compiled_one():
+    network = CommunityDetection(nx.gnm_random_graph(300, 900, seed=1)).network
+    outcomes = []
+    for walk in (through_levels, through_levels.py_func):
+        labels, context = np.arange(300, dtype=np.int32), new_context(np.random.default_rng(1))
+        outcomes.append((walk(network, labels, 3, context), labels.tolist(), context.work[0]))
+    assert outcomes[0] == outcomes[1] and len(set(labels)) < 30
 
 
 def leave_a_mark(path):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from covns_pymoo import Graph
-from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.model.edges import edges_of
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Chain, Star

@@ -13,7 +13,7 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.graphs.ties import Ties, joined
 
 ALWAYS_BLENDED = 5  # the nearest graphs, however many edges they have
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.ties import Ties, side_by_side
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.ties import Ties, side_by_side
 from covns_pymoo.kernels.communities.context import Context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.network import Network

@@ -16,8 +16,8 @@ from covns_pymoo.communities.evidence.descents import descend_each
 from covns_pymoo.communities.evidence.holdout import Holdout, spread_probes, testable_sizes
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, total
-from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.workers import Overtime, Workers
+from covns_pymoo.graphs.ties import Ties
 from covns_pymoo.kernels.communities.context import new_context
 
 PROBED_GRAPHS = 3

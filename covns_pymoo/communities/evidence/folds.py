@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.graphs.ties import Ties, joined
 
 NEGLIGIBLE = 0.2  # of the mean weight of an edge
 ALWAYS_LISTED = 120  # nodes whose pairs are taken one by one

@@ -11,7 +11,7 @@ from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.roles import RoleFinder, Roles
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import Guess
-from covns_pymoo.communities.evidence.ties import Ties
+from covns_pymoo.graphs.ties import Ties
 from covns_pymoo.kernels.communities.context import new_context
 
 BATCH_EDGES = 60_000  # small graphs are solved side by side, up to this many edges in one call

@@ -21,8 +21,8 @@ from covns_pymoo.communities.evidence.numbering import by_first_appearance
 from covns_pymoo.communities.evidence.row_blocks import RowBlocks
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Tally, total
-from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.workers import Workers
+from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.threads import map_threads
 
 DIRECTIONS = 12  # eigenvectors

@@ -15,7 +15,7 @@ from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.tally import STRUCTURE, Guess, tally, total
-from covns_pymoo.communities.evidence.ties import Ties, joined
+from covns_pymoo.graphs.ties import Ties, joined
 
 FEWEST_TIES = 20  # inside groups, and between them, to compare how they repeat
 NEWTON_STEPS = 8

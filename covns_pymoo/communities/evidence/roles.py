@@ -11,7 +11,7 @@ from scipy import sparse
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.row_blocks import RowBlocks
-from covns_pymoo.communities.evidence.ties import Ties
+from covns_pymoo.graphs.ties import Ties
 
 POWER_STEPS = 10
 SPARE_VECTORS = 4  # beyond those that are used, so that the iteration converges sooner

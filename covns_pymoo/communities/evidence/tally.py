@@ -14,7 +14,7 @@ import numpy as np
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.descents import Partition
 from covns_pymoo.communities.evidence.folds import Folds, strongest
-from covns_pymoo.communities.evidence.ties import Ties
+from covns_pymoo.graphs.ties import Ties
 
 STRUCTURE, NO_STRUCTURE, TOO_FEW = "structure", "no structure", "too few edges to say"
 

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.evidence.from_graphs import as_series, with_edges_of
 from covns_pymoo.communities.evidence.numbering import numbered_by_structure
 from covns_pymoo.communities.evidence.overlap import with_shared_noise
-from covns_pymoo.communities.evidence.series import Series, as_series, with_edges_of
+from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.evidence.windows import layers_of, new_edges
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family

@@ -14,11 +14,11 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.evidence.holdout import Holdout, probes_for, spread_probes
 from covns_pymoo.communities.evidence.tally import STRUCTURE, total
-from covns_pymoo.communities.evidence.ties import joined
 from covns_pymoo.communities.following.choice import Choice
 from covns_pymoo.communities.following.request import Request
 from covns_pymoo.communities.following.score import HiddenPairs
 from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.graphs.ties import joined
 
 NO_BETTER, BETTER, NEEDED = "no better", "better", "needed"
 FEWEST_EDGES = 100  # fewer could not show that roles are better

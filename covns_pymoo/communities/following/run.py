@@ -10,8 +10,9 @@ from covns_pymoo.communities.evidence.tally import STRUCTURE
 from covns_pymoo.communities.following.counting import with_the_same_groups
 from covns_pymoo.communities.following.plan import Plan
 from covns_pymoo.communities.following.posterior import Paths, likeliest, steadied, with_chances
+from covns_pymoo.communities.following.role_start import RoleStart
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
-from covns_pymoo.communities.following.start import Init, RoleStart, Start
+from covns_pymoo.communities.following.start import Init, Start
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions

@@ -17,13 +17,13 @@ from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.edges import Edges, edges_of
 from covns_pymoo.communities.model.fit import checked
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.model.parts import Term
+from covns_pymoo.graphs.ties import Ties, joined
 
 REFERENCE_PAIRS = 150_000  # stand for all hidden pairs, if there are more
 MOST_FOR_A_HIDDEN_EDGE = 50

@@ -6,17 +6,13 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.evidence.blends import Blends
 from covns_pymoo.communities.evidence.descents import Partition, descend_each, descended
-from covns_pymoo.communities.evidence.roles import RoleFinder
-from covns_pymoo.communities.following.counting import with_the_same_groups
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import SEARCHING, Search
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -24,7 +20,6 @@ from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.context import Context, new_context
 from covns_pymoo.problems.community import CommunityDetection
-from covns_pymoo.threads import alarm
 
 MOST_EDGES_AT_ONCE = 8_000_000  # blends overlap, so those of a large family are made and solved in batches
 SHARED_EDGES = 20_000  # in a smaller family, threads would only wait for each other
@@ -163,35 +158,6 @@ class Start:
         parts = [self._done.get(f"helped {t}", np.empty((3, 0))) for t in self._solved]
         gains, *ends = np.concatenate(parts, axis=1)
         return sparse.coo_array((gains, np.array(ends, int)), shape=(len(self._blends.series),) * 2)
-
-
-class RoleStart(Start):
-    """Roles are found in the sum of the graphs, and then adapted to each blend."""
-
-    def descend(self, options: SearchOptions, workers: Workers, monitor: Monitor) -> None:
-        if "roles of the start" in self._done:
-            return
-        blends, series = self._blends, self._blends.series
-        monitor.show(SEARCHING, None)
-        finder = RoleFinder(blends.sum_for(0), series.n_nodes, series.directed)
-        attempts, random = tuning.ROLE_ATTEMPTS[options.effort], np.random.default_rng(options.seed)
-        halt = np.zeros(1, bool)
-        with alarm(workers.deadline, lambda: halt.fill(True)):
-            usual = finder.find(blends.settings.n_roles, attempts, random, halt)
-        labels = []
-        for centre, graphs in groupby(range(len(series)), key=blends.representatives.__getitem__):
-            roles = usual
-            if not workers.is_late:
-                roles = RoleFinder(blends.of(centre), series.n_nodes, series.directed).adapt(usual)
-            adapted = roles.labels
-            labels += [adapted[series.nodes[t]] for t in graphs]
-        found = np.concatenate(labels)
-        if self._n_communities:
-            found = with_the_same_groups(series, usual.with_none_empty()[series.listed], found)
-        self._done["roles of the start"] = found
-
-    def labels(self) -> np.ndarray:
-        return self._done["roles of the start"]
 
 
 def _coarse_to_fine(graphs: list[int]) -> list[int]:

@@ -6,12 +6,12 @@ from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
 from covns_pymoo.communities.model.layouts import Chain
 from covns_pymoo.communities.model.models import Model
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import COMPILING
+from covns_pymoo.graphs.ties import Ties
 from covns_pymoo.kernels.communities.path_sampler import take_turns
 from covns_pymoo.kernels.helper import compiling
 from covns_pymoo.kernels.jit import is_cached

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.descents import as_network, null_strengths
-from covns_pymoo.communities.evidence.ties import Ties
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
+from covns_pymoo.graphs.ties import Ties
 from covns_pymoo.kernels.communities.path_sampler import inside_weights
 from covns_pymoo.threads import map_slices
 

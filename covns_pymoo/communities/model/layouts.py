@@ -11,8 +11,8 @@ import numpy as np
 from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.absences import absent_members
+from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.kernels.communities.tree_draw import Trees
 
 NO_PARENT = -1

@@ -35,6 +35,11 @@ class SearchOptions:
         if self.time_limit is not None:
             positive_number("time_limit", self.time_limit)
 
+    @classmethod
+    def of_those_given(cls, **arguments: Any) -> "SearchOptions":
+        """With the default for any that is None."""
+        return cls(**{name: value for name, value in arguments.items() if value is not None})
+
     def start(self, graphs: Mapping[str, Graph]) -> list[np.ndarray | None] | None:
         """`init` as labels of each graph."""
         return None if self.init is None else labels_from(self.init, graphs, "init", self.encoding)

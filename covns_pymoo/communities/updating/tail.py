@@ -33,7 +33,7 @@ UNKNOWN = -1
 
 
 class Tail:
-    """Making it follows the nodes.
+    """The graphs that an update follows. The last four attributes are there after `follow`.
 
     Attributes:
         first: The position in the family of its first graph.
@@ -57,11 +57,13 @@ class Tail:
         kinds = self.kinds and self.kinds[self.first :]
         self.timeline = Timeline(names, graphs, [""] * len(names), found.timeline.ordered, kinds)
         self.plan = found.plan_for(family, self.first, self.kinds)
+
+    def follow(self) -> None:
         self._screen()
-        self._follow()
-        count = found.settings["replicates"] if self.plan.series.sizes.any() else 0
-        jobs = Jobs(Reruns.replicate, range(count), REPLICATING, monitor)
-        jobs.run(Reruns(self.plan, options, None), self._workers)
+        self._draw_paths()
+        count = self._found.settings["replicates"] if self.plan.series.sizes.any() else 0
+        jobs = Jobs(Reruns.replicate, range(count), REPLICATING, self._monitor)
+        jobs.run(Reruns(self.plan, self._options, None), self._workers)
         self.replicates = as_replicates(jobs.results)
 
     def _screen(self) -> None:
@@ -82,7 +84,7 @@ class Tail:
         if noise:
             self.plan = plan._replace(series=plan.series.without_graphs(set(noise)))
 
-    def _follow(self) -> None:
+    def _draw_paths(self) -> None:
         plan, series = self.plan, self.plan.series
         self.samples: list[Paths] = []
         if not series.sizes.any():

@@ -32,6 +32,7 @@ def update_tracked(
     if len(found.timeline.followed) == 1:
         warn("the settings are those of a single graph, so none borrows from another; consider a new run")
     tail = Tail(found, growth, options, monitor)
+    tail.follow()
     lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :], tail.kinds)
 
     new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)

@@ -8,6 +8,7 @@ import numpy as np
 
 from covns_pymoo.graphs.graph import Graph, NodeData
 from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, warn
+from covns_pymoo.graphs.ties import Ties
 
 
 class Spells(NamedTuple):
@@ -31,7 +32,7 @@ class Spells(NamedTuple):
 
 @dataclass(frozen=True)
 class Edges:
-    """Edges as positions in `nodes`.
+    """`Ties` between positions in `nodes`, with all else that the input tells of them.
 
     `directed` is what the input declares: nothing, one answer for all edges, or one for each. `layers`
     and `times` are there if the edges are to be split by them, and `until` if they last for a while. Edges
@@ -56,6 +57,12 @@ class Edges:
     unused: Mapping[Hashable, Sequence[str]] = field(default_factory=dict)
     ends_are_guessed: bool = False
 
+    @property
+    def ties(self) -> Ties:
+        """Where the input has no weights, each is 1."""
+        weights = np.broadcast_to(1.0, len(self.sources)) if self.weights is None else self.weights
+        return Ties(self.sources, self.targets, weights)
+
     def settled(self, directed: bool | None) -> Self:
         """With a direction: the user's, else the declared one, else whether a pair occurs both ways."""
         if directed is not None:
@@ -70,9 +77,10 @@ class Edges:
     def _has_both_orders(self) -> bool:
         if self.one_way:
             return False
-        sources, targets = self.sources, self.targets
-        if self.weights is not None and not self.weights.all():
-            sources, targets = sources[self.weights != 0], targets[self.weights != 0]
+        ties = self.ties
+        sources, targets, _ = (
+            ties if self.weights is None or self.weights.all() else ties.take(ties.weights != 0)
+        )
         # The edges among the first nodes are few, and in a directed graph they mostly settle it.
         early = np.flatnonzero(np.maximum(sources, targets) < len(self.nodes) // 4)
         return any(_has_both_orders(sources[rows], targets[rows]) for rows in (early, slice(None)))
@@ -105,14 +113,13 @@ class Edges:
 
     def graph(self) -> Graph:
         """The graph of settled edges. Among arcs, an undirected edge becomes an arc each way."""
-        sources, targets, weights = self.sources, self.targets, self.weights
         directed = bool(np.asarray(self.directed).any())
         one_way = np.logical_and(np.asarray(self.directed), self.ordered)
-        if directed and not one_way.all():
-            back = ~one_way & (sources != targets)
-            sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
-            weights = None if weights is None else np.append(weights, weights[back])
-        return Graph.from_edges(sources, targets, weights, nodes=self.nodes, directed=directed, signed=True)
+        sources, targets, weights = (
+            self.ties.as_arcs(~one_way) if directed and not one_way.all() else self.ties
+        )
+        given = None if self.weights is None else weights
+        return Graph.from_edges(sources, targets, given, nodes=self.nodes, directed=directed, signed=True)
 
 
 Contents = Mapping[str, Graph | Edges]  # what one input holds, by name; a lone graph has the name ""

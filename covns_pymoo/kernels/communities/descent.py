@@ -10,19 +10,20 @@ import numpy as np
 from numba import config, types
 from numba.extending import lower_builtin, type_callable
 
-from covns_pymoo.kernels.communities.context import Context, sweep_cost
+from covns_pymoo.kernels.communities.context import Context
+from covns_pymoo.kernels.communities.levels import walk_with
 from covns_pymoo.kernels.communities.mend import mend
 from covns_pymoo.kernels.communities.network import Network, quality, under
 from covns_pymoo.kernels.communities.node_moves import move_nodes, refine
-from covns_pymoo.kernels.communities.partition import contract, lift, lower
-from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.partition import contract
 from covns_pymoo.kernels.communities.rules import fine, priced
-from covns_pymoo.kernels.jit import is_cached, kernel
+from covns_pymoo.kernels.jit import either_way, is_cached, kernel
 from covns_pymoo.kernels.rng import uniform
 
-LEVEL_COST = 300  # the allocations of a level, however small it is
 RISE = 3
 LEAST_PRICE = 1e-12  # of the full price, for a network with hardly any links
+
+_way_up, _way_back = map(either_way, walk_with(move_nodes, refine, contract))
 
 
 def descend(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
@@ -88,28 +89,8 @@ def within_rules(network: Network, labels: np.ndarray, passes: int, context: Con
 def through_levels(network: Network, labels: np.ndarray, passes: int, context: Context) -> float:
     total = move_nodes(network, labels, context)
     for _ in range(passes):
-        gain = 0.0
-        levels = [(network, labels, labels)]  # each with its labels, and its blocks of the level below
-        while not context.halt[0]:
-            finer, finer_labels, _ = levels[-1]
-            n_communities = renumber(finer_labels)
-            if n_communities == len(finer_labels):
-                break
-            blocks = refine(finer, finer_labels, context)
-            if context.halt[0]:
-                break
-            n_blocks = renumber(blocks)
-            if n_blocks == len(finer_labels):  # nothing joined, so the communities are the blocks
-                blocks, n_blocks = lower(finer_labels, blocks, n_blocks), n_communities
-            coarse, coarse_labels = contract(finer, blocks, n_blocks), lower(finer_labels, blocks, n_blocks)
-            context.work[0] += sweep_cost(finer) + LEVEL_COST
-            gain += move_nodes(coarse, coarse_labels, context)
-            levels.append((coarse, coarse_labels, blocks))
+        levels, gain = _way_up(network, labels, True, context)
         if gain == 0:
             break
-        for depth in range(len(levels) - 1, 0, -1):
-            finer, finer_labels, _ = levels[depth - 1]
-            lift(levels[depth][1], levels[depth][2], finer_labels)
-            gain += move_nodes(finer, finer_labels, context)
-        total += gain
+        total += gain + _way_back(levels, context)
     return total

@@ -10,7 +10,7 @@ from scipy.stats import entropy
 from covns_pymoo import Graph, detect
 from covns_pymoo.communities.evidence.descents import Partition
 from covns_pymoo.communities.evidence.folds import Folds
-from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.evidence.tally import Guess
 from covns_pymoo.communities.evidence.tally import tally as tally_of
 from covns_pymoo.communities.tuning import FOLDS

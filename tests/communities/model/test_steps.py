@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks.planted import RECIPES, planted
 from covns_pymoo import Graph, Model
 from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.series import as_series
+from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.following.posterior import likeliest
 from covns_pymoo.communities.following.sampler import Sampler, Sweeps
 from covns_pymoo.communities.following.start import Start

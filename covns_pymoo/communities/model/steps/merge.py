@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
+from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.threads import map_slices
 
 

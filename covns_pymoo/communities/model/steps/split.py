@@ -4,9 +4,9 @@ import numpy as np
 
 from covns_pymoo.communities.compare.scores import places_of
 from covns_pymoo.communities.evidence.descents import as_network
-from covns_pymoo.communities.evidence.ties import Ties, joined
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
+from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons

@@ -1,4 +1,4 @@
-"""Edges as three plain arrays."""
+"""Edges as three plain arrays: the form in which graphs list them, and in which they are worked on."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.kernels.communities.rows import summed_rows
-
 
 class Ties(NamedTuple):
-    """Edges between two different nodes. An undirected edge is listed once, and a pair may repeat."""
+    """Edges between numbered nodes. An undirected edge is listed once, and a pair may repeat."""
 
     sources: np.ndarray
     targets: np.ndarray
@@ -31,6 +29,14 @@ class Ties(NamedTuple):
     def renumbered(self, numbers: np.ndarray) -> "Ties":
         """With `numbers[v]` in the place of each node v."""
         return Ties(numbers[self.sources], numbers[self.targets], self.weights)
+
+    def without_loops(self) -> "Ties":
+        return self.take(self.sources != self.targets)
+
+    def as_arcs(self, is_undirected: np.ndarray | bool = True) -> "Ties":
+        """With an arc each way for the edges that are undirected. A loop stays one arc."""
+        sources, targets, weights = self.take(is_undirected & (self.sources != self.targets))
+        return joined([self, Ties(targets, sources, weights)])
 
     def in_order(self, directed: bool) -> "Ties":
         """Sorted by their ends. Without direction, the lower end is the source."""
@@ -60,7 +66,7 @@ class Ties(NamedTuple):
 
     def summed(self) -> "Ties":
         """With each ordered pair listed once."""
-        weights, targets, starts = summed_rows(*self, self.n_nodes, both_ways=False)
+        weights, targets, starts = self._rows(self.n_nodes, both_ways=False)
         sources = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
         return Ties(sources, targets, weights)
 
@@ -99,10 +105,15 @@ class Ties(NamedTuple):
 
     def links(self, n_nodes: int) -> sparse.csr_array:
         """The symmetric matrix of the weight between each two nodes, whichever way it runs."""
-        links = sparse.csr_array(summed_rows(*self, n_nodes, both_ways=True), (n_nodes, n_nodes))
+        links = sparse.csr_array(self._rows(n_nodes, both_ways=True), (n_nodes, n_nodes))
         if not links.data.all():  # weights of both signs have cancelled
             links.eliminate_zeros()
         return links
+
+    def _rows(self, n_nodes: int, both_ways: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        from covns_pymoo.kernels.communities.rows import summed_rows  # reading alone needs no numba
+
+        return summed_rows(*self, n_nodes, both_ways)
 
 
 NO_TIES = Ties(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
