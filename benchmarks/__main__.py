@@ -42,6 +42,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=Path("docs/benchmarks"), help="where the pages go")
     parser.add_argument("--graph-tool", type=Path, metavar="PYTHON", help="a Python that has graph-tool")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the untimed results of peers")
+    parser.add_argument("--baseline", metavar="COMMIT", help="also print cold and tracking_cost beside it")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--quick", action="store_true", help="only check that the benchmarks run")
     arguments = parser.parse_args()
@@ -61,6 +62,7 @@ def main() -> None:
                 Path(scratch),
                 arguments.graph_tool,
                 arguments.cache,
+                arguments.baseline,
             )
             text = import_module(f"benchmarks.{name}").run(settings)
         source = (

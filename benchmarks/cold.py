@@ -1,47 +1,42 @@
-"""A first run with no compiled code, beside the first release. That needs the project's git history."""
+"""Whole commands: a first run, which compiles, and a later one."""
 
-import os
-import subprocess
-import sys
 from pathlib import Path
 from tempfile import mkdtemp
 
 import numpy as np
 
 from benchmarks.common import Settings, table, timed
+from benchmarks.revisions import ROOT, baseline_folder, python
 
-ROOT, FIRST_RELEASE = Path(__file__).parents[1], "35357b6"
-DETECT = "detect examples/family"
-FAST = f"{DETECT} --effort fast --no-report"
-TRACK = "track examples/contacts/meetings.csv --by week --undirected --known examples/contacts/teams.csv"
+COMMANDS = (
+    "track examples/contacts/meetings.csv --by week --undirected --known examples/contacts/teams.csv",
+    "detect examples/family",
+    "detect examples/family --effort fast --no-report",
+)
 
 
-def seconds(source: Path, command: str, seed: int, cache: str) -> float:
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(source)}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    call = [sys.executable, "-c", "from covns_pymoo.cli import main; main()", *command.split()]
-    call += ["--seed", str(seed), "-o", mkdtemp(dir=cache)]
-    return timed(lambda: subprocess.run(call, cwd=source, env=environment, check=True, capture_output=True))[
-        1
-    ]
+def _first_and_later(settings: Settings, source: Path, command: str, seed: int) -> list[float]:
+    cache = Path(mkdtemp(dir=settings.scratch))
+
+    def once() -> float:
+        call = ["-m", "covns_pymoo", *command.split(), "--seed", str(seed), "-o", mkdtemp(dir=cache)]
+        return timed(lambda: python(source, call, cache))[1]
+
+    return [once(), once()]
 
 
 def run(settings: Settings) -> str:
-    first = settings.scratch / "first"
-    subprocess.run(["git", "clone", "-q", ROOT, first], check=True)
-    subprocess.run(["git", "-C", first, "checkout", "-q", FIRST_RELEASE], check=True)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", first / "covns_pymoo"], check=True)
-    cases, found = [(first, DETECT), (first, FAST), (ROOT, DETECT), (ROOT, FAST), (ROOT, TRACK)], []
-    for seed in settings.seeds:
-        caches = [mkdtemp(dir=settings.scratch) for _ in cases]
-        found.append([seconds(*case, seed, cache) for case, cache in zip(cases, caches, strict=True)])
-    cold, rows = np.median(found, axis=0), []
-    for now, then in ((2, 0), (3, 1), (4, None)):
-        before = ["", ""] if then is None else [f"{cold[then]:.1f}", f"{cold[now] / cold[then]:.2f}"]
-        again = seconds(*cases[now], 0, caches[now])
-        rows.append([f"`covns {cases[now][1]}`", f"{cold[now]:.1f}", *before, f"{again:.1f}"])
+    sources, rows = [ROOT, *filter(None, [baseline_folder(settings)])], []
+    for command in COMMANDS:
+        runs = [
+            [_first_and_later(settings, each, command, seed) for each in sources] for seed in settings.seeds
+        ]
+        seconds = np.array(runs)  # by seed, source and run
+        rows.append([f"`covns {command}`", *(f"{each:.1f}" for each in np.median(seconds[:, 0], axis=0))])
+        if len(sources) > 1:
+            first, later = np.median(seconds[:, 0] / seconds[:, 1], axis=0)
+            print(f"covns {command}: {first:.2f} of {settings.baseline} at first, and then {later:.2f}")
     return (
-        f"Seconds for the whole command with an empty cache, on two cores: medians of {len(settings.seeds)} "
-        f"seeds. The first release is {FIRST_RELEASE}, which had no `track`. The last column is one later "
-        "run.\n\n" + table(["command", "first run", "in the first release", "ratio", "later runs"], rows)
+        f"Seconds for the whole command on two cores: medians of {len(settings.seeds)} seeds. The first run has "
+        "no compiled code yet.\n\n" + table(["Command", "First run", "Later runs"], rows)
     )

@@ -20,6 +20,7 @@ class Settings:
     scratch: Path  # an empty folder that lasts for one call
     graph_tool: Path | None = None  # a Python that has it
     cache: Path | None = None  # for results of peers that are not timed
+    baseline: str | None = None  # a commit to time beside this one
 
 
 def timed(action: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[T, float]:

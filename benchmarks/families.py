@@ -16,7 +16,10 @@ SHARES = np.append(np.geomspace(0.004, 1, 400), np.inf)  # of the time allowed
 OURS = ["transfer on", "transfer off", "shuffled names"]
 PEERS = ["Leiden", "Leiden restarts", "warm Leiden"]
 
-Measured = dict[str, tuple[np.ndarray, float]]  # by method: mean Q at each of SHARES, and mean ARI
+CHECKED = np.searchsorted(SHARES, np.geomspace(0.03, 0.3, 12))  # after the start, and before curves level off
+RESAMPLES = 400
+
+Measured = dict[str, tuple[np.ndarray, float]]  # by method: for each seed the mean Q at SHARES, and mean ARI
 
 
 def measure(method: str, family: list[Graph], seconds: float, seed: int) -> tuple[np.ndarray, float]:
@@ -46,9 +49,14 @@ def stability(memberships: list[dict[object, int]]) -> float:
     return float(np.mean([adjusted_rand_score(*np.transpose(pairs)) for pairs in shared]))
 
 
-def share_to_reach(curve: np.ndarray, q: float) -> float:
-    """The share of the time after which a curve is at `q`, or infinity."""
-    return float(SHARES[np.argmax(curve >= q)]) if curve[-1] >= q else np.inf
+def times_sooner(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """The geometric mean, over some moments, of the time that two mean curves need to reach one level.
+
+    The level is the lower of the two at that moment, so that both have reached it, and neither is favoured.
+    """
+    levels = np.minimum(ours, theirs)[CHECKED]
+    we_need, they_need = (SHARES[np.argmax(curve[:, None] >= levels, axis=0)] for curve in (ours, theirs))
+    return float(np.exp(np.log(they_need / we_need).mean()))
 
 
 def run(settings: Settings) -> str:
@@ -69,13 +77,13 @@ def run(settings: Settings) -> str:
             delayed(measure)(method, family, seconds, seed) for method in names for seed in settings.seeds
         )
         curves, aris = zip(*Parallel(2, batch_size=1)(jobs), strict=True)
-        means = (np.reshape(v, (len(names), len(settings.seeds), -1)).mean(axis=1) for v in (curves, aris))
-        results[name] = {m: (curve, float(ari[0])) for m, curve, ari in zip(names, *means, strict=True)}
+        curves, aris = (np.reshape(each, (len(names), len(settings.seeds), -1)) for each in (curves, aris))
+        results[name] = {m: (own, float(ari.mean())) for m, own, ari in zip(names, curves, aris, strict=True)}
     _plot(results, seconds).savefig(settings.output / "families.png", dpi=90)
     return METHOD.format(
         seconds=seconds,
         seeds=len(settings.seeds),
-        quality=_by_method(results, lambda curve, _: f"{curve[-1]:.6f}"),
+        quality=_by_method(results, lambda curves, _: f"{curves[:, -1].mean():.6f}"),
         stability=_by_method(results, lambda _, ari: f"{ari:.3f}"),
         sooner=_sooner(results),
     )
@@ -99,8 +107,11 @@ transfer is on, but names mean nothing.
 
 ## How much sooner
 
-The time that a method needs to reach its final mean Q, over the time that transfer needs to reach it. Where
-transfer never gets there, the ratio is taken at transfer's final Q, and is below 1.
+How many times sooner *transfer on* reaches a mean Q than the method of the column. At 12 moments, from 3% to
+30% of the time, the lower of the two curves sets a level; the figure is the geometric mean of the ratios of the
+times that they need for those. In brackets is a 95% interval from resampling the seeds, which is rough with so few.
+There are two controls, in which transfer has nothing to pass on and the figure should be about 1: the row
+*unrelated*, and the last column, which sets *shuffled names* against *transfer off*.
 
 {sooner}
 
@@ -114,26 +125,33 @@ def _by_method(results: dict[str, Measured], cell: Callable[[np.ndarray, float],
 
 
 def _sooner(results: dict[str, Measured]) -> str:
-    others = [*OURS[1:], *PEERS[1:]]
+    others, random = [OURS[1], *PEERS[1:]], np.random.default_rng(1)
 
-    def ratio(ours: np.ndarray, theirs: np.ndarray) -> str:
-        q = min(ours[-2], theirs[-2])
-        return f"{share_to_reach(theirs, q) / share_to_reach(ours, q):.2f}"
+    def cell(by: Measured, one: str, other: str) -> str:
+        if one not in by or other not in by:
+            return ""
+        ours, theirs = by[one][0], by[other][0]
+        resampled = [
+            times_sooner(*(random.choice(curves, len(curves)).mean(axis=0) for curves in (ours, theirs)))
+            for _ in range(RESAMPLES)
+        ]
+        low, high = np.quantile(resampled, [0.025, 0.975])
+        return f"{times_sooner(ours.mean(axis=0), theirs.mean(axis=0)):.2f} ({low:.2f} to {high:.2f})"
 
     rows = [
-        [name, *(ratio(by[OURS[0]][0], by[m][0]) if m in by else "" for m in others)]
+        [name, *(cell(by, OURS[0], other) for other in others), cell(by, OURS[2], OURS[1])]
         for name, by in results.items()
     ]
-    return table(["family", *others], rows)
+    return table(["family", *others, "control"], rows)
 
 
 def _plot(results: dict[str, Measured], seconds: float) -> Figure:
     figure = Figure(figsize=(12, 6), layout="constrained")
     panels = figure.subplots(2, 3).ravel()
     for axes, (name, by_method) in zip(panels, results.items(), strict=False):
-        for method, (curve, _) in by_method.items():
+        for method, (curves, _) in by_method.items():
             if method != "Leiden":
-                axes.plot(SHARES[:-1] * seconds, curve[:-1], label=method)
+                axes.plot(SHARES[:-1] * seconds, curves.mean(axis=0)[:-1], label=method)
         axes.set(title=name, xscale="log", xlabel="seconds", ylabel="mean Q")
         axes.ticklabel_format(axis="y", useOffset=False)
     panels[-1].set_axis_off()

@@ -1,56 +1,141 @@
-"""The time and memory of `track`: beside one multislice run, and as the family grows."""
+"""The time and memory of `track`: beside one multislice run, as the family grows, and under a time limit."""
 
-import multiprocessing
-import resource
-import time
-from concurrent.futures import ProcessPoolExecutor
-from statistics import median
+import json
+import warnings
+from functools import partial
+from pathlib import Path
+from statistics import mean, median
 
 from benchmarks.common import Settings, table, timed
 from benchmarks.following_peers import multislice
 from benchmarks.planted import Recipe, planted
-from covns_pymoo import track
+from benchmarks.revisions import ROOT, baseline_folder, python
+from covns_pymoo import detect, track
+
+WAYS = {"`replicates=0`": {"replicates": 0}, "default": {}, "one thread": {"replicates": 0, "n_jobs": 1}}
+LIMITED = {
+    "`track()`": track,
+    "`track(n_communities=7)`": partial(track, n_communities=7),
+    '`detect(depth="auto")`': partial(detect, depth="auto"),
+}
+LIMITS = (0.001, 1, 4)
+Runs = list[dict[str, float]]
 
 
-def _seconds(recipe: Recipe, seed: int, replicates: int | None = 0) -> float:
-    graphs, _ = planted(recipe, seed)
-    return timed(lambda: track(graphs, replicates=replicates, seed=seed, n_jobs=1), time.process_time)[1]
+def _once(settings: Settings, recipe: Recipe, seed: int, arguments: dict, source: Path = ROOT) -> dict:
+    asked = ["-m", "benchmarks.one_track", json.dumps([recipe, seed, arguments])]
+    return json.loads(python(source, asked, settings.scratch / f"kernels of {source.name}"))
 
 
-def _peak(recipe: Recipe) -> tuple[float, float]:
-    """Seconds, and the GiB that this process held at most, with the graphs themselves."""
-    graphs, _ = planted(recipe, 1)
-    seconds = timed(lambda: track(graphs, replicates=0, seed=1).evidence)[1]
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+def _side_by_side(settings: Settings, recipe: Recipe, baseline: Path | None) -> dict[str, Runs]:
+    """Seed by seed, so that a slow spell of the machine hits all alike. The baseline has its defaults."""
+    runs: dict[str, Runs] = {way: [] for way in WAYS} | ({"baseline": []} if baseline else {})
+    for seed in settings.seeds:
+        for way, own in runs.items():
+            source = baseline if way == "baseline" else ROOT
+            own.append(_once(settings, recipe, seed, WAYS.get(way, {}), source))
+    return runs
+
+
+def _seconds(runs: Runs) -> float:
+    return median(run["seconds"] for run in runs)
+
+
+def _ami(runs: Runs) -> str:
+    return f"{mean(run['ami'] for run in runs):.4f}"
+
+
+def _ratio(ours: Runs, theirs: Runs) -> float:
+    return median(a["seconds"] / b["seconds"] for a, b in zip(ours, theirs, strict=True))
+
+
+def _costs(families: dict[str, dict[str, Runs]]) -> str:
+    rows = []
+    for name, runs in families.items():
+        once, default, alone = (runs[way] for way in WAYS)
+        speed_up = _ratio(alone, once)
+        figures = f"{_seconds(once):.1f}", _ami(once), f"{_seconds(default):.1f}", _ami(default)
+        rows.append([name, *figures, f"{speed_up:.2f}", f"{2 / speed_up - 1:.0%}"])
+    return table(["Family", "`replicates=0`", "AMI", "Default", "AMI", "Speed-up", "Serial share"], rows)
+
+
+def _beside_the_baseline(families: dict[str, dict[str, Runs]]) -> str:
+    rows = [
+        [name, way, f"{_seconds(own):.2f}", f"{_ratio(own, runs['baseline']):.2f}", _ami(own)]
+        for name, runs in families.items()
+        for way, own in runs.items()
+    ]
+    return table(["Family", "Run", "Seconds", "Ratio to the baseline", "AMI"], rows)
+
+
+def _growth(settings: Settings, recipe: Recipe, usual: Runs) -> str:
+    rows = []
+    for what in ("nodes", "graphs", "groups"):
+        bigger = recipe._replace(**{f"n_{what}": 10 * getattr(recipe, f"n_{what}")})
+        runs = [_once(settings, bigger, seed, {"replicates": 0}) for seed in settings.seeds]
+        rows.append([f"Ten times the {what}", f"{_seconds(runs):.1f}", f"{_ratio(runs, usual):.1f}"])
+    return table(["`faint`, with `replicates=0`", "Seconds", "Ratio"], rows)
+
+
+def _under_limits(settings: Settings, recipe: Recipe) -> str:
+    families, rows = {seed: planted(recipe, seed)[0] for seed in settings.seeds}, []
+    for name, command in LIMITED.items():
+        command(families[settings.seeds[0]], time_limit=LIMITS[0])  # loads the kernels
+        seconds = [
+            [
+                timed(partial(command, graphs, time_limit=limit, seed=seed))[1]
+                for seed, graphs in families.items()
+            ]
+            for limit in LIMITS
+        ]
+        rows.append([name, *(f"{median(own):.2f} (at most {max(own):.2f})" for own in seconds)])
+    return table(["Call", *(f"Limit {limit:g} s" for limit in LIMITS)], rows)
 
 
 def run(settings: Settings) -> str:
     faint = Recipe(n_nodes=100, n_graphs=4) if settings.quick else Recipe()
-    large = faint if settings.quick else Recipe(n_nodes=25_000, n_graphs=100)
-    _seconds(faint, 0)  # loads the kernels
-    ours, theirs = [], []
-    for seed in settings.seeds:
-        graphs, _ = planted(faint, seed)
-        ours.append(_seconds(faint, seed))
-        theirs.append(timed(lambda g=graphs, s=seed: multislice(g, s, 1, ordered=True), time.process_time)[1])
-    rows = [["`faint`", median(ours)], ["`faint`, by one multislice run at coupling 1", median(theirs)]]
-    rows.append(
-        ["`faint`, with the default replicates", median(_seconds(faint, s, None) for s in settings.seeds)]
-    )
-    for what, field in (("nodes", "n_nodes"), ("graphs", "n_graphs")):
-        bigger = faint._replace(**{field: 10 * getattr(faint, field)})
-        rows.append([f"Ten times the {what}", median(_seconds(bigger, seed) for seed in settings.seeds)])
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        seconds, gib = fresh.submit(_peak, large).result()
-    lines = [[name, f"{spent:.1f}", f"{spent / rows[0][1]:.1f}"] for name, spent in rows]
+    sizes = ((20_000, 10), (25_000, 20), (25_000, 100))
+    middling, large, huge = (faint if settings.quick else Recipe(n_nodes=n, n_graphs=t) for n, t in sizes)
+    baseline = baseline_folder(settings)
+    families = {
+        "`faint`": _side_by_side(settings, faint, baseline),
+        "20 graphs of 100,000 edges": _side_by_side(settings, large, baseline),
+    }
+    if baseline:
+        print(f"Beside {settings.baseline}:\n\n{_beside_the_baseline(families)}\n", flush=True)
+    peer = [
+        {"seconds": timed(partial(multislice, planted(faint, seed)[0], seed, 1, ordered=True))[1]}
+        for seed in settings.seeds
+    ]
+    largest = _once(settings, huge, 1, {})
+    with warnings.catch_warnings(action="ignore"):
+        limited = _under_limits(settings, middling)
     return f"""
-Medians over {len(settings.seeds)} seeds of processor time, with `n_jobs=1`, and `replicates=0` unless
-the row says otherwise.
-That of `track` includes all its choosing. `faint` is the [planted family](tracking.md#the-planted-families).
+Seconds on two cores: medians over {len(settings.seeds)} seeds. They include all choosing of settings, and
+not compiling. Each graph's own `evidence` is not asked for; on large graphs that takes one more descent for each
+blend. `faint` is the [planted family](tracking.md#the-planted-families), and the others have its recipe.
 
-{table(["Run", "Seconds", "Ratio to the first"], lines)}
+## A run
 
-In one run on all cores without replicates,
-{large.n_graphs} graphs of {large.n_nodes * large.degree // 2:,} edges took
-{seconds:.0f} s, with each graph's evidence. The process held at most {gib:.1f} GiB.
+The speed-up is that of two threads over one, with `replicates=0`. The serial share is 2 ÷ speed-up − 1 (Karp and
+Flatt), so it includes what the threads cost each other.
+
+{_costs(families)}
+
+On `faint` and one thread, `replicates=0` takes {_ratio(families["`faint`"]["one thread"], peer):.2f} of the
+time of one run of leidenalg's multislice at coupling 1.
+
+## Growth
+
+{_growth(settings, faint, families["`faint`"]["`replicates=0`"])}
+
+In one run with the defaults, {huge.n_graphs} graphs of {huge.n_nodes * huge.degree // 2:,} edges took
+{largest["seconds"]:.0f} s. The process held at most {largest["gib"]:.1f} GiB, with the graphs themselves.
+
+## A time limit
+
+On {middling.n_graphs} graphs of {middling.n_nodes * middling.degree // 2:,} edges. The first column is
+[the work that no limit cuts](../tracking.md#time-and-memory).
+
+{limited}
 """
