@@ -37,6 +37,6 @@ def run(settings: Settings) -> str:
             first, later = np.median(seconds[:, 0] / seconds[:, 1], axis=0)
             print(f"covns {command}: {first:.2f} of {settings.baseline} at first, and then {later:.2f}")
     return (
-        f"Seconds for the whole command on two cores: medians of {len(settings.seeds)} seeds. The first run has "
-        "no compiled code yet.\n\n" + table(["Command", "First run", "Later runs"], rows)
+        f"Seconds for the whole command on two cores: medians of {len(settings.seeds)} seeds. "
+        "The first run has no compiled code yet.\n\n" + table(["Command", "First run", "Later runs"], rows)
     )

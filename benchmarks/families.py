@@ -108,8 +108,10 @@ transfer is on, but names mean nothing.
 ## How much sooner
 
 How many times sooner *transfer on* reaches a mean Q than the method of the column. At 12 moments, from 3% to
-30% of the time, the lower of the two curves sets a level; the figure is the geometric mean of the ratios of the
-times that they need for those. In brackets is a 95% interval from resampling the seeds, which is rough with so few.
+30% of the time, the lower of the two curves sets a level. The figure is the geometric mean of the ratios of
+the times that they need for those. In brackets is a 95% interval from resampling the seeds, which is rough
+with so few.
+
 There are two controls, in which transfer has nothing to pass on and the figure should be about 1: the row
 *unrelated*, and the last column, which sets *shuffled names* against *transfer off*.
 

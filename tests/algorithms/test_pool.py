@@ -45,7 +45,7 @@ def test_the_pool_keeps_the_constraints_and_feeds_the_best(monkeypatch, settings
     result = minimize(problem, MemeticVNS(n_offsprings=1), ("n_eval", 70), seed=1)
     pool = result.algorithm.pool
     assert pool.n_children > 12
-    assert not any(problem._bounds.violations(each.X).any() for each in pool.members)
+    assert all((problem.evaluate(each.X, return_values_of=["G"]) <= 0).all() for each in pool.members)
     assert result.F[0] <= pool.members[0].F[0] + 1e-12
 
 

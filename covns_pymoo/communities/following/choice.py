@@ -115,7 +115,7 @@ class Choice:
         _, weights, pairs = next(iter(scores.values()))
         random, rivals = np.random.default_rng(self._holdout.seed), []
         for _ in range(RIVALS):
-            drawn = weights * random.poisson(size=pairs.max(initial=0) + 1)[pairs]
+            drawn = weights * random.poisson(tuning.RIVAL_SHARE, size=pairs.max(initial=0) + 1)[pairs]
             nats = defaultdict(lambda: math.nan, {each: own.gains @ drawn for each, own in scores.items()})
             rivals.append(self._plainest(max(nats, key=nats.__getitem__), nats.__getitem__))
         return rivals

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -132,15 +133,10 @@ class Start:
         return CommunityDetection(graph, resolution, objective=series.objective, n_communities=count)
 
     def labels(self) -> np.ndarray:
-        """Those of the listed nodes. Blends are matched on all their nodes, so a group may be away.
-
-        For one that there was no time for, the nearest stands in.
-        """
-        series, representatives = self._blends.series, self._blends.representatives
-        nodes, labels, finished = [], [], np.array(self._found(), int)
-        for t in self._solved:
-            nearest = finished[np.abs(finished - t).argmin()] if len(finished) else t
-            found = Partition(*self._done.get(f"blend {nearest}", NO_PARTITION))
+        """Those of the listed nodes. Blends are matched on all their nodes, so a group may be away."""
+        series, partitions = self._blends.series, {t: self._partition(t) for t in self._solved}
+        representatives, nodes, labels = self._best_suited(partitions), [], []
+        for t, found in partitions.items():
             served = [series.nodes[graph] for graph in np.flatnonzero(representatives == t)]
             nodes.append(np.unique(np.concatenate([found.nodes, *served])))
             labels.append(found.labels_of(nodes[-1]))
@@ -148,6 +144,31 @@ class Start:
         matched = dict(zip(self._solved, map(Partition, nodes, ids), strict=True))
         graphs = zip(representatives.tolist(), series.nodes, strict=True)
         return np.concatenate([matched[t].labels_of(own) for t, own in graphs])
+
+    def _partition(self, t: int) -> Partition:
+        """That of a blend. For one that there was no time for, the nearest stands in."""
+        if f"blend {t}" not in self._done:
+            t = min(self._found(), key=lambda other: abs(other - t), default=t)
+        return Partition(*self._done.get(f"blend {t}", NO_PARTITION))
+
+    def _best_suited(self, partitions: dict[int, Partition]) -> np.ndarray:
+        """For each graph, the blend that it starts from. Between two in time, the graphs' own edges decide.
+
+        A graph that began with the groups from the wrong side of a sudden change would keep them.
+        """
+        series, settings = self._blends.series, self._blends.settings
+        chosen, kinds = self._blends.representatives.copy(), series.kind_of_graph
+
+        def modularity(t: int, blend: int) -> float:
+            ties = series.scaled(settings.weight_power)[t].of_sign(1)
+            return np.nan_to_num(partitions[blend].modularity(ties, series.directed, settings.resolution))
+
+        for earlier, later in pairwise(self._solved if settings.ordered else ()):
+            if kinds[earlier] == kinds[later]:
+                leads = [modularity(t, earlier) - modularity(t, later) for t in range(earlier + 1, later)]
+                change = earlier + 1 + int(np.argmax(np.cumsum([0, *leads])))
+                chosen[earlier + 1 : change], chosen[change:later] = earlier, later
+        return chosen
 
     def convergence(self) -> list[np.ndarray]:
         """For each graph, its blend's rows of (evaluations, best Q)."""

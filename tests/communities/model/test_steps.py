@@ -68,3 +68,12 @@ def test_a_few_sweeps_find_a_short_split_anywhere_in_a_long_series(first):
         graphs.append(Graph(nx.to_numpy_array(nx.stochastic_block_model(sizes.tolist(), chances, seed=t))))
     found, nodes = drawn_from(graphs, start, sweeps=(10, 5, 5))
     assert worst_ari(found, truth[:, nodes]) > 0.9
+
+
+@pytest.mark.parametrize("coupling", [0.5, 0.7, 0.85])
+@pytest.mark.parametrize("reset", [7, 8, 9, 10])
+def test_a_reset_is_placed_exactly_wherever_it_falls_among_the_blends(coupling, reset):
+    graphs, truth = planted(RECIPES["reset"]._replace(n_nodes=400, n_groups=5, n_graphs=2 * reset), 1)
+    found = one_run(graphs, coupling=coupling, resolution=1, ordered=True, seed=1)
+    assert found.change_points()["graph"].tolist() == [str(reset)]
+    assert worst_ari(found.labels, truth) > 0.7
