@@ -194,7 +194,7 @@ class Findings:
     def verdict(self) -> str | None:
         """What hidden edges say of the family: "structure", "no structure" or "too few edges to say".
 
-        It is None after `detect`, and after a `track` that Ctrl-C or a time limit ended before they could say.
+        It is None after `detect`, and if Ctrl-C or a time limit ended `track` before they could say.
         """
         return self.tracks.chosen.verdict if self.tracks else None
 
