@@ -77,3 +77,11 @@ def test_a_reset_is_placed_exactly_wherever_it_falls_among_the_blends(coupling, 
     found = one_run(graphs, coupling=coupling, resolution=1, ordered=True, seed=1)
     assert found.change_points()["graph"].tolist() == [str(reset)]
     assert worst_ari(found.labels, truth) > 0.7
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_many_tries_at_merging_do_not_tie_unrelated_graphs_together(seed):
+    graphs, truth = planted(RECIPES["unrelated"], seed)
+    start = np.array(one_run(graphs, coupling=0.1, resolution=1, ordered=True, effort="fast", seed=1).ids)
+    found, nodes = drawn_from(graphs, start, sweeps=(60, 10, 60))
+    assert worst_ari(found, truth[:, nodes]) > 0.75

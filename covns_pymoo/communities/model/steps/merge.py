@@ -3,7 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.threads import map_slices
@@ -41,8 +43,20 @@ def _closest_pairs(fit: Fit) -> list[tuple[int, int]]:
     out, into = (groups.sum_by_cell(side) for side in edges.strengths.T)
     a, b = between.row, between.col
     gains = edges.sign * (between.data - edges.resolution * (out[a] * into[b] + into[a] * out[b]))
-    gaining = gains > 0
+    is_present = _is_present(groups)
+    gaining = (gains > 0) & is_present[a] & is_present[b]
     ends = groups.group[a[gaining]], groups.group[b[gaining]]
     pairs = sparse.csr_array((gains[gaining], ends), (n_groups, n_groups)).tocoo()
     order = np.argsort(-pairs.data, kind="stable")
     return list(zip(pairs.row[order].tolist(), pairs.col[order].tolist(), strict=True))
+
+
+def _is_present(groups: Groups) -> np.ndarray:
+    """Whether each cell holds its group, and not just a few strays from graphs in which the group is large.
+
+    Merges for the sake of strays would tie unrelated groups together, and make labels seem to last.
+    """
+    share = groups.sizes / np.maximum(groups.sum_by_graph(groups.sizes), 1)[groups.graph]
+    largest = np.zeros(len(groups.cells.first))
+    np.maximum.at(largest, groups.group, share)
+    return share >= tuning.STRAYS * largest[groups.group]
