@@ -65,11 +65,9 @@ class Choice:
     def rivals(self) -> list[Settings]:
         """What the choice might as well have been: its outcome on resamples of the hidden pairs."""
         stored = self._monitor.done.get(f"{self._name} rivals")
-        return (
-            []
-            if stored is None or self._request.n_communities
-            else list(starmap(Settings, as_record(stored)))
-        )
+        if stored is None or self._request.n_communities:  # which settles the resolution
+            return []
+        return list(starmap(Settings, as_record(stored)))
 
     def run(self) -> Chosen:
         done = self._monitor.done
