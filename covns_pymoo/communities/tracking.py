@@ -106,7 +106,7 @@ def track(
             or where hidden pairs show that a repeat tells next to nothing.
         replicates: How often to run again on resampled pairs, or times. The confidence is then how often a
             part of the answer comes back. None is 5, 10 or 20, by `effort`. With 0 there is one run, which is
-            two or three times quicker. Its confidence is the model's own chance, and on real data too high.
+            several times quicker. Its confidence is the model's own chance, and on real data too high.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".
         time_limit: Seconds for all stages. Trials, sweeps and replicates that do not fit are left out.
