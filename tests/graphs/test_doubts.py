@@ -133,6 +133,19 @@ def test_nodes_in_a_column_that_went_unused(read):
     read("from,to,winner\na,b,a\nb,c,c\nc,d,c\n")
 
 
+@pytest.mark.parametrize("n_without", [0, 3, 500])
+def test_an_attribute_with_gaps_is_judged_by_the_edges_that_have_it(n_without):
+    def graph(attributes):
+        first = [(f"p{k}", f"q{k}") for k in range(n_without)]
+        return nx.DiGraph([*first, *((f"a{k}", f"b{k}", attributes(k)) for k in range(5))])
+
+    only(graph(lambda k: {"winner": f"a{k}"}))
+    with pytest.warns(GuessWarning, match="'cc' is unused, though it holds nodes"):
+        only(graph(lambda k: {"cc": f"a{(k + 1) % 5}"}))
+    with pytest.warns(GuessWarning, match="if 'count' holds them"):
+        only(graph(lambda k: {"count": k + 1}))
+
+
 @pytest.mark.parametrize(
     "text", ["ego,alter1,alter2\na,b,c\nb,a,d\n", "id,friend_1,friend_2\n1,2,3\n2,1,4\n"]
 )

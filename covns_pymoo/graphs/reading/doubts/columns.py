@@ -48,7 +48,8 @@ def times_are_unused(name: Hashable) -> str:
 
 
 def _doubt_numbers(edges: Edges) -> None:
-    for name, cells in edges.unused.items():
+    for name, with_gaps in edges.unused.items():
+        cells = [cell for cell in with_gaps if cell]
         is_likely = plain(name) in titles.LIKELY_WEIGHTS
         varies = len(set(cells)) > 1 or (is_likely and not re.fullmatch(r"1(\.0)?", "".join(cells[:1])))
         if plain(name) not in _NO_WEIGHTS and varies and mostly_numbers(cells):

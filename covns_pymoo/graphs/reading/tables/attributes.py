@@ -60,4 +60,7 @@ def attach(
 
 
 def _first_values(column: Column) -> list[str]:
-    return list(islice((str(value) for value in column.values if value is not None), SAMPLE_ROWS))
+    """Each stands in the place of its edge, so an edge without a value has an empty text."""
+    with_a_value = (at for at, value in enumerate(column.values) if value is not None)
+    end = max(islice(with_a_value, SAMPLE_ROWS), default=-1) + 1
+    return ["" if value is None else str(value) for value in column.values[:end]]
