@@ -8,10 +8,12 @@ from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 from benchmarks.planted import RECIPES, planted
 from benchmarks.planted_series import SUBJECTS, factors, kinds
 from covns_pymoo import Graph, GuessWarning, correlations, detect, load, read_graphs, track
+from covns_pymoo.communities.evidence.holdout import Holdout
 from covns_pymoo.communities.search import checkpoint, monitor
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.tracking import Tracking
+from covns_pymoo.communities.tuning import FOLDS
 from tests.communities.families import one_run, partitions
 
 FAST = {"seed": 1, "effort": "fast"}
@@ -44,6 +46,26 @@ def test_neither_a_drift_nor_other_nodes_make_a_kind():
     casts = [np.arange(start, start + 170) for start in (0, 0, 130, 130)]
     layers = [Graph(whole.matrix[cast][:, cast], cast) for cast in casts]
     assert not any(detect(named(layers), **FAST).kinds)
+
+
+@pytest.mark.parametrize("n_graphs", [30, 90])
+def test_a_long_drift_is_one_kind_for_work_in_proportion_to_its_length(n_graphs, monkeypatch):
+    hidden, tallies_of = [], Holdout.tallies_of
+
+    def counted(holdout, probe, guesses):
+        hidden.append(probe)
+        return tallies_of(holdout, probe, guesses)
+
+    monkeypatch.setattr(Holdout, "tallies_of", counted)
+    graphs = planted(CLEAR._replace(stay=0.85, n_nodes=300, n_graphs=n_graphs), 1)[0]
+    assert not any(detect(named(graphs), **FAST).kinds)
+    assert n_graphs < len(hidden) <= 6 * FOLDS * n_graphs
+
+
+def test_two_drifts_that_never_meet_are_two_kinds():
+    drift = CLEAR._replace(stay=0.9, n_nodes=300, n_graphs=15)
+    found = detect(named([*planted(drift, 1)[0], *planted(drift, 2)[0]]), **FAST)
+    assert found.kinds == [0] * 15 + [1] * 15
 
 
 @pytest.mark.parametrize("sizes", [[6], [3, 4]])

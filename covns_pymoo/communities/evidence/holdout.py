@@ -12,7 +12,7 @@ from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.guessing import Batch, Guesser, Probe
 from covns_pymoo.communities.evidence.roles import Roles
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.tally import Guess, Tally, tally, total
+from covns_pymoo.communities.evidence.tally import Guess, HiddenTies, Tally, total
 from covns_pymoo.communities.workers import Workers
 from covns_pymoo.threads import map_threads
 
@@ -81,10 +81,15 @@ class Holdout:
 
     def tally_of(self, probe: Probe, guess: Guess) -> Tally:
         """How those of one probe fall among any groups that were found without its fold."""
+        return self.tallies_of(probe, [guess])[0]
+
+    def tallies_of(self, probe: Probe, guesses: Sequence[Guess]) -> list[Tally]:
+        """The same for each of several guesses."""
         scored = self.series.tested_on(probe.fold).scaled(tuning.SCORING_POWER)
-        found = tally(scored[probe.graph], self.folds, probe.fold, guess)
+        hidden = HiddenTies(scored[probe.graph], self.folds, probe.fold)
         # Each half of the times tests the other, so one coincidence between them counts twice.
-        return found._replace(variance=2 * found.variance) if self.series.origins else found
+        repeats = 2 if self.series.origins else 1
+        return [found._replace(variance=repeats * found.variance) for found in map(hidden.tally, guesses)]
 
     def guess(
         self, probes: Sequence[Probe], settings: Settings, spacing: float = tuning.TRIAL_SPACING

@@ -11,6 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from covns_pymoo.communities import tuning
@@ -40,6 +41,8 @@ def find_kinds(holdout: Holdout) -> list[int]:
     kinds, rounds_left = _cut(holdout), ROUNDS
     while kinds.any():
         trial = _Trial(holdout, kinds, n_edges=float(np.median(series.sizes)))
+        if trial.is_one_drift():
+            return [0] * len(series)
         better = trial.best_kinds() if rounds_left else kinds
         rounds_left = max(rounds_left - 1, 0)
         if np.array_equal(better, kinds):
@@ -102,12 +105,22 @@ class _Trial:
         first_of_kind = np.unique(kinds, return_index=True)[1].tolist()
         among = [_among_the_nodes_of(holdout, kind) for kind in range(len(first_of_kind))]
 
-        def tally(t: int, kind: int) -> Tally:
-            like = t if kind == kinds[t] else first_of_kind[kind]
-            return total(among[kind].tally_of(Probe(t, fold), guesses[Probe(like, fold)]) for fold in folds)
+        def tallies(probe: Probe) -> list[Tally]:
+            """One for each kind. Those that have all nodes share the work of hiding."""
+            found: dict[int, Tally] = {}
+            for source in set(among):
+                own = [kind for kind, its in enumerate(among) if its is source]
+                likes = [probe.graph if kind == kinds[probe.graph] else first_of_kind[kind] for kind in own]
+                theirs = [guesses[Probe(like, probe.fold)] for like in likes]
+                found |= zip(own, source.tallies_of(probe, theirs), strict=True)
+            return [found[kind] for kind in range(len(among))]
+
+        def over_the_folds(t: int) -> list[Tally]:
+            holdout.workers.check_the_time()
+            return list(map(total, zip(*(tallies(Probe(t, fold)) for fold in folds), strict=True)))
 
         self._kinds = kinds
-        self._tallies = [[tally(t, kind) for kind in range(len(first_of_kind))] for t in range(len(kinds))]
+        self._tallies = map_threads(over_the_folds, range(len(kinds)), holdout.series.useful_threads)
 
     def may_differ(self, a: int, b: int) -> bool:
         """Whether one kind has groups that the other lacks, while neither clearly has the other's."""
@@ -122,6 +135,14 @@ class _Trial:
             if tallies[kind].deviations > tuning.DECISIVE:
                 best[t] = kind
         return best
+
+    def is_one_drift(self) -> bool:
+        """Whether drifts lead from each kind to every other. Layers in the wrong kind do not count."""
+        has_leaning_layer = np.zeros((self._kinds.max() + 1,) * 2, bool)
+        for t in np.flatnonzero(self.best_kinds() == self._kinds):
+            own, tallies = self._kinds[t], self._tallies[t]
+            has_leaning_layer[own] |= [_Contrast(tallies[own], other).leans_to_the_other for other in tallies]
+        return connected_components(has_leaning_layer & has_leaning_layer.T)[0] == 1
 
     def with_the_alike_joined(self) -> np.ndarray:
         """The kinds, with pairs that are not apart made one. The most alike go first, and each only once."""

@@ -14,7 +14,7 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.guessing import Probe
 from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.tally import STRUCTURE, Guess, tally, total
+from covns_pymoo.communities.evidence.tally import STRUCTURE, Guess, HiddenTies, total
 from covns_pymoo.graphs.ties import Ties, joined
 
 FEWEST_TIES = 20  # inside groups, and between them, to compare how they repeat
@@ -90,7 +90,7 @@ def news_in_a_repeat(
     for (t, fold), guess in zip(probes, guesses, strict=True):
         if t > 0:
             is_new = ~np.isin(_pairs(scored[t]), _pairs(scored[t - 1]))
-            tallies.append(tally(scored[t].take(is_new), folds, fold, guess))
+            tallies.append(HiddenTies(scored[t].take(is_new), folds, fold).tally(guess))
             present = folds.seen(scored[t], fold).compact()[0]
             followed.append(_follow(folds.hidden(scored[t - 1], fold), scored[t], present, guess))
     new_ties = total(tallies)

@@ -14,9 +14,10 @@ import numpy as np
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.descents import Partition
 from covns_pymoo.communities.evidence.folds import Folds, strongest
-from covns_pymoo.graphs.ties import Ties
+from covns_pymoo.graphs.ties import NO_TIES, Ties
 
 STRUCTURE, NO_STRUCTURE, TOO_FEW = "structure", "no structure", "too few edges to say"
+NO_NODES = np.empty(0, int)
 
 
 class Tally(NamedTuple):
@@ -146,51 +147,65 @@ class Guess(NamedTuple):
         return self.are_inside(groups[ties.sources], groups[ties.targets]) == (ties.weights > 0)
 
 
-def tally(ties: Ties, folds: Folds, fold: int, guess: Guess) -> Tally:
-    """How the ties of one fold fall. Negative ones count for the groups if they lie between them."""
-    friends = _tally_of_one_sign(ties.of_sign(1), folds, fold, guess)
-    foes = _tally_of_one_sign(ties.of_sign(-1), folds, fold, guess)
-    foes = foes._replace(inside=foes.weight - foes.inside, expected=foes.weight - foes.expected)
-    return total([friends, foes])
+class HiddenTies:
+    """The ties of one graph in one fold, ready to test any number of guesses."""
+
+    def __init__(self, ties: Ties, folds: Folds, fold: int) -> None:
+        self._friends, self._foes = (_OfOneSign(ties.of_sign(sign), folds, fold) for sign in (1, -1))
+
+    def tally(self, guess: Guess) -> Tally:
+        """How they fall. Negative ones count for the groups if they lie between them."""
+        foes = self._foes.tally(guess)
+        foes = foes._replace(inside=foes.weight - foes.inside, expected=foes.weight - foes.expected)
+        return total([self._friends.tally(guess), foes])
 
 
-def _tally_of_one_sign(ties: Ties, folds: Folds, fold: int, guess: Guess) -> Tally:
-    is_hidden = folds.of(ties.sources, ties.targets) == fold
-    if not is_hidden.any():
-        return Tally()
-    nodes, ties = ties.to_the(1).compact()
-    groups = guess.groups_of(nodes)
-    out, into = ties.strengths(len(nodes), folds.directed)
-    strong = strongest(out + into, ties.size)
-    is_strong_pair_hidden = folds.of(nodes[strong, None], nodes[strong]) == fold
-    sources, targets, weights = ties.take(is_hidden)
-    is_cut_off = np.isin(nodes, guess.cut_off)
-    return Tally(
-        edges=len(weights),
-        weight=weights.sum(),
-        inside=weights @ guess.are_inside(groups[sources], groups[targets]),
-        expected=weights.sum() * _share_inside(guess, out, into, groups, strong, is_strong_pair_hidden),
-        variance=weights @ weights * ties.unexplained(folds.directed),
-        blind=weights @ (is_cut_off[sources] | is_cut_off[targets]),
-    )
+class _OfOneSign:
+    """Hidden ties with positive weights, and what the degrees predict on the hidden pairs.
 
-
-def _share_inside(
-    guess: Guess,
-    out: np.ndarray,
-    into: np.ndarray,
-    groups: np.ndarray,
-    strong: np.ndarray,
-    is_hidden: np.ndarray,
-) -> float:
-    """Of the weight that the degrees predict on the hidden pairs, the share inside groups.
-
-    The hidden pairs are a fair sample of all pairs, except among the `strong` nodes, where `is_hidden`
-    corrects for the luck of the draw.
+    Those pairs are a fair sample of all pairs, except among the strongest nodes. There the luck of the draw
+    matters, so they are listed.
     """
-    correction = np.outer(out[strong], into[strong]) * (tuning.FOLDS * is_hidden - 1)
-    np.fill_diagonal(correction, 0)
-    inside = guess.expected_inside(groups, out, into)
-    inside += correction[guess.are_inside(groups[strong, None], groups[strong])].sum()
-    everywhere = out.sum() ** 2 - out @ into + correction.sum()
-    return float(np.clip(inside / max(everywhere, 1e-300), 0, 1))
+
+    def __init__(self, ties: Ties, folds: Folds, fold: int) -> None:
+        is_hidden = folds.of(ties.sources, ties.targets) == fold
+        self._hidden = NO_TIES
+        if not is_hidden.any():
+            return
+        self._nodes, ties = ties.to_the(1).compact()
+        self._hidden = ties.take(is_hidden)
+        self._variance = self._hidden.weights @ self._hidden.weights * ties.unexplained(folds.directed)
+        self._out, self._into = out, into = ties.strengths(len(self._nodes), folds.directed)
+        self._strong = strong = strongest(out + into, ties.size)
+        first, second = np.nonzero(folds.of(self._nodes[strong, None], self._nodes[strong]) == fold)
+        first, second = strong[first[first != second]], strong[second[first != second]]
+        self._strong_pairs = Ties(first, second, tuning.FOLDS * out[first] * into[second])
+        one_group = np.zeros(len(self._nodes), int)
+        self._predicted = self._predicted_inside(
+            Guess(Partition(self._nodes, one_group), NO_NODES), one_group
+        )
+
+    def tally(self, guess: Guess) -> Tally:
+        if not self._hidden.size:
+            return Tally()
+        sources, targets, weights = self._hidden
+        groups = guess.groups_of(self._nodes)
+        share = self._predicted_inside(guess, groups) / max(self._predicted, 1e-300)
+        is_cut_off = np.isin(self._nodes, guess.cut_off)
+        return Tally(
+            edges=len(weights),
+            weight=weights.sum(),
+            inside=weights @ guess.are_inside(groups[sources], groups[targets]),
+            expected=weights.sum() * min(max(share, 0), 1),
+            variance=self._variance,
+            blind=weights @ (is_cut_off[sources] | is_cut_off[targets]),
+        )
+
+    def _predicted_inside(self, guess: Guess, groups: np.ndarray) -> float:
+        """The weight that the degrees predict on the hidden pairs inside groups, times a constant."""
+        out, into, strong = self._out, self._into, self._strong
+        on_all_pairs = guess.expected_inside(groups, out, into)
+        on_strong_pairs = guess.expected_inside(groups[strong], out[strong], into[strong])
+        first, second, predicted = self._strong_pairs
+        on_hidden_strong_pairs = predicted @ guess.are_inside(groups[first], groups[second])
+        return on_all_pairs - on_strong_pairs + on_hidden_strong_pairs

@@ -11,8 +11,7 @@ from covns_pymoo import Graph, detect
 from covns_pymoo.communities.evidence.descents import Partition
 from covns_pymoo.communities.evidence.folds import Folds
 from covns_pymoo.communities.evidence.from_graphs import as_series
-from covns_pymoo.communities.evidence.tally import Guess
-from covns_pymoo.communities.evidence.tally import tally as tally_of
+from covns_pymoo.communities.evidence.tally import Guess, HiddenTies
 from covns_pymoo.communities.tuning import FOLDS
 from tests.oracles import seeds
 
@@ -38,7 +37,8 @@ def test_the_evidence_is_the_divergence_on_the_hidden_pairs(n, directed, seed):
         (folds.of(nodes[:, None], nodes) == 0) & ~np.eye(n, dtype=bool),
         np.equal.outer(labels, labels),
     )
-    tally, W = tally_of(ties.to_the(0.5), folds, 0, Guess(Partition(nodes, labels), nodes[:0])), np.sqrt(W)
+    guess = Guess(Partition(nodes, labels), nodes[:0])
+    tally, W = HiddenTies(ties.to_the(0.5), folds, 0).tally(guess), np.sqrt(W)
     if not W[hidden].any():
         assert tally.evidence == 0
         return
