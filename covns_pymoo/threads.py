@@ -53,10 +53,13 @@ def map_threads(
     items: Sequence[T],
     n_jobs: int | None = None,
     abort: Callable[[], None] = lambda: None,
+    at_once: int | None = None,
 ) -> list[R]:
     """`[function(item) for item in items]`, taken in order by this thread and `n_jobs - 1` others.
 
-    By default those are the allowed threads. Any that the items leave over are allowed to the calls.
+    By default those are the allowed threads. Any that the items, or a limit on the calls `at_once`, leave
+    over are allowed to the calls.
+
     On an error or Ctrl-C, `abort` tells the calls under way to return. Threads last for one call, not in
     a pool, so that calls can nest and algorithms can be copied, pickled and forked.
     """
@@ -64,7 +67,7 @@ def map_threads(
     errors: list[BaseException] = []
     waiting = iter(range(len(items)))
     n_jobs = allowed_threads() if n_jobs is None else count_jobs(n_jobs)
-    n_threads = max(1, min(n_jobs, len(items)))
+    n_threads = max(1, min(n_jobs, len(items), at_once or n_jobs))
 
     def work() -> None:
         try:

@@ -39,7 +39,7 @@ def need_of_graphs(graphs: Iterable[Any]) -> float:
 
 
 def prepare() -> None:
-    """Under a limit, load now what could later only abort the process: BLAS, its buffers and the compiler."""
+    """Under a limit, load now what could later only abort the process: BLAS and its buffers."""
     allowed = limit()
     if allowed is None:
         return

@@ -60,12 +60,13 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     options = SearchOptions(transfer=not search.pop("no_transfer", False), encoding=encoding, **search)
     with progress_line() as show, allowing(options.n_jobs):
         show("Reading", None)
-        with memory.needing(memory.need_of_files(input_files(inputs))):
+        paths = input_files(inputs)
+        with memory.needing(memory.need_of_files(paths)):
             family = read_graphs(inputs, **reading, **goal.aim.reading())
         attributes = given_attributes(family, about.nodes, about.label, encoding)
         graphs = goal.graphs(family)
         groups = about.known and labels_from(about.known, graphs, "--known", encoding)
-        read = [*input_files(inputs), *filter(None, [about.known, about.nodes, goal.aim.fixed])]
+        read = [*paths, *filter(None, [about.known, about.nodes, goal.aim.fixed])]
         files = Output(where, list(graphs), read, options.init)
         monitor = Monitor(show, files.checkpoint, saved)
         with exclusive(where.folder), memory.needing(memory.need_of_graphs(graphs.values())):
@@ -93,7 +94,8 @@ def _update(
     from covns_pymoo.graphs.family import input_files
     from covns_pymoo.graphs.groups import labels_from
 
-    need = memory.need_of_files([*input_files(inputs), where.folder / "state.npz"])
+    paths = input_files(inputs)
+    need = memory.need_of_files([*paths, where.folder / "state.npz"])
     with progress_line() as show, exclusive(where.folder), memory.needing(need):
         show("Reading", None)
         found, monitor = load(where.folder), Monitor(show)
@@ -106,7 +108,7 @@ def _update(
             inputs, revise, monitor, search.get("n_jobs"), options, about.nodes, about.label
         )
         groups = about.known and labels_from(about.known, later.family, "--known", reading.get("encoding"))
-        files = Output(where, later.names, [*input_files(inputs), *filter(None, [about.known, about.nodes])])
+        files = Output(where, later.names, [*paths, *filter(None, [about.known, about.nodes])])
         lines, status = _write(later, files, groups, monitor)
     return [
         "Nothing is new, so the result stays as it was."

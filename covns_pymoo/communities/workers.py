@@ -17,6 +17,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 Work = Callable[[Any, T, np.ndarray], R]  # of what all items share, one item, and a flag that halts kernels
 
+MOST_EDGES_AT_ONCE = 8_000_000  # in the copies of graphs that work holds at one time
+
 
 class Overtime(Exception):
     """The deadline has overtaken some work."""
@@ -65,12 +67,25 @@ def _unpacked(work: Work[T, R], shared: Any, packed: bytes) -> R:
 
 @dataclass(frozen=True)
 class Workers:
-    """Threads, or a cluster in their place. Work that is part of a larger one has that one's `halt`."""
+    """Threads, or a cluster in their place.
+
+    Attributes:
+        n_jobs: The number of threads.
+        cluster: What takes the items in their place.
+        deadline: When unfinished items are given up.
+        halt: That of a larger work, of which this is a part.
+        at_once: The most items that the threads have in hand. They then share the work on those.
+    """
 
     n_jobs: int | None = None
     cluster: Cluster | None = None
     deadline: float = math.inf
     halt: np.ndarray | None = None
+    at_once: int | None = None
+
+    @property
+    def has_deadline(self) -> bool:
+        return self.deadline < math.inf
 
     @property
     def is_late(self) -> bool:
@@ -90,6 +105,10 @@ class Workers:
 
     def locally(self) -> "Workers":
         return replace(self, cluster=None)
+
+    def for_items_of(self, n_edges: int) -> "Workers":
+        """With no more such items in hand than memory allows."""
+        return replace(self, at_once=max(1, MOST_EDGES_AT_ONCE // max(n_edges, 1)))
 
     def map(self, work: Work[T, R], shared: Any, items: Sequence[T]) -> list[R]:
         """The result for each item, or `Overtime`."""
@@ -117,7 +136,7 @@ class Workers:
             halt.fill(True)
 
         with alarm(self.deadline, stop):
-            map_threads(do, range(len(items)), self.n_jobs, abort=stop)
+            map_threads(do, range(len(items)), self.n_jobs, stop, self.at_once)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from functools import wraps
 
 import numpy as np
 import pytest
@@ -12,11 +13,14 @@ from scipy import sparse
 
 from benchmarks.planted import Recipe, planted
 from covns_pymoo import GuessWarning, detect, track
+from covns_pymoo.communities import workers
 from covns_pymoo.communities.evidence.guessing import Guesser
 from covns_pymoo.communities.evidence.row_blocks import RowBlocks
+from covns_pymoo.communities.following.reruns import Reruns
 from covns_pymoo.communities.following.start import Start
 from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.graphs.ties import Ties
+from covns_pymoo.threads import allowed_threads
 from tests.communities.families import SMALL
 
 GIVEN = {"coupling": 0.5, "resolution": 1, "ordered": True, "effort": "fast", "seed": 1}
@@ -29,6 +33,32 @@ def test_shared_sweeps_give_one_answer_on_any_number_of_threads(ordered):
     assert 0 < np.mean(one.node_confidence[0] < 1) < 1
     for other in others:
         assert other.to_frame().equals(one.to_frame())
+
+
+@pytest.mark.parametrize(("share", "threads_each"), [(0, 1), (1 / 2, 2), (1, 4), (3, 4)])
+def test_large_items_are_taken_fewer_at_a_time_and_share_the_threads(share, threads_each):
+    def work(shared, item, halt):
+        time.sleep(0.01)
+        return threading.get_ident(), allowed_threads()
+
+    limited = Workers(4).for_items_of(int(share * workers.MOST_EDGES_AT_ONCE))
+    takers, allowed = zip(*limited.map(work, None, range(8)), strict=True)
+    assert set(allowed) == {threads_each} and len(set(takers)) <= 4 // threads_each
+
+
+def test_reruns_of_a_large_family_follow_each_other_and_give_the_same_answer(monkeypatch):
+    graphs, _ = planted(SMALL, 1)
+    side_by_side, takers, replicate = track(graphs, **GIVEN, n_jobs=3), set(), Reruns.replicate
+
+    @wraps(replicate)
+    def noted(*arguments):
+        takers.add(threading.get_ident())
+        return replicate(*arguments)
+
+    monkeypatch.setattr(workers, "MOST_EDGES_AT_ONCE", 1)
+    monkeypatch.setattr(Reruns, "replicate", noted)
+    assert track(graphs, **GIVEN, n_jobs=3).to_frame().equals(side_by_side.to_frame())
+    assert len(takers) == 1
 
 
 def test_work_that_a_deadline_overtakes_is_halted_and_not_kept():

@@ -72,20 +72,27 @@ class Blends:
         is_own_graph_negligible = coupling * (count - 1) >= 1 / tuning.FAINTEST
         return count if is_own_graph_negligible else 1
 
+    @property
+    def _is_of_neighbours(self) -> bool:
+        """Whether a blend has only the graphs around its own, and not the sum of all."""
+        coupling = self.settings.coupling
+        return coupling == 0 or (self.settings.ordered and coupling < 1)
+
     def of(self, t: int) -> Ties:
         """The blend of graph t."""
         coupling = self.settings.coupling
+        if self._is_of_neighbours:
+            return self._around(t, coupling ** self._distances(t))
         if coupling == 1:
             return self.sum_for(t)
-        if self.settings.ordered or coupling == 0:
-            return self._around(t, coupling ** self._distances(t))
         return joined([self.sum_for(t).times(coupling), self._scaled[t].times(1 - coupling)])
 
     def size_of(self, t: int) -> int:
         """About how many ties go into the blend of graph t."""
-        coupling = self.settings.coupling
-        if coupling < 1 and (self.settings.ordered or coupling == 0):
-            return int(self.series.sizes[self._nearest(t, coupling ** self._distances(t))].sum())
+        if self._is_of_neighbours:
+            return int(
+                self.series.sizes[self._nearest(t, self.settings.coupling ** self._distances(t))].sum()
+            )
         return int(self.series.sizes.sum())
 
     def of_others(self, t: int) -> Ties:

@@ -1,6 +1,7 @@
 """Finding the groups of blends without the pairs of a fold: communities by one descent, or roles."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,10 +49,10 @@ class Guesser:
 
     def batches(self, probes: Sequence[Probe], blends: Blends) -> Iterator[list[Probe]]:
         batch: list[Probe] = []
-        edges = 0
+        edges, size_of = 0, cache(blends.size_of)
         for probe in sorted(set(probes)):
             batch.append(probe)
-            edges += blends.size_of(probe.graph)
+            edges += size_of(probe.graph)
             if edges >= BATCH_EDGES:
                 yield batch
                 batch, edges = [], 0

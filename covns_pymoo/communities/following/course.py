@@ -56,6 +56,7 @@ class Course:
         self.first.follow(workers.for_a_share(0.5 if self._n_replicates else 1), init)
         if self._n_replicates:
             reruns = Reruns(plan, self._options, init)
+            workers = workers.for_items_of(int(plan.series.sizes.sum()))
             if self.first.may_regroup:
                 self._agree(reruns, workers.for_a_share(0.4))
             self._replicates.run(reruns, workers)

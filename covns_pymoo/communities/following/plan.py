@@ -1,6 +1,5 @@
 """What hidden pairs decide before any node is followed: the model, the settings, and which ties count."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -96,7 +95,7 @@ class Planner:
             self._sort_layers()
         self._weigh_layers("layers")
         holdout = self._choose("choice")
-        if self._have_turned_out_layers() and workers.deadline == math.inf:
+        if self._have_turned_out_layers() and not workers.has_deadline:
             self._request, self._on_the_order = self._request.in_order(False), self.plan.chosen
             self._sort_layers()
             holdout = self._choose("choice among layers")
@@ -197,7 +196,7 @@ class Planner:
 
     def _screen(self, holdout: Holdout) -> list[int]:
         chosen = self.plan.chosen
-        if self._workers.deadline == math.inf and has_structure_throughout(holdout, chosen.settings):
+        if not self._workers.has_deadline and has_structure_throughout(holdout, chosen.settings):
             return []
         self.tallies = holdout.tally_graphs(chosen.settings, range(len(self._whole)))
         return graphs_of_noise(holdout, chosen.settings, self.tallies, str(chosen.verdict))

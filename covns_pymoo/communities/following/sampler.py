@@ -110,15 +110,18 @@ class Sampler:
         """Take the steps. Gives how many labels those that sample have changed, and how many the others."""
         random = np.random.default_rng([self._seed, self._n_sweeps])
         fit: Fit | None = None
-        changes = {True: 0, False: 0}
+        redrawn = regrouped = 0
         for step in steps:
             fit = fit or self._fitted(keeps_rates)
             labels = _checked(step, step.take(fit, random), self.labels)
             if n_changed := int(np.count_nonzero(labels != self.labels)):
-                changes[bool(step.samples)] += n_changed
+                if step.samples:
+                    redrawn += n_changed
+                else:
+                    regrouped += n_changed
                 self.labels, fit = labels, None
         self._n_sweeps += 1
-        return changes[True], changes[False]
+        return redrawn, regrouped
 
     def _fitted(self, keeps_rates: bool) -> Fit:
         groups = Groups(self._layout, self.labels)

@@ -6,9 +6,10 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from covns_pymoo.communities.compare.ids import carry_ids
@@ -17,12 +18,11 @@ from covns_pymoo.communities.evidence.descents import Partition, descend_each, d
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import SEARCHING, Search
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.workers import Overtime, Workers
+from covns_pymoo.communities.workers import MOST_EDGES_AT_ONCE, Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.kernels.communities.context import Context, new_context
 from covns_pymoo.problems.community import CommunityDetection
 
-MOST_EDGES_AT_ONCE = 8_000_000  # blends overlap, so those of a large family are made and solved in batches
 SHARED_EDGES = 20_000  # in a smaller family, threads would only wait for each other
 TIME_FOR_A_SEARCH = 3  # times that of the descents
 NO_PARTITION = np.empty((2, 0), int)
@@ -42,6 +42,7 @@ class Start:
     def descend(self, options: SearchOptions, workers: Workers, monitor: Monitor) -> None:
         """Solve each blend that is left by one descent, as far as the time allows. One is always solved."""
         left = [t for t in _coarse_to_fine(self._solved) if f"blend {t}" not in self._done]
+        n_found = count(len(self._solved) - len(left) + 1)
 
         def solve(seed: int, t: int, halt: np.ndarray) -> Found:
             context = new_context(np.random.default_rng([seed, t]), halt)
@@ -49,12 +50,12 @@ class Start:
 
         def keep(_: int, found: Found) -> None:
             self._done |= found
-            monitor.show(SEARCHING, len(self._found()) / len(self._solved))
+            monitor.show(SEARCHING, next(n_found) / len(self._solved))
             monitor.keep(dict)
 
         monitor.show(SEARCHING, 0)
         workers = workers if self._blends.series.sizes.sum() >= SHARED_EDGES else replace(workers, n_jobs=1)
-        if workers.deadline < math.inf and not self._found():
+        if workers.has_deadline and not self._found():
             workers.until(math.inf).run(solve, options.seed, [left.pop(0)], keep)
         with suppress(Overtime):
             workers.run(solve, options.seed, left, keep)
@@ -66,7 +67,7 @@ class Start:
 
         A search always ends its first descents. So with a deadline, those are timed first.
         """
-        if workers.deadline < math.inf and not (init or self._found()):
+        if workers.has_deadline and not (init or self._found()):
             began = time.time()
             self.descend(options, workers, monitor)
             if workers.deadline - time.time() < TIME_FOR_A_SEARCH * (time.time() - began):
@@ -84,7 +85,7 @@ class Start:
             self._done[f"helped {at[0]}"] = np.array([gains.data, at[gains.row], at[gains.col]])
             if search.algorithm.is_initialized:
                 for t, labels, curve in zip(tasks, search.labels(), search.convergence(), strict=True):
-                    self._done |= _as_found(t, tasks[t], labels, curve)
+                    self._done |= _as_found(t, _of_task(tasks[t], labels), curve)
             if search.interrupted:
                 raise KeyboardInterrupt
 
@@ -95,16 +96,17 @@ class Start:
             if task is None:
                 return {f"blend {t}": NO_PARTITION}
             labels = descended(task, context)
-            return _as_found(t, task, labels, np.array([[1, task.score(labels)]]))
+            return _as_found(t, _of_task(task, labels), [[1, task.score(labels)]])
         blend, resolution = self._blends.of(t), self._blends.settings.resolution
         [partition] = descend_each([blend], series, resolution, context)
         score = partition.modularity(blend, series.directed, resolution)
-        return {f"blend {t}": np.array(partition), f"curve {t}": np.array([[1, score]])}
+        return _as_found(t, partition, [[1, score]])
 
     def _found(self) -> list[int]:
         return [t for t in self._solved if f"blend {t}" in self._done]
 
     def _batches(self) -> Iterator[Tasks]:
+        """Blends overlap, so those of a large family are not all made at once."""
         tasks: Tasks = {}
         edges = 0
         for t in self._solved:
@@ -128,9 +130,9 @@ class Start:
         graph = Graph.from_edges(*ties, nodes=names, directed=series.directed, signed=True)
         if not graph.n_edges:
             return None
-        count = self._n_communities and min(self._n_communities, len(np.unique(graph.edges()[:2])))
+        asked = self._n_communities and min(self._n_communities, len(np.unique(graph.edges()[:2])))
         resolution = self._blends.settings.resolution
-        return CommunityDetection(graph, resolution, objective=series.objective, n_communities=count)
+        return CommunityDetection(graph, resolution, objective=series.objective, n_communities=asked)
 
     def labels(self) -> np.ndarray:
         """Those of the listed nodes. Blends are matched on all their nodes, so a group may be away."""
@@ -192,8 +194,12 @@ def _coarse_to_fine(graphs: list[int]) -> list[int]:
     return order
 
 
-def _as_found(t: int, task: CommunityDetection, labels: np.ndarray, curve: np.ndarray) -> Found:
-    return {f"blend {t}": np.array([task.graph.nodes, labels]), f"curve {t}": curve}
+def _as_found(t: int, partition: Partition, curve: ArrayLike) -> Found:
+    return {f"blend {t}": np.array(partition), f"curve {t}": np.array(curve)}
+
+
+def _of_task(task: CommunityDetection, labels: np.ndarray) -> Partition:
+    return Partition(np.asarray(task.graph.nodes), labels)
 
 
 def _start_of(task: CommunityDetection, given: Partition | None) -> np.ndarray | None:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.evidence.guessing import Probe
@@ -49,7 +47,7 @@ class Trials:
         self, holdout: Holdout, probes: list[Probe], model: Model, monitor: Monitor, name: str
     ) -> None:
         self._holdout, self._model, self._monitor, self._name = holdout, model, monitor, name
-        self._stages = _stages(probes, holdout.series.sizes)
+        self._stages = _stages(probes, holdout)
         self._hidden = cache(lambda stage: HiddenPairs(holdout.series, holdout.folds, self._stages[stage]))
         self._scores: dict[Settings, list[Score]] = {}
 
@@ -101,10 +99,14 @@ class Trials:
         return self._hidden(stage).with_gains(done[key])
 
 
-def _stages(probes: Sequence[Probe], sizes: np.ndarray) -> list[list[Probe]]:
-    """Those of two folds and then the others, if the first are few and yet hide enough edges."""
+def _stages(probes: Sequence[Probe], holdout: Holdout) -> list[list[Probe]]:
+    """Those of two folds and then the others, if the first are few and yet hide enough edges.
+
+    The correlations of one graph err together, so two folds of those would look far surer than they are.
+    """
     first = [probe for probe in probes if probe.fold in FIRST_FOLDS]
-    n_hidden = sum(sizes[graph] for graph, _ in first) / tuning.FOLDS
-    if len(first) < 2 or 2 * len(first) > len(probes) or n_hidden < tuning.FIRST_HIDDEN_EDGES:
+    n_hidden = sum(holdout.series.sizes[graph] for graph, _ in first) / tuning.FOLDS
+    are_enough = len(first) >= 2 and n_hidden >= tuning.FIRST_HIDDEN_EDGES
+    if holdout.is_of_correlations or not are_enough or 2 * len(first) > len(probes):
         return [list(probes)]
     return [first, [probe for probe in probes if probe.fold not in FIRST_FOLDS]]

@@ -24,40 +24,46 @@ class Sticky:
         self._parents = layout.parent[layout.children]
         self._graphs = layout.graph[layout.children]
         self._gaps = layout.gap[layout.children]
-        self._grandchildren = layout.children[layout.parent[self._parents] != NO_PARENT]
+        self._middles = self._parents[layout.parent[self._parents] != NO_PARENT]  # with a parent and a child
 
     def fit(self, groups: Groups, visits: np.ndarray) -> Transitions:
         members = groups.sizes + tuning.PRIOR_MEMBERS
         share = members / (groups.sum_by_graph(members) + tuning.PRIOR_MEMBERS)[groups.graph]
         before = groups.labels[self._parents]
         has_left = before != groups.labels[self._children]
-        origin = groups.cell_of(before, self._graphs)
-        leave = self._leaving(groups, origin, has_left)
-        visit = self._visiting(groups, visits, leave, share)
+        leave = self._leaving(groups, before, np.flatnonzero(has_left))
+        visit = self._visiting(groups, has_left, visits, leave, share)
         return self._within_coupling(share, 1 - leave, visit)
 
-    def _leaving(self, groups: Groups, origin: np.ndarray, has_left: np.ndarray) -> np.ndarray:
+    def _leaving(self, groups: Groups, before: np.ndarray, movers: np.ndarray) -> np.ndarray:
         """For each cell, the chance that a slot whose parent is in that group goes elsewhere."""
-        is_open, n_cells = origin >= 0, len(groups.group)
-        moves = np.bincount(origin[is_open], has_left[is_open], n_cells)
-        steps = np.bincount(origin[is_open], self._gaps[is_open], n_cells)
+        n_cells = len(groups.group)
+        origin = groups.cell[self._children]
+        origin[movers] = groups.cell_of(before[movers], self._graphs[movers])
+        origin += 1  # so that those whose group has no cell there are counted first, and cut off
+        moves = np.bincount(origin[movers], minlength=n_cells + 1)[1:]
+        steps = np.bincount(origin, self._gaps, n_cells + 1)[1:]
         in_family = (moves.sum() + 1) / (steps.sum() + 2)
         in_graph = _drawn_towards(in_family, groups.sum_by_graph(moves), groups.sum_by_graph(steps))
         return _drawn_towards(in_graph[groups.graph], moves, steps)
 
-    def _visiting(self, groups: Groups, visits: np.ndarray, leave: np.ndarray, share: np.ndarray) -> float:
+    def _visiting(
+        self, groups: Groups, has_left: np.ndarray, visits: np.ndarray, leave: np.ndarray, share: np.ndarray
+    ) -> float:
         """The chance of a visit. It is above 0 only if more nodes come straight back than moves explain."""
-        layout, labels, slots = self._layout, groups.labels, self._grandchildren
+        layout, labels = self._layout, groups.labels
+        is_away = np.zeros(len(labels), bool)
+        is_away[self._children[has_left]] = True
+        slots = self._children[is_away[self._parents]]
         parents = layout.parent[slots]
         home = labels[layout.parent[parents]]
-        was_away = labels[parents] != home
         away_cell = groups.cell_of(labels[parents], layout.graph[slots])
         home_cell = groups.cell_of(home, layout.graph[slots])
-        could_return = was_away & (away_cell >= 0) & (home_cell >= 0)
+        could_return = (away_cell >= 0) & (home_cell >= 0)
         by_moves = leave[away_cell[could_return]] @ share[home_cell[could_return]]
-        returns = np.sum(could_return & (labels[slots] == home)) + visits[parents].sum()
+        returns = np.sum(could_return & (labels[slots] == home)) + visits[self._middles].sum()
         excess = returns - by_moves - 3 * np.sqrt(by_moves + 1)
-        return float(np.clip(excess / max(len(slots), 1), 0, tuning.MOST_VISITS))
+        return float(np.clip(excess / max(len(self._middles), 1), 0, tuning.MOST_VISITS))
 
     def _within_coupling(self, share: np.ndarray, stay: np.ndarray, visit: float) -> Transitions:
         """Beyond the couplings that can be chosen, labels fade to independent near 0, and freeze near 1."""

@@ -12,6 +12,7 @@ from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.parts import Affinity, Dynamics, Mixing, Term
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.communities.tree_draw import Chances
+from covns_pymoo.threads import map_slices
 
 ALMOST_ONE = 1 - 1e-12
 
@@ -75,15 +76,20 @@ class Fit:
     def log_prior(self, groups: Groups) -> np.ndarray:
         """For each slot, the log-probability of its label given its parent's, with chances fitted anew."""
         share, stay, arrive, _ = self._chances(groups)
-        children = self.layout.children
-        before = groups.labels[self.layout.parent[children]]
-        origin = groups.cell_of(before, self.layout.graph[children])
-        is_open = origin >= 0
-        gap = self.layout.gap[children]
-        stays = is_open * np.where(gap > 1, np.maximum(stay[origin] ** gap, share[origin]), stay[origin])
-        moves = (1 - stays) * arrive[groups.cell[children]] / (1 - is_open * arrive[origin])
-        chance = share[groups.cell]
-        chance[children] = np.where(before == groups.labels[children], stays, moves)
+        layout, chance = self.layout, share[groups.cell]
+
+        def follow(rows: slice) -> None:
+            children = layout.children[rows]
+            before = groups.labels[layout.parent[children]]
+            origin = groups.cell_of(before, layout.graph[children])
+            is_open, stays = origin >= 0, stay[origin]
+            late = np.flatnonzero(layout.gap[children] > 1)
+            stays[late] = np.maximum(stays[late] ** layout.gap[children[late]], share[origin[late]])
+            stays *= is_open
+            moves = (1 - stays) * arrive[groups.cell[children]] / (1 - is_open * arrive[origin])
+            chance[children] = np.where(before == groups.labels[children], stays, moves)
+
+        map_slices(follow, len(layout.children))
         return np.log(chance + 1e-300)
 
 

@@ -4,6 +4,7 @@ Single nodes cannot make such a change, since none gains by going first.
 """
 
 from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -33,14 +34,15 @@ def adopt(fit: Fit, proposed: np.ndarray, proposal: np.ndarray) -> np.ndarray:
     gains, modularity = change_of(fit.log_likelihood), change_of(fit.modularity)
     everywhere = np.ones(gains.shape, bool)
     where_favoured = _best_runs(gains) if layout.is_chain else gains > 0
-    best = np.zeros(len(gains))
+    best, prior_before = np.zeros(len(gains)), cache(partial(fit.log_prior, before))
     for is_made in (everywhere, where_favoured):
         is_made &= np.sum(modularity * is_made, axis=1, keepdims=True) > 0
         if not is_made.any():
             continue
         changes = (proposal != NONE) & is_made[proposal, layout.graph]
         tried = Groups(layout, layout.with_usual_groups(np.where(changes, proposed, before.labels)))
-        total = np.sum(gains * is_made, axis=1) + _prior_gains(fit, before, tried, proposal)
+        prior_gains = _with_children(fit.log_prior(tried) - prior_before(), proposal, layout.parent)
+        total = np.sum(gains * is_made, axis=1) + prior_gains
         is_kept = is_made.any(axis=1) & (total > best)
         best = np.where(is_kept, total, best)
         labels = np.where((proposal != NONE) & is_kept[proposal], tried.labels, labels)
@@ -56,11 +58,9 @@ def _by_proposal(values: np.ndarray, groups: Groups, proposal: np.ndarray) -> np
     return table[:-1]
 
 
-def _prior_gains(fit: Fit, before: Groups, after: Groups, proposal: np.ndarray) -> np.ndarray:
-    """The change of the log-prior that each proposal causes, in its own slots and in their children."""
-    parent = fit.layout.parent
+def _with_children(change: np.ndarray, proposal: np.ndarray, parent: np.ndarray) -> np.ndarray:
+    """A value of each slot, summed for each proposal over its own slots and their children."""
     owner = np.where((proposal == NONE) & (parent != NO_PARENT), proposal[parent], proposal)
-    change = fit.log_prior(after) - fit.log_prior(before)
     return np.bincount(owner[owner != NONE], change[owner != NONE], proposal.max() + 1)
 
 

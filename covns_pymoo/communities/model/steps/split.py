@@ -1,9 +1,13 @@
 """Splitting a group, for as long as its parts keep apart."""
 
+from itertools import pairwise
+
 import numpy as np
+from scipy import sparse
 
 from covns_pymoo.communities.compare.scores import places_of
 from covns_pymoo.communities.evidence.descents import as_network
+from covns_pymoo.communities.model.edges import Edges
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
 from covns_pymoo.graphs.ties import Ties, joined
@@ -11,6 +15,8 @@ from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.threads import SLICE, map_slices, map_threads, shares_of
+
+SHARE = 2 * SLICE  # links, of which about half lie inside a stretch
 
 
 class Split:
@@ -53,7 +59,8 @@ class _Members:
         stretch: The stretch of each member.
         node: Its node.
         group_of_stretch: The group that each stretch is of.
-        links: The weight between members of one stretch, summed over its graphs.
+        shares: Ranges of members. Each has whole stretches, so no link joins two, and threads take some each.
+        links: For each share, the weight between its members of one stretch, summed over the graphs.
         strengths: Rows (out, in) that predict those links, times the resolution.
     """
 
@@ -65,13 +72,7 @@ class _Members:
         self.group_of_stretch = np.zeros(self.stretch[-1] + 1, np.int64)
         self.group_of_stretch[stretch_of_slot] = fit.groups.labels
 
-        def inside(rows: slice) -> Ties:
-            ties = edges.ties_from(rows)
-            return ties.take(stretch_of_slot[ties.sources] == stretch_of_slot[ties.targets]).renumbered(
-                member
-            )
-
-        self.links = joined(map_slices(inside, len(member))).links(len(keys))
+        self.shares, self.links = _links_by_share(edges, stretch_of_slot, member, self.stretch)
 
         totals = edges.totals[layout.graph]
         summed = np.column_stack([np.bincount(member, side * np.sqrt(totals)) for side in edges.strengths.T])
@@ -83,23 +84,47 @@ class _Members:
         """For each stretch, the modularity that it gains if those members leave."""
         out_left, in_left = (np.bincount(self.stretch, side * leaves) for side in self.strengths.T)
         out_kept, in_kept = (np.bincount(self.stretch, side * ~leaves) for side in self.strengths.T)
-        cut = np.bincount(self.stretch, leaves * (self.links @ ~leaves))
+        to_the_kept = [links @ ~leaves[own] for own, links in zip(self.shares, self.links, strict=True)]
+        cut = np.bincount(self.stretch, leaves * np.concatenate(to_the_kept))
         return out_left * in_kept + in_left * out_kept - cut
 
 
+def _links_by_share(
+    edges: Edges, stretch_of_slot: np.ndarray, member: np.ndarray, stretch: np.ndarray
+) -> tuple[list[slice], list[sparse.csr_array]]:
+    everyone = range(len(stretch))
+    shares = [
+        slice(own[0], own[-1] + 1) for own in shares_of(everyone, stretch, 1 + edges.links.nnz // SHARE)
+    ]
+    share_of = np.repeat(np.arange(len(shares), dtype=np.uint16), [own.stop - own.start for own in shares])
+
+    def inside(rows: slice) -> list[Ties]:
+        ties = edges.ties_from(rows)
+        ties = ties.take(stretch_of_slot[ties.sources] == stretch_of_slot[ties.targets]).renumbered(member)
+        ties = ties.take(np.argsort(share_of[ties.sources], kind="stable"))
+        ends = np.cumsum(np.bincount(share_of[ties.sources], minlength=len(shares)))
+        return [ties.take(slice(*bounds)) for bounds in pairwise([0, *ends])]
+
+    pieces = map_slices(inside, len(member))
+
+    def summed(at: int) -> sparse.csr_array:
+        (sources, targets, weights), own = joined([each[at] for each in pieces]), shares[at]
+        return Ties(sources - own.start, targets - own.start, weights).links(own.stop - own.start)
+
+    return shares, map_threads(summed, range(len(shares)))
+
+
 def _parts(members: _Members, random: np.random.Generator) -> np.ndarray:
-    """A label for each member, from a descent. No link joins two stretches, so threads take some each."""
-    everyone = np.arange(len(members.node))
-    shares = shares_of(everyone, members.stretch, 1 + members.links.nnz // SLICE)
-    contexts = [new_context(random) for _ in shares]
+    """A label for each member, from a descent."""
+    contexts = [new_context(random) for _ in members.shares]
 
     def solve(at: int) -> np.ndarray:
-        own = slice(shares[at][0], shares[at][-1] + 1)
-        labels = singletons(len(shares[at]))
-        descend(as_network(members.links[own, own], members.strengths[own]), labels, 1, contexts[at])
+        own = members.shares[at]
+        labels = singletons(own.stop - own.start)
+        descend(as_network(members.links[at], members.strengths[own]), labels, 1, contexts[at])
         return own.start + labels
 
-    return np.concatenate(map_threads(solve, range(len(shares))))
+    return np.concatenate(map_threads(solve, range(len(members.shares))))
 
 
 def _in_second_parts(parts: np.ndarray, stretch: np.ndarray, strengths: np.ndarray) -> np.ndarray:
