@@ -14,6 +14,7 @@ from covns_pymoo.kernels.communities.context import Context
 from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.network import Network
 from covns_pymoo.kernels.communities.partition import singletons
+from covns_pymoo.kernels.communities.relabel import standardize
 from covns_pymoo.problems.community import CommunityDetection
 
 PASSES = 2
@@ -81,6 +82,17 @@ def descend_each(
     sizes = [len(own) for own in nodes]
     solve = _one_by_one if like.objective.signed else _together
     return list(map(Partition, nodes, solve(parts, sizes, like, resolution, context)))
+
+
+def descend_from(
+    start: Partition, ties: Ties, directed: bool, resolution: float, context: Context
+) -> Partition:
+    """A partition of positive ties, by a descent from another in the place of single nodes."""
+    nodes, ties = ties.compact()
+    labels = standardize(start.labels_of(nodes))
+    strengths = null_strengths(ties, np.zeros(len(nodes), int), directed) * resolution**0.5
+    descend(as_network(ties.links(len(nodes)), strengths), labels, PASSES, context)
+    return Partition(nodes, labels)
 
 
 def _together(

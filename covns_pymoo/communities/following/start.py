@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -12,20 +11,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.evidence.blends import Blends
-from covns_pymoo.communities.evidence.descents import Partition, descend_each, descended
+from covns_pymoo.communities.evidence.descents import Partition, descend_each, descend_from, descended
+from covns_pymoo.communities.following.lanes import Turn, in_waves
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import SEARCHING, Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.workers import MOST_EDGES_AT_ONCE, Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.ties import Ties
 from covns_pymoo.kernels.communities.context import Context, new_context
 from covns_pymoo.problems.community import CommunityDetection
 
 SHARED_EDGES = 20_000  # in a smaller family, threads would only wait for each other
 TIME_FOR_A_SEARCH = 3  # times that of the descents
 NO_PARTITION = np.empty((2, 0), int)
+NO_CURVE = np.empty((0, 2))
 
 Init = Mapping[int, Partition | None] | None  # by position in the family. An unknown label is −1
 Found = dict[str, np.ndarray]
@@ -41,12 +44,11 @@ class Start:
 
     def descend(self, options: SearchOptions, workers: Workers, monitor: Monitor) -> None:
         """Solve each blend that is left by one descent, as far as the time allows. One is always solved."""
-        left = [t for t in _coarse_to_fine(self._solved) if f"blend {t}" not in self._done]
-        n_found = count(len(self._solved) - len(left) + 1)
+        n_found = count(len(self._found()) + 1)
 
-        def solve(seed: int, t: int, halt: np.ndarray) -> Found:
-            context = new_context(np.random.default_rng([seed, t]), halt)
-            return self._descended(t, context)
+        def solve(seed: int, turn: Turn, halt: np.ndarray) -> Found:
+            context = new_context(np.random.default_rng([seed, turn.blend]), halt)
+            return self._descended(turn, context)
 
         def keep(_: int, found: Found) -> None:
             self._done |= found
@@ -55,10 +57,13 @@ class Start:
 
         monitor.show(SEARCHING, 0)
         workers = workers if self._blends.series.sizes.sum() >= SHARED_EDGES else replace(workers, n_jobs=1)
+        waves = in_waves(self._solved)
         if workers.has_deadline and not self._found():
-            workers.until(math.inf).run(solve, options.seed, [left.pop(0)], keep)
+            workers.until(math.inf).run(solve, options.seed, waves[0][:1], keep)
         with suppress(Overtime):
-            workers.run(solve, options.seed, left, keep)
+            for wave in waves:
+                left = [turn for turn in wave if f"blend {turn.blend}" not in self._done]
+                workers.run(solve, options.seed, left, keep)
 
     def search(
         self, options: SearchOptions, workers: Workers, init: Init, epochs: int, monitor: Monitor
@@ -89,8 +94,8 @@ class Start:
             if search.interrupted:
                 raise KeyboardInterrupt
 
-    def _descended(self, t: int, context: Context) -> Found:
-        series = self._blends.series
+    def _descended(self, turn: Turn, context: Context) -> Found:
+        series, t = self._blends.series, turn.blend
         if self._n_communities or series.objective.signed:
             task = self._task(t)
             if task is None:
@@ -98,9 +103,21 @@ class Start:
             labels = descended(task, context)
             return _as_found(t, _of_task(task, labels), [[1, task.score(labels)]])
         blend, resolution = self._blends.of(t), self._blends.settings.resolution
-        [partition] = descend_each([blend], series, resolution, context)
+        if turn.neighbour is not None and self._suits(turn.neighbour, blend):
+            start = self._partition(turn.neighbour)
+            partition = descend_from(start, blend, series.directed, resolution, context)
+        else:
+            [partition] = descend_each([blend], series, resolution, context)
         score = partition.modularity(blend, series.directed, resolution)
         return _as_found(t, partition, [[1, score]])
+
+    def _suits(self, t: int, blend: Ties) -> bool:
+        """Whether the partition that was found for t keeps enough of its modularity in another blend."""
+        scores = self._done.get(f"curve {t}", NO_CURVE)
+        if not len(scores):
+            return False
+        directed, resolution = self._blends.series.directed, self._blends.settings.resolution
+        return self._partition(t).modularity(blend, directed, resolution) > tuning.SUITS * abs(scores[-1, 1])
 
     def _found(self) -> list[int]:
         return [t for t in self._solved if f"blend {t}" in self._done]
@@ -174,24 +191,13 @@ class Start:
 
     def convergence(self) -> list[np.ndarray]:
         """For each graph, its blend's rows of (evaluations, best Q)."""
-        return [self._done.get(f"curve {t}", np.empty((0, 2))) for t in self._blends.representatives]
+        return [self._done.get(f"curve {t}", NO_CURVE) for t in self._blends.representatives]
 
     def helped(self) -> sparse.coo_array:
         """The gain in Q that each blend (column) owes to another (row)."""
         parts = [self._done.get(f"helped {t}", np.empty((3, 0))) for t in self._solved]
         gains, *ends = np.concatenate(parts, axis=1)
         return sparse.coo_array((gains, np.array(ends, int)), shape=(len(self._blends.series),) * 2)
-
-
-def _coarse_to_fine(graphs: list[int]) -> list[int]:
-    """The middle one, then the middles of its two sides, and so on."""
-    order, waiting = [], deque([graphs])
-    while waiting:
-        if part := waiting.popleft():
-            middle = len(part) // 2
-            order.append(part[middle])
-            waiting += [part[:middle], part[middle + 1 :]]
-    return order
 
 
 def _as_found(t: int, partition: Partition, curve: ArrayLike) -> Found:
