@@ -107,7 +107,7 @@ transfer is on, but names mean nothing.
 
 ## How much sooner
 
-How many times sooner *transfer on* reaches a mean Q than the method of the column. At 12 moments, from 3% to
+How many times sooner *transfer on* reaches a mean Q than *transfer off*. At 12 moments, from 3% to
 30% of the time, the lower of the two curves sets a level. The figure is the geometric mean of the ratios of
 the times that they need for those. In brackets is a 95% interval from resampling the seeds, which is rough
 with so few.
@@ -127,7 +127,8 @@ def _by_method(results: dict[str, Measured], cell: Callable[[np.ndarray, float],
 
 
 def _sooner(results: dict[str, Measured]) -> str:
-    others, random = [OURS[1], *PEERS[1:]], np.random.default_rng(1)
+    """Leiden is left out, since at those early moments it often has no answer yet."""
+    (on, off, shuffled), random = OURS, np.random.default_rng(1)
 
     def cell(by: Measured, one: str, other: str) -> str:
         if one not in by or other not in by:
@@ -140,11 +141,8 @@ def _sooner(results: dict[str, Measured]) -> str:
         low, high = np.quantile(resampled, [0.025, 0.975])
         return f"{times_sooner(ours.mean(axis=0), theirs.mean(axis=0)):.2f} ({low:.2f} to {high:.2f})"
 
-    rows = [
-        [name, *(cell(by, OURS[0], other) for other in others), cell(by, OURS[2], OURS[1])]
-        for name, by in results.items()
-    ]
-    return table(["family", *others, "control"], rows)
+    rows = [[name, cell(by, on, off), cell(by, shuffled, off)] for name, by in results.items()]
+    return table(["family", "times sooner", "control"], rows)
 
 
 def _plot(results: dict[str, Measured], seconds: float) -> Figure:
