@@ -148,7 +148,8 @@ def probes_for(holdout: Holdout, effort: str, are_roles: bool = False) -> list[P
         return [Probe(t, fold) for t in np.flatnonzero(sizes).tolist() for fold in range(tuning.FOLDS)]
     typical = sizes @ sizes / sizes.sum()
     wanted = math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / typical)
-    fewest = tuning.FOLDS if holdout.is_of_correlations else FEWEST_PROBES - int(typical >= LARGE_GRAPH)
+    is_large = typical >= LARGE_GRAPH and not holdout.series.may_be_correlations  # whose edges say less
+    fewest = tuning.FOLDS if holdout.is_of_correlations else FEWEST_PROBES - int(is_large)
     count = int(np.clip(wanted, min(fewest, len(sizes)), MOST_PROBES))
     n_folds = min(math.ceil(tuning.HIDDEN_EDGES[effort] * tuning.FOLDS / sizes.sum()), tuning.FOLDS)
     return spread_probes(holdout.series, count, n_folds if are_roles else tuning.FOLDS)
