@@ -90,9 +90,8 @@ class Blends:
     def size_of(self, t: int) -> int:
         """About how many ties go into the blend of graph t."""
         if self._is_of_neighbours:
-            return int(
-                self.series.sizes[self._nearest(t, self.settings.coupling ** self._distances(t))].sum()
-            )
+            nearest = self._nearest(t, self.settings.coupling ** self._distances(t))
+            return int(self.series.sizes[nearest].sum())
         return int(self.series.sizes.sum())
 
     def of_others(self, t: int) -> Ties:

@@ -90,9 +90,14 @@ def descend_from(
     """A partition of positive ties, by a descent from another in the place of single nodes."""
     nodes, ties = ties.compact()
     labels = standardize(start.labels_of(nodes))
-    strengths = null_strengths(ties, np.zeros(len(nodes), int), directed) * resolution**0.5
-    descend(as_network(ties.links(len(nodes)), strengths), labels, PASSES, context)
+    descend(_network(ties, np.zeros(len(nodes), int), directed, resolution), labels, PASSES, context)
     return Partition(nodes, labels)
+
+
+def _network(ties: Ties, graph: np.ndarray, directed: bool, resolution: float) -> Network:
+    """That of modularity at a resolution. `graph` gives each node's graph."""
+    strengths = null_strengths(ties, graph, directed) * resolution**0.5
+    return as_network(ties.links(len(graph)), strengths)
 
 
 def _together(
@@ -103,8 +108,7 @@ def _together(
     graph = np.repeat(np.arange(len(sizes)), sizes)
     labels = singletons(len(graph))
     if ties.size:
-        strengths = null_strengths(ties, graph, like.directed) * resolution**0.5
-        descend(as_network(ties.links(len(graph)), strengths), labels, PASSES, context)
+        descend(_network(ties, graph, like.directed, resolution), labels, PASSES, context)
     return np.split(labels, np.cumsum(sizes)[:-1])
 
 
