@@ -98,8 +98,5 @@ ALGORITHMS = {
     "moead": (".algorithms.reference_directions:MOEAD", "pymoo's MOEA/D, for one task at a time"),
 }
 
-# These names were free in an earlier release. A user or a plugin that has given one to a part keeps it.
-YIELDING = {"wcci20", "wcci20-many", "inversion", "ox", "erx", "mtes-kg", "nsga3", "moead", "roles"}
-
 # Classes that hand their keywords to something other than a base class.
 FORWARDS = {"pymoo.algorithms.soo.nonconvex.de:DE": "pymoo.algorithms.soo.nonconvex.de:Variant"}

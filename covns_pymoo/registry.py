@@ -204,7 +204,7 @@ def _summary(factory: Factory) -> str:
 def _register(kind: str, name: str, factory: Factory) -> None:
     """A user's name may be given again, as when a notebook cell is rerun. A built-in one may not."""
     key = _key(kind, name)
-    if _is_reserved(kind, key):
+    if key in _BUILT_IN[kind]:
         raise InputError(f"the {kind} name {name!r} is built in; choose another")
     if not callable(factory) or hasattr(type(factory), "do"):  # pymoo's operator objects are callable
         raise InputError(f"the {kind} {name!r} needs a class or a function that makes it, not {factory!r}")
@@ -222,13 +222,10 @@ def find(kind: str, name: str) -> Factory | None:
     key = _key(kind, name)
     if key in _registered[kind]:
         return _registered[kind][key]
-    if not _is_reserved(kind, key) and (plugin := _plugins(kind).get(key)):
-        return plugin.factory
-    return _load(_BUILT_IN[kind][key][0]) if key in _BUILT_IN[kind] else None
-
-
-def _is_reserved(kind: str, key: str) -> bool:
-    return key in _BUILT_IN[kind] and key not in builtin.YIELDING
+    if key in _BUILT_IN[kind]:
+        return _load(_BUILT_IN[kind][key][0])
+    plugin = _plugins(kind).get(key)
+    return plugin.factory if plugin else None
 
 
 def _load(target: str) -> Factory:
@@ -239,13 +236,13 @@ def _load(target: str) -> Factory:
 @cache
 def _plugins(kind: str) -> dict[str, Plugin]:
     """What other packages offer in the entry-point group `covns_pymoo.<kind>s`."""
-    from importlib.metadata import entry_points  # slow to import, and reserved names never need it
+    from importlib.metadata import entry_points  # slow to import, and built-in names never need it
 
     found: dict[str, Plugin] = {}
     for entry in entry_points(group=f"covns_pymoo.{kind}s"):
         key, package = entry.name.lower(), entry.dist.name if entry.dist else entry.module
         try:
-            if _is_reserved(kind, key) or key in found:
+            if key in _BUILT_IN[kind] or key in found:
                 raise ValueError("the name is taken")
             factory = entry.load()
             if not callable(factory):

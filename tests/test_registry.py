@@ -97,11 +97,3 @@ def test_a_factory_that_takes_any_keyword_gets_them_all():
 def test_a_bad_registration_is_refused(name, factory, cause):
     with pytest.raises(InputError, match=cause):
         registry.register_operator(name, factory)
-
-
-@pytest.mark.parametrize("name", sorted(builtin.YIELDING))
-def test_a_name_that_was_free_in_an_earlier_release_can_still_be_taken(monkeypatch, name):
-    (kind,) = (kind for kind in registry.KINDS if name in registry.names(kind))
-    monkeypatch.setitem(registry._registered, kind, {})
-    getattr(registry, f"register_{kind}")(name, lambda: "mine")
-    assert getattr(registry, f"get_{kind}")(name) == "mine"

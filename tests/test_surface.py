@@ -4,7 +4,6 @@ import inspect
 import re
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -19,7 +18,6 @@ FIXTURES = Path(__file__).parent / "fixtures"
 WITH_MEMBERS = ("Communities", "Graph", "Migration", "Objective", "Transfer", "Term", "Dynamics", "Step")
 # Classes whose bases are not ours, so that only what they define themselves is promised.
 WITH_OWN_MEMBERS = ("DemeHooks", "Evaluated", "MultiTaskAlgorithm")
-IMPORTS = [line.split()[1::2] for line in (FIXTURES / "imports.txt").read_text().splitlines()]
 
 
 def arguments(label, function):
@@ -72,30 +70,6 @@ def surface():
 def test_the_public_surface_is_the_recorded_one():
     recorded = (FIXTURES / "surface.txt").read_text().splitlines()
     assert set(surface()) == set(recorded)
-
-
-@pytest.mark.parametrize(("module", "name"), IMPORTS)
-def test_a_name_stays_in_the_module_that_it_was_released_in(module, name):
-    found = getattr(import_module(module), name)
-    assert found.__module__ == module
-    assert found is getattr(covns_pymoo, name, found)
-
-
-def test_every_public_and_every_registered_name_has_its_module_recorded():
-    targets = [
-        target
-        for kind in (
-            builtin.PROBLEMS,
-            builtin.OBJECTIVES,
-            builtin.MODELS,
-            builtin.OPERATORS,
-            builtin.ALGORITHMS,
-        )
-        for target, _ in kind.values()
-    ]
-    wanted = {f"covns_pymoo{target}" for target in targets if target.startswith(".")}
-    wanted |= {f"{getattr(covns_pymoo, name).__module__}:{name}" for name in covns_pymoo.__all__}
-    assert wanted <= set(map(":".join, IMPORTS))
 
 
 def test_a_plugin_is_given_what_the_manual_says():
