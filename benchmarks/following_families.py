@@ -26,6 +26,7 @@ SECOND_SETS: dict[str, Callable[[Path], Known]] = {
         name: lambda data, name=name: known_groups.snapshots(data, name)
         for name in ("italy", "ants1", "vis_cites", "lazega")
     },
+    "manufacturing": known_groups.manufacturing,
 }
 UNLABELLED = {"enron": known_groups.enron, "CollegeMsg": known_groups.college_messages}
 

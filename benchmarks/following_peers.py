@@ -17,6 +17,7 @@ from benchmarks.methods import as_igraph, converged_leiden
 from covns_pymoo import Graph
 
 Answer = list[dict]
+CONVERGED = 1e-5
 
 
 def _named(graphs: list[Graph], labels: list) -> Answer:
@@ -27,8 +28,13 @@ def _numbers(graphs: list[Graph]) -> dict:
     return {node: at for at, node in enumerate(dict.fromkeys(node for g in graphs for node in g.nodes))}
 
 
-def each_alone(graphs: list[Graph], seed: int) -> Answer:
-    return _named(graphs, [converged_leiden(as_igraph(graph), seed) for graph in graphs])
+def prepared(graph: Graph, power: float) -> Graph:
+    """With its weights raised to a power, and scaled to a mean of 1."""
+    return Graph.from_edges(*graph.edges().to_the(power), nodes=graph.nodes, directed=graph.directed)
+
+
+def each_alone(graphs: list[Graph], seed: int, power: float = 1) -> Answer:
+    return _named(graphs, [converged_leiden(as_igraph(prepared(graph, power)), seed) for graph in graphs])
 
 
 def _sum(graphs: list[Graph]) -> Graph:
@@ -42,12 +48,16 @@ def _sum(graphs: list[Graph]) -> Graph:
     return Graph.from_edges(*edges, nodes=list(numbers), directed=False)
 
 
-def summed(graphs: list[Graph], seed: int) -> Answer:
-    return each_alone([_sum(graphs)], seed) * len(graphs)
+def summed(graphs: list[Graph], seed: int, power: float = 1) -> Answer:
+    return each_alone([_sum(graphs)], seed, power) * len(graphs)
 
 
 def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool) -> Answer:
-    """leidenalg's, with each slice coupled to the next in time, and to all others among layers."""
+    """leidenalg's, with each slice coupled to the next in time, and to all others among layers.
+
+    It runs on the square roots of the weights, until an iteration adds under `CONVERGED` of the quality.
+    """
+    graphs = [prepared(graph, 0.5) for graph in graphs]
     numbers, slices = _numbers(graphs), list(map(as_igraph, graphs))
     for graph, converted in zip(graphs, slices, strict=True):
         converted.vs["id"] = [numbers[node] for node in graph.nodes]
@@ -63,7 +73,10 @@ def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool) -
     )
     optimiser = leidenalg.Optimiser()
     optimiser.set_rng_seed(seed)
-    optimiser.optimise_partition_multiplex(partitions)
+    gain = quality = optimiser.optimise_partition_multiplex(partitions, n_iterations=1)
+    while gain > CONVERGED * quality:
+        gain = optimiser.optimise_partition_multiplex(partitions, n_iterations=1)
+        quality += gain
     found = dict(
         zip(zip(whole.vs["slice"], whole.vs["id"], strict=True), partitions[0].membership, strict=True)
     )

@@ -115,6 +115,12 @@ def enron(data: Path) -> Known:
     return family, [{}] * len(family)
 
 
+def manufacturing(data: Path, window: str = "1mo") -> Known:
+    """A firm's mail. A group is a branch of the chart of who reports to whom."""
+    folder = data / "known" / "manufacturing"
+    return _labelled(folder, read_graphs(pd.read_csv(folder / "edges.csv"), window=window, directed=False))
+
+
 def college_messages(data: Path) -> Known:
     """By week. No groups are known."""
     path = data / "families" / "CollegeMsg.txt"

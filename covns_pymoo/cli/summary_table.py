@@ -1,9 +1,10 @@
 """What `covns detect` and `covns track` print. It is plain text, so no name is cut or read as markup."""
 
 import unicodedata
+from itertools import pairwise
 from typing import Any
 
-from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW
+from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE, TOO_FEW
 from covns_pymoo.communities.order import assumed_order
 from covns_pymoo.communities.output.summary import (
     doubt_of_confidence,
@@ -85,10 +86,17 @@ def _changes(summary: dict[str, Any]) -> list[str]:
         return [f"{moves} {sure}: {summary['sure_differences']} differences from a node's usual group."]
     kinds = summary["sure_moves"]
     lines = [f"{moves} {sure}: {kinds['own']} alone, {kinds['group']} with a group, {kinds['visit']} visits."]
+    graphs = [graph for graph in summary["graphs"] if graph["edges"]]
+    switches = {b["name"] for a, b in pairwise(graphs) if a.get("kind") != b.get("kind")}
+    if switches:
+        names = [graph["name"] for graph in graphs if graph["name"] in switches]
+        lines.append(
+            for_terminal(f"Other groups take over at {listed(names, MOST_POINTS)}. That is no move.")
+        )
     points = [
         f"{for_terminal(point['graph'])} ({point['share']:.0%} of the nodes)"
         for point in summary["change_points"]
-        if (point["confidence"] or 0) >= SURE
+        if (point["confidence"] or 0) >= SURE and point["graph"] not in switches
     ]
     return lines + [
         f"Rearranged at {', '.join(points[:MOST_POINTS])}{' and more' * (len(points) > MOST_POINTS)}."

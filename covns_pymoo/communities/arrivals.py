@@ -4,7 +4,7 @@ from collections.abc import Mapping, ValuesView
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
-from covns_pymoo.communities.evidence.windows import holds, layers_of, summed, with_layers
+from covns_pymoo.communities.multilayer.windows import holds, layers_of, summed, with_layers
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family, read_graphs
 from covns_pymoo.graphs.graph import Graph, Window

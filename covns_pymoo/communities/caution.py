@@ -6,9 +6,9 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.moves import GROUP
-from covns_pymoo.communities.evidence.tally import TOO_FEW
-from covns_pymoo.communities.evidence.windows import layers_of
 from covns_pymoo.communities.findings import Findings, Tracks
+from covns_pymoo.communities.fitting.evidence import TOO_FEW
+from covns_pymoo.communities.multilayer.windows import layers_of
 
 _REMEDY = "give the time series themselves, with --series or correlations()"
 

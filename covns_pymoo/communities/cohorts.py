@@ -7,29 +7,28 @@ among groups that were found without regard to either.
 
 import math
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.scores import commonest, count_pairs
 from covns_pymoo.communities.compare.usual import usual_ids
 from covns_pymoo.communities.confidence import witness
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.numbering import sorted_by_structure
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.following.answer import completed
-from covns_pymoo.communities.following.choice import Chosen
-from covns_pymoo.communities.following.material import series_to_follow
-from covns_pymoo.communities.following.plan import WIDE_COUPLING, Plan
-from covns_pymoo.communities.following.request import Request
-from covns_pymoo.communities.following.run import Run
+from covns_pymoo.communities.fitting.arguments import USUAL
+from covns_pymoo.communities.fitting.pipeline import follow
+from covns_pymoo.communities.fitting.planning import Plan, with_regimes
+from covns_pymoo.communities.fitting.selection import Chosen, SearchSpace
+from covns_pymoo.communities.fitting.weights import Weighing
 from covns_pymoo.communities.model.models import Model, RoleModel
-from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.multilayer.building import multilayer_to_follow
+from covns_pymoo.communities.multilayer.likeness import seriation
+from covns_pymoo.communities.multilayer.partitions import Settings
+from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.workers import Workers
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import listed, warn
@@ -104,19 +103,18 @@ def _as_layers(found: Findings) -> Lineage:
     """
     if not found.timeline.ordered:
         return found.lineage
-    series = series_to_follow(found.family, found.objective, remembers=False)[0]
-    kinds = [found.kinds[k] for k in series.positions]
-    series = sorted_by_structure(replace(series, overlap=()).of_kinds(kinds))
+    whole = multilayer_to_follow(found.family, found.objective, remembers=False)[0]
     resolution = found.resolution[0] if isinstance(found.objective, Modularity) else 1.0
     used = found.tracks.chosen.settings if found.tracks else Settings(resolution=resolution)
-    settings = used._replace(coupling=WIDE_COUPLING, ordered=False)
-    request = Request(settings, model=RoleModel() if settings.n_roles else Model())
-    plan = Plan(series, series, request, Chosen(settings))
-
-    run = Run(plan, SearchOptions(found.seed, "fast", n_jobs=1), Monitor())
-    run.follow(Workers(1))
-    timeline = Timeline(found.names, found.graphs, [""] * len(found), False, found.kinds)
-    return witness(plan, timeline, completed(plan, run.paths()))[0]
+    settings = used._replace(coupling=USUAL.coupling, ordered=False)
+    space = SearchSpace(settings, model=RoleModel() if settings.n_roles else Model())
+    in_order = whole.of_graphs(seriation(whole))
+    plan = with_regimes(Plan.of(in_order, space, Chosen(settings), Weighing()), Runner(1))
+    paths = follow(
+        plan, SearchOptions(found.seed, "fast", n_jobs=1), tuning.COUNTED_SWEEPS["fast"], Runner(1)
+    )
+    timeline = Timeline(found.names, found.graphs, [""] * len(found), False, plan.kinds(len(found)))
+    return witness(plan, timeline, paths)[0]
 
 
 def _usual_groups(lineage: Lineage) -> np.ndarray:

@@ -9,10 +9,10 @@ import numpy as np
 
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
-from covns_pymoo.communities.following.answer import Followed, by_graph
-from covns_pymoo.communities.following.course import Course
-from covns_pymoo.communities.following.plan import Plan
-from covns_pymoo.communities.following.posterior import Paths
+from covns_pymoo.communities.fitting.answer import Followed, by_graph
+from covns_pymoo.communities.fitting.pipeline import Fitted
+from covns_pymoo.communities.fitting.planning import Plan
+from covns_pymoo.communities.fitting.posterior import Paths
 
 
 class Assessed(NamedTuple):
@@ -23,15 +23,17 @@ class Assessed(NamedTuple):
     n_replicates: int
 
 
-def assess(course: Course, timeline: Timeline) -> Assessed:
+def assess(fitted: Fitted, timeline: Timeline) -> Assessed:
     """Each replicate has a vote, and so has the answer: on nodes and moves, by its own chance."""
-    plan, replicates = course.planner.plan, course.replicates()
-    graphs = by_graph(plan, course.answer(), timeline.codes)
+    plan, replicates = fitted.plan, fitted.replicates
+    graphs = by_graph(plan, fitted.answer, timeline.codes)
     answer = _lineage(timeline, graphs)
     of_nodes = np.concatenate([each.confidence for each in graphs])
     of_moves = np.concatenate([each.step_confidence for each in graphs])[answer.moves.entry]
-    others = replicates or course.samples()
-    seen = recurrence(answer, others, partial(witness, plan, timeline), plan.whole.slack) or unknown(answer)
+    others = replicates or fitted.samples
+    seen = recurrence(answer, others, partial(witness, plan, timeline), plan.whole.noise.slack) or unknown(
+        answer
+    )
     own = seen._replace(nodes=of_nodes, moves=of_moves)
     if replicates:
         certain = np.array(1.0)

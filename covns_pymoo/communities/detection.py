@@ -1,11 +1,10 @@
 """`detect`: the communities of one graph or of a family, in one call."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,15 +12,12 @@ from scipy import sparse
 
 from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.from_graphs import as_series
-from covns_pymoo.communities.evidence.holdout import Holdout
-from covns_pymoo.communities.following.choice import Choice
-from covns_pymoo.communities.following.plan import FOLD_SEED
-from covns_pymoo.communities.following.request import Request
-from covns_pymoo.communities.following.upgrade import upgrade_choice
+from covns_pymoo.communities.fitting.selection import CHOOSING, Chosen, SearchSpace, choose
 from covns_pymoo.communities.hierarchy import Hierarchy
+from covns_pymoo.communities.multilayer.building import as_multilayer
+from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.runner import runner_for
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.checkpoint import digest
 from covns_pymoo.communities.search.monitor import Monitor
@@ -29,7 +25,6 @@ from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.updating.splice import later_levels, later_lineage, later_result
-from covns_pymoo.communities.workers import workers_at
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.attributes.values import given_attributes
 from covns_pymoo.graphs.correlations import are_correlations
@@ -310,16 +305,19 @@ class Detection:
         self, graphs: list[Graph], options: SearchOptions, monitor: Monitor
     ) -> tuple[float, SearchOptions]:
         """One resolution for the family, and the options with what the choice leaves of a time limit."""
-        series, seconds = as_series(graphs, number_nodes(graphs)[1], self.aim.instance), options.time_limit
-        if not series.ties:
+        monitor.restart_if_outdated()
+        multilayer, seconds = (
+            as_multilayer(graphs, number_nodes(graphs)[1], self.aim.instance),
+            options.time_limit,
+        )
+        if not len(multilayer):
             return 1.0, options
-        request = Request(Settings(), ("resolution",), self.aim.sizes.n_communities)
-        if monitor.format == 1:
-            upgrade_choice(monitor, request)
-        with workers_at(options.scheduler, options.n_jobs) as workers, one_blas_thread():
-            holdout = Holdout(series, FOLD_SEED, workers.until(time.time() + (seconds or math.inf) / 3))
-            chosen = Choice(holdout, request, options.effort, monitor).run()
-        return chosen.settings.resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
+        space = SearchSpace(Settings(), ("resolution",), self.aim.sizes.n_communities)
+        job = partial(choose, multilayer, [(t,) for t in range(len(multilayer))], space, options.effort)
+        with runner_for(options, monitor) as runner, one_blas_thread():
+            record = runner.within(seconds and seconds / 3).stage("settings", CHOOSING, job, [space.settings])
+        resolution = Chosen.from_record(record).settings.resolution
+        return resolution, replace(options, time_limit=seconds and seconds * 2 / 3)
 
 
 def _unlinked(graph: Graph, fixed: np.ndarray | None) -> np.ndarray:

@@ -13,30 +13,20 @@ from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.recurrence import Recurrence
 from covns_pymoo.communities.compare.scores import Similarity, on_shared_nodes, similarity
 from covns_pymoo.communities.description import Description, describe
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.echo import holdout_for
-from covns_pymoo.communities.evidence.from_graphs import as_series
-from covns_pymoo.communities.evidence.kinds import find_kinds
-from covns_pymoo.communities.evidence.numbering import (
-    by_first_appearance,
-    numbered_by_structure,
-    sorted_by_structure,
-)
-from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.tally import Tally
-from covns_pymoo.communities.evidence.verdicts import tally_each
-from covns_pymoo.communities.evidence.weighing import Weighing
-from covns_pymoo.communities.following.choice import Chosen
-from covns_pymoo.communities.following.comparison import held_out_score
-from covns_pymoo.communities.following.material import series_to_follow
-from covns_pymoo.communities.following.plan import FOLD_SEED, Plan
-from covns_pymoo.communities.following.request import Request
+from covns_pymoo.communities.fitting.arguments import USUAL
+from covns_pymoo.communities.fitting.evidence import HeldOutTest, tests_alone
+from covns_pymoo.communities.fitting.pipeline import held_out_score
+from covns_pymoo.communities.fitting.planning import Plan, as_layers, with_regimes
+from covns_pymoo.communities.fitting.selection import Chosen, SearchSpace
+from covns_pymoo.communities.fitting.weights import Weighing
 from covns_pymoo.communities.model.models import RoleModel
+from covns_pymoo.communities.multilayer.building import multilayer_to_follow, multilayer_to_test
+from covns_pymoo.communities.multilayer.network import Multilayer
 from covns_pymoo.communities.order import TIME, order_of_family
 from covns_pymoo.communities.per_graph import PerGraph
+from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.workers import Workers
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.attributes.values import Attributes
 from covns_pymoo.graphs.family import Family
@@ -53,7 +43,7 @@ class Tracks(NamedTuple):
         confidence: Of each part of the answer.
         n_replicates: Those that it rests on.
         chosen: The settings.
-        tallies: Of each graph, if the run made any. One without ties has None.
+        tests: Of each graph, if the run made any. One without ties has None.
         weighing: How much each tie counted.
         carries_over: Whether only the new edges of each graph counted.
         roles_predict_better: Whether they did so, and were not taken.
@@ -64,7 +54,7 @@ class Tracks(NamedTuple):
     confidence: Recurrence
     n_replicates: int
     chosen: Chosen
-    tallies: list[Tally | None] | None
+    tests: list[HeldOutTest | None] | None
     weighing: Weighing = Weighing()
     carries_over: bool = False
     roles_predict_better: bool = False
@@ -207,54 +197,58 @@ class Findings:
         return self.tracks.confidence.stability if self.tracks else math.nan
 
     @cached_property
-    def tallies(self) -> list[Tally | None]:
+    def tests(self) -> list[HeldOutTest | None]:
         """How each graph's hidden edges fell. None for a graph that has no edge between two nodes.
 
         :meta private:
         """
-        if self.tracks and self.tracks.tallies:
-            return self.tracks.tallies
-        tallies = self._tallies_of_track() if self.tracks else self.tallies_of_detect(range(len(self)))
-        return [tallies.get(k) for k in range(len(self))]
+        if self.tracks and self.tracks.tests:
+            return self.tracks.tests
+        tests = self._tests_of_track() if self.tracks else self.tests_of_detect(range(len(self)))
+        return [tests.get(k) for k in range(len(self))]
 
     @property
-    def tallies_to_write(self) -> list[Tally | None] | None:
+    def tests_to_write(self) -> list[HeldOutTest | None] | None:
         """None if Ctrl-C or a time limit came before them, since writing would then have to make them.
 
         :meta private:
         """
         assert self.tracks is not None
-        was_cut_short = self.interrupted or (self.settings.get("time_limit") and not self.tracks.tallies)
-        return None if was_cut_short else self.tallies
+        was_cut_short = self.interrupted or (self.settings.get("time_limit") and not self.tracks.tests)
+        return None if was_cut_short else self.tests
 
     @cached_property
     def kinds(self) -> PerGraph[int]:
-        """For each graph, the number of its kind. Layers of different kinds follow different partitions.
+        """For each graph, the number of its kind. Graphs of different kinds follow different partitions.
 
-        All are 0 where they are alike, in time, and with roles. After `detect` it takes a search.
+        All are 0 where they are alike, and with roles. After `detect` it takes a search.
         """
         if self.tracks and self.tracks.kinds:
             return self._each(self.tracks.kinds)
-        kinds = np.zeros(len(self), int)
+        if len(self.timeline.runs) != 1 or "n_roles" in self.settings or len(self) == 1:
+            return self._each([0] * len(self))
         in_time = self.settings["ordered"] if self.tracks else order_of_family(self.family) == TIME
-        if len(self.timeline.runs) == 1 and not (in_time or "n_roles" in self.settings or len(self) == 1):
-            series = sorted_by_structure(self._as_series(range(len(self))))
-            kinds[series.positions] = find_kinds(holdout_for(series, FOLD_SEED, Workers(self._n_jobs)))
-        return self._each(by_first_appearance(kinds).tolist())
+        multilayer = self._as_multilayer(range(len(self)))
+        plan = Plan.of(
+            multilayer if in_time else as_layers(multilayer), SearchSpace(USUAL), Chosen(USUAL), Weighing()
+        )
+        return self._each(with_regimes(plan, Runner(self._n_jobs)).kinds(len(self)) or ())
 
     def plan_for(self, family: Family, first: int = 0, kinds: list[int] | None = None) -> Plan:
-        """That of `track` for the graphs of a family from `first` on, with nothing left to choose.
+        """That of `track` for the graphs of a family from `first` on, with the settings that were used.
 
         :meta private:
         """
         assert self.tracks is not None
-        chosen, weighing = self.tracks.chosen, self.tracks.weighing
-        series = series_to_follow(family, self.objective, self.tracks.carries_over, first)[0]
-        if kinds and first == 0:
-            series = series.of_kinds([kinds[k] for k in series.positions])
+        chosen = self.tracks.chosen
+        whole = multilayer_to_follow(family, self.objective, self.tracks.carries_over, first)[0]
+        if kinds:
+            whole = whole.of_kinds([kinds[first + k] for k in whole.positions])
         model = RoleModel() if chosen.settings.n_roles else self.goal.made_model()
-        request = Request(chosen.settings, (), self.settings.get("n_communities"), model)
-        return Plan(series, weighing.applied(series), request, chosen, weighing)
+        space = SearchSpace(chosen.settings, tuple(chosen.trials), self.settings.get("n_communities"), model)
+        return Plan.of(
+            whole if chosen.settings.ordered else as_layers(whole), space, chosen, self.tracks.weighing
+        )
 
     @property
     def objective(self) -> Objective:
@@ -267,26 +261,26 @@ class Findings:
         except InputError:
             return Modularity()
 
-    def _tallies_of_track(self) -> dict[int, Tally]:
-        plan = self.plan_for(self.family, kinds=self.tracks and self.tracks.kinds)
-        return tally_each(plan.series, plan.chosen.settings, FOLD_SEED, Workers(self._n_jobs))
+    def _tests_of_track(self) -> dict[int, HeldOutTest]:
+        plan = with_regimes(self.plan_for(self.family), Runner(self._n_jobs))
+        return dict(zip(plan.whole.positions, plan.tests, strict=True))
 
-    def tallies_of_detect(self, graphs: Sequence[int]) -> dict[int, Tally]:
+    def tests_of_detect(self, graphs: Sequence[int]) -> dict[int, HeldOutTest]:
         """Of some graphs, by position. Each is tested alone.
 
         :meta private:
         """
-        tallies: dict[int, Tally] = {}
+        tests: dict[int, HeldOutTest] = {}
         for resolution in dict.fromkeys(self.resolution):
             own = [k for k in graphs if self.resolution[k] == resolution]
-            settings = Settings(resolution=resolution if isinstance(self.objective, Modularity) else 1.0)
-            found = tally_each(self._as_series(own), settings, self.seed, Workers(self._n_jobs))
-            tallies |= {own[at]: tally for at, tally in found.items()}
-        return tallies
+            at_which = resolution if isinstance(self.objective, Modularity) else 1.0
+            found = tests_alone(self._as_multilayer(own), at_which, Runner(self._n_jobs))
+            tests |= {own[at]: test for at, test in found.items()}
+        return tests
 
-    def _as_series(self, positions: Sequence[int]) -> Series:
+    def _as_multilayer(self, positions: Sequence[int]) -> Multilayer:
         codes = [self.timeline.codes[k] for k in positions]
-        return numbered_by_structure(as_series([self.graphs[k] for k in positions], codes, self.objective))
+        return multilayer_to_test([self.graphs[k] for k in positions], codes, self.objective)
 
     @cached_property
     def held_out_score(self) -> float:
@@ -306,7 +300,7 @@ class Findings:
 
         About 0 means no structure, and NaN no edge between two nodes. Reading it first runs a search.
         """
-        return self._each(math.nan if tally is None else tally.evidence for tally in self.tallies)
+        return self._each(math.nan if test is None else test.evidence for test in self.tests)
 
     @cached_property
     def ids(self) -> PerGraph[np.ndarray]:

@@ -1,7 +1,5 @@
 """Nested levels: each community is solved again as a graph of its own."""
 
-import math
-import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,15 +9,13 @@ import numpy as np
 
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.from_graphs import as_series
-from covns_pymoo.communities.evidence.holdout import Holdout
-from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, STRUCTURE
+from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE, STRUCTURE, tests_alone
+from covns_pymoo.communities.multilayer.building import as_multilayer
+from covns_pymoo.communities.runner import Overtime, Runner
 from covns_pymoo.communities.search.aim import DEEPEST, Aim
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.workers import Overtime, Workers
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.kernels.communities.relabel import standardize
@@ -60,16 +56,15 @@ class Hierarchy:
 
         With "auto", a level whose test on hidden edges does not fit in that time is left out.
         """
-        deadline = time.time() + (options.time_limit or math.inf)
-        workers = Workers(options.n_jobs, deadline=deadline)
+        runner = Runner(options.n_jobs).within(options.time_limit)
         settled = [np.zeros(graph.n_nodes, bool) for graph in self.graphs]
         try:
             if self._is_auto and self._is_free:
-                self._undo_chance(options.seed, workers.for_a_share(1 / 2))
+                self._undo_chance(runner.for_a_share(1 / 2))
             while len(self.levels) < (DEEPEST if self._is_auto else int(self._aim.depth)):
                 monitor.show(SPLITTING.format(len(self.levels)), None)
-                pieces = self._pieces(settled, options.seed, workers.for_a_share(1 / 2))
-                above, below = self.levels[-1], self._split(pieces, options, (deadline - time.time()) / 2)
+                pieces = self._pieces(settled, runner.for_a_share(1 / 2))
+                above, below = self.levels[-1], self._split(pieces, options, runner.seconds_left / 2)
                 for done, ours, theirs in zip(settled, below, above, strict=True):
                     if len(ours):
                         done |= np.bincount(ours)[ours] == np.bincount(theirs)[theirs]
@@ -79,33 +74,31 @@ class Hierarchy:
         except Overtime:
             warn(f"the time limit ended the search for levels at depth {len(self.levels)}; there may be more")
 
-    def _undo_chance(self, seed: int, workers: Workers) -> None:
+    def _undo_chance(self, runner: Runner) -> None:
         """A graph in which hidden edges rule out any structure stays whole."""
-        for k, verdict in enumerate(self._verdicts(self.graphs, seed, workers)):
+        for k, verdict in enumerate(self._verdicts(self.graphs, runner)):
             if verdict == NO_STRUCTURE:
                 alone = np.arange(1, self.graphs[k].n_nodes + 1)
                 alone[np.concatenate(self.graphs[k].edges()[:2])] = 0
                 self.levels[0][k] = standardize(alone)
 
-    def _verdicts(self, graphs: Sequence[Graph], seed: int, workers: Workers) -> list[str | None]:
+    def _verdicts(self, graphs: Sequence[Graph], runner: Runner) -> list[str | None]:
         verdicts: list[str | None] = [None] * len(graphs)
         for directed in (False, True):
-            workers.check_the_time()
+            runner.check_the_time()
             own = [k for k, graph in enumerate(graphs) if graph.directed == directed]
             alike, codes = [graphs[k] for k in own], [np.arange(graphs[k].n_nodes) for k in own]
-            series = as_series(alike, codes, self._aim.instance)
-            tallies = Holdout(series, seed, workers).tally_graphs(Settings(), range(len(series)))
-            for at, tally in zip(series.positions, tallies, strict=True):
-                verdicts[own[at]] = tally.verdict
+            for at, test in tests_alone(as_multilayer(alike, codes, self._aim.instance), 1.0, runner).items():
+                verdicts[own[at]] = test.verdict
         return verdicts
 
-    def _pieces(self, settled: list[np.ndarray], seed: int, workers: Workers) -> list[list[Piece]]:
+    def _pieces(self, settled: list[np.ndarray], runner: Runner) -> list[list[Piece]]:
         """The communities to split. Those of one id are related, and are listed together."""
         ids = carry_ids(self._codes, self.levels[-1], len(self._nodes))
         found: list[tuple[int, Piece]] = []
         for k, graph in enumerate(self.graphs):
             if self._is_auto:
-                workers.check_the_time()
+                runner.check_the_time()
             order = np.argsort(ids[k], kind="stable")
             arcs, starts = graph.matrix[order][:, order], np.unique(ids[k][order], return_index=True)[1]
             for start, end in zip(starts, [*starts[1:], len(order)], strict=False):
@@ -117,7 +110,7 @@ class Hierarchy:
                     if problem := self._problem(part, k, members):
                         found.append((ids[k][members[0]], Piece(k, members, problem)))
         if self._is_auto:
-            verdicts = self._verdicts([piece.problem.graph for _, piece in found], seed, workers)
+            verdicts = self._verdicts([piece.problem.graph for _, piece in found], runner)
             found = [each for each, verdict in zip(found, verdicts, strict=True) if verdict == STRUCTURE]
         related = defaultdict(list)
         for community, piece in found:

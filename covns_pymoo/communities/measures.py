@@ -78,9 +78,14 @@ def _usual(lineage: Lineage) -> np.ndarray:
 
 
 def _flexibility(found: Findings) -> np.ndarray:
-    """The share of its steps at which a node changes its community (Bassett et al. 2011)."""
+    """The share of its steps at which a node changes its community (Bassett et al. 2011).
+
+    In time the steps are those within a kind, since a switch of the regime is no change of a node's own.
+    """
     runs = [found.family.series.get(name, "") for name in found.names]
-    entries = Timeline(found.names, found.graphs, runs).entries
+    entries = (
+        found.timeline if found.timeline.switches else Timeline(found.names, found.graphs, runs)
+    ).entries
     changes = np.bincount(entries.node, entries.has_moved(found.lineage.entry_ids))
     return _ratio(changes, np.bincount(entries.node, entries.previous != NONE))
 

@@ -28,7 +28,11 @@ LAYERS, LIKELY_LAYERS = Order(False, True), Order(False, False)
 
 def order_of_family(family: Family, by: object = None) -> Order:
     """Windows are in time. Tables of time series are subjects, unless their names are of a time."""
-    order = TIME if family.is_windowed else order_of(list(family), by, family.reading.day_first)
+    order = (
+        TIME
+        if family.is_windowed
+        else order_of(list(family), by or family.reading.by, family.reading.day_first)
+    )
     return LAYERS if family.reading.series and not order.is_known else order
 
 

@@ -129,6 +129,7 @@ class Communities(Findings):
             A DataFrame with the columns graph (the later one), node, before, after, confidence and kind. The
             confidence is that the node made this change there, or one of its appearances sooner or later.
             The kind is "group" if it went with many others, "visit" if it was soon undone, and else "own".
+            It is "regime" if the graph is of another kind, and the node is where it last was in that kind.
         """
         return _as_frame(tables.MoveRow, tables.move_rows(self))
 
@@ -141,7 +142,7 @@ class Communities(Findings):
         return _as_frame(tables.DifferenceRow, tables.difference_rows(self))
 
     def events(self) -> "pd.DataFrame":
-        """Births, deaths, returns, merges, splits, growth and shrinking.
+        """Births, deaths, returns, merges, splits, growth, shrinking, and switches of the regime.
 
         Returns:
             A DataFrame with the columns of events.csv. Only `track` adds the column confidence.

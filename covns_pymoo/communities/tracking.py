@@ -1,9 +1,8 @@
 """`track`: the groups behind a family, who moved, and how sure that is."""
 
-import math
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -16,28 +15,28 @@ from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.confidence import assess
 from covns_pymoo.communities.detection import Input, among, named_graphs, solve
-from covns_pymoo.communities.evidence.descents import Partition
-from covns_pymoo.communities.evidence.series import Series
-from covns_pymoo.communities.evidence.windows import Layered, by_window
 from covns_pymoo.communities.findings import Tracks
-from covns_pymoo.communities.following.arguments import Arguments
-from covns_pymoo.communities.following.course import Course
-from covns_pymoo.communities.following.material import modularity_of, series_to_follow
-from covns_pymoo.communities.following.plan import Plan
-from covns_pymoo.communities.following.request import Request
-from covns_pymoo.communities.following.start import Init
-from covns_pymoo.communities.following.upgrade import first_format, upgrade_track
-from covns_pymoo.communities.following.warm_up import warm_up
+from covns_pymoo.communities.fitting.answer import modularity_of
+from covns_pymoo.communities.fitting.arguments import Arguments
+from covns_pymoo.communities.fitting.pipeline import Fitted, fit
+from covns_pymoo.communities.fitting.planning import Plan
+from covns_pymoo.communities.fitting.start import Init
+from covns_pymoo.communities.fitting.warm_up import warm_up
 from covns_pymoo.communities.model.models import Model
+from covns_pymoo.communities.multilayer.building import multilayer_to_follow
+from covns_pymoo.communities.multilayer.correlations import BareMatrices
+from covns_pymoo.communities.multilayer.network import Multilayer
+from covns_pymoo.communities.multilayer.partitions import Partition
+from covns_pymoo.communities.multilayer.windows import Layered, by_window
 from covns_pymoo.communities.order import assumed_order
 from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.runner import runner_for
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.checkpoint import digest, digest_graph
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.updating.tracked import update_tracked
-from covns_pymoo.communities.workers import workers_at
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family
 from covns_pymoo.graphs.graph import Graph
@@ -93,12 +92,13 @@ def track(
 
     Args:
         graphs: As for `detect`.
-        coupling: How much a graph borrows from the others, from 0 (nothing) to 1 (one partition for all),
-            or "auto". "all" is 1 with a resolution of 1, unless a number is given for that.
+        coupling: How much a graph borrows from the others, from 0 (nothing) to 1 (one partition for all).
+            "auto" is 0.5, at which the groups change wherever that describes the family more briefly.
+            "all" is 1 with a resolution of 1, unless a number is given for that.
         resolution: A number, where above 1 gives smaller communities, or "auto".
         weight_power: What the weights are raised to, from 0 (every edge counts alike) to 1, or "auto".
         ordered: True for snapshots in time, and False for layers, subjects or views. With None, times and
-            dates decide, and else hidden edges. A `GuessWarning` says what was assumed if neither can.
+            dates decide, and else the edges. A `GuessWarning` says what was assumed if neither can.
         model: "communities", "roles", another registered name, or a `Model`. "auto" takes roles where some
             groups clearly deal more with each other than among themselves, and else communities.
         memory: With True, a tie counts only as far as its pair's past does not explain it. With False it
@@ -119,9 +119,9 @@ def track(
         depth: Refused likewise, unless it is 1.
         n_jobs: The number of threads. By default, one for each core.
         transfer: Whether the searches of the graphs may pass partitions to each other.
-        algorithm: The name of a registered algorithm, or an instance. It searches the blends.
+        algorithm: The name of a registered algorithm, or an instance. It searches the first partitions.
         init: Where the search starts, as for `detect`.
-        scheduler: The address of a Dask scheduler for the trials of settings, the reruns and any search.
+        scheduler: The address of a Dask scheduler for the trials of settings, the replicates and any search.
         nodes: A table of attributes, as for `detect`.
         label: The attribute to show for a node.
         directed: Overrules the direction that the input declares or suggests.
@@ -206,43 +206,42 @@ class Tracking(Arguments):
     def run(self, graphs: Family, options: SearchOptions, monitor: Monitor) -> Communities:
         given_start, codes = options.start(graphs), number_nodes(list(graphs.values()))[1]
         monitor.begin(graphs, options, given_start, self.record() | _digests(_layers(graphs)))
+        monitor.restart_if_outdated()
         began = time.time()
-        series, request, carries_over = self._prepare(graphs, options, first_format(monitor))
-        if monitor.format == 1:
-            upgrade_track(monitor, request, series, codes)
-        seconds_left = (options.time_limit or math.inf) - (time.time() - began)
+        multilayer, carries_over = multilayer_to_follow(graphs, self.objective, self.may_remember(graphs))
+        self._check_count(multilayer)
+        space = self.search_space(multilayer, graphs, options, carries_over)
+        init = _init(multilayer, codes, given_start)
+        seconds_left = options.time_limit and options.time_limit - (time.time() - began)
 
-        course, interrupted = Course(series, request, self._n_replicates(options), options, monitor), False
-        with workers_at(options.scheduler, options.n_jobs) as workers:
-            warm_up(series, bool(options.time_limit), monitor)  # which a time limit does not count
-            try:
-                course.run(workers.until(time.time() + seconds_left), _init(series, codes, given_start))
-            except KeyboardInterrupt:
-                interrupted = True
-        return self._result(graphs, options, course, carries_over, interrupted)
+        with runner_for(options, monitor) as runner:
+            warm_up(multilayer, bool(options.time_limit), monitor)  # which a time limit does not count
+            job = partial(fit, multilayer, space, options, self._n_replicates(options), init)
+            fitted = runner.within(seconds_left).until_interrupted(job)
+        return self._result(graphs, options, fitted, carries_over, runner.is_halted)
 
     def _n_replicates(self, options: SearchOptions) -> int:
         return tuning.REPLICATES[options.effort] if self.replicates is None else int(self.replicates)
 
     def _result(
-        self, graphs: Family, options: SearchOptions, course: Course, carries_over: bool, interrupted: bool
+        self, graphs: Family, options: SearchOptions, fitted: Fitted, carries_over: bool, interrupted: bool
     ) -> Communities:
-        names, listed, plan = list(graphs), list(graphs.values()), course.planner.plan
+        names, listed, plan = list(graphs), list(graphs.values()), fitted.plan
         kinds, resolution = plan.kinds(len(names)), plan.chosen.settings.resolution
         timeline = Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered, kinds)
-        lineage, confidence, n_replicates = assess(course, timeline)
+        lineage, confidence, n_replicates = assess(fitted, timeline)
 
-        tallies = dict(zip(plan.whole.positions, course.planner.tallies or (), strict=False))
+        tests = dict(zip(plan.whole.positions, plan.tests, strict=False))
         tracks = Tracks(
             confidence,
             n_replicates,
             plan.chosen,
-            [tallies.get(k) for k in range(len(listed))] if tallies else None,
+            [tests.get(k) for k in range(len(listed))] if tests else None,
             plan.weighing,
             carries_over,
             plan.roles_predict_better,
             kinds,
-            plan.whole.has_echo,
+            isinstance(plan.whole.noise, BareMatrices),
         )
         settings = (
             options.record() | self.aim.record() | self._used(plan, list(_layers(graphs)), carries_over)
@@ -259,27 +258,13 @@ class Tracking(Arguments):
             goal=self,
             lineage=lineage,
             resolution=[resolution] * len(listed),
-            **among(len(listed), plan.whole.positions, course.first.start),
+            **among(len(listed), plan.whole.positions, fitted.start),
             seed=options.seed,
             settings=settings,
             interrupted=interrupted,
             n_jobs=options.n_jobs,
             tracks=tracks,
         )
-
-    def _prepare(self, graphs: Family, options: SearchOptions, format: int) -> tuple[Series, Request, bool]:
-        """The series, the request, and whether only new edges count, as far as that format knew them."""
-        remembers = self.may_remember(graphs) and format >= 3
-        series, carries_over = series_to_follow(graphs, self.objective, remembers)
-        self._check_count(series)
-        if format < 4:
-            series = replace(series, overlap=())
-        request = self.request(series, graphs, options, carries_over)
-        if format < 4:
-            request = replace(request, may_be_layers=False)
-        if format < 3:
-            request = replace(request, may_take_roles=False, lasting=())
-        return series, request, carries_over
 
     def _used(self, plan: Plan, layers: list[str], carries_over: bool) -> dict[str, Any]:
         """The settings as they were given or chosen."""
@@ -293,11 +278,11 @@ class Tracking(Arguments):
             used["layers"] = dict(zip_longest(layers, factors, fillvalue=0.0))  # the last may have no tie
         return used | {"model": name, "memory": carries_over or bool(plan.weighing.lasting)}
 
-    def _check_count(self, series: Series) -> None:
-        count = self.aim.sizes.n_communities
-        if count and count > series.n_nodes:
+    def _check_count(self, multilayer: Multilayer) -> None:
+        count, n_nodes = self.aim.sizes.n_communities, multilayer.n_nodes
+        if count and count > n_nodes:
             raise InputError(
-                f"n_communities {count} cannot be met: only {series.n_nodes:,} nodes have an edge to another"
+                f"n_communities {count} cannot be met: only {n_nodes:,} nodes have an edge to another"
             )
 
 
@@ -312,13 +297,13 @@ def _digests(layers: dict[str, list[Graph]]) -> dict[str, Any]:
     }
 
 
-def _init(series: Series, codes: list[np.ndarray], start: list[np.ndarray | None] | None) -> Init:
-    """The labels that were given for each graph's nodes, for the nodes of the series."""
+def _init(multilayer: Multilayer, codes: list[np.ndarray], start: list[np.ndarray | None] | None) -> Init:
+    """The labels that were given for each graph's nodes, for the nodes of the multilayer."""
 
     def partition(nodes: np.ndarray, own_codes: np.ndarray, labels: np.ndarray | None) -> Partition | None:
         if labels is None:
             return None
-        return Partition(np.sort(nodes), labels[np.isin(own_codes, series.codes)][np.argsort(nodes)])
+        return Partition(np.sort(nodes), labels[np.isin(own_codes, multilayer.codes)][np.argsort(nodes)])
 
-    graphs = zip(series.nodes, series.positions, strict=True)
+    graphs = zip(multilayer.nodes, multilayer.positions, strict=True)
     return {k: partition(nodes, codes[k], start[k]) for nodes, k in graphs} if start else None

@@ -39,7 +39,7 @@ def limited(mib):
         limited(150),
         limited(450),
         failing("graphs.family.read_graphs"),
-        failing("communities.following.sampler._parts"),
+        failing("communities.fitting.sampler._parts"),
         failing("communities.output.result_files._write_csv"),
     ],
     ids=["150 MiB", "450 MiB", "reading", "following", "writing"],

@@ -16,9 +16,8 @@ CONTACTS = TESTS.parent / "examples" / "contacts"
 MEETINGS = [CONTACTS / "meetings.csv", "--by", "week", "--undirected", "--no-report"]
 STAGES = {  # from the last to the first, each with a key that its checkpoints are the first to have
     "replicates": "done: replicate 0",
-    "consensus": "done: consensus labels",
-    "runs": "done: on_all_edges 1",
-    "paths": "done: first labels",
+    "sweeps": "done: sweeps",
+    "start": "done: start",
     "search": "search",
 }
 
@@ -81,9 +80,8 @@ def test_a_run_resumes_from_every_stage_to_the_same_files(covns, monkeypatch):
         3,
         "--init",
         CONTACTS / "teams.csv",
-    ]  # which makes it search the blends
+    ]  # which makes it search the stretches
     stored, store = [], checkpoint.store
-    monkeypatch.setattr("covns_pymoo.communities.tuning.AGREED", 2)  # so that there is a consensus
 
     def keeping(path, inputs, state):
         store(path, inputs, state)

@@ -8,7 +8,9 @@ import numpy as np
 
 from benchmarks.planted import Recipe
 from covns_pymoo import Graph, track
-from covns_pymoo.communities.evidence.from_graphs import as_series
+from covns_pymoo.communities.multilayer.building import as_multilayer
+from covns_pymoo.communities.multilayer.network import fold_of
+from covns_pymoo.graphs.ties import Ties
 
 SMALL = Recipe(0.55, 0.96, n_groups=4, n_graphs=8, n_nodes=200)
 one_run = partial(track, replicates=0)  # for tests of the model, which replicates would only slow down
@@ -35,11 +37,16 @@ def clear_graphs(count, seed=0, n_groups=3, size=20):
     return [nx.planted_partition_graph(n_groups, size, 0.5, 0.02, seed=seed + t) for t in range(count)]
 
 
-def series_of(matrices, directed=False):
+def multilayer_of(matrices, directed=False):
     graphs = [Graph(W, directed=directed, signed=True) for W in matrices]
-    return as_series(graphs, [np.arange(len(W)) for W in matrices])
+    return as_multilayer(graphs, [np.arange(len(W)) for W in matrices])
 
 
 def random_matrices(count, n, directed, seed=0):
     matrices = np.random.default_rng(seed).uniform(0.2, 3, (count, n, n)) * (1 - np.eye(n))
     return matrices if directed else matrices + matrices.transpose(0, 2, 1)
+
+
+def folds_among(n):
+    """The fold of each pair of so many nodes, as a matrix."""
+    return fold_of(Ties(np.arange(n)[:, None], np.arange(n), None))

@@ -1,4 +1,4 @@
-"""Replicates, the consensus, and what is said of an answer that is not stable."""
+"""Replicates, and the confidence that they give."""
 
 import json
 import math
@@ -13,11 +13,9 @@ from benchmarks import known_groups
 from benchmarks.following_scores import changes
 from benchmarks.planted import RECIPES, planted
 from covns_pymoo import InputError, detect, track
-from covns_pymoo.communities import workers
-from covns_pymoo.communities.following.consensus import voted
-from covns_pymoo.communities.following.reruns import resampled
+from covns_pymoo.communities import runner
 from covns_pymoo.communities.search.monitor import Monitor
-from tests.communities.families import SMALL, as_dicts, clear_graphs, random_matrices, series_of
+from tests.communities.families import SMALL, as_dicts, clear_graphs, multilayer_of, random_matrices
 
 TINY = SMALL._replace(n_nodes=120, n_graphs=5, mixing=0.45)
 
@@ -74,20 +72,13 @@ def test_groups_that_another_sample_would_not_give_get_a_warning(tmp_path):
 
 
 def test_replicates_leave_out_each_pair_equally_often_and_in_every_graph():
-    series = series_of(random_matrices(2, 20, directed=True), directed=True)
+    series = multilayer_of(random_matrices(2, 20, directed=True), directed=True)
     kept = np.zeros((10, 2, 20, 20), int)
     for number in range(10):
-        for t, (sources, targets, _) in enumerate(resampled(series, 1, number).ties):
+        for t, (sources, targets, _) in enumerate(series.noise.resampled(series, 1, number).ties):
             kept[number, t, sources, targets] = 1
     assert (kept.sum(axis=0) == 8 * (1 - np.eye(20))).all()
     assert (kept[:, 0] == kept[:, 1].transpose(0, 2, 1)).all() and (kept[0] != kept[5]).any()
-
-
-def test_the_consensus_outvotes_each_runs_own_mistakes_whatever_their_labels():
-    series, truth = series_of(random_matrices(2, 30, directed=False)), np.tile(np.arange(30) // 10, 2)
-    runs = [(truth + shift + (np.arange(60) % 12 == shift)) % 3 for shift in range(5)]
-    found = voted(series, runs)
-    assert (np.equal.outer(found, found) == np.equal.outer(truth, truth)).all()
 
 
 def test_the_settings_depend_neither_on_the_seed_nor_on_the_order_of_the_nodes():
@@ -110,7 +101,7 @@ def test_a_seed_gives_one_answer_on_any_threads_and_on_a_cluster():
         alone = sum(worker.state.executed_count for worker in cluster.workers.values())
         quick = follow(graphs, replicates=0, scheduler=cluster.scheduler_address)
         assert follow(graphs, replicates=0).to_frame().equals(quick.to_frame())
-        n_trials = len(quick.tracks.chosen.trials["coupling"])
+        n_trials = len(quick.tracks.chosen.trials["resolution"])
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= alone + n_trials
 
 
@@ -122,7 +113,7 @@ def test_the_number_of_replicates_changes_only_the_confidence():
 
 
 @pytest.mark.parametrize(
-    ("stage", "times", "finished"), [("Running again", 2, 0), ("Running on resampled", 3, 2)]
+    ("stage", "times", "finished"), [("Following", 2, 0), ("Running on resampled", 3, 2)]
 )
 def test_ctrl_c_keeps_the_replicates_that_have_finished(ctrl_c, stage, times, finished):
     ctrl_c(stage, times)
@@ -148,7 +139,7 @@ def test_replicates_that_a_time_limit_overtakes_are_left_out_and_that_is_said(mo
         if doing.startswith("Running on resampled") and done >= 2 / 5:
             clock.skipped = 1e9
 
-    monkeypatch.setattr(workers, "time", clock)
+    monkeypatch.setattr(runner, "time", clock)
     monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
     follow(clear_graphs(3), time_limit=1000, n_jobs=1).save(tmp_path)
     assert "Only 2 of 5 replicates finished" in (tmp_path / "report.html").read_text()

@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 from benchmarks.planted import RECIPES, planted
 from benchmarks.planted_series import SUBJECTS, factors, kinds
 from covns_pymoo import Graph, GuessWarning, correlations, detect, load, read_graphs, track
-from covns_pymoo.communities.evidence.holdout import Holdout
+from covns_pymoo.communities.multilayer import partitions as solving
 from covns_pymoo.communities.search import checkpoint, monitor
 from covns_pymoo.communities.search.aim import Aim
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -49,17 +49,18 @@ def test_neither_a_drift_nor_other_nodes_make_a_kind():
 
 
 @pytest.mark.parametrize("n_graphs", [30, 90])
-def test_a_long_drift_is_one_kind_for_work_in_proportion_to_its_length(n_graphs, monkeypatch):
-    hidden, tallies_of = [], Holdout.tallies_of
+def test_a_long_drift_is_one_kind_for_work_that_grows_little_faster_than_its_length(n_graphs, monkeypatch):
+    summed, solve = [], solving._solve
 
-    def counted(holdout, probe, guesses):
-        hidden.append(probe)
-        return tallies_of(holdout, probe, guesses)
+    def counted(multilayer, batch, halt):
+        summed.extend(t for aggregate in batch[0] for t in aggregate.stretch)
+        return solve(multilayer, batch, halt)
 
-    monkeypatch.setattr(Holdout, "tallies_of", counted)
     graphs = planted(CLEAR._replace(stay=0.85, n_nodes=300, n_graphs=n_graphs), 1)[0]
-    assert not any(detect(named(graphs), **FAST).kinds)
-    assert n_graphs < len(hidden) <= 6 * FOLDS * n_graphs
+    found = detect(named(graphs), **FAST)
+    monkeypatch.setattr(solving, "_solve", counted)
+    assert not any(found.kinds)
+    assert n_graphs < len(summed) <= 6 * FOLDS * n_graphs
 
 
 def test_two_drifts_that_never_meet_are_two_kinds():
@@ -79,10 +80,10 @@ def test_the_order_of_the_layers_changes_nothing_but_ids(sizes):
     assert len(set(found.kinds)) == len(sizes)
 
 
-def test_time_has_no_kinds_and_a_reset_in_a_bare_list_stays_a_change_point():
+def test_a_reset_is_a_new_kind_and_in_a_bare_list_stays_a_change_point():
     graphs, _, kind = kinds([4, 4], 1, CLEAR._replace(stay=1))
     graphs = [graphs[k] for k in np.argsort(kind)]
-    assert one_run(graphs, ordered=True, **FAST).kinds == [0] * 8
+    assert one_run(graphs, ordered=True, **FAST).kinds == [0] * 4 + [1] * 4
     with pytest.warns(GuessWarning, match="taken as snapshots"):
         found = one_run(graphs, **FAST)
     assert found.kinds == [0] * 4 + [1] * 4 and found.change_points().graph.tolist() == ["4"]

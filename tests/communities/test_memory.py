@@ -7,9 +7,9 @@ from benchmarks.following_families import load
 from benchmarks.following_scores import mean_ami
 from benchmarks.planted import Recipe, planted
 from covns_pymoo import Graph, InputError, read_graphs, track
-from covns_pymoo.communities.evidence.from_graphs import as_series
-from covns_pymoo.communities.evidence.memory import novelty
-from covns_pymoo.communities.evidence.windows import new_edges
+from covns_pymoo.communities.fitting.weights import novelty
+from covns_pymoo.communities.multilayer.building import as_multilayer
+from covns_pymoo.communities.multilayer.windows import new_edges
 from tests.communities.families import SMALL, as_dicts, one_run
 
 LASTING = Recipe(0.3, 0.95, n_groups=4, n_graphs=10, n_nodes=300, degree=12)
@@ -75,7 +75,7 @@ def test_novelty_is_the_chance_that_a_tie_is_no_copy():
     for _ in range(30):
         state = np.where(random.random((n, n)) < 0.7, state, random.random((n, n)) < 0.05)
         graphs.append(Graph(np.triu(state, 1), directed=True))
-    series = as_series(graphs, [np.arange(n)] * 30)
+    series = as_multilayer(graphs, [np.arange(n)] * 30)
     chances = novelty(series)
     assert (chances[0] == 1).all()
     is_repeat = [pair in weights(graphs[19]) for pair in weights(graphs[20])]

@@ -10,8 +10,8 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 from benchmarks.planted_series import factors, noise
 from covns_pymoo import GuessWarning, InputError, correlations, detect, load, track
-from covns_pymoo.communities.evidence.overlap import with_shared_noise
-from tests.communities.families import one_run, series_of
+from covns_pymoo.communities.multilayer.residuals import with_measured_noise
+from tests.communities.families import multilayer_of, one_run
 
 FAST = {"seed": 1, "effort": "fast"}
 
@@ -25,7 +25,7 @@ def test_noise_has_no_structure(autocorrelation, window, step):
     family = correlations(noise(160, 60, autocorrelation, np.random.default_rng(1)), window, step)
     found = track(family, **FAST)
     assert found.verdict == "no structure" and found.moves().empty
-    assert "structure" not in [tally.verdict for tally in detect(family, **FAST).tallies]
+    assert "structure" not in [test.verdict for test in detect(family, **FAST).tests]
 
 
 @pytest.mark.parametrize("step", [100, 10])
@@ -46,7 +46,7 @@ def test_factors_are_found_and_each_switch_is_sure_and_within_a_window(step):
 @pytest.mark.parametrize("step", [50, 25, 5])
 def test_the_overlap_of_windows_is_seen_in_their_matrices(loading, step):
     family = correlations(factors(1, loading, shape=(400, 60))[0], 50, step)
-    assert 1 + 2 * sum(with_shared_noise(series_of(bare(family))).overlap) == pytest.approx(
+    assert 1 + 2 * sum(with_measured_noise(multilayer_of(bare(family))).noise.overlap) == pytest.approx(
         50 / step, rel=0.25
     )
 

@@ -15,7 +15,7 @@ from benchmarks import known_groups
 from benchmarks.following_scores import changes, is_right, mean_ami, share_near
 from benchmarks.planted import RECIPES, ceiling, planted
 from covns_pymoo import Graph, InputError, MemeticCoVNS, detect, track
-from covns_pymoo.communities.following import start
+from covns_pymoo.communities import tuning
 from tests.communities.families import SMALL, as_dicts, big_events, cliques, one_run
 from tests.oracles import graphs as awkward_graphs
 from tests.oracles import seeds
@@ -121,18 +121,22 @@ def test_a_group_that_is_away_keeps_its_id_and_causes_no_event():
     assert math.isnan(found.modularity[3]) and math.isnan(found.evidence[3])
 
 
-def test_brief_visits_are_no_moves_where_they_are_common():
+def test_clear_visits_are_told_as_visits_even_where_they_are_common():
     random, home = np.random.default_rng(1), np.arange(120) // 30
-    family = []
+    family, truth = [], []
     for t in range(20):
         where = np.where(random.random(120) < 0.03, random.integers(4, size=120), home)
         where[0] = int(t >= 10)
+        truth.append(where)
         family.append(
             np.triu(random.random((120, 120)) < np.where(np.equal.outer(where, where), 0.25, 0.005), 1)
         )
     moves = one_run(family, directed=False, seed=1).moves()
-    assert ["10", 0] in moves[["graph", "node"]].to_numpy().tolist()
-    assert len(moves) < 15  # the visits alone would be about a hundred
+    assert ["10", 0] in moves.query("kind == 'own'")[["graph", "node"]].to_numpy().tolist()
+    found = {(int(graph), node) for graph, node in moves[["graph", "node"]].to_numpy()}
+    true = changes(as_dicts(np.array(truth)))
+    assert len(found & true) > 0.8 * len(found | true)
+    assert (moves["kind"] != "visit").sum() < 15
 
 
 @given(
@@ -174,15 +178,15 @@ def test_a_seed_repeats_on_any_threads_and_with_the_chosen_settings_given():
         assert again.evidence == first.evidence
 
 
-def test_a_family_too_large_for_one_search_is_solved_in_batches(monkeypatch):
-    monkeypatch.setattr(start, "MOST_EDGES_AT_ONCE", 5000)
+def test_a_family_too_large_for_one_sum_is_solved_in_stretches(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_SUMMED_EDGES", 3000)
     graphs, labels = planted(SMALL, 1)
     found = one_run(graphs, coupling=0.5, seed=1, init=as_dicts(labels))
     assert mean_ami(graphs, as_dicts(labels), found.membership) > 0.9
     assert all(len(curve) for curve in found.convergence)
 
 
-def test_an_algorithm_that_is_given_searches_the_blends_with_or_without_transfer():
+def test_an_algorithm_that_is_given_searches_the_stretches_with_or_without_transfer():
     graphs, labels = planted(SMALL._replace(mixing=0.65), 1)
     given = {"coupling": 0.3, "resolution": 1, "ordered": True, "algorithm": MemeticCoVNS(), "seed": 1}
     together, apart = (one_run(graphs, transfer=transfer, **given) for transfer in (True, False))

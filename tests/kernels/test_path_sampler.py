@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from covns_pymoo import Graph
-from covns_pymoo.communities.evidence.from_graphs import as_series
 from covns_pymoo.communities.model.edges import edges_of
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Chain, Star
 from covns_pymoo.communities.model.steps.redraw import redrawn
+from covns_pymoo.communities.multilayer.building import as_multilayer
 from covns_pymoo.kernels.communities.path_sampler import Limits, Posterior, Scores
 from covns_pymoo.kernels.communities.tree_draw import Chances
 from tests.communities.families import random_matrices
@@ -48,13 +48,13 @@ class Toy:
 
     def __init__(self, kind, directed, listed, k):
         matrices = [random_matrices(1, len(nodes), directed, seed=t)[0] for t, nodes in enumerate(listed)]
-        series = as_series([Graph(W, directed=directed) for W in matrices], list(map(np.array, listed)))
+        series = as_multilayer([Graph(W, directed=directed) for W in matrices], list(map(np.array, listed)))
         self.layout, self.k, self.definition = kind(series, 0.5), k, (matrices, listed, kind, directed, k)
         graphs = np.where(self.layout.graph < len(listed), self.layout.graph, -1)
         self.slots = list(zip(graphs, self.layout.node, strict=True))
 
     def draws(self, labels, trees, limits):
-        [edges] = edges_of(self.layout, self.layout.series.scaled(1))
+        [edges] = edges_of(self.layout, self.layout.multilayer.scaled(1))
         groups = Groups(self.layout, labels)
         each_cell = np.ones((1, len(groups.group)))
         totals = np.column_stack([groups.sum_by_cell(side) for side in edges.strengths.T])
@@ -107,8 +107,8 @@ def test_with_pruned_candidates_a_path_is_drawn_exactly_among_the_groups_that_pu
 def test_two_nodes_that_have_only_each_other_still_agree_when_drawn_in_batches():
     """Drawn from one state, each would take the other's old label, and they would swap for ever."""
     pairs = Graph.from_edges(np.arange(0, 4000, 2), np.arange(1, 4000, 2), nodes=range(4000), directed=False)
-    layout = Chain(as_series([pairs] * 2, [np.arange(4000)] * 2), 0.5)
-    [edges] = edges_of(layout, layout.series.scaled(1))
+    layout = Chain(as_multilayer([pairs] * 2, [np.arange(4000)] * 2), 0.5)
+    [edges] = edges_of(layout, layout.multilayer.scaled(1))
     labels, random = (layout.node % 2).astype(np.int32), np.random.default_rng(1)
     groups, each_cell = Groups(layout, labels), np.ones(4)
     scores = Scores(20 * each_cell[None], 0 * each_cell[None], np.zeros((1, 4, 2)))

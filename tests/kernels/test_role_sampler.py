@@ -13,7 +13,7 @@ from covns_pymoo.communities.model.layouts import Chain
 from covns_pymoo.communities.model.parts import Transitions
 from covns_pymoo.communities.model.steps.redraw_roles import RedrawRoles
 from covns_pymoo.communities.model.terms.block_rates import BlockRates
-from tests.communities.families import series_of
+from tests.communities.families import multilayer_of
 
 STAY = 0.7
 MATRICES = np.array([[[0, 9, 1], [0, 0, 5], [2, 1, 0]], [[0, 1, 0], [6, 0, 1], [7, 1, 0]]], float)
@@ -36,8 +36,8 @@ def log_weight(state, matrices, rates, dispersions, directed):
 @pytest.mark.parametrize("directed", [False, True])
 def test_sweeps_visit_labellings_as_often_as_the_block_model_says(directed):
     matrices = MATRICES if directed else MATRICES + MATRICES.mT
-    layout = Chain(series_of(matrices, directed), 0.5)
-    edges = edges_of(layout, layout.series.scaled(1))
+    layout = Chain(multilayer_of(matrices, directed), 0.5)
+    edges = edges_of(layout, layout.multilayer.scaled(1))
     term, labels = BlockRates(edges[0]), np.array([0, 1, 1, 1, 0, 1], np.int32)
     fit = Fit(Parts(edges, [term], Even()), Groups(layout, labels), np.zeros(6))
     random, seen = np.random.default_rng(1), Counter()

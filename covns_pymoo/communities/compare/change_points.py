@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.compare.moves import GROUP, NONE, Entries, Moves
+from covns_pymoo.communities.compare.moves import GROUP, NONE, REGIME, Entries, Moves
 
 
 class ChangePoints(NamedTuple):
@@ -16,21 +16,24 @@ class ChangePoints(NamedTuple):
     share: np.ndarray
 
 
-def find_change_points(entries: Entries, moves: Moves) -> ChangePoints:
-    """Where a fair share of the nodes moved with their group, or far more than usual moved, or most did."""
-    could_move = np.flatnonzero(entries.previous != NONE)
-    graphs, first, present = np.unique(entries.graph[could_move], return_index=True, return_counts=True)
+def find_change_points(entries: Entries, moves: Moves, switches: list[int]) -> ChangePoints:
+    """Where a fair share of the nodes moved with their group, far more than usual moved, or most did.
 
-    def count(moved: np.ndarray) -> np.ndarray:
-        return np.bincount(entries.graph[moved], minlength=len(entries.first))[graphs]
+    The graphs that `switches` lead to are change points too, and all their nodes have other groups.
+    """
 
-    movers, together = count(moves.entry), count(moves.entry[moves.kind == GROUP])
+    def count(rows: np.ndarray) -> np.ndarray:
+        return np.bincount(entries.graph[rows], minlength=len(entries.first))
+
+    present = count(entries.previous != NONE)
+    movers, together = count(moves.entry[moves.kind != REGIME]), count(moves.entry[moves.kind == GROUP])
+    share = movers / np.maximum(present, 1)
     fewest = np.maximum(tuning.FEWEST_MOVERS, tuning.LEAST_REARRANGED * present)
-    shares = np.sort(movers / present)
+    shares = np.sort(share[present > 0])
     usual = present * (shares[(len(shares) - 1) // 2] if len(shares) > 1 else 0)
     is_joint = (together >= fewest) & (movers >= fewest + usual)
     is_unusual = (movers >= fewest + 3 * usual) & (len(shares) > 1)
     is_change = is_joint | is_unusual | (movers >= np.maximum(fewest, present / 2))
-    return ChangePoints(
-        graphs[is_change], entries.step[could_move[first]][is_change], (movers / present)[is_change]
-    )
+    is_change[switches], share[switches] = True, 1
+    graphs = np.flatnonzero(is_change)
+    return ChangePoints(graphs, entries.step[entries.first[graphs]], share[graphs])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.compare.moves import REGIME
 from covns_pymoo.communities.compare.scores import count_pairs, on_shared_nodes, sizes_of
 
 MIN_CHANGE_PERCENT = 20
@@ -41,6 +42,12 @@ def find_events(
             for event, community, other in _changes(before, after, flows, seen)
         ]
     return events
+
+
+def switch(graph: str, before: np.ndarray, after: np.ndarray) -> Event:
+    """The one event of a step to another kind. The largest community on either side stands for the rest."""
+    old, new = (int(np.bincount(ids).argmax()) for ids in (before, after))
+    return Event(graph, REGIME, new, old, 0, int(np.sum(after == new)))
 
 
 def _changes(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities.compare.change_points import ChangePoints, find_change_points
-from covns_pymoo.communities.compare.events import Event, find_events
+from covns_pymoo.communities.compare.events import Event, find_events, switch
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.moves import Entries, Moves, find_moves
 from covns_pymoo.communities.compare.scores import number_nodes
@@ -26,7 +26,8 @@ class Timeline:
         runs: Those by kind, cut where their `series` changes, as between the windows of two layers.
         steps: Each of them paired with the next.
         ordered: Whether that order is one of time.
-        kinds: The kind of each layer. Kinds share no community. In time, all graphs count as one kind.
+        kinds: The kind of each graph. Kinds share no community.
+        switches: In time, the steps that lead from one kind to another.
     """
 
     def __init__(
@@ -40,15 +41,21 @@ class Timeline:
         self.names, self.graphs, self.ordered = names, graphs, ordered
         self.nodes, self.codes = number_nodes(graphs)
         self.followed = [k for k, graph in enumerate(graphs) if graph.has_ties]
-        self.kinds = np.zeros(len(names), int) if ordered or kinds is None else np.array(kinds, int)
+        self.kinds = np.zeros(len(names), int) if kinds is None else np.array(kinds, int)
         by_kind = sorted(self.followed, key=self.kinds.__getitem__)
         self.runs = [list(run) for _, run in groupby(by_kind, key=lambda k: (self.kinds[k], series[k]))]
         self.steps = list(pairwise(self.followed))
+        self.switches = [(a, b) for a, b in self.steps if ordered and self.kinds[a] != self.kinds[b]]
         self.step_of = {names[k]: step for step, k in enumerate(self.followed)}
 
     @cached_property
     def entries(self) -> Entries:
         return Entries(self.codes, self.runs)
+
+    @cached_property
+    def last_seen(self) -> np.ndarray:
+        """For each entry, that of its node's appearance before, or −1. In time that may be of any kind."""
+        return (Entries(self.codes, [self.followed]) if self.switches else self.entries).previous
 
     @cached_property
     def owners(self) -> np.ndarray:
@@ -68,7 +75,7 @@ class Differences(NamedTuple):
 
 
 class Lineage:
-    """One partition of each graph of a timeline. Events and moves stay within a run.
+    """One partition of each graph of a timeline. Events and moves stay within a run, but for the switches.
 
     `unseen[k]` has two rows: nodes that graph k does not list, and the communities that they belong to all
     the same. They count for ids and events, so that a group does not end because its members are away.
@@ -110,18 +117,20 @@ class Lineage:
     def events(self) -> list[Event]:
         names, runs, step_of = self.timeline.names, self.timeline.runs, self.timeline.step_of
         found = (find_events(names, self._members, self._ids, list(pairwise(run))) for run in runs)
-        return sorted(chain.from_iterable(found), key=lambda event: step_of[event.graph])
+        switches = (switch(names[b], self._ids[a], self._ids[b]) for a, b in self.timeline.switches)
+        return sorted(chain(switches, *found), key=lambda event: step_of[event.graph])
 
     @cached_property
     def moves(self) -> Moves:
-        return find_moves(self.timeline.entries, self.entry_ids, self.timeline.ordered)
+        timeline = self.timeline
+        return find_moves(timeline.entries, self.entry_ids, timeline.ordered, timeline.last_seen)
 
     @cached_property
     def change_points(self) -> ChangePoints:
         """Without an order there are none."""
         if not self.timeline.ordered:
             return ChangePoints(np.empty(0, int), np.empty(0, int), np.empty(0))
-        return find_change_points(self.timeline.entries, self.moves)
+        return find_change_points(self.timeline.entries, self.moves, [b for _, b in self.timeline.switches])
 
     @cached_property
     def differences(self) -> Differences:

@@ -11,7 +11,7 @@ import numpy as np
 from covns_pymoo.communities import tuning
 
 NONE = -1
-OWN, GROUP, VISIT = "own", "group", "visit"
+OWN, GROUP, VISIT, REGIME = "own", "group", "visit", "regime"
 
 
 class Entries:
@@ -62,12 +62,19 @@ class Moves(NamedTuple):
     kind: np.ndarray
 
 
-def find_moves(entries: Entries, ids: np.ndarray, ordered: bool) -> Moves:
-    """`ids` has the community of each entry. Without an order, no move is a visit."""
-    at = np.flatnonzero(entries.has_moved(ids))
+def find_moves(entries: Entries, ids: np.ndarray, ordered: bool, last_seen: np.ndarray) -> Moves:
+    """`ids` has the community of each entry. Without an order, no move is a visit.
+
+    A node moves if its id is not the one that it last had in that kind of graph. If the id only differs from
+    that of the entry where it was `last_seen`, it has just followed a switch of the regime.
+    """
+    has_moved = entries.has_moved(ids)
+    at, kind = np.flatnonzero(has_moved), np.full(len(ids), REGIME)
     is_visit = _visits(entries, ids, at) & ordered
-    kind = np.select([_with_their_group(entries, ids, at), is_visit], [GROUP, VISIT], OWN)
-    return Moves(at, ids[entries.previous[at]], ids[at], kind)
+    kind[at] = np.select([_with_their_group(entries, ids, at), is_visit], [GROUP, VISIT], OWN)
+    origin = np.where(has_moved, entries.previous, last_seen)
+    changed = np.flatnonzero((origin != NONE) & (ids != ids[origin]))
+    return Moves(changed, ids[origin[changed]], ids[changed], kind[changed])
 
 
 def _with_their_group(entries: Entries, ids: np.ndarray, at: np.ndarray) -> np.ndarray:

@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.lineage import Lineage
-from covns_pymoo.communities.compare.moves import NONE
-from covns_pymoo.communities.compare.scores import places_of, similarity, translated
+from covns_pymoo.communities.compare.moves import NONE, REGIME
+from covns_pymoo.communities.compare.scores import nestedness, places_of, similarity, translated
 from covns_pymoo.threads import SLICE, allowed_threads, map_threads
 
 T = TypeVar("T")
@@ -42,11 +43,13 @@ def recurrence(
     """The mean over other answers, or None if there are none.
 
     `witness` gives the lineage of each, and its confidence in each entry. A change comes back if it is no
-    more than `slack` steps off.
+    more than `slack` steps off. Where a graph's groups as a whole hardly come back, even a node that always
+    does would not in new data, so all its nodes get less.
     """
 
     def votes_of(other: T) -> list[np.ndarray]:
-        return [np.asarray(part, float) for part in _Witness(answer, *witness(other), slack).votes()]
+        seen = _Witness(answer, *witness(other), slack)
+        return [np.asarray(part, float) for part in (*seen.votes(), seen.nestedness())]
 
     if not others:
         return None
@@ -55,7 +58,9 @@ def recurrence(
     for first in range(1, len(others), at_once):
         for votes in map_threads(votes_of, others[first : first + at_once]):
             sums = list(map(np.add, sums, votes))
-    return Recurrence._make(total / len(others) for total in sums)
+    nodes, *changes, by_graph = (total / len(others) for total in sums)
+    firmness = np.clip(by_graph / tuning.FIRM, 0, 1)
+    return Recurrence._make([nodes * firmness[answer.timeline.entries.graph], *changes])
 
 
 class _Witness:
@@ -72,10 +77,14 @@ class _Witness:
             nodes=self._agrees * self._confidence,
             moves=self._has_moves(),
             differences=self._agrees[different] & np.isin(different, self._other.differences.entry),
-            events=np.array([self._has(event) for event in self._answer.events], bool),
+            events=np.array([self._has(event) for event in self._answer.events], float),
             change_points=self._has_change_points(),
             stability=self._mean_ari(),
         )
+
+    def nestedness(self) -> list[float]:
+        """For each graph, how far the two answers have the same pairs together."""
+        return list(map(nestedness, self._answer.ids, self._other.ids))
 
     @cached_property
     def _counterparts(self) -> np.ndarray:
@@ -100,11 +109,21 @@ class _Witness:
         for near in nearby:
             before, after = entries.previous[np.minimum(at, near)], np.maximum(at, near)
             found |= (near != NONE) & has_moved[near] & self._agrees[before] & self._agrees[after]
-        return found
+        on_both_sides = self._agrees[at] & self._agrees[self._timeline.last_seen[at]]
+        return np.where(self._answer.moves.kind == REGIME, on_both_sides, found)
 
-    def _has(self, event: Event) -> bool:
+    @cached_property
+    def _of_switches(self) -> dict[int, float]:
+        """By its step, the share of the nodes that agree on whichever side of a switch fewer do."""
+        graph, timeline = self._entries.graph, self._timeline
+        shares = np.bincount(graph, self._agrees * (self._confidence > 0)) / np.maximum(np.bincount(graph), 1)
+        return {timeline.step_of[timeline.names[b]]: shares[[a, b]].min() for a, b in timeline.switches}
+
+    def _has(self, event: Event) -> float:
         """Whether the other has an event of that kind within a step, among the same members."""
         step = self._timeline.step_of[event.graph]
+        if event.event == REGIME:
+            return self._of_switches.get(step, 0)
         involved = {
             self._counterpart_of.get((near, community))
             for near in range(step - self._slack - 1, step + self._slack + 1)
@@ -136,7 +155,9 @@ class _Witness:
 
     def _has_change_points(self) -> np.ndarray:
         theirs = self._other.change_points.step
-        return np.isin(self._answer.change_points.step, [theirs + shift for shift in self._shifts])
+        ours = self._answer.change_points.step
+        is_near = np.isin(ours, [theirs + shift for shift in self._shifts])
+        return np.array(list(map(self._of_switches.get, ours.tolist(), is_near)), float)
 
     def _mean_ari(self) -> float:
         """Over the graphs, by their numbers of nodes."""

@@ -99,6 +99,18 @@ def similarity(a: np.ndarray, b: np.ndarray) -> Similarity:
     return Similarity(len(a), nmi, ari)
 
 
+def nestedness(a: np.ndarray, b: np.ndarray) -> float:
+    """Of the pairs that the finer partition has together, the share that the other has too, beyond chance.
+
+    That is the higher of the two adjusted Wallace coefficients. It is 1 if one only divides the other's groups.
+    """
+    of_a, of_b = (_pairs(np.unique(labels, return_counts=True)[1]) for labels in (a, b))
+    expected = of_a * of_b / max(math.comb(len(a), 2), 1)
+    if min(of_a, of_b) <= expected:
+        return 1.0
+    return (_pairs(count_pairs(a, b)[2]) - expected) / (min(of_a, of_b) - expected)
+
+
 def _entropy(counts: np.ndarray) -> float:
     shares = np.sort(counts) / counts.sum()  # so that the labels change not even the last digit
     return float(-(shares * np.log(shares)).sum())

@@ -9,7 +9,7 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.model.groups import Groups
-from covns_pymoo.communities.model.layouts import NO_PARENT, Layout
+from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.communities.model.parts import Transitions
 
 MOST_LEAVING = 0.9999
@@ -24,16 +24,13 @@ class Sticky:
         self._parents = layout.parent[layout.children]
         self._graphs = layout.graph[layout.children]
         self._gaps = layout.gap[layout.children]
-        self._middles = self._parents[layout.parent[self._parents] != NO_PARENT]  # with a parent and a child
 
     def fit(self, groups: Groups, visits: np.ndarray) -> Transitions:
         members = groups.sizes + tuning.PRIOR_MEMBERS
         share = members / (groups.sum_by_graph(members) + tuning.PRIOR_MEMBERS)[groups.graph]
         before = groups.labels[self._parents]
-        has_left = before != groups.labels[self._children]
-        leave = self._leaving(groups, before, np.flatnonzero(has_left))
-        visit = self._visiting(groups, has_left, visits, leave, share)
-        return self._within_coupling(share, 1 - leave, visit)
+        movers = np.flatnonzero(before != groups.labels[self._children])
+        return self._within_coupling(share, 1 - self._leaving(groups, before, movers))
 
     def _leaving(self, groups: Groups, before: np.ndarray, movers: np.ndarray) -> np.ndarray:
         """For each cell, the chance that a slot whose parent is in that group goes elsewhere."""
@@ -47,31 +44,13 @@ class Sticky:
         in_graph = _drawn_towards(in_family, groups.sum_by_graph(moves), groups.sum_by_graph(steps))
         return _drawn_towards(in_graph[groups.graph], moves, steps)
 
-    def _visiting(
-        self, groups: Groups, has_left: np.ndarray, visits: np.ndarray, leave: np.ndarray, share: np.ndarray
-    ) -> float:
-        """The chance of a visit. It is above 0 only if more nodes come straight back than moves explain."""
-        layout, labels = self._layout, groups.labels
-        is_away = np.zeros(len(labels), bool)
-        is_away[self._children[has_left]] = True
-        slots = self._children[is_away[self._parents]]
-        parents = layout.parent[slots]
-        home = labels[layout.parent[parents]]
-        away_cell = groups.cell_of(labels[parents], layout.graph[slots])
-        home_cell = groups.cell_of(home, layout.graph[slots])
-        could_return = (away_cell >= 0) & (home_cell >= 0)
-        by_moves = leave[away_cell[could_return]] @ share[home_cell[could_return]]
-        returns = np.sum(could_return & (labels[slots] == home)) + visits[self._middles].sum()
-        excess = returns - by_moves - 3 * np.sqrt(by_moves + 1)
-        return float(np.clip(excess / max(len(self._middles), 1), 0, tuning.MOST_VISITS))
-
-    def _within_coupling(self, share: np.ndarray, stay: np.ndarray, visit: float) -> Transitions:
-        """Beyond the couplings that can be chosen, labels fade to independent near 0, and freeze near 1."""
+    def _within_coupling(self, share: np.ndarray, stay: np.ndarray) -> Transitions:
+        """Labels fade to independent as the coupling nears 0, and freeze as it nears 1."""
         coupling = self._layout.coupling
-        memory = min(coupling / tuning.COUPLINGS[0], 1)
-        freedom = min((1 - coupling) / (1 - tuning.COUPLINGS[-1]), 1)
+        memory = min(coupling / tuning.FITTED_COUPLINGS[0], 1)
+        freedom = min((1 - coupling) / (1 - tuning.FITTED_COUPLINGS[-1]), 1)
         stay = 1 - (1 - stay) * freedom
-        return Transitions(share, share + memory * (stay - share), share, visit * memory)
+        return Transitions(share, share + memory * (stay - share), share)
 
 
 def _drawn_towards(usual: np.ndarray | float, moves: np.ndarray, steps: np.ndarray) -> np.ndarray:

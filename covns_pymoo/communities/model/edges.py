@@ -5,10 +5,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities import tuning
-from covns_pymoo.communities.evidence.descents import as_network, null_strengths
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
+from covns_pymoo.communities.multilayer.partitions import as_network, null_strengths
 from covns_pymoo.graphs.ties import Ties
 from covns_pymoo.kernels.communities.path_sampler import inside_weights
 from covns_pymoo.threads import map_slices
@@ -22,6 +21,7 @@ class Edges:
         resolution: The setting of that name.
         directed: Whether the edges are arcs.
         links: A symmetric sparse matrix of the weight between each two slots, whichever way it runs.
+        volumes: The weight at each slot.
         strengths: A row (out, in) for each slot. Those predict the link out[i] × in[j] + in[i] × out[j].
         totals: The weight of each graph.
         typical: For each graph, the variance of a pair's weight over its mean, given only the degrees.
@@ -34,12 +34,15 @@ class Edges:
         self._layout, self._graphs = layout, graphs
         self.sign = sign
         self.resolution = resolution
-        self.directed = layout.series.directed
-        self.redundancy = layout.series.redundancy
-        self.alikeness = tuning.ALIKENESS * layout.series.is_of_correlations
+        self.directed = layout.multilayer.directed
+        self.redundancy = layout.multilayer.noise.redundancy
+        self.alikeness = layout.multilayer.noise.alikeness
         ties = self._ties()
         self.links = ties.links(len(layout.node))
+        self.volumes = self.links.sum(axis=1)
         self.strengths = null_strengths(ties, layout.graph, self.directed)
+        if layout.multilayer.has_memory:
+            self.strengths = _towards_their_usual(layout, self.strengths)
         graph = layout.graph[ties.sources]
         self.totals = np.bincount(graph, ties.weights, layout.n_graphs)
         ends = np.searchsorted(graph, np.arange(layout.n_graphs + 1))
@@ -78,6 +81,17 @@ class Edges:
         """The weight inside each cell."""
         return groups.sum_by_cell(self.inside_by_slot(groups)) / 2
 
+    def overdispersion(self, groups: Groups, inside_by_slot: np.ndarray) -> float:
+        """How much more the nodes' weights inside their groups vary than if edges were independent.
+
+        :meta private:
+        """
+        volume = np.maximum(groups.sum_by_cell(self.volumes), 1e-300)
+        share = (groups.sum_by_cell(inside_by_slot) / volume)[groups.cell]
+        errors = inside_by_slot - share * self.volumes
+        seen = np.sum(errors**2 / self.typical[groups.layout.graph])
+        return max((seen + 1) / (self.volumes @ (share * (1 - share)) + 1), 1.0)
+
     def expected(self, groups: Groups) -> np.ndarray:
         """The weight that the degrees predict inside each cell, between different nodes."""
         out, into = self.strengths.T
@@ -85,6 +99,21 @@ class Edges:
         return np.maximum(with_loops - groups.sum_by_cell(out * into), 0)
 
 
+def _towards_their_usual(layout: Layout, strengths: np.ndarray) -> np.ndarray:
+    """With each node's share of a graph's weight drawn halfway to its average.
+
+    When two groups merge, their members make most of the new ties. Their own degrees would explain that away.
+    """
+    usual = []
+    for side in strengths.T:
+        of_graph = np.bincount(layout.graph, side)[layout.graph]
+        mean = (
+            np.bincount(layout.node, side / (of_graph + 1e-300)) / np.maximum(np.bincount(layout.node), 1)
+        )[layout.node]
+        usual.append(mean * of_graph / (np.bincount(layout.graph, mean)[layout.graph] + 1e-300))
+    return (strengths + np.column_stack(usual)) / 2
+
+
 def edges_of(layout: Layout, graphs: list[Ties], resolution: float = 1.0) -> list[Edges]:
-    """The edges of each sign that the series has, from the ties of its graphs."""
-    return [Edges(layout, graphs, sign, resolution) for sign in layout.series.signs]
+    """The edges of each sign that the multilayer has, from the ties of its graphs."""
+    return [Edges(layout, graphs, sign, resolution) for sign in layout.multilayer.signs]

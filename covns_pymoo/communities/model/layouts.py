@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from covns_pymoo.communities.compare.scores import commonest
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.series import Series
 from covns_pymoo.communities.model.absences import absent_members
+from covns_pymoo.communities.multilayer.network import Multilayer
+from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.kernels.communities.tree_draw import Trees
 
@@ -34,33 +34,41 @@ class Layout:
     is_chain = True  # whether a slot's parent is the slot of its node that comes just before it
     keeps_start = True  # without parents, drawing labels would add nothing to the search that found them
 
-    def __init__(self, series: Series, coupling: float = 0.0) -> None:
-        self.series = series
+    def __init__(self, multilayer: Multilayer, coupling: float = 0.0) -> None:
+        self.multilayer = multilayer
         self.coupling = coupling
         self.node, self.graph = self._slots()
         self.n_graphs = int(self.graph.max()) + 1
-        self.owner = self._kind_of_graph()[self.graph] * np.int64(series.n_nodes) + self.node
+        self.owner = self._kind_of_graph()[self.graph] * np.int64(multilayer.n_nodes) + self.node
         self.parent = self._parents()
         self.children = np.flatnonzero(self.parent != NO_PARENT)
         self.gap = np.ones(len(self.node), np.int32)
         if self.is_chain:
-            self.gap[self.children] = self.graph[self.children] - self.graph[self.parent[self.children]]
+            self.gap[self.children] = self._step[self.children] - self._step[self.parent[self.children]]
+
+    @cached_property
+    def _step(self) -> np.ndarray:
+        """For each slot, the place of its graph among those of its kind."""
+        step = np.empty(len(self.multilayer), np.int32)
+        for graphs in self.multilayer.graphs_by_kind:
+            step[list(graphs)] = range(len(graphs))
+        return step[self.graph]
 
     def _slots(self) -> tuple[np.ndarray, np.ndarray]:
         """The node and the graph of each slot."""
-        sizes = [len(nodes) for nodes in self.series.nodes]
-        return self.series.listed, np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        sizes = [len(nodes) for nodes in self.multilayer.nodes]
+        return self.multilayer.listed, np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
 
     def _kind_of_graph(self) -> np.ndarray:
-        return self.series.kind_of_graph
+        return self.multilayer.kind_of_graph
 
     def _parents(self) -> np.ndarray:
         return np.full(len(self.node), NO_PARENT)
 
     @cached_property
     def listed(self) -> np.ndarray:
-        """The slot of each node that a graph of the series lists, graph after graph."""
-        return np.arange(len(self.series.listed))
+        """The slot of each node that a graph of the multilayer lists, graph after graph."""
+        return np.arange(len(self.multilayer.listed))
 
     @cached_property
     def trees(self) -> Trees:
@@ -70,13 +78,13 @@ class Layout:
         order = np.lexsort((~is_root, first_slots[tree]))
         starts = np.flatnonzero(np.append(is_root[order], True))
         return Trees(
-            starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain, self.series.is_anchored
+            starts, order.astype(np.uint32), self.graph, self.gap, self.is_chain, self.multilayer.is_anchored
         )
 
     def ties(self, graphs: Sequence[Ties]) -> Ties:
-        """The ties of each graph of the series, as ties between slots."""
-        slots = self.series.by_graph(self.listed.astype(np.int32))
-        return joined([self.series.local(t, ties).renumbered(slots[t]) for t, ties in enumerate(graphs)])
+        """The ties of each graph of the multilayer, as ties between slots."""
+        slots = self.multilayer.by_graph(self.listed.astype(np.int32))
+        return joined([self.multilayer.local(t, ties).renumbered(slots[t]) for t, ties in enumerate(graphs)])
 
     def slot_labels(self, labels: np.ndarray) -> np.ndarray:
         """A label for each slot, from those of the `listed` nodes."""
@@ -88,11 +96,11 @@ class Layout:
 
     def absent(self, labels: np.ndarray) -> list[np.ndarray]:
         """For each graph, any slots that tell the groups of the nodes that it does not list."""
-        return [np.empty(0, int)] * len(self.series)
+        return [np.empty(0, int)] * len(self.multilayer)
 
 
 class Chain(Layout):
-    """Snapshots in time: a slot's parent is its node's slot in the last graph that listed it."""
+    """Snapshots in time: a slot's parent is its node's slot in the last graph of its kind that listed it."""
 
     keeps_start = False
 
@@ -104,7 +112,14 @@ class Chain(Layout):
         return parent
 
     def absent(self, labels: np.ndarray) -> list[np.ndarray]:
-        return absent_members(self.node, self.graph, self.parent, labels)
+        absent: dict[int, np.ndarray] = {}
+        for graphs in self.multilayer.graphs_by_kind:
+            slots = np.flatnonzero(np.isin(self.graph, graphs))
+            parent = self.parent[slots]
+            parent = np.where(parent == NO_PARENT, NO_PARENT, np.searchsorted(slots, parent))
+            away = absent_members(self.node[slots], self._step[slots], parent, labels[slots])
+            absent |= {t: slots[own] for t, own in zip(graphs, away, strict=False)}
+        return [absent.get(t, np.empty(0, int)) for t in range(len(self.multilayer))]
 
 
 class Star(Layout):
@@ -118,13 +133,13 @@ class Star(Layout):
 
     def _slots(self) -> tuple[np.ndarray, np.ndarray]:
         node, graph = super()._slots()
-        n_nodes = np.int64(self.series.n_nodes)
-        kind, everyone = np.divmod(np.unique(self.series.kind_of_graph[graph] * n_nodes + node), n_nodes)
-        usual_graph = len(self.series) + kind
+        n_nodes = np.int64(self.multilayer.n_nodes)
+        kind, everyone = np.divmod(np.unique(self.multilayer.kind_of_graph[graph] * n_nodes + node), n_nodes)
+        usual_graph = len(self.multilayer) + kind
         return np.append(node, everyone.astype(node.dtype)), np.append(graph, usual_graph.astype(np.int32))
 
     def _kind_of_graph(self) -> np.ndarray:
-        kinds = self.series.kind_of_graph
+        kinds = self.multilayer.kind_of_graph
         return np.append(kinds, np.arange(kinds.max() + 1))
 
     def _parents(self) -> np.ndarray:
@@ -141,9 +156,9 @@ class Star(Layout):
 
     def absent(self, labels: np.ndarray) -> list[np.ndarray]:
         """A node that is away counts for its usual group."""
-        kinds = self.series.kind_of_graph
-        roots = [np.flatnonzero(self.graph == len(self.series) + kind) for kind in range(kinds.max() + 1)]
-        graphs = zip(kinds, self.series.nodes, strict=True)
+        kinds = self.multilayer.kind_of_graph
+        roots = [np.flatnonzero(self.graph == len(self.multilayer) + kind) for kind in range(kinds.max() + 1)]
+        graphs = zip(kinds, self.multilayer.nodes, strict=True)
         return [roots[kind][~np.isin(self.node[roots[kind]], nodes)] for kind, nodes in graphs]
 
 
@@ -151,18 +166,18 @@ class Pooled(Layout):
     """One partition for all, which is the coupling 1: a single slot for each node, with all its edges."""
 
     def _slots(self) -> tuple[np.ndarray, np.ndarray]:
-        everyone = np.unique(self.series.listed)
+        everyone = np.unique(self.multilayer.listed)
         return everyone, np.zeros(len(everyone), np.int32)
 
     @cached_property
     def listed(self) -> np.ndarray:
-        return np.searchsorted(self.node, self.series.listed)
+        return np.searchsorted(self.node, self.multilayer.listed)
 
     def slot_labels(self, labels: np.ndarray) -> np.ndarray:
         return commonest(self.listed, labels).astype(np.int32)
 
     def absent(self, labels: np.ndarray) -> list[np.ndarray]:
-        return [np.flatnonzero(~np.isin(self.node, nodes)) for nodes in self.series.nodes]
+        return [np.flatnonzero(~np.isin(self.node, nodes)) for nodes in self.multilayer.nodes]
 
 
 def layout_kind(settings: Settings) -> type[Layout]:

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo import __version__
-from covns_pymoo.communities import tuning
 from covns_pymoo.communities.caution import caution
-from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
+from covns_pymoo.communities.compare.moves import GROUP, OWN, REGIME, VISIT
 from covns_pymoo.communities.compare.scores import Similarity, agreement
-from covns_pymoo.communities.evidence.tally import NO_STRUCTURE
 from covns_pymoo.communities.findings import Findings, Revisions, Tracks
+from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE
 from covns_pymoo.communities.tables import change_point_rows
 from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.safe_text import printable
@@ -66,14 +65,15 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
 
 def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -> dict[str, Any]:
     """Add what `track` found to each graph's entry, and give the keys of the whole family."""
-    moves = np.bincount(found.timeline.entries.graph[found.lineage.moves.entry], minlength=len(found))
-    tallies = found.tallies_to_write or [None] * len(found)
-    for k, (entry, tally) in enumerate(zip(graphs, tallies, strict=True)):
+    moved = found.lineage.moves.entry[found.lineage.moves.kind != REGIME]
+    moves = np.bincount(found.timeline.entries.graph[moved], minlength=len(found))
+    tests = found.tests_to_write or [None] * len(found)
+    for k, (entry, test) in enumerate(zip(graphs, tests, strict=True)):
         if tracks.kinds and any(tracks.kinds):
             entry["kind"] = tracks.kinds[k]
         entry["moves"] = int(moves[k])
         entry["confidence"] = _number(float(found.node_confidence[k].mean())) if entry["edges"] else None
-        entry["evidence"], entry["verdict"] = (tally.evidence, tally.verdict) if tally else (None, None)
+        entry["evidence"], entry["verdict"] = (test.evidence, test.verdict) if test else (None, None)
     chosen = tracks.chosen
     assumed = ["ordered"] if chosen.is_order_assumed else []
     return {
@@ -113,18 +113,12 @@ def _sure_moves(found: Findings, tracks: Tracks) -> dict[str, int]:
 
 
 def doubt_of_confidence(summary: dict[str, Any]) -> str | None:
-    """Plain words on an answer of `track` that is unstable, or that too few replicates have tested."""
+    """Plain words on an answer of `track` that too few replicates have tested."""
     done, asked = summary["replicates"], summary["settings"]["replicates"]
     if summary["verdict"] == NO_STRUCTURE and not done:
         return None
     if not done:
         return "No replicates were run, so the confidence is the model's own. On real data that is too high."
-    if summary["stability"] < tuning.LOW_STABILITY:
-        return (
-            f"These groups are not stable ({summary['stability']:.2f} of 1): another sample of the same data "
-            "would give other groups, and even nodes that look sure may not be. Longer windows or more data "
-            "may help, or fewer and larger groups from a lower resolution."
-        )
     return (
         f"Only {done} of {asked} replicates finished, so the confidence is rough." if done < asked else None
     )

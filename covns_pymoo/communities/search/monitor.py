@@ -33,7 +33,6 @@ class Monitor:
     ) -> None:
         self.show: Show = show or (lambda doing, done: None)
         self.owns_checkpoint = resumed is not None
-        self.format = resumed.format if resumed else checkpoint.FORMAT
         self._path, self._resumed = path, resumed
         self._due: float | None = None
         stored = resumed.state if resumed else {}
@@ -59,6 +58,11 @@ class Monitor:
         )
         if self._resumed:
             self._resumed.check(self._inputs())
+
+    def restart_if_outdated(self) -> None:
+        """The stages of an earlier format were others. Of such a checkpoint only the seed is used."""
+        if self._resumed and self._resumed.format < checkpoint.FORMAT:
+            self._resumed, self.done = None, {}
 
     def resume(self) -> checkpoint.State:
         """The state to go on from, if any. The wait for the first checkpoint starts here."""

@@ -14,9 +14,9 @@ from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.lineage import Differences, Timeline
 from covns_pymoo.communities.compare.record import Record
 from covns_pymoo.communities.compare.recurrence import Recurrence
-from covns_pymoo.communities.evidence.blends import Settings
 from covns_pymoo.communities.findings import Tracks
-from covns_pymoo.communities.following.choice import Chosen
+from covns_pymoo.communities.fitting.selection import Chosen
+from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.communities.state.container import FILE_NAME, require
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.family import Family
@@ -153,7 +153,7 @@ def _tracks(
     confidence = Recurrence._make([np.concatenate(of_nodes), *of_changes, _number(summary.get("stability"))])
     settings = Settings(**{name: x for name, x in summary["settings"].items() if name in Settings._fields})
     chosen = Chosen(settings, summary["verdict"], summary["evidence"] or 0.0)
-    return Tracks(confidence, summary.get("replicates", 0), chosen, tallies=None, kinds=_kinds(summary))
+    return Tracks(confidence, summary.get("replicates", 0), chosen, tests=None, kinds=_kinds(summary))
 
 
 def _rows(path: Path) -> Rows:

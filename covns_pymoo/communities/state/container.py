@@ -12,7 +12,7 @@ import numpy as np
 from covns_pymoo.communities.search.checkpoint import State, as_array, as_record
 from covns_pymoo.errors import InputError
 
-FORMAT = 2  # 1 had no kinds, time series or attributes
+FORMAT = 3  # 2 had no regimes in time, and 1 also no kinds, time series or attributes
 FILE_NAME = "state.npz"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, MemoryError, OverflowError, NotImplementedError)
 

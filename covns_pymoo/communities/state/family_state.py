@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.evidence.windows import layers_of, with_layers
+from covns_pymoo.communities.multilayer.windows import layers_of, with_layers
 from covns_pymoo.communities.search.checkpoint import State
 from covns_pymoo.communities.state.container import packed, require, require_positions, unpacked
 from covns_pymoo.graphs.family import Family

@@ -1,22 +1,23 @@
 """What a result found, as a record and arrays, and back."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.special import rel_entr
 
 from covns_pymoo.communities.compare.change_points import ChangePoints
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.lineage import Differences, Timeline
-from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT, Moves
+from covns_pymoo.communities.compare.moves import GROUP, OWN, REGIME, VISIT, Moves
 from covns_pymoo.communities.compare.record import Changes, Record, changes_of
 from covns_pymoo.communities.compare.recurrence import Recurrence
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.tally import Tally
-from covns_pymoo.communities.evidence.weighing import Weighing
 from covns_pymoo.communities.findings import Findings, Revisions, Tracks
-from covns_pymoo.communities.following.choice import Chosen
+from covns_pymoo.communities.fitting.evidence import HeldOutTest
+from covns_pymoo.communities.fitting.selection import Chosen
+from covns_pymoo.communities.fitting.weights import Weighing
 from covns_pymoo.communities.search.checkpoint import State
 from covns_pymoo.communities.state import container
 from covns_pymoo.communities.state.container import packed, require, require_positions, unpacked
@@ -25,7 +26,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.attributes.cells import Value
 from covns_pymoo.graphs.attributes.values import Attributes
 
-KINDS = np.array(sorted([GROUP, OWN, VISIT]))
+KINDS = np.array([GROUP, OWN, VISIT, REGIME])  # of moves, which are stored by their place here
 _PARTS = ("nodes", "moves", "differences", "events", "change_points")  # that have a confidence
 
 
@@ -59,7 +60,7 @@ def write_state(path: Path, found: Findings) -> None:
         arrays |= {f"confidence of {part}": getattr(found.tracks.confidence, part) for part in _PARTS}
     if found.tracks or found.revised:  # other changes follow from the ids
         moves, differences, record["events"], points = changes_of(found.lineage, 0)
-        arrays["moves"] = np.array([*moves[:3], np.searchsorted(KINDS, moves.kind)], np.int64)
+        arrays["moves"] = np.array([*moves[:3], np.argmax(moves.kind[:, None] == KINDS, axis=1)], np.int64)
         arrays["differences"] = np.array(differences, np.int64)
         arrays |= {"change points": np.array(points[:2], np.int64), "shares": points.share}
     container.write(path, record, arrays)
@@ -75,7 +76,7 @@ def _record_of_tracks(found: Findings, tracks: Tracks) -> dict[str, Any]:
         "has_echo": tracks.has_echo,
         "replicates": tracks.n_replicates,
         "stability": tracks.confidence.stability,
-        "tallies": found.tallies_to_write,
+        "tests": found.tests_to_write,
     }
 
 
@@ -160,17 +161,38 @@ def _tracks(record: dict[str, Any], arrays: State, lineage: Record) -> Tracks:
         [own.shape for own in chances.values()]
         == [(len(own),) for own in (*rows, lineage.change_points.graph)]
     )
-    tallies = record["tallies"] and [each and Tally(*map(float, each)) for each in record["tallies"]]
-    require(not tallies or len(tallies) == len(lineage.ids))
-    settings, *reasons = record["chosen"]
+    tests = record["tests"] if "tests" in record else _tests_of_format_2(record["tallies"])
+    tests = tests and [
+        each and HeldOutTest._make([*map(float, each[:4]), *map(bool, each[4:])]) for each in tests
+    ]
+    require(not tests or len(tests) == len(lineage.ids))
     return Tracks(
         confidence=Recurrence(**chances, stability=float(record["stability"])),
         n_replicates=int(record["replicates"]),
-        chosen=Chosen(Settings(*settings), *reasons),
-        tallies=tallies,
+        chosen=Chosen.from_record(record["chosen"]),
+        tests=tests,
         weighing=Weighing(*record["weighing"]),
         carries_over=bool(record["carries_over"]),
         roles_predict_better=bool(record["roles_predict_better"]),
         kinds=record.get("kinds"),
         has_echo=bool(record.get("has_echo")),
     )
+
+
+def _tests_of_format_2(sums: list[list[float] | None] | None) -> list[HeldOutTest | None] | None:
+    """Up to that format, each graph had sums over its held-out edges in the place of their score."""
+
+    def test(
+        edges: float, weight: float, inside: float, expected: float, variance: float, *doubts: float
+    ) -> HeldOutTest:
+        if not weight:
+            return HeldOutTest()
+        seen, predicted = inside / weight, min(max(expected / weight, 1e-9), 1 - 1e-9)
+        evidence = rel_entr(seen, predicted) + rel_entr(max(1 - seen, 0), 1 - predicted)
+        blind, circular = (*doubts, 0, 0)[:2]
+        independent = weight**2 / variance
+        return HeldOutTest(
+            edges, independent, math.copysign(evidence, seen - predicted), 0, 2 * blind > weight, circular > 0
+        )
+
+    return None if sums is None else [test(*each) if each else None for each in sums]

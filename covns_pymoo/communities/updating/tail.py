@@ -1,9 +1,12 @@
 """Following the nodes into new graphs, under the settings of an earlier result.
 
-The *tail* is the new graphs and enough of those before them. All its labels are drawn again, so the new
-graphs rest on the chances of the old labels, and not on the reported ones alone. Of the result only the
-new part is kept. What lies before the tail enters through each node's last group there.
+The *tail* is the new graphs and enough of those before them. It goes through the stages of any run, but its
+old graphs start from their old groups. All its labels are drawn again, so the new graphs rest on the chances
+of the old labels, and not on the reported ones alone. What lies before the tail enters through each node's
+last group there.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,138 +14,128 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import commonest
-from covns_pymoo.communities.evidence.echo import holdout_for
-from covns_pymoo.communities.evidence.tally import Tally
-from covns_pymoo.communities.evidence.verdicts import graphs_of_noise
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.following.answer import completed
-from covns_pymoo.communities.following.course import REPLICATING, as_replicates, some_samples
-from covns_pymoo.communities.following.jobs import Jobs
-from covns_pymoo.communities.following.plan import FOLD_SEED
-from covns_pymoo.communities.following.posterior import Paths
-from covns_pymoo.communities.following.reruns import Reruns
-from covns_pymoo.communities.following.run import Run
-from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.fitting.pipeline import Fitted, fit_from
+from covns_pymoo.communities.fitting.planning import Plan, with_regimes
+from covns_pymoo.communities.fitting.start import find_start
+from covns_pymoo.communities.fitting.timescales import likest_kind
+from covns_pymoo.communities.multilayer.partitions import Partition
+from covns_pymoo.communities.runner import Runner
+from covns_pymoo.communities.search.run import SEARCHING
 from covns_pymoo.communities.search.settings import SearchOptions
-from covns_pymoo.communities.updating.later_kinds import later_kinds
 from covns_pymoo.communities.updating.splice import recoding
 from covns_pymoo.communities.updating.suitability import warn_if_unsuited
-from covns_pymoo.communities.workers import Workers
 
 UNKNOWN = -1
 
 
-class Tail:
-    """The graphs that an update follows. The last four attributes are there after `follow`.
+class Tail(NamedTuple):
+    """The graphs that an update has followed.
 
     Attributes:
-        first: The position in the family of its first graph.
-        timeline: Its graphs.
-        kinds: That of each graph of the family, if any were sought. Among several, the tail is all layers.
-        plan: What was followed.
-        tallies: Of each graph after those that stay, or None for one without ties.
-        answer: The paths of the plan's whole series.
-        samples: Some of the model's own draws of them.
-        replicates: The answers from resampled pairs, which know nothing of the past.
+        first: The position in the family of the first.
+        timeline: Those graphs.
+        kinds: That of each graph of the family, if any were sought.
+        fitted: What was found for them.
     """
 
-    def __init__(self, found: Findings, growth: Growth, options: SearchOptions, monitor: Monitor) -> None:
-        self._found, self._options, self._monitor = found, options, monitor
-        self._workers = Workers(options.n_jobs)
-        family, n_kept = growth
-        self.kinds = later_kinds(found, family)
-        self.first = 0 if found.timeline.kinds.any() else _first_of_the_tail(found, n_kept)
-        self._n_old = n_kept - self.first
-        names, graphs = list(family)[self.first :], list(family.values())[self.first :]
-        kinds = self.kinds and self.kinds[self.first :]
-        self.timeline = Timeline(names, graphs, [""] * len(names), found.timeline.ordered, kinds)
-        self.plan = found.plan_for(family, self.first, self.kinds)
+    first: int
+    timeline: Timeline
+    kinds: list[int] | None
+    fitted: Fitted
 
-    def follow(self) -> None:
-        self._screen()
-        self._draw_paths()
-        count = self._found.settings["replicates"] if self.plan.series.sizes.any() else 0
-        jobs = Jobs(Reruns.replicate, range(count), REPLICATING, self._monitor)
-        jobs.run(Reruns(self.plan, self._options, None), self._workers)
-        self.replicates = as_replicates(jobs.results)
 
-    def _screen(self) -> None:
-        """Judge the new graphs by hidden pairs, and set aside those that are noise, as a whole run would."""
-        plan, chosen = self.plan, self.plan.chosen
-        positions = plan.series.positions
-        holdout = holdout_for(plan.series, FOLD_SEED, self._workers)
-        new = [t for t, k in enumerate(positions) if k >= self._n_old]
-        old = (self._found.tallies[self.first + k] or Tally() for k in positions if k < self._n_old)
-        tallies = [*old, *holdout.tally_graphs(chosen.settings, new)]
-        by_position = dict(zip(positions, tallies, strict=True))
-        self.tallies = [by_position.get(k) for k in range(self._n_old, len(self.timeline.names))]
+def follow_tail(found: Findings, growth: Growth, options: SearchOptions, runner: Runner) -> Tail:
+    """Among layers of several kinds, the tail is all of them."""
+    family, n_kept = growth
+    ordered = found.timeline.ordered
+    first = 0 if found.timeline.kinds.any() and not ordered else _first_of_the_tail(found, n_kept)
+    names, graphs = list(family)[first:], list(family.values())[first:]
+    plan = with_regimes(found.plan_for(family, first), runner)
+    warn_if_unsuited(
+        plan, {t: names[k] for t, k in enumerate(plan.whole.positions) if first + k >= n_kept}, runner
+    )
 
-        may_screen = bool({"resolution", "n_roles"} & set(chosen.trials))
-        noise = graphs_of_noise(holdout, chosen.settings, tallies, str(chosen.verdict)) if may_screen else []
-        names = {t: self.timeline.names[positions[t]] for t in new}
-        warn_if_unsuited(holdout, plan, names, noise, tallies)
-        if noise:
-            self.plan = plan._replace(series=plan.series.without_graphs(set(noise)))
+    past = _Past(found, n_kept, plan, Timeline(names, graphs, [""] * len(names)), first)
+    runner.monitor.show(SEARCHING, None)
+    start = find_start(plan, options, runner)
+    kinds = _later_kinds(past, plan, start.labels, len(family)) if plan.kinds(len(names)) else None
+    if len(start.labels) and plan.chosen.settings.coupling:
+        start = start._replace(labels=_in_the_old_ids(past, plan, start.labels))
+    anchors = past.anchors() if ordered and not plan.keeps_start else None
+    fitted = fit_from(start, plan, options, found.settings["replicates"], runner, anchors)
+    return Tail(
+        first, Timeline(names, graphs, [""] * len(names), ordered, kinds and kinds[first:]), kinds, fitted
+    )
 
-    def _draw_paths(self) -> None:
-        plan, series = self.plan, self.plan.series
-        self.samples: list[Paths] = []
-        if not series.sizes.any():
-            self.answer = completed(plan, Run(plan, self._options, self._monitor).paths())
-            return
-        anchors, start = self._start()
-        is_anchored = plan.chosen.settings.ordered and 0 < plan.chosen.settings.coupling < 1
-        anchored = np.flatnonzero((anchors != UNKNOWN) & np.isin(np.arange(series.n_nodes), series.listed))
-        anchored = anchored if is_anchored else anchored[:0]
-        start = np.unique(np.append(anchors[anchored], start), return_inverse=True)[1]
-        if len(anchored):
-            plan = plan._replace(series=series.after_an_anchor(anchored))
-        run = Run(plan, self._options, self._monitor)
-        run.draw_from(start)
-        self.answer = completed(self.plan, Paths._make(column[len(anchored) :] for column in run.paths()))
-        self.samples = some_samples(self.plan, [labels[len(anchored) :] for labels in run.samples])
 
-    def _start(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each node's last id before the tail, and a first label for each listed node.
+class _Past:
+    """The groups of the graphs that stay, for the nodes of a plan. A node that was alone had none."""
 
-        That is its earlier id, or in a new graph the id that is commonest in its group of the blend.
-        """
-        series, coupling = self.plan.series, self.plan.chosen.settings.coupling
-        anchors, known = self._earlier_ids()
-        run = Run(self.plan, self._options, self._monitor)
-        run.start.descend(self._options, self._workers, self._monitor)
-        blends, is_known = run.start.labels(), known != UNKNOWN
-        if coupling == 0:
-            return anchors, blends
-        meaning = max(known.max(), anchors.max()) + 1 + np.arange(blends.max() + 1)
-        if is_known.any():
-            meaning[np.unique(blends[is_known])] = commonest(blends[is_known], known[is_known])
-        start = np.where(is_known, known, meaning[blends])
-        if coupling == 1:
-            usual = anchors.copy()
-            usual[series.listed[is_known]] = known[is_known]
-            start = np.where(usual[series.listed] != UNKNOWN, usual[series.listed], start)
-        return anchors, start
-
-    def _earlier_ids(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each node's last before the tail, and each listed node's. A node that was alone has none."""
-        found, series = self._found, self.plan.series
+    def __init__(self, found: Findings, n_kept: int, plan: Plan, tail: Timeline, first: int) -> None:
+        self.n_kept, self.first, self._multilayer = n_kept, first, plan.multilayer
+        self.kinds = found.timeline.kinds[:n_kept]
         entries, ids = found.timeline.entries, found.lineage.entry_ids
-        ids = np.where(entries.sizes(ids) > 1, ids, UNKNOWN)
-        number = np.full(len(self.timeline.nodes) + 1, series.n_nodes)  # the last place takes all others
-        number[series.codes] = np.arange(series.n_nodes)
-        node = number[recoding(found.timeline, self.timeline)][entries.node]
+        self.n_ids = int(ids.max()) + 1
+        number = np.full(len(tail.nodes) + 1, UNKNOWN)  # the last place takes all others
+        number[plan.whole.codes] = np.arange(plan.whole.n_nodes)
+        node = number[recoding(found.timeline, tail)][entries.node]
+        is_known = (node != UNKNOWN) & (entries.sizes(ids) > 1) & (entries.graph < n_kept)
+        self._node, self._graph, self._ids = node[is_known], entries.graph[is_known], ids[is_known]
 
-        def last_ids(first: int, last: int) -> np.ndarray:
-            rows = np.arange(*entries.first[np.minimum([first, last], len(found))])
-            rows = rows[ids[rows] != UNKNOWN]
-            latest = np.full(series.n_nodes + 1, -1)
-            np.maximum.at(latest, node[rows], rows)
-            return np.where(latest >= 0, ids[latest], UNKNOWN)[:-1]
+    def latest(self, graphs: np.ndarray) -> Partition:
+        """Each node's last group in those graphs."""
+        rows = np.flatnonzero(np.isin(self._graph, graphs))[::-1]
+        nodes, last = np.unique(self._node[rows], return_index=True)
+        return Partition(nodes, self._ids[rows[last]])
 
-        graphs = zip(series.positions, series.nodes, strict=True)
-        known = [last_ids(self.first + k, self.first + k + 1)[nodes] for k, nodes in graphs]
-        return last_ids(0, self.first), np.concatenate(known)
+    def anchors(self) -> Partition | None:
+        """Each node's last group before the tail, in the kind that the tail begins with."""
+        begins = self.first + self._multilayer.positions[0]
+        if begins >= self.n_kept:
+            return None
+        nodes, ids, _ = self.latest(np.flatnonzero(self.kinds[: self.first] == self.kinds[begins]))
+        is_listed = np.isin(nodes, self._multilayer.listed)
+        return Partition(nodes[is_listed], ids[is_listed]) if is_listed.any() else None
+
+
+def _later_kinds(past: _Past, plan: Plan, start: np.ndarray, n_graphs: int) -> list[int]:
+    """Old graphs keep their kind. A kind of the tail is that of its old graphs, or one that it is like."""
+    multilayer, kinds = plan.multilayer, np.append(past.kinds, np.zeros(n_graphs - past.n_kept, int))
+    latest = {
+        kind: past.latest(np.flatnonzero(past.kinds == kind))
+        for kind in dict.fromkeys(past.kinds[::-1].tolist())
+    }
+    n_kinds, labels = len(latest), multilayer.by_graph(start)
+    for graphs in sorted(
+        multilayer.graphs_by_kind, key=lambda own: min(multilayer.positions[t] for t in own)
+    ):
+        positions = past.first + np.array(multilayer.positions)[list(graphs)]
+        if len(old := positions[positions < past.n_kept]):
+            kind = int(np.bincount(past.kinds[old]).argmax())
+        else:
+            order = np.argsort(multilayer.nodes[graphs[0]])
+            kind = likest_kind(
+                Partition(multilayer.nodes[graphs[0]][order], labels[graphs[0]][order]), latest, n_kinds
+            )
+        kinds[positions[positions >= past.n_kept]] = kind
+        n_kinds = max(n_kinds, kind + 1)
+    return kinds.tolist()
+
+
+def _in_the_old_ids(past: _Past, plan: Plan, start: np.ndarray) -> np.ndarray:
+    """Each label is its old id, or in a new graph the id that is commonest in its group of the start."""
+    multilayer, everything = plan.multilayer, past.latest(np.arange(past.n_kept))
+    known = []
+    for k, nodes in zip(multilayer.positions, multilayer.nodes, strict=True):
+        old = everything if plan.keeps_start else past.latest(np.array([past.first + k]))
+        known.append(np.where(old.has(nodes), old.labels_of(nodes), UNKNOWN))
+    ids = np.concatenate(known)
+    is_known = ids != UNKNOWN
+    meaning = past.n_ids + np.arange(start.max() + 1)
+    if is_known.any():
+        meaning[np.unique(start[is_known])] = commonest(start[is_known], ids[is_known])
+    return np.where(is_known, ids, meaning[start])
 
 
 def _first_of_the_tail(found: Findings, n_kept: int) -> int:

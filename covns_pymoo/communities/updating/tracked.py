@@ -13,14 +13,14 @@ from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.record import Changes, Record, changes_of, rows_of
 from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
 from covns_pymoo.communities.confidence import combined, unknown, witness
-from covns_pymoo.communities.following.answer import by_graph
-from covns_pymoo.communities.following.material import modularity_of
-from covns_pymoo.communities.following.posterior import Paths
+from covns_pymoo.communities.fitting.answer import by_graph, modularity_of
+from covns_pymoo.communities.fitting.posterior import Paths
 from covns_pymoo.communities.result import Communities
+from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.updating.splice import later_lineage, later_result
-from covns_pymoo.communities.updating.tail import Tail
+from covns_pymoo.communities.updating.tail import Tail, follow_tail
 from covns_pymoo.graphs.reading.diagnostics import warn
 
 
@@ -31,8 +31,7 @@ def update_tracked(
     family, n_kept = growth
     if len(found.timeline.followed) == 1:
         warn("the settings are those of a single graph, so none borrows from another; consider a new run")
-    tail = Tail(found, growth, options, monitor)
-    tail.follow()
+    tail = follow_tail(found, growth, options, Runner(options.n_jobs, monitor))
     lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :], tail.kinds)
 
     new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)
@@ -45,10 +44,11 @@ def update_tracked(
         **{part: np.append(own, getattr(new, part)) for part, own in past.items()},
         stability=_mean(found.stability, new.stability, share_kept),
     )
-    tallies = [*found.tallies[:n_kept], *tail.tallies]
-    tracks = found.tracks._replace(confidence=confidence, tallies=tallies, kinds=tail.kinds)
+    tested = dict(zip(tail.fitted.plan.whole.positions, tail.fitted.plan.tests, strict=True))
+    tests = [*found.tests[:n_kept], *(tested.get(k - tail.first) for k in range(n_kept, len(family)))]
+    tracks = found.tracks._replace(confidence=confidence, tests=tests, kinds=tail.kinds)
 
-    graphs, resolution = list(family.values())[n_kept:], tail.plan.chosen.settings.resolution
+    graphs, resolution = list(family.values())[n_kept:], tail.fitted.plan.chosen.settings.resolution
     labels, objective = lineage.ids[n_kept:], found.goal.objective
     results: dict[str, Any] = {
         "modularity": [
@@ -64,7 +64,7 @@ def update_tracked(
 def _members(tail: Tail) -> list[dict[Hashable, int]]:
     """For each graph of the tail, the labels of its nodes and then of its unseen members."""
     names, codes, members = tail.timeline.nodes, tail.timeline.codes, []
-    for listed, followed in zip(codes, by_graph(tail.plan, tail.answer, codes), strict=True):
+    for listed, followed in zip(codes, by_graph(tail.fitted.plan, tail.fitted.answer, codes), strict=True):
         table = np.hstack([[listed, followed.labels], followed.unseen])
         members.append({names[code]: label for code, label in table.T.tolist()})
     return members
@@ -94,15 +94,15 @@ def _confidence(tail: Tail, answer: Lineage, n_old: int) -> Recurrence:
 
     A change that only corrects the last old graph is in neither, and so gets no confidence.
     """
-    draws = tail.samples or [tail.answer]
+    draws = tail.fitted.samples or [tail.fitted.answer]
 
     def among(others: list[Paths]) -> Recurrence:
-        as_witness = partial(witness, tail.plan, tail.timeline)
-        return recurrence(answer, others, as_witness, tail.plan.whole.slack) or unknown(answer)
+        as_witness = partial(witness, tail.fitted.plan, tail.timeline)
+        return recurrence(answer, others, as_witness, tail.fitted.plan.whole.noise.slack) or unknown(answer)
 
-    own, seen = among(draws), among(tail.replicates)
+    own, seen = among(draws), among(tail.fitted.replicates)
     chances = np.concatenate(
-        [each.confidence for each in by_graph(tail.plan, tail.answer, tail.timeline.codes)]
+        [each.confidence for each in by_graph(tail.fitted.plan, tail.fitted.answer, tail.timeline.codes)]
     )
-    whole = combined(own._replace(nodes=chances), seen, len(tail.replicates))
+    whole = combined(own._replace(nodes=chances), seen, len(tail.fitted.replicates))
     return whole._replace(nodes=whole.nodes[tail.timeline.entries.first[n_old] :])

@@ -7,23 +7,24 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.planted import RECIPES, planted
 from covns_pymoo import Graph, Model
-from covns_pymoo.communities.evidence.blends import Settings
-from covns_pymoo.communities.evidence.from_graphs import as_series
-from covns_pymoo.communities.following.posterior import likeliest
-from covns_pymoo.communities.following.sampler import Sampler, Sweeps
-from covns_pymoo.communities.following.start import Start
+from covns_pymoo.communities.fitting import pipeline
+from covns_pymoo.communities.fitting.posterior import likeliest
+from covns_pymoo.communities.fitting.sampler import Sweeps, sample
+from covns_pymoo.communities.fitting.start import Start
 from covns_pymoo.communities.model.layouts import Chain, Star
-from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.multilayer.building import as_multilayer
+from covns_pymoo.communities.multilayer.partitions import Settings
+from covns_pymoo.communities.runner import Runner
 from tests.communities.families import SMALL, one_run
 
 MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
 
 
 def drawn_from(graphs, start, kind=Chain, sweeps=(20, 20, 8)):
-    series = as_series(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
-    sampler = Sampler(kind(series, 0.7), Model(), Settings(0.7), start[:, series.codes].ravel(), 1)
-    sampler.run(Sweeps(*sweeps), Monitor())
-    return likeliest(sampler.samples).reshape(len(graphs), -1), series.codes
+    series = as_multilayer(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
+    first = start[:, series.codes].ravel()
+    samples = sample(kind(series, 0.7), Model(), Settings(0.7), first, Sweeps(*sweeps), 1, Runner())
+    return likeliest(samples).reshape(len(graphs), -1), series.codes
 
 
 def worst_ari(found, truth):
@@ -33,7 +34,7 @@ def worst_ari(found, truth):
 def test_track_separates_two_true_groups_that_its_start_joins(monkeypatch):
     graphs, truth = planted(RECIPES["faint"], 1)
     joined = np.maximum(truth, 1).ravel()
-    monkeypatch.setattr(Start, "labels", lambda start: joined)
+    monkeypatch.setattr(pipeline, "find_start", lambda *_: Start(joined, [[]] * 16))
     given = {"coupling": 0.7, "resolution": 1, "ordered": True, "seed": 1}
     found = one_run(graphs, **given)
     assert found.n_communities == [8] * 16 and worst_ari(found.labels, truth) > 0.9
@@ -72,7 +73,7 @@ def test_a_few_sweeps_find_a_short_split_anywhere_in_a_long_series(first):
 
 @pytest.mark.parametrize("coupling", [0.5, 0.7, 0.85])
 @pytest.mark.parametrize("reset", [7, 8, 9, 10])
-def test_a_reset_is_placed_exactly_wherever_it_falls_among_the_blends(coupling, reset):
+def test_a_reset_is_placed_exactly_wherever_it_falls_among_the_stretches(coupling, reset):
     graphs, truth = planted(RECIPES["reset"]._replace(n_nodes=400, n_groups=5, n_graphs=2 * reset), 1)
     found = one_run(graphs, coupling=coupling, resolution=1, ordered=True, seed=1)
     assert found.change_points()["graph"].tolist() == [str(reset)]

@@ -6,8 +6,8 @@ import numpy as np
 from numba import config
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.evidence.descents import stacked_network
 from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.multilayer.partitions import stacked_network
 from covns_pymoo.kernels.communities.path_sampler import (
     Limits,
     Posterior,

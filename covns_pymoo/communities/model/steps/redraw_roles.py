@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from covns_pymoo.communities.evidence.descents import stacked_network
 from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.multilayer.partitions import stacked_network
 from covns_pymoo.kernels.communities.role_sampler import Rates, sweep_roles
 from covns_pymoo.kernels.communities.tree_draw import new_sheet
 from covns_pymoo.kernels.rng import new_seeds

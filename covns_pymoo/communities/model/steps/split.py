@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities.compare.scores import places_of
-from covns_pymoo.communities.evidence.descents import as_network
 from covns_pymoo.communities.model.edges import Edges
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
+from covns_pymoo.communities.multilayer.partitions import as_network
 from covns_pymoo.graphs.ties import Ties, joined
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import descend
@@ -25,7 +25,7 @@ class Split:
     samples = False
 
     def take(self, fit: Fit, random: np.random.Generator) -> np.ndarray:
-        labels, n_nodes = fit.groups.labels, np.int64(fit.layout.series.n_nodes)
+        labels, n_nodes = fit.groups.labels, np.int64(fit.layout.multilayer.n_nodes)
         if fit.edges[0].sign < 0:
             return labels
         members = _Members(fit, _stretches(fit, random))
@@ -66,9 +66,11 @@ class _Members:
 
     def __init__(self, fit: Fit, stretch_of_slot: np.ndarray) -> None:
         edges, layout = fit.edges[0], fit.layout
-        keys, member = np.unique(stretch_of_slot * layout.series.n_nodes + layout.node, return_inverse=True)
+        keys, member = np.unique(
+            stretch_of_slot * layout.multilayer.n_nodes + layout.node, return_inverse=True
+        )
         member = member.astype(np.int32)
-        self.stretch, self.node = np.divmod(keys, layout.series.n_nodes)
+        self.stretch, self.node = np.divmod(keys, layout.multilayer.n_nodes)
         self.group_of_stretch = np.zeros(self.stretch[-1] + 1, np.int64)
         self.group_of_stretch[stretch_of_slot] = fit.groups.labels
 

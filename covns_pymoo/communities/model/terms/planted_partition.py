@@ -19,14 +19,13 @@ class PlantedPartition:
 
     def __init__(self, edges: Edges) -> None:
         self._edges = edges
-        self._volumes = edges.links.sum(axis=1)
 
     def fit(self, groups: Groups) -> Affinity:
         edges = self._edges
         inside_by_slot = edges.inside_by_slot(groups)
         inside, expected = groups.sum_by_cell(inside_by_slot) / 2, edges.expected(groups)
         self._n_nodes = groups.sum_by_graph(groups.sizes)
-        self._dispersion = edges.typical * edges.redundancy * self._overdispersion(groups, inside_by_slot)
+        self._dispersion = edges.typical * edges.redundancy * edges.overdispersion(groups, inside_by_slot)
         self._between, self._excess = self._rates_of_graphs(groups, inside, expected)
         within, between = self._within(groups, inside, expected), self._between[groups.graph]
         self._log_ratio = np.log(within / between)
@@ -45,14 +44,6 @@ class PlantedPartition:
     def log_rates(self, groups: Groups, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         cell = groups.cell[sources]
         return self._log_ratio[cell] * (cell == groups.cell[targets])
-
-    def _overdispersion(self, groups: Groups, inside_by_slot: np.ndarray) -> float:
-        """How much more the nodes' weights inside their groups vary than if edges were independent."""
-        volume = np.maximum(groups.sum_by_cell(self._volumes), 1e-300)
-        share = (groups.sum_by_cell(inside_by_slot) / volume)[groups.cell]
-        errors = inside_by_slot - share * self._volumes
-        seen = np.sum(errors**2 / self._edges.typical[groups.layout.graph])
-        return max((seen + 1) / (self._volumes @ (share * (1 - share)) + 1), 1.0)
 
     def _design_effects(self, groups: Groups) -> np.ndarray:
         """Of each cell, beside that of a typical node. Edges that err alike tell less, the more there are.
@@ -96,5 +87,5 @@ class PlantedPartition:
             return np.minimum(rate, between / LEAST_RATIO)
         usual = between + np.maximum(excess, 0) * self._by_size(groups)
         rate = (inside + prior) / (expected + prior / usual)
-        with_all_weight_inside = (groups.sum_by_cell(self._volumes) / 2 + 1e-9) / (expected + 1e-12)
+        with_all_weight_inside = (groups.sum_by_cell(self._edges.volumes) / 2 + 1e-9) / (expected + 1e-12)
         return np.maximum(np.minimum(rate, with_all_weight_inside), between * LEAST_RATIO)

@@ -17,7 +17,7 @@ GAP_COLOR = "#88888840"
 
 
 class Columns:
-    """The graphs that have edges, kind after kind. Of more than fit, evenly spaced ones.
+    """The graphs that have edges: in time, or else kind after kind. Of more than fit, evenly spaced ones.
 
     Attributes:
         places: The x of each graph that is drawn, in order.
@@ -33,7 +33,8 @@ class Columns:
         self._view, self.pixels, self.margin = view, pixels, 0.0
         self.height = float(np.clip(0.5 * pixels, LOWEST, HIGHEST))
         run_of = {k: at for at, run in enumerate(view.found.timeline.runs) for k in run}
-        graphs = [k for k in run_of if period is None or k in period]
+        in_order = sorted(run_of) if view.found.timeline.switches else run_of
+        graphs = [k for k in in_order if period is None or k in period]
         graphs = (
             graphs or [k for k, graph in enumerate(view.found.graphs) if graph.n_nodes][:1]
         )  # only self-loops

@@ -28,6 +28,8 @@ def changes(view: View) -> dict[str, Any]:
     moves, confidence = found.lineage.moves, found.tracks.confidence.moves
     is_own, is_joint = moves.kind == OWN, moves.kind == GROUP
     points = [row._asdict() | {"k": found.graphs.position(row.graph)} for row in change_point_rows(found)]
+    switches = {b for _, b in found.timeline.switches}
+    points = [point for point in points if point["k"] not in switches]  # which the story and the events tell
     largest = sorted(points, key=lambda point: -point["share"])
     return {
         **_surest(view, moves.entry[is_own], moves.before[is_own], confidence[is_own]),
@@ -35,8 +37,16 @@ def changes(view: View) -> dict[str, Any]:
         "kinds": {kind: int(np.sum(moves.kind == kind)) for kind in (OWN, GROUP, VISIT)},
         "points": sorted(largest[:MOST_ROWS], key=lambda point: point["k"]),
         "n_points": len(points),
+        "regimes": _regimes(view),
         "sure_points": [point for point in largest if point["confidence"] >= SURE],
     }
+
+
+def _regimes(view: View) -> list[int]:
+    """The graphs that are not of the commonest kind."""
+    timeline = view.found.timeline
+    standing = np.bincount(timeline.kinds[timeline.followed], minlength=1).argmax()
+    return [k for k in timeline.followed if timeline.kinds[k] != standing]
 
 
 def _surest(view: View, entries: np.ndarray, before: np.ndarray, confidence: np.ndarray) -> dict[str, Any]:
@@ -79,7 +89,8 @@ def _together(view: View, at: np.ndarray, before: np.ndarray, confidence: np.nda
 def largest_events(view: View) -> dict[str, Any]:
     """Those that changed most nodes, in the order of the family, with the members that were there."""
     found, events = view.found, event_rows(view.found)
-    previous = {b: a for run in found.timeline.runs for a, b in pairwise(run)}
+    within_runs = {b: a for run in found.timeline.runs for a, b in pairwise(run)}
+    previous = {b: a for a, b in found.timeline.switches} | within_runs
 
     def row(event: EventRow) -> dict[str, Any]:
         k = found.graphs.position(event.graph)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.communities.evidence.tally import NO_STRUCTURE, TOO_FEW, Tally
 from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE, TOO_FEW, HeldOutTest
 from covns_pymoo.communities.output.summary import folded
 
 MOST_TESTED = 100  # graphs of `detect`, each of which takes a search
@@ -15,22 +15,22 @@ WELL_FILLED = 0.8  # of the most nodes
 
 def each_graph(found: Findings, summary: dict[str, Any]) -> dict[str, Any]:
     """A run of empty graphs is one row."""
-    tallies, rows = _tallies(found), list(folded(summary["graphs"]))
-    verdicts = {k: tally.verdict for k, tally in tallies.items()}
+    tests, rows = _tests(found), list(folded(summary["graphs"]))
+    verdicts = {k: test.verdict for k, test in tests.items()}
     return {
         "rows": rows[:MOST_ROWS],
         "n_rows": len(rows),
-        "tallies": tallies,
+        "tests": tests,
         "n_filled": len(found.timeline.followed),
         "doubts": {doubt: [k for k in verdicts if verdicts[k] == doubt] for doubt in (NO_STRUCTURE, TOO_FEW)},
-        "has_echo": any(tally.echoed and tally.favours_the_groups for tally in tallies.values()),
+        "has_echo": any(test.is_circular and test.favours_the_groups for test in tests.values()),
     }
 
 
-def _tallies(found: Findings) -> dict[int, Tally]:
+def _tests(found: Findings) -> dict[int, HeldOutTest]:
     if found.tracks:
-        return {k: tally for k, tally in enumerate(found.tallies_to_write or ()) if tally}
-    return dict(sorted(found.tallies_of_detect(evenly_spaced(found.timeline.followed, MOST_TESTED)).items()))
+        return {k: test for k, test in enumerate(found.tests_to_write or ()) if test}
+    return dict(sorted(found.tests_of_detect(evenly_spaced(found.timeline.followed, MOST_TESTED)).items()))
 
 
 def evenly_spaced(graphs: list[int], most: int) -> list[int]:

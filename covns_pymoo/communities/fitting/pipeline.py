@@ -1,0 +1,195 @@
+"""The stages of `track`: plan, start, sweep, and replicate."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.scores import places_of
+from covns_pymoo.communities.fitting.answer import completed
+from covns_pymoo.communities.fitting.counting import with_the_same_groups
+from covns_pymoo.communities.fitting.grafting import grafted
+from covns_pymoo.communities.fitting.held_out import HeldOut, Probe
+from covns_pymoo.communities.fitting.planning import Plan, make_plan
+from covns_pymoo.communities.fitting.posterior import Paths, likeliest, with_chances
+from covns_pymoo.communities.fitting.sampler import FOLLOWING, Sweeps, narrowed, sample
+from covns_pymoo.communities.fitting.selection import SearchSpace
+from covns_pymoo.communities.fitting.start import Init, Start, find_start
+from covns_pymoo.communities.fitting.timescales import price_within_a_kind
+from covns_pymoo.communities.model.layouts import layout_kind
+from covns_pymoo.communities.multilayer.network import Multilayer, fold_of
+from covns_pymoo.communities.multilayer.partitions import Partition
+from covns_pymoo.communities.runner import Runner
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.run import SEARCHING
+from covns_pymoo.communities.search.settings import SearchOptions
+
+REPLICATING = "Running on resampled pairs, for the confidence (Ctrl-C keeps the best so far)"
+SAMPLES_KEPT = 10  # stand in for replicates where there are none
+
+
+class Fitted(NamedTuple):
+    """The outcome of all stages. Paths are for the plan's whole multilayer.
+
+    Attributes:
+        plan: What was followed.
+        start: Where the sweeps began.
+        answer: The likeliest labels, with the model's own chances.
+        samples: Some of the model's own draws.
+        replicates: The answers from resampled data, as far as they have finished.
+    """
+
+    plan: Plan
+    start: Start
+    answer: Paths
+    samples: list[Paths]
+    replicates: list[Paths]
+
+
+def fit(
+    whole: Multilayer,
+    space: SearchSpace,
+    options: SearchOptions,
+    n_replicates: int,
+    init: Init,
+    runner: Runner,
+) -> Fitted:
+    """Each stage has a share of the time that is left. A tenth stays for assessing the answer."""
+    runner = runner.for_a_share(0.9)
+    plan = make_plan(whole, space, options.effort, runner.for_a_share(0.5))
+    for_the_start = runner.for_a_share(0.25 if n_replicates else 0.5)
+    start = Start(*for_the_start.stage("start", SEARCHING, lambda own: find_start(plan, options, own, init)))
+    return fit_from(start, plan, options, n_replicates, runner)
+
+
+def fit_from(
+    start: Start,
+    plan: Plan,
+    options: SearchOptions,
+    n_replicates: int,
+    runner: Runner,
+    anchors: Partition | None = None,
+) -> Fitted:
+    """The sweeps and the replicates. `anchors` are the labels that nodes had before the first graph."""
+
+    def sweep(own: Runner) -> tuple[Paths, list[np.ndarray]]:
+        as_long = (
+            replace(options, effort="thorough") if options.time_limit else options
+        )  # as the limit allows
+        paths, samples = _swept(plan, start, as_long, tuning.COUNTED_SWEEPS[as_long.effort], own, anchors)
+        return paths, samples[:: math.ceil(len(samples) / SAMPLES_KEPT) or 1]
+
+    paths, samples = runner.for_a_share(0.4 if n_replicates else 1).stage("sweeps", FOLLOWING, sweep)
+    sure = np.ones(len(plan.multilayer.listed))
+    n_edges = int(plan.multilayer.sizes.sum())
+    replicates = runner.for_items_of(n_edges).stages(
+        "replicate", REPLICATING, _replicate, (plan, _for_a_rerun(options)), n_replicates if n_edges else 0
+    )
+    return Fitted(
+        plan,
+        start,
+        completed(plan, Paths(*paths)),
+        [completed(plan, Paths(labels, sure, sure)) for labels in samples],
+        [Paths(labels, percent / 100, percent / 100) for labels, percent in replicates],
+    )
+
+
+def _swept(
+    plan: Plan,
+    start: Start,
+    options: SearchOptions,
+    n_samples: int,
+    runner: Runner,
+    anchors: Partition | None = None,
+) -> tuple[Paths, list[np.ndarray]]:
+    """The answer for the listed nodes of the plan's multilayer, and the samples behind it."""
+    multilayer, settings = plan.multilayer, plan.chosen.settings
+    if not multilayer.sizes.any():
+        return Paths(np.empty(0, np.int32), np.empty(0), np.empty(0)), []
+    drawn, first = multilayer, start.labels
+    if anchors:
+        drawn = multilayer.after_an_anchor(anchors.nodes, multilayer.kind_of_graph[0])
+        first = np.append(anchors.labels, start.labels)
+    first = np.unique(first, return_inverse=True)[1]
+    quiet = tuning.QUIET_SWEEPS[options.effort] if plan.may_regroup else None
+    sweeps = Sweeps(tuning.SETTLING_SWEEPS[options.effort], n_samples, quiet)
+    layout = layout_kind(settings)(drawn, settings.coupling)
+    own = slice(len(first) - len(start.labels), None)
+    samples = [
+        each[own] for each in sample(layout, plan.space.model, settings, first, sweeps, options.seed, runner)
+    ]
+    labels = first[own] if plan.keeps_start else likeliest(samples)
+    if plan.space.n_communities:
+        labels = with_the_same_groups(multilayer, first[own], labels)
+    elif plan.may_regroup and start.own:
+        swept, labels = labels, _with_local_changes(plan, labels, start.own)
+        samples = [narrowed(np.where(labels == swept, each, labels)) for each in samples]
+    slack = multilayer.noise.slack if settings.ordered else 0
+    return with_chances(labels, samples, multilayer.owners, slack), samples
+
+
+def _with_local_changes(plan: Plan, labels: np.ndarray, own: Sequence[np.ndarray]) -> np.ndarray:
+    """Heavy pairs can drown many new ones. So unless their power was given, it also goes without weights."""
+    settings = plan.chosen.settings
+    price = tuning.GRAFT_SHARE * price_within_a_kind(settings) * settings.coupling / (1 - settings.coupling)
+    powers = {0.0, settings.weight_power} if "weight_power" in plan.chosen.trials else {settings.weight_power}
+    for power in sorted(powers):
+        labels = grafted(plan.multilayer, power, labels, own, price)
+    return labels
+
+
+def _for_a_rerun(options: SearchOptions) -> SearchOptions:
+    return replace(options, effort="fast", n_jobs=1, time_limit=None, scheduler=None, init=None)
+
+
+def follow(plan: Plan, options: SearchOptions, n_samples: int, runner: Runner) -> Paths:
+    """A start and its sweeps, with the answer for the plan's whole multilayer."""
+    start = find_start(plan, options, runner)
+    return completed(plan, _swept(plan, start, options, n_samples, runner)[0])
+
+
+def _replicate(shared: tuple[Plan, SearchOptions], number: int, halt: np.ndarray) -> np.ndarray:
+    """Two rows: the labels from resampled data, and their confidence in percent.
+
+    It finds its own start, under one of the settings that might as well have been chosen. It depends on the
+    seed and its number alone, so it can run anywhere.
+    """
+    plan, options = shared
+    chosen, multilayer = plan.chosen, plan.multilayer
+    if chosen.alternatives:
+        chosen = chosen._replace(settings=chosen.alternatives[number % len(chosen.alternatives)])
+    plan = plan._replace(
+        chosen=chosen, multilayer=multilayer.noise.resampled(multilayer, options.seed, number)
+    )
+    if not plan.multilayer.sizes.any():
+        return np.array([plan.whole.listed, np.zeros_like(plan.whole.listed)])
+    seed = int(np.random.default_rng([options.seed, number]).integers(2**31))
+    runner = Runner(monitor=Monitor(lambda *_: runner.check_the_time()), halt=halt)
+    paths = follow(plan, replace(options, seed=seed), tuning.REPLICATE_SWEEPS, runner)
+    return np.array([paths.labels, np.rint(100 * paths.confidence)], np.int32)
+
+
+def held_out_score(plan: Plan, options: SearchOptions) -> float:
+    """Follow the multilayer without a fold, under the settings of the plan, and score all ties of that fold.
+
+    The folds do not depend on the seed, so all runs on one family are scored on the same pairs. They are
+    taken from the last one back, since the first few chose the settings.
+    """
+    whole = plan.whole
+    wanted = math.ceil(tuning.HELD_OUT_EDGES[options.effort] * tuning.FOLDS / whole.sizes.sum())
+    probes, labels = [], []
+    for fold in range(tuning.FOLDS)[::-1][:wanted]:
+        seen = whole.halves[fold % 2].take([fold_of(ties) != fold for ties in whole.ties])
+        weighed = replace(plan.weighing.applied(seen), nodes=seen.nodes)
+        if weighed.sizes.any():
+            own = Plan(seen, plan.space, plan.chosen, plan.weighing, weighed)
+            paths = follow(own, options, tuning.COUNTED_SWEEPS[options.effort], Runner(options.n_jobs))
+            probes += [Probe(t, fold) for t in range(len(whole))]
+            labels.append(paths.labels + np.int64(fold << 32))
+    if not probes:
+        return 0.0
+    apart, power = places_of(np.concatenate(labels)).astype(np.int32), plan.chosen.settings.weight_power
+    return HeldOut(whole, probes).score_labels(plan.space.model, power, apart).nats

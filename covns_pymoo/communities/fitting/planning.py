@@ -1,0 +1,238 @@
+"""What the data decide before any node is followed: the order, the settings, the model, and the kinds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities.fitting.evidence import STRUCTURE, HeldOutTest, poorly_predicted, tests_by_graph
+from covns_pymoo.communities.fitting.selection import (
+    BETTER,
+    CHOOSING,
+    NEEDED,
+    Chosen,
+    SearchSpace,
+    choose,
+    compare_roles,
+)
+from covns_pymoo.communities.fitting.timescales import search_kinds
+from covns_pymoo.communities.fitting.weights import Weighing, lasting_layers, layer_factors
+from covns_pymoo.communities.model.layouts import layout_kind
+from covns_pymoo.communities.multilayer.likeness import drifts, seriation
+from covns_pymoo.communities.multilayer.network import Multilayer, Stretch, by_first_appearance
+from covns_pymoo.communities.multilayer.partitions import Settings
+from covns_pymoo.communities.runner import Runner
+
+
+class Plan(NamedTuple):
+    """What a run follows, and how.
+
+    Attributes:
+        whole: The multilayer as it was given, with its kinds. Layers are in the order of `as_layers`.
+        space: What was asked, with the model that was taken.
+        chosen: The settings.
+        weighing: How much each tie counts.
+        multilayer: What is followed: the whole as it is weighed, and without the ties of graphs of noise.
+        stretches: For each graph, the one whose groups it takes, if there was time to find that.
+        misfits: The graphs that no groups fit.
+        tests: What held-out edges say of each graph, if there was time for that.
+        roles_predict_better: Whether they do so, and were not taken.
+    """
+
+    whole: Multilayer
+    space: SearchSpace
+    chosen: Chosen
+    weighing: Weighing
+    multilayer: Multilayer
+    stretches: Sequence[Stretch] = ()
+    misfits: Sequence[int] = ()
+    tests: Sequence[HeldOutTest] = ()
+    roles_predict_better: bool = False
+
+    @classmethod
+    def of(cls, whole: Multilayer, space: SearchSpace, chosen: Chosen, weighing: Weighing) -> "Plan":
+        return cls(whole, space, chosen, weighing, weighing.applied(whole))
+
+    @property
+    def is_resolution_chosen(self) -> bool:
+        return "resolution" in self.chosen.trials
+
+    @property
+    def keeps_start(self) -> bool:
+        """Whether drawing labels would add nothing to the search that found them."""
+        return layout_kind(self.chosen.settings).keeps_start and not self.chosen.settings.n_roles
+
+    @property
+    def may_regroup(self) -> bool:
+        """Whether the answer may have other groups than the stretches have."""
+        return not (self.keeps_start or self.space.n_communities)
+
+    def kinds(self, n_graphs: int) -> list[int] | None:
+        """That of each graph of the family, if kinds were sought. A graph without ties is of the first."""
+        if self.keeps_start or self.chosen.settings.n_roles:
+            return None
+        in_order, kinds = np.argsort(self.whole.positions), np.zeros(n_graphs, int)
+        kinds[np.sort(self.whole.positions)] = by_first_appearance(self.whole.kind_of_graph[in_order])
+        return kinds.tolist()
+
+
+def make_plan(whole: Multilayer, space: SearchSpace, effort: str, runner: Runner) -> Plan:
+    """A stage that there is no time for leaves its part of the plan as usual."""
+    whole, space, is_order_assumed = _in_order(whole, space, runner)
+    plan = Plan.of(whole, space, Chosen(space.settings), Weighing(lasting=space.lasting or ()))
+    stretches = _first_stretches(plan, runner)
+    plan = _with_settings(_with_layers(plan, stretches, effort, runner), stretches, effort, runner)
+
+    if space.may_take_roles:
+        arguments = plan.multilayer, stretches, space.model, plan.chosen
+        roles = runner.stage("roles", CHOOSING, lambda own: compare_roles(*arguments, own))
+        plan = plan._replace(roles_predict_better=roles == BETTER)
+        if roles == NEEDED:
+            plan = plan._replace(space=space.for_roles())
+            stretches = [tuple(range(len(whole)))] * len(whole)
+            plan = _with_settings(_with_layers(plan, stretches, effort, runner), stretches, effort, runner)
+
+    if lasting := _lasting(plan, stretches, runner):
+        plan = _reweighed(plan, plan.weighing._replace(lasting=lasting))
+        plan = _with_settings(plan, stretches, effort, runner)
+
+    plan = with_regimes(plan, runner)
+    if plan.multilayer.sizes.any() and (plan.misfits or plan.stretches not in ((), stretches)):
+        plan = _with_settings(plan, plan.stretches, effort, runner)
+    return plan._replace(chosen=plan.chosen._replace(is_order_assumed=is_order_assumed))
+
+
+def _stage_name(what: str, plan: Plan) -> str:
+    """A stage is made again whenever the model, or the ties that count or the kinds, have changed."""
+    return f"{what} for {plan.space.settings.n_roles} roles, {plan.weighing}, {len(plan.tests)} tests"
+
+
+def _in_order(whole: Multilayer, space: SearchSpace, runner: Runner) -> tuple[Multilayer, SearchSpace, bool]:
+    """With time or layers settled, and whether that had to be assumed. Layers are put in an order."""
+    is_assumed = False
+    if "ordered" in space.free:
+        ordered = runner.stage(
+            "order", CHOOSING, lambda own: _order(whole, space.settings, own.for_a_share(1 / 4))
+        )
+        is_assumed = ordered is not True
+        space = replace(
+            space,
+            settings=space.settings._replace(ordered=space.settings.ordered if ordered is None else ordered),
+        )
+    return (whole if space.settings.ordered else as_layers(whole)), space, is_assumed
+
+
+def as_layers(multilayer: Multilayer) -> Multilayer:
+    """With alike graphs side by side, so that their sums are stretches. Windows that overlap stay."""
+    return multilayer if multilayer.noise.overlap else multilayer.of_graphs(seriation(multilayer))
+
+
+def _order(whole: Multilayer, settings: Settings, runner: Runner) -> bool | None:
+    """True if the graphs drift, False if several kinds keep coming back, and None if neither is so."""
+    runner.check_the_time()
+    layers = search_kinds(as_layers(whole), settings._replace(n_roles=0), runner)[0]
+    kind_at = dict(zip(layers.positions, layers.kind_of_graph.tolist(), strict=True))
+    whole = whole.of_kinds([kind_at[k] for k in whole.positions])
+    if drifts(whole):
+        return True
+    n_returning = sum(graphs[-1] - graphs[0] >= len(graphs) for graphs in whole.graphs_by_kind)
+    return False if n_returning > 1 else None
+
+
+def _first_stretches(plan: Plan, runner: Runner) -> list[Stretch]:
+    """The stretch that each graph takes under the usual settings. Others are then tried on those."""
+    multilayer, settings = plan.multilayer, plan.space.settings
+
+    def search(own: Runner) -> list[Stretch]:
+        own.check_the_time()
+        return search_kinds(multilayer, settings, own.for_a_share(1 / 4))[1]
+
+    found = runner.stage(
+        _stage_name("stretches", plan), CHOOSING, search, [range(len(multilayer))] * len(multilayer)
+    )
+    return list(map(tuple, found))
+
+
+def _reweighed(plan: Plan, weighing: Weighing) -> Plan:
+    return plan._replace(weighing=weighing, multilayer=weighing.applied(plan.whole))
+
+
+def _with_layers(plan: Plan, stretches: Sequence[Stretch], effort: str, runner: Runner) -> Plan:
+    """With a factor for each layer through time."""
+    if plan.whole.n_layers == 1:
+        return plan
+    even = _reweighed(plan, plan.weighing._replace(layers=()))
+
+    def weigh(own: Runner) -> list[float]:
+        return layer_factors(even.multilayer, stretches, plan.space.settings, effort, own.for_a_share(1 / 2))
+
+    return _reweighed(
+        plan, plan.weighing._replace(layers=runner.stage(_stage_name("layers", even), CHOOSING, weigh, []))
+    )
+
+
+def _with_settings(plan: Plan, stretches: Sequence[Stretch], effort: str, runner: Runner) -> Plan:
+    def search(own: Runner) -> Chosen:
+        own.check_the_time()
+        return choose(plan.multilayer, stretches, plan.space, effort, own)
+
+    record = runner.stage(_stage_name("settings", plan), CHOOSING, search, [plan.space.settings])
+    return plan._replace(chosen=Chosen.from_record(record))
+
+
+def _lasting(plan: Plan, stretches: list[Stretch], runner: Runner) -> list[int]:
+    """The layers that are to get memory."""
+    settings, verdict, *_ = plan.chosen
+    if plan.space.lasting is not None or not (
+        settings.ordered and 0 < settings.coupling < 1 and verdict == STRUCTURE
+    ):
+        return []
+    return runner.stage(
+        "memory", CHOOSING, lambda own: lasting_layers(plan.multilayer, stretches, settings, own), []
+    )
+
+
+def with_regimes(plan: Plan, runner: Runner) -> Plan:
+    """With the kinds of the graphs, and a test of each. Graphs that no groups fit are set aside as noise."""
+    record = runner.stage("regimes", CHOOSING, lambda own: _regimes(plan, own))
+    if record is None:
+        return plan
+    kinds, stretches, tests, unfit = record
+    multilayer = plan.multilayer.of_kinds(kinds)
+    if unfit and plan.space.may_find_nothing:  # or they would drown the others
+        multilayer = multilayer.without_graphs(set(unfit))
+    return plan._replace(
+        whole=plan.whole.of_kinds(kinds),
+        multilayer=multilayer,
+        stretches=list(map(tuple, stretches)),
+        misfits=unfit,
+        tests=[HeldOutTest(*each) for each in tests],
+    )
+
+
+def _regimes(plan: Plan, runner: Runner) -> tuple[list[int], list[Stretch], list[HeldOutTest], list[int]]:
+    """The kind, the stretch and the test of each graph; and the misfits.
+
+    Groups may be too faint to pay for their description in one graph, and yet real. So the graphs that their
+    stretch predicts poorly get one more search, as a kind of their own.
+    """
+    settings, verdict = plan.chosen.settings, plan.chosen.verdict
+
+    def search_and_test(given: Multilayer) -> tuple[np.ndarray, list[Stretch], list[HeldOutTest]]:
+        runner.check_the_time()
+        multilayer, stretches = search_kinds(given, settings, runner, plan.is_resolution_chosen)
+        return (
+            multilayer.kind_of_graph.copy(),
+            stretches,
+            tests_by_graph(multilayer, stretches, settings, runner),
+        )
+
+    kinds, stretches, tests = search_and_test(plan.multilayer)
+    suspects = poorly_predicted(tests, verdict)
+    if 0 < len(suspects) < len(kinds) and not (plan.keeps_start or settings.n_roles):
+        kinds[suspects] = kinds.max() + 1
+        kinds, stretches, tests = search_and_test(plan.multilayer.of_kinds(kinds))
+    unfit = sorted(t for t in {*suspects, *poorly_predicted(tests, verdict)} if tests[t].verdict != STRUCTURE)
+    kinds[unfit] = np.bincount(np.delete(kinds, unfit), minlength=1).argmax()
+    return kinds.tolist(), stretches, tests, unfit

@@ -1,0 +1,156 @@
+"""Where the sweeps start: the partition of each graph's stretch, under labels that match."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.ids import carry_ids
+from covns_pymoo.communities.fitting.planning import Plan
+from covns_pymoo.communities.fitting.timescales import Scales, price_within_a_kind
+from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
+from covns_pymoo.communities.multilayer.partitions import (
+    NO_PARTITION,
+    Aggregate,
+    Partition,
+    as_task,
+    leiden_on,
+    partition_each,
+)
+from covns_pymoo.communities.runner import Overtime, Runner
+from covns_pymoo.communities.search.run import Search
+from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.kernels.communities.context import new_context
+
+Init = Mapping[int, Partition | None] | None  # by position in the family. An unknown label is −1
+
+
+class Start(NamedTuple):
+    """The first labels, and how the search for them went.
+
+    Attributes:
+        labels: Those of the listed nodes.
+        curves: For each graph, rows of (evaluations, best Q) on its stretch.
+        gains: Three rows: a gain in Q, the graph whose stretch gave it, and the one whose stretch took it.
+        own: Labels from each partition of the graphs alone, to graft from.
+    """
+
+    labels: np.ndarray
+    curves: list[list[list[float]]]
+    gains: np.ndarray = np.empty((3, 0))
+    own: Sequence[np.ndarray] = ()
+
+    def convergence(self) -> list[np.ndarray]:
+        return [np.reshape(curve, (-1, 2)) for curve in self.curves]
+
+    def helped(self) -> sparse.coo_array:
+        return sparse.coo_array((self.gains[0], self.gains[1:].astype(int)), shape=(len(self.curves),) * 2)
+
+
+class _Solved(NamedTuple):
+    """A partition and a curve for each graph, and the gains of a `Start`."""
+
+    partitions: list[Partition]
+    curves: list[list[list[float]]]
+    gains: np.ndarray = np.empty((3, 0))
+
+
+def find_start(plan: Plan, options: SearchOptions, runner: Runner, init: Init = None) -> Start:
+    """Search the time scales, improve the partitions that are taken, and match their labels."""
+    multilayer, settings = plan.multilayer, plan.chosen.settings
+    if not multilayer.sizes.any():
+        return Start(np.empty(0, int), [[]] * len(multilayer))
+    scales = Scales(multilayer, settings, options.seed, runner.for_a_share(1 / 2), plan.is_resolution_chosen)
+    stretches, partitions = scales.taken(price_within_a_kind(settings))
+    if settings.n_roles:
+        return Start(partitions[0].labels_of(multilayer.listed), [[]] * len(multilayer))
+    is_asked_for = options.algorithm != SearchOptions.algorithm or options.effort == "thorough"
+    if is_asked_for or init is not None or not plan.may_regroup:
+        solved = _searched(plan, stretches, options, runner, init)
+    else:
+        solved = _restarted(plan, stretches, partitions, options, runner)
+    return Start(_matched(multilayer, solved.partitions), solved.curves, solved.gains, scales.own)
+
+
+def _restarted(
+    plan: Plan, stretches: list[Stretch], partitions: list[Partition], options: SearchOptions, runner: Runner
+) -> _Solved:
+    """The best of a few runs of Leiden's method on each stretch that is taken."""
+    multilayer, settings = plan.multilayer, plan.chosen.settings
+    tried = {stretch: [partition] for stretch, partition in zip(stretches, partitions, strict=True)}
+    again = [Aggregate(stretch) for stretch in tried if len(stretch) > 1] * tuning.RESTARTS[options.effort]
+    with suppress(Overtime):
+        found = partition_each(multilayer, again, settings, options.seed + 1, runner)
+        for (stretch, _), partition in zip(again, found, strict=True):
+            tried[stretch].append(partition)
+    best: dict[Stretch, tuple[float, Partition]] = {}
+    for stretch, own in tried.items():
+        ties = multilayer.summed(stretch, settings.weight_power)
+        scores = [each.modularity(ties, multilayer.directed, settings.resolution) for each in own]
+        best[stretch] = max(scores), own[int(np.argmax(scores))]
+    return _Solved([best[each][1] for each in stretches], [[[1, best[each][0]]] for each in stretches])
+
+
+def _searched(
+    plan: Plan, stretches: list[Stretch], options: SearchOptions, runner: Runner, init: Init
+) -> _Solved:
+    """The stretches that are taken, as the tasks of one multitasking search. Ctrl-C halts the runner."""
+    multilayer, settings = plan.multilayer, plan.chosen.settings
+    takers: dict[Stretch, list[int]] = {}
+    for t, stretch in enumerate(stretches):
+        takers.setdefault(stretch, []).append(t)
+    tasks = {}
+    for stretch in takers:
+        ties = multilayer.summed(stretch, settings.weight_power)
+        if task := as_task(ties, multilayer, settings.resolution, plan.space.n_communities):
+            tasks[stretch] = task
+    middles = np.array([takers[stretch][len(takers[stretch]) // 2] for stretch in tasks])
+    if not tasks or (runner.is_late and not init):
+        context = new_context(np.random.default_rng(options.seed))
+        found = {stretch: leiden_on(task, context) for stretch, task in tasks.items()}
+        return _Solved([found.get(each, NO_PARTITION) for each in stretches], [[]] * len(stretches))
+
+    nodes = [np.asarray(task.graph.nodes) for task in tasks.values()]
+    given = [init[multilayer.positions[t]] if init else None for t in middles]
+    starts = [
+        each and np.where(each.has(own), each.labels_of(own), -1)
+        for each, own in zip(given, nodes, strict=True)
+    ]
+    timed = replace(options, time_limit=options.time_limit and max(runner.seconds_left, 1e-6))
+    search = Search(list(tasks.values()), timed, starts, tuning.EPOCHS[options.effort]).run(runner.monitor)
+    if search.interrupted:
+        runner.halt.fill(True)
+    found = dict(zip(tasks, map(Partition, nodes, search.labels()), strict=True))
+    curves = dict(zip(tasks, (curve.tolist() for curve in search.convergence()), strict=False))
+    gains = sparse.coo_array(search.helped())
+    return _Solved(
+        [found.get(each, NO_PARTITION) for each in stretches],
+        [curves.get(each, []) for each in stretches],
+        np.array([gains.data, middles[gains.row], middles[gains.col]]),
+    )
+
+
+def _matched(multilayer: Multilayer, partitions: Sequence[Partition]) -> np.ndarray:
+    """Labels of the listed nodes. Partitions are matched on all their nodes, so a group may be away."""
+    runs = [
+        list(run)
+        for graphs in multilayer.graphs_by_kind
+        for _, run in groupby(graphs, key=lambda t: id(partitions[t]))
+    ]
+    nodes = [
+        np.unique(np.concatenate([partitions[run[0]].nodes, *(multilayer.nodes[t] for t in run)]))
+        for run in runs
+    ]
+    labels = [partitions[run[0]].labels_of(own) for run, own in zip(runs, nodes, strict=True)]
+    ids = carry_ids(
+        nodes, labels, multilayer.n_nodes, kinds=multilayer.kind_of_graph[[run[0] for run in runs]]
+    )
+    matched = {
+        t: partition for run, partition in zip(runs, map(Partition, nodes, ids), strict=True) for t in run
+    }
+    return np.concatenate([matched[t].labels_of(own) for t, own in enumerate(multilayer.nodes)])

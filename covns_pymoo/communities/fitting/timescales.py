@@ -1,0 +1,218 @@
+"""The search over time scales, which decides which graphs share a partition.
+
+Each *stretch* of graphs is summed and partitioned: all of them, each half, each quarter, and so on down to
+each graph. Every graph then takes the partition of one stretch that holds it. Those choices give the
+shortest description of the family: a partition earns the likelihood of the graphs that take it, and costs
+the nats needed to state it. Graphs whose partitions say nothing of each other are of different *kinds*.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.scores import count_pairs
+from covns_pymoo.communities.fitting.held_out import SEED, side_by_side_labels
+from covns_pymoo.communities.fitting.likelihood import likelihoods
+from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
+from covns_pymoo.communities.multilayer.partitions import (
+    NO_PARTITION,
+    Aggregate,
+    Partition,
+    Settings,
+    partition_each,
+)
+from covns_pymoo.communities.runner import Overtime, Runner
+
+
+class Taken(NamedTuple):
+    """For each graph, its stretch and that stretch's partition. Graphs that share one have one object."""
+
+    stretches: list[Stretch]
+    partitions: list[Partition]
+
+
+class Scales:
+    """The stretches of each kind of a multilayer, with their partitions. If time is up, only the longest.
+
+    A resolution that was chosen for the family may not suit a graph that regroups. So if it `is_chosen`, each
+    graph alone is solved at 1 and at a high one, and its likelihood decides.
+
+    Attributes:
+        own: Labels for the listed nodes from each partition of the graphs alone.
+    """
+
+    def __init__(
+        self, multilayer: Multilayer, settings: Settings, seed: int, runner: Runner, is_chosen: bool = False
+    ) -> None:
+        self._multilayer, self._coupling = multilayer, settings.coupling
+        levels = [(level, settings) for level in _levels(multilayer, settings)]
+        n_coarser = len(levels) - 1
+        if is_chosen and settings.coupling and len(levels[-1][0]) == len(multilayer) > 1:
+            resolutions = 1.0, max(settings.resolution, tuning.HIGH_RESOLUTION)
+            levels[-1:] = [(levels[-1][0], settings._replace(resolution=each)) for each in resolutions]
+        solved: dict[tuple[Stretch, Settings], Partition] = {}
+        self._by_level: list[Taken] = []
+        with suppress(Overtime):
+            for level, own in levels:
+                new = [stretch for stretch in level if (stretch, own) not in solved]
+                in_time = runner if solved else runner.regardless()
+                found = partition_each(multilayer, list(map(Aggregate, new)), own, seed, in_time)
+                solved |= {(stretch, own): partition for stretch, partition in zip(new, found, strict=True)}
+                holder = {t: stretch for stretch in level for t in stretch}
+                stretches = [holder[t] for t in range(len(multilayer))]
+                self._by_level.append(Taken(stretches, [solved[each, own] for each in stretches]))
+        by_level = [level.partitions for level in self._by_level]
+        self.own = [side_by_side_labels(level, multilayer.nodes) for level in by_level[n_coarser:]]
+        self._gains = likelihoods(multilayer, settings.weight_power, by_level) if len(by_level) > 1 else None
+
+    def taken(self, price: float) -> Taken:
+        """The best choice for each graph, if descriptions cost `price` times the odds of the coupling."""
+        if self._gains is None:
+            return self._by_level[0]
+        price *= self._coupling / (1 - self._coupling)
+        options = [[level.partitions[t] for level in self._by_level] for t in range(len(self._multilayer))]
+        level_of: dict[int, int] = {}
+        for graphs in self._multilayer.graphs_by_kind:
+            path = _best_path([options[t] for t in graphs], self._gains.T[list(graphs)], price)
+            level_of |= dict(zip(graphs, path, strict=True))
+        levels = [self._by_level[level_of[t]] for t in range(len(options))]
+        return Taken(
+            [level.stretches[t] for t, level in enumerate(levels)],
+            [level.partitions[t] for t, level in enumerate(levels)],
+        )
+
+
+def price_within_a_kind(settings: Settings) -> float:
+    """The sweeps follow single nodes and gradual change, so a new partition of the same kind must do more."""
+    return tuning.PRICE_IN_TIME if settings.ordered else tuning.PRICE_AMONG_LAYERS
+
+
+def _levels(multilayer: Multilayer, settings: Settings) -> list[list[Stretch]]:
+    """Ever finer divisions of the graphs of each kind. The first has no stretch too large for memory."""
+    everything = tuple(range(len(multilayer)))
+    if settings.coupling == 1 or settings.n_roles:
+        return [[everything]]
+    longest = max(tuning.MOST_SUMMED_EDGES / max(multilayer.sizes.mean(), 1), tuning.ALWAYS_SUMMED)
+    level: list[Stretch] = multilayer.graphs_by_kind if settings.coupling else [(t,) for t in everything]
+    levels = [level]
+    while len(level) < len(everything):
+        level = [half for each in level for half in (each[: len(each) // 2], each[len(each) // 2 :]) if half]
+        levels.append(level)
+    return [level for level in levels if max(map(len, level)) <= longest]
+
+
+class _Path(NamedTuple):
+    """The choices up to some graph. A partition goes by its `id`.
+
+    Attributes:
+        nats: Their worth.
+        last: The partition of that graph.
+        stated: Those that the path has taken and may take again.
+        before: The choices up to the graph before.
+    """
+
+    nats: float
+    last: int
+    stated: frozenset[int]
+    before: "_Path | None"
+
+
+def _best_path(options: list[list[Partition]], gains: np.ndarray, price: float) -> list[int]:
+    """The option that each of some graphs takes, by Viterbi's algorithm. `gains` has a row for each graph.
+
+    A switch costs the choice of a partition, and the nats to state it given one that the path has stated.
+    """
+    partitions = {id(each): each for own in ([NO_PARTITION], *options) for each in own}
+    of_a_choice = price * math.log(len(partitions))
+
+    @cache
+    def to_state(new: int, given: int) -> float:
+        return 0.0 if new == given else price * description_length(partitions[new], partitions[given])
+
+    def best_way_to(option: int, paths: list[_Path]) -> tuple[float, _Path]:
+        nats, best = next(((x.nats, x) for x in paths if x.last == option), (-math.inf, paths[0]))
+        for path in paths:  # from the best down, so that most need no description
+            if path.nats - of_a_choice > nats:
+                worth = path.nats - of_a_choice - min(to_state(option, given) for given in path.stated)
+                nats, best = (worth, path) if worth > nats else (nats, best)
+        return nats, best
+
+    paths = [_Path(0.0, id(NO_PARTITION), frozenset([id(NO_PARTITION)]), None)]
+    for own, earned in zip(options, gains.tolist(), strict=True):
+        gain_of, longer = dict(zip(map(id, own), earned, strict=True)), []
+        for option, gain in gain_of.items():
+            nats, before = best_way_to(option, paths)
+            longer.append(_Path(nats + gain, option, before.stated.intersection(gain_of) | {option}, before))
+        paths = sorted(longer, key=lambda path: -path.nats)
+
+    path, backwards = paths[0], []
+    for own in reversed(options):
+        backwards.append(list(map(id, own)).index(path.last))
+        path = path.before or path
+    return backwards[::-1]
+
+
+def description_length(partition: Partition, given: Partition) -> float:
+    """The nats needed to state a partition to someone who knows another.
+
+    For each group of the other, that is to name the groups that its members go to, and then who goes where.
+    """
+    known, own, counts = count_pairs(given.labels_of(partition.nodes), partition.labels)
+    known = np.unique(known, return_inverse=True)[1]
+    naming = np.log(len(partition.nodes) / np.bincount(own, counts)[own]).sum()
+    return float(naming + counts @ np.log(np.bincount(known, counts)[known] / counts))
+
+
+def kinds_of(partitions: Sequence[Partition]) -> list[int]:
+    """For each graph, its kind: that whose latest partition is most like its own, or else a new one."""
+    latest: dict[int, Partition] = {}  # the kind that was seen last comes last
+    kind_of: dict[int, int] = {}
+    kinds = []
+    for partition in partitions:
+        if id(partition) not in kind_of:
+            recent = {kind: latest[kind] for kind in list(latest)[::-1][: tuning.MOST_KINDS]}
+            kind_of[id(partition)] = likest_kind(partition, recent, or_else=len(latest))
+        kinds.append(kind_of[id(partition)])
+        latest.pop(kinds[-1], None)
+        latest[kinds[-1]] = partition
+    return kinds
+
+
+def likest_kind(partition: Partition, kinds: dict[int, Partition], or_else: int) -> int:
+    """The kind whose partition is most like this one, if any is alike at all. Of equals it is the first."""
+    likeness = {kind: _likeness(partition, theirs) for kind, theirs in kinds.items()}
+    alike = [kind for kind in kinds if likeness[kind] >= tuning.ALIKE]
+    return max(alike, key=likeness.__getitem__, default=or_else)
+
+
+def _likeness(one: Partition, other: Partition) -> float:
+    """The share of the nats for stating either that the other saves, on the nodes that both have.
+
+    Where those are too few to tell the two apart, they just count as alike.
+    """
+    nodes = one.nodes[other.has(one.nodes)]
+    one, other = (Partition(nodes, each.labels_of(nodes)) for each in (one, other))
+    afresh = [description_length(each, NO_PARTITION) for each in (one, other)]
+    if min(afresh) < tuning.LEAST_NATS:
+        return tuning.ALIKE
+    return 1 - min(description_length(one, other) / afresh[0], description_length(other, one) / afresh[1])
+
+
+def search_kinds(
+    multilayer: Multilayer, settings: Settings, runner: Runner, is_chosen: bool = False
+) -> tuple[Multilayer, list[Stretch]]:
+    """The multilayer with its kinds, and the stretch that each graph takes.
+
+    Sums over several kinds are blurred, so the search is made once more within the kinds that it finds.
+    """
+    scales = Scales(multilayer, settings, SEED, runner, is_chosen)
+    if 0 < settings.coupling < 1 and not settings.n_roles:
+        earlier, multilayer = multilayer, multilayer.of_kinds(kinds_of(scales.taken(1).partitions))
+        if not np.array_equal(earlier.kind_of_graph, multilayer.kind_of_graph):
+            scales = Scales(multilayer, settings, SEED, runner, is_chosen)
+    return multilayer, scales.taken(price_within_a_kind(settings)).stretches
