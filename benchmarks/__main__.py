@@ -10,6 +10,7 @@ from covns_pymoo.files import atomic
 
 TITLES = {
     "tracking": "True groups and moves",
+    "changes": "Brief changes",
     "assumptions": "Ties that last, roles, and layers through time",
     "series": "Time series, kinds and cohorts",
     "confidence": "Confidence on real data",

@@ -16,7 +16,7 @@ from benchmarks.following_families import load
 from benchmarks.following_scores import changes, is_right
 from covns_pymoo import GuessWarning, track
 
-REAL = ("workplace15", "email_eu", "enron", "italy", "hospital", "ants1", "CollegeMsg")
+REAL = ("workplace15", "email_eu", "enron", "italy", "hospital", "ants1", "CollegeMsg", "manufacturing")
 SWAPPED = ("workplace15", "email_eu")
 PLANTED = ("faint", "events", "reset")
 WAYS = {"default": None, "`replicates=0`": 0}
@@ -197,7 +197,7 @@ round. It is sure if c·d is at least {SURE}. Only nodes that have an edge in bo
 
 On all the data. The ARI is between two seeds, and the mean over the graphs. A move or an event is sure above
 {SURE}, and comes back if the other run has it within a step; the counts are over all pairs of seeds. Nobody
-changes department in `workplace15`. Under a stability of 0.6, `track` warns.
+changes department in `workplace15`.
 
 {tables.seeds(real)}
 

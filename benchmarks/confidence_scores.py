@@ -26,7 +26,12 @@ class Answer(NamedTuple):
 def answer_of(found: Communities) -> Answer:
     is_linked = np.concatenate([np.isin(np.arange(g.n_nodes), g.edges()[:2]) for g in found.graphs])
     position = {name: k for k, name in enumerate(found.names)}
-    tables = found.to_frame()[is_linked], found.moves(), found.events(), found.change_points()
+    tables = (
+        found.to_frame()[is_linked],
+        found.moves().query("kind != 'regime'"),
+        found.events(),
+        found.change_points(),
+    )
     return Answer(*(table.assign(graph=table.graph.map(position)) for table in tables), found.stability)
 
 

@@ -5,50 +5,51 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from statistics import mean
-from unittest.mock import patch
 
 from joblib import Memory
 
 from benchmarks.common import Settings, table
 from benchmarks.following_families import FIRST_SETS, LAYERS, SECOND_SETS, load
-from benchmarks.following_rivals import COUPLINGS, peer_scores
+from benchmarks.following_rivals import COUPLINGS, leiden_scores, multislice_score, other_scores
 from benchmarks.following_scores import changes, mean_ami, share_near
 from benchmarks.planted import RECIPES, Recipe, ceiling, planted
 from covns_pymoo import GuessWarning, MemeticCoVNS, track
-from covns_pymoo.communities import tuning
 
 KINDS = ("birth", "death", "merge", "split")
-CHOSEN = ("coupling", "resolution", "weight_power", "ordered")
 
 
 def _measure(name: str, settings: Settings) -> list[dict]:
     """Every figure of one family, for each seed."""
-    remembered = Memory(settings.cache, verbose=0).cache(peer_scores)
-    theirs = remembered(name, settings.data, settings.seeds, settings.graph_tool)
+    remembered, data, seeds = Memory(settings.cache, verbose=0).cache, settings.data, settings.seeds
+    rows = remembered(leiden_scores)(name, data, seeds)
+    rows[0] |= remembered(multislice_score)(name, data, seeds[0])
+    if name in SECOND_SETS:
+        others = remembered(other_scores)(name, data, seeds, settings.graph_tool)
+        rows = [row | more for row, more in zip(rows, others, strict=True)]
     with warnings.catch_warnings(action="ignore", category=GuessWarning):
-        return [row | _ours(name, settings, seed) for row, seed in zip(theirs, settings.seeds, strict=True)]
+        return [row | _ours(name, settings, seed) for row, seed in zip(rows, seeds, strict=True)]
 
 
 def _ours(name: str, settings: Settings, seed: int) -> dict:
     family, truth = load(name, settings.data, seed)
-    score, follow = partial(mean_ami, family.values(), truth), partial(track, family, seed=seed, n_jobs=1)
-    found = follow(replicates=1)  # more would change only the confidence
-    once = partial(follow, replicates=0, **{key: found.settings[key] for key in CHOSEN})
-    row = {"track": score(found.membership), "search": score(once(algorithm=MemeticCoVNS()).membership)}
-    with patch.object(tuning, "FAINT", 0):
-        row["descent"] = score(once().membership)
+    score = partial(mean_ami, family.values(), truth)
+    follow = partial(track, family, seed=seed, n_jobs=1, replicates=0)  # which change only the confidence
+    found = follow()
+    row = {"track": score(found.membership), "kinds": len(set(found.kinds))}
+    if seed == settings.seeds[0]:
+        row["leiden start"], row["search"] = row["track"], score(follow(algorithm=MemeticCoVNS()).membership)
     if name in RECIPES and not RECIPES[name].twist:
         labels = ceiling(RECIPES[name], *planted(RECIPES[name], seed))
         ideal = [dict(enumerate(each)) for each in labels.tolist()]
         row["ceiling"], row["reach"] = score(ideal), share_near(changes(truth), changes(ideal))
     if name in LAYERS:
-        row["all"] = score(follow(coupling="all", replicates=0).membership)
+        row["all"] = score(follow(coupling="all").membership)
     return row | _changes(name, found, truth)
 
 
 def _changes(name: str, found, truth: list[dict]) -> dict:
     ours, true, events = changes(found.membership), changes(truth), Counter(found.events()["event"])
-    row = {"moves": len(found.moves()), **{kind: events[kind] for kind in KINDS}}
+    row = {"moves": int((found.moves()["kind"] != "regime").sum()), **{kind: events[kind] for kind in KINDS}}
     if name == "football":
         row["precision"] = mean(truth[k].get(team) != truth[k - 1].get(team) for k, team in ours)
     elif name in RECIPES and ours:
@@ -82,6 +83,7 @@ def run(settings: Settings) -> str:
         "Infomap": "Infomap",
     }
     moves = {
+        "kinds": "Kinds",
         "moves": "Moves",
         "precision": "Precision",
         "recall": "Recall",
@@ -98,7 +100,7 @@ def run(settings: Settings) -> str:
         "lago": "LAGO",
         "matched": "dynamic-multiplex",
     }
-    starts = {"descent": "One run from descents", "search": "One run from a search", "track": "The default"}
+    starts = {"leiden start": "The default", "search": "With a search"}
     recipes = [[name, *recipe[:4], recipe.degree, recipe.twist] for name, recipe in RECIPES.items()]
     return f"""
 Means over {len(settings.seeds)} seeds. `track` has its defaults throughout, and never sees the truth.
@@ -106,29 +108,31 @@ Means over {len(settings.seeds)} seeds. `track` has its defaults throughout, and
 ## The true groups
 
 The mean AMI over the graphs, on the nodes that have an edge there and a known group. Leiden is igraph's, run
-until it converges. Multislice is leidenalg's, at whichever of the couplings {COUPLINGS} came closest to
-the truth on the first seed. It was left out on `switch` and the four sets of views, where it takes long.
-Infomap is its multilayer mode. All peers run at resolution 1. The ceiling infers each node's path given all
+until it converges, on the weights to the power 0, 0.5 or 1, whichever came closest to the truth. Multislice is
+leidenalg's, on the square roots of the weights, until an iteration adds under a hundred-thousandth of the
+quality. It ran on the first seed alone, at the coupling that came closest to the truth on a grid from
+{COUPLINGS[0]} to {COUPLINGS[-1]}: one that neither of the next two on either side beats. It was left out on `switch` and the
+four sets of views, where it takes long. Infomap is its multilayer mode, on the weights as they are. All peers
+run at resolution 1. The ceiling infers each node's path given all
 other nodes' true groups and the true parameters.
 
-{_table(measured, groups, {"coupling": 1})}
+{_table(measured, groups, {"coupling": 2})}
 
 ## More peers
 
-All these sets are read as undirected. `workplace15` and `hospital` are cut by day, and `email_eu` by 30 days.
+All these sets are read as undirected. `workplace15` and `hospital` are cut by day, `email_eu` by 30 days
+and `manufacturing` by month.
 The groups of `hospital` are roles, not communities, and the snapshots of `vis_cites` are cumulative.
 graph-tool has the least description length of its planted partition or its degree-corrected block model,
 without weights. LAGO is dcd-lago, also without weights, and dynamic-multiplex is its
-`fit_multilayer_jaccard`; both have their defaults. On these sets multislice, graph-tool and LAGO ran on the
-first seed alone.
+`fit_multilayer_jaccard`; both have their defaults. graph-tool and LAGO ran on the first seed alone.
 
 {_table(second, more)}
 
 ## The start
 
-Under the settings that `track` chose, with `replicates=0`: paths that start from one descent for each blend,
-and from `MemeticCoVNS` on all blends. The default is the consensus of several runs, which [search only where
-the evidence is faint](../model.md#what-covns-does-here).
+On the first seed: sweeps that start from runs of Leiden's method, as by default, and from
+[`MemeticCoVNS` on the stretches](../model.md#what-covns-does-here) that the graphs take.
 
 {_table(measured, starts)}
 
@@ -136,9 +140,10 @@ the evidence is faint](../model.md#what-covns-does-here).
 
 On planted families, a move counts as right within one step. On `football` it is right only if the team's
 conference changed in that very season, so any move of an independent team is wrong. Nobody in the schools
-changes class. `events` has one merge and one split, and in `reset` all 8 groups end and 8 begin.
+changes class. `events` has one merge and one split. `reset` regroups once, and `unrelated` at every step. Those
+switches are not counted as moves, but do count for precision and recall.
 
-{_table(measured, moves, dict.fromkeys(["moves", *KINDS], 1))}
+{_table(measured, moves, dict.fromkeys(["kinds", "moves", *KINDS], 1))}
 
 With mixing 1, {said} of {len(noise)} runs found no structure, with {n_moves} moves in all.
 The evidence of a graph was at most {max(max(found.evidence) for found in noise):.3f}.

@@ -106,7 +106,7 @@ class Runner:
         if self.is_late:
             raise Overtime
 
-    def show(self, done: float | None = None) -> None:
+    def show(self, done: float | None) -> None:
         self.monitor.show(self.doing, done)
 
     def within(self, seconds: float | None) -> "Runner":
@@ -140,7 +140,7 @@ class Runner:
         """
         if name not in self.monitor.done:
             runner = replace(self, doing=doing)
-            runner.show()
+            runner.show(0)
             try:
                 self._keep(name, work(runner))
             except Overtime:
@@ -166,7 +166,7 @@ class Runner:
     def map(self, work: Work[T, R], shared: Any, items: Sequence[T]) -> list[R]:
         """The result for each item."""
         results: list[Any] = [None] * len(items)
-        self.show()
+        self.show(None)
         self._run(work, shared, items, results.__setitem__)
         return results
 

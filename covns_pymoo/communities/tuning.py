@@ -4,17 +4,18 @@ docs/model.md says what each one does. Limits on memory and work stand beside th
 """
 
 # Time scales
-PRICE_IN_TIME = 3.0
-PRICE_AMONG_LAYERS = 10.0
-GRAFT_SHARE = 0.3
+SWITCH_PRICE = 4.0
+GRAFT_PRICES = (1.0, 2.0)
+LAYER_FACTOR = 2.5
 HIGH_RESOLUTION = 2.5
 LEAST_UNEXPLAINED = 0.05
+BEAM = 3
 ALIKE = 0.05
 LEAST_NATS = 5
-MOST_KINDS = 20
+RECENT = 30
 MOST_SUMMED_EDGES = 2_000_000
 ALWAYS_SUMMED = 4
-DIRECTIONS = 8
+DIRECTIONS = 12
 DRIFT_LEVEL = 0.001
 LEIDEN_PASSES = 2
 FITTED_COUPLINGS = (0.1, 0.99)
@@ -47,6 +48,7 @@ CRUMB = 0.15
 # Roles, memory and layers
 ROLE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)
 USUAL_ROLES = 3
+MANY_ROLES = 8
 ROLE_ATTEMPTS = 4
 ITERATIONS = 10
 ACROSS = 2.0
@@ -86,7 +88,7 @@ USUAL_ABSENCE = 0.1
 
 # Work, by effort
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}
-RESTARTS = {"fast": 0, "normal": 3, "thorough": 3}
+RESTARTS = 3
 SETTLING_SWEEPS = {"fast": 8, "normal": 20, "thorough": 60}
 COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}
 REFIT_EVERY = 5

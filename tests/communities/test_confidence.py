@@ -1,6 +1,5 @@
 """Replicates, and the confidence that they give."""
 
-import json
 import math
 import time
 
@@ -64,11 +63,11 @@ def test_a_planted_merge_and_split_are_sure_and_told_as_moves_of_a_group():
     assert found.moves().query("kind == 'group'")["graph"].isin(["3", "6"]).mean() > 0.95
 
 
-def test_groups_that_another_sample_would_not_give_get_a_warning(tmp_path):
-    for graphs, is_warned in (([nx.gnm_random_graph(200, 800, seed=1)] * 3, True), (clear_graphs(3), False)):
-        follow(graphs, resolution=1).save(tmp_path)
-        assert ("another sample" in (tmp_path / "report.html").read_text()) is is_warned
-        assert (json.loads((tmp_path / "summary.json").read_text())["stability"] < 0.6) is is_warned
+def test_groups_that_another_sample_would_not_give_have_no_sure_node():
+    for graphs, are_real in (([nx.gnm_random_graph(200, 800, seed=1)] * 3, False), (clear_graphs(3), True)):
+        found = follow(graphs, resolution=1)
+        assert (found.stability > 0.6) is are_real
+        assert (found.to_frame()["confidence"] >= 0.8).mean() == pytest.approx(are_real, abs=0.01)
 
 
 def test_replicates_leave_out_each_pair_equally_often_and_in_every_graph():
@@ -171,3 +170,10 @@ def test_two_halves_of_an_offices_contacts_agree_as_promised(data):
     seen = scores.halves_test(*halves)
     assert seen["agree"] > seen["promised"] - 0.05
     assert seen["sure"] > 0.4 and seen["sure agree"] > 0.93
+
+
+def test_where_two_halves_of_a_firms_mail_disagree_no_node_is_sure(data):
+    family, _ = known_groups.manufacturing(data)
+    halves = [scores.answer_of(follow(scores.half(family, 1, side), effort="normal")) for side in (0, 1)]
+    seen = scores.halves_test(*halves)
+    assert seen["sure"] == 0 or seen["sure agree"] >= 0.93

@@ -156,3 +156,21 @@ def test_what_is_no_result_is_refused(tmp_path, monkeypatch):
         container.write(tmp_path / "state.npz", {}, {})
     with pytest.raises(InputError, match="has format 99"):
         load(tmp_path)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_folder_loads_whole_from_its_state_and_can_be_updated(version, tmp_path):
+    """The samples are of weeks 1 to 5 of meetings.csv. In that of format 3, week 3 has other names."""
+    folder = WEEKS / f"state-format{version}"
+    found = load(folder)
+    found.save(tmp_path, report=False)
+    for name in ("communities.csv", "moves.csv", "events.csv", "node_table.csv"):
+        assert (tmp_path / name).read_text() == (folder / name).read_text()
+    ours, theirs = (json.loads((each / "summary.json").read_text()) for each in (tmp_path, folder))
+    for key in ("verdict", "evidence"):
+        assert [each[key] for each in ours["graphs"]] == pytest.approx(
+            [each[key] for each in theirs["graphs"]]
+        )
+    assert found.kinds == [0, 0, version - 2, 0, 0]
+    later = found.update(pd.read_csv(WEEKS / "meetings.csv", dtype=str).query("week == '6'"))
+    assert later.names == list("123456") and set(later.ids["6"]) <= set(later.ids["5"])

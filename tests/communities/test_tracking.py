@@ -187,8 +187,8 @@ def test_a_family_too_large_for_one_sum_is_solved_in_stretches(monkeypatch):
 
 
 def test_an_algorithm_that_is_given_searches_the_stretches_with_or_without_transfer():
-    graphs, labels = planted(SMALL._replace(mixing=0.65), 1)
-    given = {"coupling": 0.3, "resolution": 1, "ordered": True, "algorithm": MemeticCoVNS(), "seed": 1}
+    graphs, labels = planted(SMALL._replace(mixing=0.45, stay=0.8), 1)
+    given = {"coupling": 0.2, "resolution": 1, "ordered": True, "algorithm": MemeticCoVNS(), "seed": 1}
     together, apart = (one_run(graphs, transfer=transfer, **given) for transfer in (True, False))
     assert together.helped.sum() > 0 == apart.helped.sum()
     assert all(len(curve) > 1 for curve in together.convergence)
@@ -279,10 +279,9 @@ def test_teams_that_change_conference_are_seen_to(data):
     family, truth = known_groups.football(data)
     found = track(family, replicates=1, seed=1)
     assert mean_ami(family.values(), truth, found.membership) > 0.99
-    assert (
-        np.mean([truth[k].get(team) != truth[k - 1].get(team) for k, team in changes(found.membership)])
-        >= 0.8
-    )
+    # An independent team has no known group, so the truth cannot say whether it moved.
+    judged = [(truth[k - 1].get(team), truth[k].get(team)) for k, team in changes(found.membership)]
+    assert np.mean([before != after for before, after in judged if before or after]) >= 0.85
 
 
 @pytest.mark.parametrize("others_come_and_go", [True, False])

@@ -37,7 +37,7 @@ def weights(found):
 
 def test_graphs_that_come_one_by_one_are_followed_and_the_past_stays():
     graphs, truth = planted(SMALL, 1)
-    found = track(graphs[:5], ordered=True, replicates=2, **FAST)
+    found = track(graphs[:5], ordered=True, **FAST)
     for graph in graphs[5:]:
         earlier, found = found, found.update([graph])
         assert_past_stays(earlier, found, len(earlier))
@@ -159,12 +159,13 @@ def test_nodes_that_are_spelt_otherwise_than_before_are_said():
     assert any("nearly match" in str(each.message) for each in said)
 
 
-def test_settings_that_no_longer_suit_are_said_and_noise_gets_no_sure_moves():
+def test_other_groups_are_found_under_the_kept_settings_and_noise_is_said_and_gets_no_sure_moves():
     found = one_run(clear_graphs(4, n_groups=3, size=60), ordered=True, **FAST)
     fine = nx.relabel_nodes(nx.planted_partition_graph(18, 10, 0.9, 0.01, seed=1), lambda v: v * 7 % 180)
-    for graph in (fine, nx.gnm_random_graph(180, 3000, seed=1)):
-        with pytest.warns(GuessWarning, match="may no longer suit"):
-            later = found.update([graph])
+    later = found.update([fine])
+    assert (later.kinds[4], later.n_communities[4]) == (1, 18)
+    with pytest.warns(GuessWarning, match="may no longer suit"):
+        later = found.update([nx.gnm_random_graph(180, 3000, seed=1)])
     assert later.moves().query("confidence > 0.5").empty
 
 

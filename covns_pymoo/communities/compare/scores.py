@@ -102,7 +102,7 @@ def similarity(a: np.ndarray, b: np.ndarray) -> Similarity:
 def nestedness(a: np.ndarray, b: np.ndarray) -> float:
     """Of the pairs that the finer partition has together, the share that the other has too, beyond chance.
 
-    That is the higher of the two adjusted Wallace coefficients. It is 1 if one only divides the other's groups.
+    That is the higher of the two adjusted Wallace coefficients. It is 1 if one refines the other.
     """
     of_a, of_b = (_pairs(np.unique(labels, return_counts=True)[1]) for labels in (a, b))
     expected = of_a * of_b / max(math.comb(len(a), 2), 1)

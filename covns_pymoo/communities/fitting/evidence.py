@@ -83,7 +83,7 @@ def weigh_evidence(samples: Sequence[Sample], partitions: Sequence[Partition]) -
     found = score(samples, (of_edges, of_reference))
     weight = float(found.weights.sum())
     return HeldOutTest(
-        edges=len(found.weights),
+        edges=float(len(found.weights)),
         independent=weight**2 / float(sum(each.variance for each in samples)),
         evidence=max(found.nats, 0.0),
         log_odds=LOG_RATE * found.power,
@@ -113,10 +113,15 @@ def tests_of(
 
 
 def tests_by_graph(
-    multilayer: Multilayer, stretches: Sequence[Stretch], settings: Settings, runner: Runner
+    multilayer: Multilayer,
+    stretches: Sequence[Stretch],
+    settings: Settings,
+    runner: Runner,
+    in_full: Sequence[int] = (),
 ) -> list[HeldOutTest]:
-    """A test of each graph. A small one holds out more folds."""
+    """A test of each graph. A small one holds out more folds, and those `in_full` all."""
     n_folds = np.ceil(tuning.EDGES_FOR_A_GRAPH * tuning.FOLDS / np.maximum(multilayer.sizes, 1))
+    n_folds[list(in_full)] = tuning.FOLDS
     probes = [Probe(t, fold) for t, own in enumerate(n_folds) for fold in range(min(int(own), tuning.FOLDS))]
     return tests_of(HeldOut(multilayer, probes), stretches, settings, runner, by_graph=True)
 
@@ -135,7 +140,7 @@ def poorly_predicted(tests: Sequence[HeldOutTest], verdict: str | None) -> list[
 
     Beside graphs that clearly have structure, those are the ones that surely fall far short of them.
     """
-    best_of_many = math.sqrt(tuning.SIGNIFICANT**2 + 2 * math.log(len(tests)))
+    best_of_many = math.sqrt(tuning.SIGNIFICANT**2 + 2 * math.log(max(len(tests), 1)))
     clear = [each.evidence for each in tests if each.verdict == STRUCTURE and each.deviations > best_of_many]
     if not clear:
         return list(range(len(tests))) if verdict == NO_STRUCTURE else []

@@ -6,12 +6,19 @@ taken if it earns more than it costs to name its movers, once.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import xlogy
 
 from covns_pymoo.communities.compare.scores import count_pairs, places_of
-from covns_pymoo.communities.fitting.likelihood import TINY, at_their_own_rate, between, dispersion
+from covns_pymoo.communities.fitting.likelihood import (
+    TINY,
+    at_their_own_rate,
+    between,
+    dispersion,
+    overdispersion,
+)
 from covns_pymoo.communities.model.edges import Edges, edges_of
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
@@ -19,19 +26,23 @@ from covns_pymoo.communities.multilayer.network import Multilayer
 
 
 def grafted(
-    multilayer: Multilayer, weight_power: float, labels: np.ndarray, own: Sequence[np.ndarray], price: float
+    multilayer: Multilayer,
+    weight_power: float,
+    labels: np.ndarray,
+    own: Sequence[np.ndarray],
+    prices: Sequence[float],
 ) -> np.ndarray:
-    """The labels of the listed nodes, with the pieces that pay `price` times their cost.
+    """The labels of the listed nodes, with the pieces that earn their cost times a price.
 
-    Each of `own` has labels for those nodes too, from a partition of each graph alone.
+    Each of `own` has labels for those nodes too, from a partition of each graph alone. It has its own price.
     """
-    layout = Layout(multilayer)
+    layout = Layout(replace(multilayer, has_usual_degrees=True))
     by_sign, answer = edges_of(layout, multilayer.scaled(weight_power)), Groups(layout, labels)
-    factors = [edges.overdispersion(answer, edges.inside_by_slot(answer)) for edges in by_sign]
-    for proposed in own:
-        base, pieces = Groups(layout, labels), Groups(layout, proposed)
-        dispersions = [dispersion(edges, pieces) * x for edges, x in zip(by_sign, factors, strict=True)]
-        pieces = _trimmed(by_sign[0], dispersions[0], base, pieces)
+    fits = [answer, *(Groups(layout, each) for each in own)]
+    dispersions = [dispersion(edges, fits) * overdispersion(edges, answer) for edges in by_sign]
+    for proposed, price in zip(fits[1:], prices, strict=False):
+        base = Groups(layout, labels)
+        pieces = _trimmed(by_sign[0], dispersions[0], base, proposed)
         gains = sum(
             _gains(edges, base, pieces) / x[pieces.graph]
             for edges, x in zip(by_sign, dispersions, strict=True)
@@ -42,12 +53,12 @@ def grafted(
     return labels
 
 
-def _trimmed(edges: Edges, dispersion: np.ndarray, base: Groups, pieces: Groups) -> Groups:
+def _trimmed(edges: Edges, dispersions: np.ndarray, base: Groups, pieces: Groups) -> Groups:
     """Without the hangers-on: movers whose links into their piece are not worth the nats to name them."""
     label = _labels_and_costs(base, pieces)[0]
     by_slot = edges.inside_by_slot(pieces)
     rate = (pieces.sum_by_cell(by_slot) / 2 + TINY) / (edges.expected(pieces) + TINY)
-    of_a_link = np.log(rate / _background(edges, base)[pieces.graph]) / dispersion[pieces.graph]
+    of_a_link = np.log(rate / _background(edges, base)[pieces.graph]) / dispersions[pieces.graph]
     of_a_name = (
         np.log(np.maximum(base.sum_by_graph(base.sizes), 1)[pieces.graph] / np.maximum(pieces.sizes, 1)) + 1
     )

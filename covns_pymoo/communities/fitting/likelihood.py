@@ -24,25 +24,33 @@ def likelihoods(
 ) -> np.ndarray:
     """The nats that each graph (column) earns beyond its degrees, under its partition at each level (row).
 
-    A graph has one dispersion at all levels: its lowest, times the family's overdispersion at the median one.
+    A graph has one dispersion at all levels: its `dispersion`, times the overdispersion at the median one.
     """
     layout = Layout(multilayer)
     by_level = [Groups(layout, side_by_side_labels(level, multilayer.nodes)) for level in levels]
     nats = np.zeros((len(levels), len(multilayer)))
     for edges in edges_of(layout, multilayer.scaled(weight_power)):
-        gains, factors = zip(*(_gain_and_overdispersion(edges, groups) for groups in by_level), strict=True)
-        lowest = np.min([dispersion(edges, groups) for groups in by_level], axis=0)
-        nats += gains / (lowest * np.median(factors))
+        factor = np.median([overdispersion(edges, groups) for groups in by_level])
+        gains = np.array([_gains(edges, groups) for groups in by_level])
+        nats[:, : layout.n_graphs] += gains / (dispersion(edges, by_level) * factor)
     return nats
 
 
-def _gain_and_overdispersion(edges: Edges, groups: Groups) -> tuple[np.ndarray, float]:
-    """The log-likelihood of each graph at a dispersion of 1, and the overdispersion of all."""
-    by_slot = edges.inside_by_slot(groups)
-    inside, expected = groups.sum_by_cell(by_slot) / 2, edges.expected(groups)
+def _gains(edges: Edges, groups: Groups) -> np.ndarray:
+    """The log-likelihood of each graph at a dispersion of 1."""
+    inside, expected = edges.inside(groups), edges.expected(groups)
     within = groups.sum_by_graph(at_their_own_rate(inside, expected))
-    outside = at_their_own_rate(*between(edges, groups, inside, expected))
-    return within + outside, edges.overdispersion(groups, by_slot)
+    return within + at_their_own_rate(*between(edges, groups, inside, expected))
+
+
+def overdispersion(edges: Edges, groups: Groups) -> float:
+    """How much more nodes vary than if edges were independent, in the graph of the median edge.
+
+    So a graph with a change that the groups lack does not raise it, and hide that change.
+    """
+    seen, if_independent = edges.variances(groups, edges.inside_by_slot(groups))
+    factors = (seen + 1) / (if_independent + 1)
+    return max(float(np.quantile(factors, 0.5, weights=edges.totals + TINY, method="inverted_cdf")), 1.0)
 
 
 def at_their_own_rate(weight: np.ndarray, expected: np.ndarray) -> np.ndarray:
@@ -61,14 +69,19 @@ def between(
     return np.maximum(seen, 0), np.maximum(predicted, 0)
 
 
-def dispersion(edges: Edges, groups: Groups) -> np.ndarray:
-    """For each graph, the variance of a pair's weight over its mean, times what its noise repeats.
+def dispersion(edges: Edges, fits: Sequence[Groups]) -> np.ndarray:
+    """For each graph, that under the first of some groups, which must rest on more than that graph.
 
-    For correlations that is what the groups leave, and a node's edges to one group count as few. Sparse
-    graphs have no such measure, since small groups would seem to leave nothing.
+    A sparse graph's own groups would seem to leave nothing. Correlations are dense, and take the lowest.
     """
-    if not edges.alikeness:
-        return edges.typical
+    return np.min([_dispersion(edges, groups) for groups in (fits if edges.alikeness else fits[:1])], axis=0)
+
+
+def _dispersion(edges: Edges, groups: Groups) -> np.ndarray:
+    """For each graph, the variance that the groups leave of a pair's weight, over its mean.
+
+    It is raised by how often the noise repeats: for correlations, a node's edges to one group count as few.
+    """
     inside, expected = edges.inside(groups), edges.expected(groups)
     n_nodes, ways = groups.sum_by_graph(groups.sizes), 1 if edges.directed else 2
     pairs = groups.sizes * (groups.sizes - 1) / ways

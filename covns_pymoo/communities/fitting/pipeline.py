@@ -1,7 +1,6 @@
 """The stages of `track`: plan, start, sweep, and replicate."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from covns_pymoo.communities.fitting.posterior import Paths, likeliest, with_cha
 from covns_pymoo.communities.fitting.sampler import FOLLOWING, Sweeps, narrowed, sample
 from covns_pymoo.communities.fitting.selection import SearchSpace
 from covns_pymoo.communities.fitting.start import Init, Start, find_start
-from covns_pymoo.communities.fitting.timescales import price_within_a_kind
+from covns_pymoo.communities.fitting.timescales import reluctance
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.multilayer.network import Multilayer, fold_of
 from covns_pymoo.communities.multilayer.partitions import Partition
@@ -61,8 +60,10 @@ def fit(
     runner = runner.for_a_share(0.9)
     plan = make_plan(whole, space, options.effort, runner.for_a_share(0.5))
     for_the_start = runner.for_a_share(0.25 if n_replicates else 0.5)
-    start = Start(*for_the_start.stage("start", SEARCHING, lambda own: find_start(plan, options, own, init)))
-    return fit_from(start, plan, options, n_replicates, runner)
+    start = for_the_start.stage(
+        "start", SEARCHING, lambda own: find_start(plan, options, own, init, tuning.RESTARTS)
+    )
+    return fit_from(Start(*start), plan, options, n_replicates, runner)
 
 
 def fit_from(
@@ -124,21 +125,12 @@ def _swept(
     labels = first[own] if plan.keeps_start else likeliest(samples)
     if plan.space.n_communities:
         labels = with_the_same_groups(multilayer, first[own], labels)
-    elif plan.may_regroup and start.own:
-        swept, labels = labels, _with_local_changes(plan, labels, start.own)
+    elif plan.may_regroup and plan.space.model.is_built_in and start.own:
+        prices = [price * reluctance(settings) for price in tuning.GRAFT_PRICES]
+        swept, labels = labels, grafted(multilayer, settings.weight_power, labels, start.own, prices)
         samples = [narrowed(np.where(labels == swept, each, labels)) for each in samples]
     slack = multilayer.noise.slack if settings.ordered else 0
     return with_chances(labels, samples, multilayer.owners, slack), samples
-
-
-def _with_local_changes(plan: Plan, labels: np.ndarray, own: Sequence[np.ndarray]) -> np.ndarray:
-    """Heavy pairs can drown many new ones. So unless their power was given, it also goes without weights."""
-    settings = plan.chosen.settings
-    price = tuning.GRAFT_SHARE * price_within_a_kind(settings) * settings.coupling / (1 - settings.coupling)
-    powers = {0.0, settings.weight_power} if "weight_power" in plan.chosen.trials else {settings.weight_power}
-    for power in sorted(powers):
-        labels = grafted(plan.multilayer, power, labels, own, price)
-    return labels
 
 
 def _for_a_rerun(options: SearchOptions) -> SearchOptions:

@@ -56,7 +56,7 @@ class Plan(NamedTuple):
 
     @property
     def is_resolution_chosen(self) -> bool:
-        return "resolution" in self.chosen.trials
+        return "resolution" in self.space.free and not self.space.n_communities
 
     @property
     def keeps_start(self) -> bool:
@@ -81,7 +81,7 @@ def make_plan(whole: Multilayer, space: SearchSpace, effort: str, runner: Runner
     """A stage that there is no time for leaves its part of the plan as usual."""
     whole, space, is_order_assumed = _in_order(whole, space, runner)
     plan = Plan.of(whole, space, Chosen(space.settings), Weighing(lasting=space.lasting or ()))
-    stretches = _first_stretches(plan, runner)
+    stretches = _searched(plan, runner)[1]
     plan = _with_settings(_with_layers(plan, stretches, effort, runner), stretches, effort, runner)
 
     if space.may_take_roles:
@@ -98,7 +98,7 @@ def make_plan(whole: Multilayer, space: SearchSpace, effort: str, runner: Runner
         plan = _with_settings(plan, stretches, effort, runner)
 
     plan = with_regimes(plan, runner)
-    if plan.multilayer.sizes.any() and (plan.misfits or plan.stretches not in ((), stretches)):
+    if plan.tests and plan.multilayer.sizes.any() and (plan.misfits or plan.stretches != stretches):
         plan = _with_settings(plan, plan.stretches, effort, runner)
     return plan._replace(chosen=plan.chosen._replace(is_order_assumed=is_order_assumed))
 
@@ -140,18 +140,23 @@ def _order(whole: Multilayer, settings: Settings, runner: Runner) -> bool | None
     return False if n_returning > 1 else None
 
 
-def _first_stretches(plan: Plan, runner: Runner) -> list[Stretch]:
-    """The stretch that each graph takes under the usual settings. Others are then tried on those."""
-    multilayer, settings = plan.multilayer, plan.space.settings
+def _searched(plan: Plan, runner: Runner) -> tuple[np.ndarray, list[Stretch]]:
+    """The kind of each graph and the stretch that it takes, under the settings so far."""
+    multilayer, settings = plan.multilayer, plan.chosen.settings
 
-    def search(own: Runner) -> list[Stretch]:
+    def search(own: Runner) -> tuple[np.ndarray, list[Stretch], list[int]]:
         own.check_the_time()
-        return search_kinds(multilayer, settings, own.for_a_share(1 / 4))[1]
+        found, stretches = search_kinds(
+            multilayer, settings, own.for_a_share(1 / 3), plan.is_resolution_chosen
+        )
+        distinct = {stretch: at for at, stretch in enumerate(dict.fromkeys(stretches))}
+        return found.kind_of_graph, list(distinct), [distinct[each] for each in stretches]
 
-    found = runner.stage(
-        _stage_name("stretches", plan), CHOOSING, search, [range(len(multilayer))] * len(multilayer)
-    )
-    return list(map(tuple, found))
+    name = _stage_name(f"stretches at {tuple(settings)}", plan)
+    if_late = multilayer.kind_of_graph, [range(len(multilayer))], [0] * len(multilayer)
+    kinds, distinct, taken = runner.stage(name, CHOOSING, search, if_late)
+    stretches = list(map(tuple, distinct))
+    return kinds.copy(), [stretches[at] for at in taken]
 
 
 def _reweighed(plan: Plan, weighing: Weighing) -> Plan:
@@ -194,45 +199,39 @@ def _lasting(plan: Plan, stretches: list[Stretch], runner: Runner) -> list[int]:
 
 
 def with_regimes(plan: Plan, runner: Runner) -> Plan:
-    """With the kinds of the graphs, and a test of each. Graphs that no groups fit are set aside as noise."""
-    record = runner.stage("regimes", CHOOSING, lambda own: _regimes(plan, own))
-    if record is None:
-        return plan
-    kinds, stretches, tests, unfit = record
-    multilayer = plan.multilayer.of_kinds(kinds)
-    if unfit and plan.space.may_find_nothing:  # or they would drown the others
-        multilayer = multilayer.without_graphs(set(unfit))
-    return plan._replace(
-        whole=plan.whole.of_kinds(kinds),
-        multilayer=multilayer,
-        stretches=list(map(tuple, stretches)),
-        misfits=unfit,
-        tests=[HeldOutTest(*each) for each in tests],
-    )
-
-
-def _regimes(plan: Plan, runner: Runner) -> tuple[list[int], list[Stretch], list[HeldOutTest], list[int]]:
-    """The kind, the stretch and the test of each graph; and the misfits.
+    """With the kinds of the graphs, and a test of each. Graphs that no groups fit are set aside as noise.
 
     Groups may be too faint to pay for their description in one graph, and yet real. So the graphs that their
     stretch predicts poorly get one more search, as a kind of their own.
     """
     settings, verdict = plan.chosen.settings, plan.chosen.verdict
-
-    def search_and_test(given: Multilayer) -> tuple[np.ndarray, list[Stretch], list[HeldOutTest]]:
-        runner.check_the_time()
-        multilayer, stretches = search_kinds(given, settings, runner, plan.is_resolution_chosen)
-        return (
-            multilayer.kind_of_graph.copy(),
-            stretches,
-            tests_by_graph(multilayer, stretches, settings, runner),
-        )
-
-    kinds, stretches, tests = search_and_test(plan.multilayer)
+    kinds, stretches = _searched(plan, runner)
+    tests = _tests(plan, stretches, (), runner)
     suspects = poorly_predicted(tests, verdict)
     if 0 < len(suspects) < len(kinds) and not (plan.keeps_start or settings.n_roles):
         kinds[suspects] = kinds.max() + 1
-        kinds, stretches, tests = search_and_test(plan.multilayer.of_kinds(kinds))
-    unfit = sorted(t for t in {*suspects, *poorly_predicted(tests, verdict)} if tests[t].verdict != STRUCTURE)
-    kinds[unfit] = np.bincount(np.delete(kinds, unfit), minlength=1).argmax()
-    return kinds.tolist(), stretches, tests, unfit
+        kinds, stretches = _searched(
+            plan._replace(multilayer=plan.multilayer.of_kinds(kinds), tests=tests), runner
+        )
+        tests = _tests(plan, stretches, suspects, runner) or tests
+    doubted = {*suspects, *poorly_predicted(tests, verdict)}
+    misfits = sorted(t for t in doubted if tests[t].verdict != STRUCTURE)
+    kinds[misfits] = np.bincount(np.delete(kinds, misfits), minlength=1).argmax()
+
+    multilayer = plan.multilayer.of_kinds(kinds)
+    if misfits and plan.space.may_find_nothing:  # or they would drown the others
+        multilayer = multilayer.without_graphs(set(misfits))
+    whole = plan.whole.of_kinds(kinds)
+    return plan._replace(
+        whole=whole, multilayer=multilayer, stretches=stretches, misfits=misfits, tests=tests
+    )
+
+
+def _tests(plan: Plan, stretches: list[Stretch], in_full: Sequence[int], runner: Runner) -> list[HeldOutTest]:
+    """One of each graph, or none if there is no time."""
+
+    def test(own: Runner) -> list[HeldOutTest]:
+        own.check_the_time()
+        return tests_by_graph(plan.multilayer, stretches, plan.chosen.settings, own, in_full)
+
+    return [HeldOutTest(*each) for each in runner.stage(f"tests, {len(in_full)} in full", CHOOSING, test, [])]

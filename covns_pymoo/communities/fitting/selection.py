@@ -1,9 +1,9 @@
 """Cross-validation: held-out pairs choose the weights' power, the size of the groups, and the model."""
 
-import math
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -156,22 +156,16 @@ def _best_along(name: str, origin: Settings, score: Callable[[Settings], Score])
 def _plainest(scores: dict[Settings, Score]) -> Settings:
     """The plainest of the settings that score within the margin of the best, or within a standard error.
 
-    That is resolution 1, the fewest roles, the lowest power of the weights, and then the lowest resolution
-    that is within a standard error.
+    That is resolution 1, the fewest roles, and the lowest power of the weights. Of other resolutions it is
+    the middle one of those within a standard error, since the ends of that range are the least safe.
     """
     best = max(scores.values(), key=lambda each: each.nats)
-    tied = {each for each, own in scores.items() if best.lead_over(own) < 1}
-    least = best.nats - tuning.MARGIN * abs(best.nats)
+    tied = [each for each, own in scores.items() if best.lead_over(own) < 1]
+    least, middle = best.nats - tuning.MARGIN * abs(best.nats), median_low({each.resolution for each in tied})
 
     def plainness(settings: Settings) -> tuple[float, ...]:
-        coarseness = -settings.resolution if settings in tied else -math.inf
-        return (
-            settings.resolution == 1,
-            -settings.n_roles,
-            -settings.weight_power,
-            coarseness,
-            scores[settings].nats,
-        )
+        _, resolution, power, _, n_roles = settings
+        return resolution == 1, -n_roles, -power, resolution == middle, scores[settings].nats
 
     return max((each for each, own in scores.items() if each in tied or own.nats >= least), key=plainness)
 
@@ -189,18 +183,19 @@ def _on_resamples(scores: dict[Settings, Score]) -> list[Settings]:
 def compare_roles(
     multilayer: Multilayer, stretches: Sequence[Stretch], model: Model, chosen: Chosen, runner: Runner
 ) -> str:
-    """How roles predict one fold, beside the chosen communities. Only a few numbers of them are tried.
+    """How roles predict, beside the chosen communities. Only a few numbers of them are tried.
 
     Roles often predict better where communities are what people mean, since they also learn which
     communities are close. So they are needed only if some deal more with each other than inside.
     """
-    held_out = HeldOut(multilayer, [probe for probe in probes_for(multilayer, "fast") if not probe.fold])
+    held_out = HeldOut(multilayer, probes_for(multilayer, "fast"))
     settings, whole = chosen.settings, [tuple(range(len(multilayer)))] * len(multilayer)
     communities = held_out.partitions(stretches, settings, runner)
     theirs = held_out.score(model, settings.weight_power, communities)
     sizes = np.bincount(communities[0].labels, minlength=1)
     n_groups = sizes.sum() ** 2 / max(sizes @ sizes, 1) if chosen.verdict == STRUCTURE else 2
-    counts = {min(tuning.ROLE_COUNTS, key=lambda count: abs(count - n * n_groups)) for n in (1, 2)}
+    wanted = n_groups, 2 * n_groups, max(2 * n_groups, tuning.MANY_ROLES)
+    counts = {min(tuning.ROLE_COUNTS, key=lambda count: abs(count - each)) for each in wanted}
     outcome = NO_BETTER
     for count in sorted(counts):
         roles = held_out.partitions(whole, settings._replace(n_roles=count, coupling=1.0), runner)

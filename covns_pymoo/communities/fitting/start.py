@@ -12,7 +12,7 @@ from scipy import sparse
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.fitting.planning import Plan
-from covns_pymoo.communities.fitting.timescales import Scales, price_within_a_kind
+from covns_pymoo.communities.fitting.timescales import Scales, Taken, reluctance
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
 from covns_pymoo.communities.multilayer.partitions import (
     NO_PARTITION,
@@ -60,32 +60,33 @@ class _Solved(NamedTuple):
     gains: np.ndarray = np.empty((3, 0))
 
 
-def find_start(plan: Plan, options: SearchOptions, runner: Runner, init: Init = None) -> Start:
+def find_start(
+    plan: Plan, options: SearchOptions, runner: Runner, init: Init = None, n_restarts: int = 0
+) -> Start:
     """Search the time scales, improve the partitions that are taken, and match their labels."""
     multilayer, settings = plan.multilayer, plan.chosen.settings
     if not multilayer.sizes.any():
         return Start(np.empty(0, int), [[]] * len(multilayer))
     scales = Scales(multilayer, settings, options.seed, runner.for_a_share(1 / 2), plan.is_resolution_chosen)
-    stretches, partitions = scales.taken(price_within_a_kind(settings))
+    taken = scales.taken(tuning.SWITCH_PRICE * reluctance(settings))
     if settings.n_roles:
-        return Start(partitions[0].labels_of(multilayer.listed), [[]] * len(multilayer))
+        return Start(taken.partitions[0].labels_of(multilayer.listed), [[]] * len(multilayer))
     is_asked_for = options.algorithm != SearchOptions.algorithm or options.effort == "thorough"
     if is_asked_for or init is not None or not plan.may_regroup:
-        solved = _searched(plan, stretches, options, runner, init)
+        solved = _searched(plan, taken.stretches, options, runner, init)
     else:
-        solved = _restarted(plan, stretches, partitions, options, runner)
+        solved = _restarted(plan, taken, n_restarts, options.seed + 1, runner)
     return Start(_matched(multilayer, solved.partitions), solved.curves, solved.gains, scales.own)
 
 
-def _restarted(
-    plan: Plan, stretches: list[Stretch], partitions: list[Partition], options: SearchOptions, runner: Runner
-) -> _Solved:
-    """The best of a few runs of Leiden's method on each stretch that is taken."""
+def _restarted(plan: Plan, taken: Taken, n_restarts: int, seed: int, runner: Runner) -> _Solved:
+    """The best of so many more runs of Leiden's method. On faint graphs one can stop far short."""
+    stretches, partitions = taken
     multilayer, settings = plan.multilayer, plan.chosen.settings
     tried = {stretch: [partition] for stretch, partition in zip(stretches, partitions, strict=True)}
-    again = [Aggregate(stretch) for stretch in tried if len(stretch) > 1] * tuning.RESTARTS[options.effort]
+    again = [Aggregate(stretch) for stretch in tried if len(stretch) > 1] * n_restarts
     with suppress(Overtime):
-        found = partition_each(multilayer, again, settings, options.seed + 1, runner)
+        found = partition_each(multilayer, again, settings, seed, runner)
         for (stretch, _), partition in zip(again, found, strict=True):
             tried[stretch].append(partition)
     best: dict[Stretch, tuple[float, Partition]] = {}

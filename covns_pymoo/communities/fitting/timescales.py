@@ -49,7 +49,7 @@ class Scales:
     def __init__(
         self, multilayer: Multilayer, settings: Settings, seed: int, runner: Runner, is_chosen: bool = False
     ) -> None:
-        self._multilayer, self._coupling = multilayer, settings.coupling
+        self._multilayer = multilayer
         levels = [(level, settings) for level in _levels(multilayer, settings)]
         n_coarser = len(levels) - 1
         if is_chosen and settings.coupling and len(levels[-1][0]) == len(multilayer) > 1:
@@ -71,10 +71,9 @@ class Scales:
         self._gains = likelihoods(multilayer, settings.weight_power, by_level) if len(by_level) > 1 else None
 
     def taken(self, price: float) -> Taken:
-        """The best choice for each graph, if descriptions cost `price` times the odds of the coupling."""
+        """The best choice for each graph, if descriptions cost `price` times their nats."""
         if self._gains is None:
             return self._by_level[0]
-        price *= self._coupling / (1 - self._coupling)
         options = [[level.partitions[t] for level in self._by_level] for t in range(len(self._multilayer))]
         level_of: dict[int, int] = {}
         for graphs in self._multilayer.graphs_by_kind:
@@ -87,9 +86,10 @@ class Scales:
         )
 
 
-def price_within_a_kind(settings: Settings) -> float:
-    """The sweeps follow single nodes and gradual change, so a new partition of the same kind must do more."""
-    return tuning.PRICE_IN_TIME if settings.ordered else tuning.PRICE_AMONG_LAYERS
+def reluctance(settings: Settings) -> float:
+    """The factor on the price of any change within a kind: the odds of the coupling, and more among layers."""
+    odds = settings.coupling / (1 - settings.coupling) if settings.coupling < 1 else math.inf
+    return odds if settings.ordered else odds * tuning.LAYER_FACTOR
 
 
 def _levels(multilayer: Multilayer, settings: Settings) -> list[list[Stretch]]:
@@ -126,6 +126,7 @@ def _best_path(options: list[list[Partition]], gains: np.ndarray, price: float) 
     """The option that each of some graphs takes, by Viterbi's algorithm. `gains` has a row for each graph.
 
     A switch costs the choice of a partition, and the nats to state it given one that the path has stated.
+    Only the best few paths may switch.
     """
     partitions = {id(each): each for own in ([NO_PARTITION], *options) for each in own}
     of_a_choice = price * math.log(len(partitions))
@@ -134,10 +135,11 @@ def _best_path(options: list[list[Partition]], gains: np.ndarray, price: float) 
     def to_state(new: int, given: int) -> float:
         return 0.0 if new == given else price * description_length(partitions[new], partitions[given])
 
-    def best_way_to(option: int, paths: list[_Path]) -> tuple[float, _Path]:
+    def best_way_to(option: int, paths: list[_Path], gain_of: dict[int, float]) -> tuple[float, _Path]:
         nats, best = next(((x.nats, x) for x in paths if x.last == option), (-math.inf, paths[0]))
-        for path in paths:  # from the best down, so that most need no description
-            if path.nats - of_a_choice > nats:
+        for path in paths[: tuning.BEAM]:
+            can_wait = gain_of.get(path.last, -math.inf) >= gain_of[option]
+            if not can_wait and path.nats - of_a_choice > nats:
                 worth = path.nats - of_a_choice - min(to_state(option, given) for given in path.stated)
                 nats, best = (worth, path) if worth > nats else (nats, best)
         return nats, best
@@ -146,7 +148,7 @@ def _best_path(options: list[list[Partition]], gains: np.ndarray, price: float) 
     for own, earned in zip(options, gains.tolist(), strict=True):
         gain_of, longer = dict(zip(map(id, own), earned, strict=True)), []
         for option, gain in gain_of.items():
-            nats, before = best_way_to(option, paths)
+            nats, before = best_way_to(option, paths, gain_of)
             longer.append(_Path(nats + gain, option, before.stated.intersection(gain_of) | {option}, before))
         paths = sorted(longer, key=lambda path: -path.nats)
 
@@ -168,38 +170,47 @@ def description_length(partition: Partition, given: Partition) -> float:
     return float(naming + counts @ np.log(np.bincount(known, counts)[known] / counts))
 
 
-def kinds_of(partitions: Sequence[Partition]) -> list[int]:
-    """For each graph, its kind: that whose latest partition is most like its own, or else a new one."""
-    latest: dict[int, Partition] = {}  # the kind that was seen last comes last
+def kinds_of(partitions: Sequence[Partition]) -> np.ndarray:
+    """A number for each graph. Two have the same if a chain of alike partitions leads from one to the other.
+
+    Each is compared with those that were taken most recently, so a gradual drift is one kind.
+    """
     kind_of: dict[int, int] = {}
-    kinds = []
+    recent: dict[int, Partition] = {}  # by their `id`, with the latest last
     for partition in partitions:
         if id(partition) not in kind_of:
-            recent = {kind: latest[kind] for kind in list(latest)[::-1][: tuning.MOST_KINDS]}
-            kind_of[id(partition)] = likest_kind(partition, recent, or_else=len(latest))
-        kinds.append(kind_of[id(partition)])
-        latest.pop(kinds[-1], None)
-        latest[kinds[-1]] = partition
-    return kinds
+            others = list(recent.values())[::-1][: tuning.RECENT]
+            alike = set(kinds_alike(partition, others, [kind_of[id(other)] for other in others]))
+            kind = min(alike, default=len(kind_of))
+            if len(alike) > 1:
+                kind_of = {key: kind if theirs in alike else theirs for key, theirs in kind_of.items()}
+            kind_of[id(partition)] = kind
+        recent[id(partition)] = recent.pop(id(partition), partition)
+    return np.array([kind_of[id(each)] for each in partitions])
 
 
-def likest_kind(partition: Partition, kinds: dict[int, Partition], or_else: int) -> int:
-    """The kind whose partition is most like this one, if any is alike at all. Of equals it is the first."""
-    likeness = {kind: _likeness(partition, theirs) for kind, theirs in kinds.items()}
-    alike = [kind for kind in kinds if likeness[kind] >= tuning.ALIKE]
-    return max(alike, key=likeness.__getitem__, default=or_else)
+def kinds_alike(partition: Partition, others: Sequence[Partition], kinds: Sequence[int]) -> list[int]:
+    """The kinds of the others that are like it, or else that of the first which it cannot be told from."""
+    alike: list[int] = []
+    undecided: list[int] = []
+    for other, kind in zip(others, kinds, strict=True):
+        if kind not in alike:
+            likeness = _likeness(partition, other)
+            alike += [kind] * (likeness >= tuning.ALIKE)
+            undecided += [kind] * math.isnan(likeness)
+    return alike or undecided[:1]
 
 
 def _likeness(one: Partition, other: Partition) -> float:
     """The share of the nats for stating either that the other saves, on the nodes that both have.
 
-    Where those are too few to tell the two apart, they just count as alike.
+    It is NaN where those are too few to tell the two apart.
     """
     nodes = one.nodes[other.has(one.nodes)]
     one, other = (Partition(nodes, each.labels_of(nodes)) for each in (one, other))
     afresh = [description_length(each, NO_PARTITION) for each in (one, other)]
     if min(afresh) < tuning.LEAST_NATS:
-        return tuning.ALIKE
+        return math.nan
     return 1 - min(description_length(one, other) / afresh[0], description_length(other, one) / afresh[1])
 
 
@@ -215,4 +226,4 @@ def search_kinds(
         earlier, multilayer = multilayer, multilayer.of_kinds(kinds_of(scales.taken(1).partitions))
         if not np.array_equal(earlier.kind_of_graph, multilayer.kind_of_graph):
             scales = Scales(multilayer, settings, SEED, runner, is_chosen)
-    return multilayer, scales.taken(price_within_a_kind(settings)).stretches
+    return multilayer, scales.taken(tuning.SWITCH_PRICE * reluctance(settings)).stretches

@@ -41,7 +41,7 @@ class Weighing(NamedTuple):
             graphs = zip(counts, multilayer.layer_of_ties, novelty(multilayer.of_layer(layer)), strict=True)
             for own, layers, chances in graphs:
                 own[layers == layer] *= chances
-        return replace(multilayer, has_memory=bool(self.lasting)).counting(counts)
+        return replace(multilayer, has_usual_degrees=bool(self.lasting)).counting(counts)
 
 
 def layer_factors(

@@ -41,7 +41,7 @@ class Edges:
         self.links = ties.links(len(layout.node))
         self.volumes = self.links.sum(axis=1)
         self.strengths = null_strengths(ties, layout.graph, self.directed)
-        if layout.multilayer.has_memory:
+        if layout.multilayer.has_usual_degrees:
             self.strengths = _towards_their_usual(layout, self.strengths)
         graph = layout.graph[ties.sources]
         self.totals = np.bincount(graph, ties.weights, layout.n_graphs)
@@ -81,16 +81,15 @@ class Edges:
         """The weight inside each cell."""
         return groups.sum_by_cell(self.inside_by_slot(groups)) / 2
 
-    def overdispersion(self, groups: Groups, inside_by_slot: np.ndarray) -> float:
-        """How much more the nodes' weights inside their groups vary than if edges were independent.
+    def variances(self, groups: Groups, inside_by_slot: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each graph, how much the nodes' weights inside their groups vary, and would if independent.
 
         :meta private:
         """
-        volume = np.maximum(groups.sum_by_cell(self.volumes), 1e-300)
+        volume, graph = np.maximum(groups.sum_by_cell(self.volumes), 1e-300), groups.layout.graph
         share = (groups.sum_by_cell(inside_by_slot) / volume)[groups.cell]
-        errors = inside_by_slot - share * self.volumes
-        seen = np.sum(errors**2 / self.typical[groups.layout.graph])
-        return max((seen + 1) / (self.volumes @ (share * (1 - share)) + 1), 1.0)
+        seen = np.bincount(graph, (inside_by_slot - share * self.volumes) ** 2) / self.typical
+        return seen, np.bincount(graph, self.volumes * share * (1 - share))
 
     def expected(self, groups: Groups) -> np.ndarray:
         """The weight that the degrees predict inside each cell, between different nodes."""
@@ -102,7 +101,7 @@ class Edges:
 def _towards_their_usual(layout: Layout, strengths: np.ndarray) -> np.ndarray:
     """With each node's share of a graph's weight drawn halfway to its average.
 
-    When two groups merge, their members make most of the new ties. Their own degrees would explain that away.
+    A task force, or with memory a merge, raises the degrees of its members, which would explain it away.
     """
     usual = []
     for side in strengths.T:

@@ -39,6 +39,7 @@ class Model:
         dynamics: Callable[[Layout], Dynamics] | None = None,
         steps: Sequence[Step] | None = None,
     ) -> None:
+        self.is_built_in = terms is None and dynamics is None and steps is None
         self.terms = _listed("terms", [PlantedPartition] if terms is None else terms)
         self.dynamics = Sticky if dynamics is None else dynamics
         self.steps = _listed("steps", [Retime(), Merge(), Split(), Redraw()] if steps is None else steps)

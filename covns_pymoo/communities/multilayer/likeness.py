@@ -4,14 +4,16 @@ import hashlib
 import math
 
 import numpy as np
-from scipy import sparse
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from scipy.special import stdtr
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
-from covns_pymoo.graphs.ties import joined
+from covns_pymoo.graphs.ties import Ties, joined
+from covns_pymoo.threads import map_threads
 
 FAR_LAGS = 4
+MOST_DENSE_NODES = 400
 
 
 def seriation(multilayer: Multilayer) -> list[int]:
@@ -24,7 +26,7 @@ def seriation(multilayer: Multilayer) -> list[int]:
         return hashlib.sha256(np.array(multilayer.ties[t], np.float32).tobytes()).digest()
 
     by_digest = np.array(sorted(range(len(multilayer)), key=digest))
-    points = _embedding(_as_rows(multilayer.of_graphs(by_digest)))
+    points = _loads(multilayer.of_graphs(by_digest))
     order, waiting = [], [np.arange(len(points))]
     while waiting:
         members = waiting.pop()
@@ -43,10 +45,10 @@ def seriation(multilayer: Multilayer) -> list[int]:
 
 def drifts(multilayer: Multilayer) -> bool:
     """Whether graphs are clearly more like the next of their kind than like one that is far from them."""
-    rows, near, far = _as_rows(multilayer), [], []
+    rows, near, far = _loads(multilayer), [], []
 
     def at_lag(graphs: Stretch, lag: int) -> list[float]:
-        return rows[list(graphs[lag:])].multiply(rows[list(graphs[:-lag])]).sum(axis=1).tolist()
+        return np.sum(rows[list(graphs[lag:])] * rows[list(graphs[:-lag])], axis=1).tolist()
 
     for graphs in multilayer.graphs_by_kind:
         if len(graphs) > 3:
@@ -60,23 +62,34 @@ def drifts(multilayer: Multilayer) -> bool:
     return bool(stdtr(freedom, (np.mean(far) - np.mean(near)) / error) < tuning.DRIFT_LEVEL)  # Student's t
 
 
-def _as_rows(multilayer: Multilayer) -> sparse.csr_array:
-    """A row of length 1 for each graph, with a column for each pair that any has."""
-    sources, targets, weights = joined(multilayer.scaled(tuning.SCORING_POWER))
-    pair = np.unique(sources * np.int64(multilayer.n_nodes) + targets, return_inverse=True)[1]
-    graph = np.repeat(np.arange(len(multilayer)), multilayer.sizes)
-    lengths = np.sqrt(np.bincount(graph, weights**2))
-    shape = len(multilayer), pair.max(initial=0) + 1
-    return sparse.csr_array((weights / lengths[graph], (graph, pair)), shape)
+def _loads(multilayer: Multilayer) -> np.ndarray:
+    """A row of length 1 for each graph: its modularity matrix, between the sum's leading eigenvectors."""
+    graphs, n_nodes = multilayer.scaled(tuning.SCORING_POWER), multilayer.n_nodes
+    of_the_sum, count = _modularity_matrix(joined(graphs), n_nodes), min(tuning.DIRECTIONS, n_nodes // 2)
+    if n_nodes <= MOST_DENSE_NODES:
+        directions = np.linalg.eigh(of_the_sum @ np.eye(n_nodes))[1][:, -count:]
+    else:
+        start = np.random.default_rng(0).normal(size=n_nodes)
+        try:
+            directions = eigsh(of_the_sum, count, which="LA", v0=start, tol=1e-2)[1]
+        except ArpackError:  # as when all weights cancel, and any will do
+            directions = np.eye(n_nodes, count)
+
+    def load(ties: Ties) -> np.ndarray:
+        return (directions.T @ (_modularity_matrix(ties, n_nodes) @ directions)).ravel()
+
+    loads = np.array(map_threads(load, graphs, multilayer.useful_threads))
+    return loads / (np.linalg.norm(loads, axis=1, keepdims=True) + 1e-300)
 
 
-def _embedding(rows: sparse.csr_array) -> np.ndarray:
-    """A point on the unit sphere for each row, from the leading eigenvectors of the rows' likeness."""
-    from scipy.sparse.linalg import aslinearoperator
+def _modularity_matrix(ties: Ties, n_nodes: int) -> LinearOperator:
+    """The links less what the degrees predict, whichever way they run."""
+    links = ties.links(n_nodes)
+    degrees = [np.add(*ties.of_sign(sign).strengths(n_nodes, directed=True)) for sign in (1, -1)]
+    friends, foes = (own / math.sqrt(own.sum() or 1) for own in degrees)
 
-    likeness = aslinearoperator(rows) @ aslinearoperator(rows.T)
-    points = np.random.default_rng(0).normal(size=(rows.shape[0], min(rows.shape[0], tuning.DIRECTIONS)))
-    for _ in range(tuning.ITERATIONS):
-        basis = np.linalg.qr(points)[0]
-        points = likeness @ basis - basis  # without each row's likeness to itself
-    return points / (np.linalg.norm(points, axis=1, keepdims=True) + 1e-300)
+    def times(vectors: np.ndarray) -> np.ndarray:
+        expected = np.multiply.outer(friends, friends @ vectors) - np.multiply.outer(foes, foes @ vectors)
+        return links @ vectors - expected
+
+    return LinearOperator((n_nodes, n_nodes), matvec=times, matmat=times, dtype=float)

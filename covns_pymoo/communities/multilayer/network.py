@@ -95,7 +95,7 @@ class Multilayer:
         objective: What a search maximises. It is a signed modularity if any tie is negative.
         layers: For each graph, the layer of each tie, if layers run through time.
         counts: For each graph, how much each tie counts, unless all count in full.
-        has_memory: Whether any count by their novelty.
+        has_usual_degrees: Whether the degrees that predict a graph's ties are drawn towards their average.
         is_anchored: Whether the first graph has no ties, and only holds its nodes in their first labels.
         kinds: For each graph the number of its kind, if there are several. It borrows only within that.
         noise: How the ties err.
@@ -109,7 +109,7 @@ class Multilayer:
     objective: Objective = field(default_factory=Modularity)
     layers: list[np.ndarray] | None = None
     counts: list[np.ndarray] | None = None
-    has_memory: bool = False
+    has_usual_degrees: bool = False
     is_anchored: bool = False
     kinds: np.ndarray | None = None
     noise: Noise = field(default_factory=Noise)

@@ -71,7 +71,9 @@ class _Graph:
         def forwards(vectors: np.ndarray) -> np.ndarray:
             return rows * (self._arcs @ (columns * vectors))
 
-        right = np.random.default_rng(0).normal(size=(len(self.out), count + SPARE_VECTORS))
+        right = np.random.default_rng(0).normal(
+            size=(len(self.out), max(count, 2 * SPARE_VECTORS) + SPARE_VECTORS)
+        )
         for _ in range(tuning.ITERATIONS):
             right = np.linalg.qr(columns * (self._backwards @ (rows * forwards(right))))[0]
         left, values, turn = np.linalg.svd(forwards(right), full_matrices=False)

@@ -15,16 +15,17 @@ from covns_pymoo.communities.arrivals import Growth
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE, STRUCTURE
 from covns_pymoo.communities.fitting.pipeline import Fitted, fit_from
 from covns_pymoo.communities.fitting.planning import Plan, with_regimes
 from covns_pymoo.communities.fitting.start import find_start
-from covns_pymoo.communities.fitting.timescales import likest_kind
+from covns_pymoo.communities.fitting.timescales import kinds_alike
 from covns_pymoo.communities.multilayer.partitions import Partition
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.run import SEARCHING
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.communities.updating.splice import recoding
-from covns_pymoo.communities.updating.suitability import warn_if_unsuited
+from covns_pymoo.graphs.reading.diagnostics import listed, warn
 
 UNKNOWN = -1
 
@@ -52,13 +53,11 @@ def follow_tail(found: Findings, growth: Growth, options: SearchOptions, runner:
     first = 0 if found.timeline.kinds.any() and not ordered else _first_of_the_tail(found, n_kept)
     names, graphs = list(family)[first:], list(family.values())[first:]
     plan = with_regimes(found.plan_for(family, first), runner)
-    warn_if_unsuited(
-        plan, {t: names[k] for t, k in enumerate(plan.whole.positions) if first + k >= n_kept}, runner
-    )
+    _warn_if_unsuited(plan, {t: names[k] for t, k in enumerate(plan.whole.positions) if first + k >= n_kept})
 
     past = _Past(found, n_kept, plan, Timeline(names, graphs, [""] * len(names)), first)
     runner.monitor.show(SEARCHING, None)
-    start = find_start(plan, options, runner)
+    start = find_start(plan, options, runner, n_restarts=tuning.RESTARTS)
     kinds = _later_kinds(past, plan, start.labels, len(family)) if plan.kinds(len(names)) else None
     if len(start.labels) and plan.chosen.settings.coupling:
         start = start._replace(labels=_in_the_old_ids(past, plan, start.labels))
@@ -67,6 +66,16 @@ def follow_tail(found: Findings, growth: Growth, options: SearchOptions, runner:
     return Tail(
         first, Timeline(names, graphs, [""] * len(names), ordered, kinds and kinds[first:]), kinds, fitted
     )
+
+
+def _warn_if_unsuited(plan: Plan, new: dict[int, str]) -> None:
+    """Where the new graphs have structure and the old had none, or the reverse. `new` names them."""
+    advice, tests = "the kept settings may no longer suit, so consider a new run", plan.tests
+    if plan.chosen.verdict != STRUCTURE:
+        if clear := [name for t, name in new.items() if tests[t].verdict == STRUCTURE]:
+            warn(f"unlike the graphs before, {listed(clear, 5)} show structure; {advice}")
+    elif bare := [name for t, name in new.items() if t in plan.misfits or tests[t].verdict == NO_STRUCTURE]:
+        warn(f"hidden edges show no structure in {listed(bare, 5)}; {advice}")
 
 
 class _Past:
@@ -115,9 +124,8 @@ def _later_kinds(past: _Past, plan: Plan, start: np.ndarray, n_graphs: int) -> l
             kind = int(np.bincount(past.kinds[old]).argmax())
         else:
             order = np.argsort(multilayer.nodes[graphs[0]])
-            kind = likest_kind(
-                Partition(multilayer.nodes[graphs[0]][order], labels[graphs[0]][order]), latest, n_kinds
-            )
+            partition = Partition(multilayer.nodes[graphs[0]][order], labels[graphs[0]][order])
+            kind = [*kinds_alike(partition, list(latest.values()), list(latest)), n_kinds][0]
         kinds[positions[positions >= past.n_kept]] = kind
         n_kinds = max(n_kinds, kind + 1)
     return kinds.tolist()

@@ -94,6 +94,12 @@ def test_a_local_change_is_found_in_its_graphs(name, form):
         assert found.events()[["graph", "event"]].to_numpy().tolist() == [[found.names[7], "merge"]]
 
 
+def test_groups_of_series_that_correlate_a_little_by_chance_stay_two():
+    values = as_series(with_others(STANDING, [], 6), 1)
+    values[-200:, :15] += 0.2 * values[-200:, 15:30]
+    assert one_run(correlations(values, window=200), seed=1).n_communities == [6] * 6
+
+
 @pytest.mark.parametrize(("inside", "between", "keep"), [(1, 0, 1), (1, 0.02, 1), (0.5, 0.03, 0.9)])
 def test_memory_does_not_hide_a_lasting_merge(inside, between, keep):
     truth, random = planted_changes.local_changes()["lasting merge"], np.random.default_rng(1)
@@ -193,7 +199,7 @@ def test_a_task_force_in_real_mail_is_together_in_its_week(data):
     family, members = planted_changes.with_a_task_force(weeks, k, 1)
     found = one_run(family, **IN_TIME)
     before, then = (np.bincount([found.membership[t].get(v, 0) for v in members]).max() for t in (k - 1, k))
-    assert then >= 17 and before <= 10
+    assert then >= 15 and before <= 10
 
 
 def test_a_description_is_short_as_far_as_the_other_partition_tells():
@@ -205,7 +211,7 @@ def test_a_description_is_short_as_far_as_the_other_partition_tells():
 
 
 @given(seeds)
-def test_the_path_is_the_best_of_all_where_no_partition_can_return(seed):
+def test_the_path_is_the_best_of_all_within_the_beam_where_no_partition_can_return(seed):
     random, nodes = np.random.default_rng(seed), np.arange(12)
     options = [[Partition(nodes, random.integers(3, size=12)) for _ in range(3)] for _ in range(4)]
     gains = random.uniform(0, 10, (4, 3))

@@ -16,7 +16,7 @@ from tests.communities.families import one_run
 
 SAMPLES = Path(__file__).parents[2] / "fixtures" / "track-weeks"
 ARGUMENTS = ["track", str(SAMPLES / "meetings.csv"), "--by", "week", "--undirected", "--no-report"]
-ARGUMENTS += ["--replicates", "1"]
+ARGUMENTS += ["--replicates", "2"]
 
 
 def resumed(sample, folder):

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.model.edges import Edges
 from covns_pymoo.communities.model.fit import Fit
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.steps.proposals import NONE, adopt
@@ -42,13 +43,21 @@ def _closest_pairs(fit: Fit) -> list[tuple[int, int]]:
     between = sparse.triu(links, 1, format="coo")
     out, into = (groups.sum_by_cell(side) for side in edges.strengths.T)
     a, b = between.row, between.col
-    gains = edges.sign * (between.data - edges.resolution * (out[a] * into[b] + into[a] * out[b]))
+    bar = np.maximum(edges.resolution, _half_the_rate_inside(edges, groups)[[a, b]].min(axis=0))
+    gains = edges.sign * (between.data - bar * (out[a] * into[b] + into[a] * out[b]))
     is_present = _is_present(groups)
     gaining = (gains > 0) & is_present[a] & is_present[b]
     ends = groups.group[a[gaining]], groups.group[b[gaining]]
     pairs = sparse.csr_array((gains[gaining], ends), (n_groups, n_groups)).tocoo()
     order = np.argsort(-pairs.data, kind="stable")
     return list(zip(pairs.row[order].tolist(), pairs.col[order].tolist(), strict=True))
+
+
+def _half_the_rate_inside(edges: Edges, groups: Groups) -> np.ndarray:
+    """Of each cell, for correlations. Two groups correlate a little by chance, and are still two."""
+    if not edges.alikeness:
+        return np.zeros(len(groups.group))
+    return edges.inside(groups) / (2 * edges.expected(groups) + 1e-9)
 
 
 def _is_present(groups: Groups) -> np.ndarray:

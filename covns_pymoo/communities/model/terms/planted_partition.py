@@ -25,7 +25,8 @@ class PlantedPartition:
         inside_by_slot = edges.inside_by_slot(groups)
         inside, expected = groups.sum_by_cell(inside_by_slot) / 2, edges.expected(groups)
         self._n_nodes = groups.sum_by_graph(groups.sizes)
-        self._dispersion = edges.typical * edges.redundancy * edges.overdispersion(groups, inside_by_slot)
+        seen, if_independent = map(np.sum, edges.variances(groups, inside_by_slot))
+        self._dispersion = edges.typical * edges.redundancy * max((seen + 1) / (if_independent + 1), 1.0)
         self._between, self._excess = self._rates_of_graphs(groups, inside, expected)
         within, between = self._within(groups, inside, expected), self._between[groups.graph]
         self._log_ratio = np.log(within / between)
