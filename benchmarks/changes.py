@@ -102,17 +102,18 @@ def _table(measure: Callable, names: list, settings: Settings, first: str, digit
 
 def run(settings: Settings) -> str:
     return f"""
-Means over {len(settings.seeds)} seeds. `track` has its defaults, and is told that the graphs are in time. The figures
-are AMI in the graphs that change, unless they say otherwise. Leiden is igraph's, run until it converges, at
-whichever power of the weights came closest to the truth. The prices of a change were set with these cases in
-view. That [no family without a regrouping gets a second kind](tracking.md#moves-and-events) is the control.
+Means over {len(settings.seeds)} seeds. `track` has its defaults, and is told that the graphs are in time.
+The figures are AMI in the graphs that change, unless they say otherwise. Leiden is igraph's, run until it
+converges, at whichever power of the weights came closest to the truth. The prices of a change were set with
+these cases in view. That [no family without a regrouping gets a second kind](tracking.md#moves-and-events)
+is the control.
 
 ## Clear groups
 
 Six groups of 15, with 90% of the pairs inside linked and 1% between, in 12 graphs unless the name says
 otherwise. In the first five rows everybody regroups in some graphs. In the others one group splits for two
-graphs, two merge for one, two members of each form a task force for one, one node visits another group, or two
-groups merge for good. As series, members correlate at 0.8 in windows of 200 rows.
+graphs, two merge for one, two members of each form a task force for one, one node visits another group, or
+two groups merge for good. As series, members correlate at 0.8 in windows of 200 rows.
 
 {_table(_scores, list(CLEAR), settings, "Change")}
 
@@ -130,8 +131,9 @@ In one graph of at least the median size, nine in ten edges are sent into five r
 
 ## A task force in real mail
 
-{TASK_FORCE} people exchange {EXTRA_MAILS} more mails, in a graph of about {USUAL_MAILS:,}: a week of `manufacturing`, three days of
-`email_eu`, or a month of `enron`. The table has the most of them that are in one group there.
+{TASK_FORCE} people exchange {EXTRA_MAILS} more mails, in a graph of about {USUAL_MAILS:,}: a week of
+`manufacturing`, three days of `email_eu`, or a month of `enron`. The table has the most of them that are in
+one group there.
 
 {_table(_task_force, ["manufacturing", "email_eu", "enron"], settings, "Family", digits=1)}
 """

@@ -10,7 +10,7 @@ from benchmarks.following_scores import mean_ami
 from benchmarks.known_groups import MULTIVIEW
 
 POWERS = (0, 0.5, 1)
-COUPLINGS = (0.03, 0.06, 0.125, 0.25, 0.5, 1, 2, 3, 5, 8, 16, 32, 64, 128)
+COUPLINGS = (0.03, 0.06, 0.125, 0.25, 0.5, 1, 2, 3, 4, 5, 8, 16, 32, 64, 128)
 FIRST_COUPLING = 3
 
 

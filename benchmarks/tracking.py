@@ -107,25 +107,24 @@ Means over {len(settings.seeds)} seeds. `track` has its defaults throughout, and
 
 ## The true groups
 
-The mean AMI over the graphs, on the nodes that have an edge there and a known group. Leiden is igraph's, run
-until it converges, on the weights to the power 0, 0.5 or 1, whichever came closest to the truth. Multislice is
-leidenalg's, on the square roots of the weights, until an iteration adds under a hundred-thousandth of the
-quality. It ran on the first seed alone, at the coupling that came closest to the truth on a grid from
-{COUPLINGS[0]} to {COUPLINGS[-1]}: one that neither of the next two on either side beats. It was left out on `switch` and the
-four sets of views, where it takes long. Infomap is its multilayer mode, on the weights as they are. All peers
-run at resolution 1. The ceiling infers each node's path given all
-other nodes' true groups and the true parameters.
+The mean AMI over the graphs, on the nodes that have an edge there and a known group. Leiden is igraph's,
+run until it converges, on the weights to the power 0, 0.5 or 1, whichever came closest to the truth.
+Multislice is leidenalg's, on the square roots of the weights, until an iteration adds under a
+hundred-thousandth of the quality. It ran on the first seed alone, at the coupling that came closest to the
+truth on a grid from {COUPLINGS[0]} to {COUPLINGS[-1]}: one that neither of the next two on either side
+beats. It was left out on `switch` and the four sets of views, where it takes long. Infomap is its
+multilayer mode, on the weights as they are. All peers run at resolution 1. The ceiling infers each node's
+path given all other nodes' true groups and the true parameters.
 
 {_table(measured, groups, {"coupling": 2})}
 
 ## More peers
 
 All these sets are read as undirected. `workplace15` and `hospital` are cut by day, `email_eu` by 30 days
-and `manufacturing` by month.
-The groups of `hospital` are roles, not communities, and the snapshots of `vis_cites` are cumulative.
-graph-tool has the least description length of its planted partition or its degree-corrected block model,
-without weights. LAGO is dcd-lago, also without weights, and dynamic-multiplex is its
-`fit_multilayer_jaccard`; both have their defaults. graph-tool and LAGO ran on the first seed alone.
+and `manufacturing` by month. The groups of `hospital` are roles, not communities, and the snapshots of
+`vis_cites` are cumulative. graph-tool has the least description length of its planted partition or its
+degree-corrected block model, without weights. LAGO is dcd-lago, also without weights, and dynamic-multiplex
+is its `fit_multilayer_jaccard`; both have their defaults. graph-tool and LAGO ran on the first seed alone.
 
 {_table(second, more)}
 
@@ -140,8 +139,8 @@ On the first seed: sweeps that start from runs of Leiden's method, as by default
 
 On planted families, a move counts as right within one step. On `football` it is right only if the team's
 conference changed in that very season, so any move of an independent team is wrong. Nobody in the schools
-changes class. `events` has one merge and one split. `reset` regroups once, and `unrelated` at every step. Those
-switches are not counted as moves, but do count for precision and recall.
+changes class. `events` has one merge and one split. `reset` regroups once, and `unrelated` at every step.
+Those switches are not counted as moves, but do count for precision and recall.
 
 {_table(measured, moves, dict.fromkeys(["kinds", "moves", *KINDS], 1))}
 

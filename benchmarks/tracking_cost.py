@@ -112,8 +112,8 @@ def run(settings: Settings) -> str:
         limited = _under_limits(settings, middling)
     return f"""
 Seconds on two cores: medians over {len(settings.seeds)} seeds. They include all choosing of settings, and
-not compiling. Each graph's own `evidence` is not asked for; on large graphs that takes one more descent for
-each blend. `faint` is the [planted family](tracking.md#the-planted-families), and the others have its recipe.
+not compiling. `faint` is the [planted family](tracking.md#the-planted-families), and the others have its
+recipe.
 
 ## A run
 

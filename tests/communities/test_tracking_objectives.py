@@ -105,7 +105,7 @@ def test_a_number_of_groups_works_on_correlations_on_any_number_of_threads():
     assert mean_ari(one, truth) > 0.95
 
 
-def test_graphs_that_cancel_in_a_blend_do_no_harm():
+def test_graphs_that_cancel_in_their_sum_do_no_harm():
     [matrix] = correlations(groups_over_time(30, 1), 1)
     assert len(track([matrix, -matrix], objective="signed", coupling="all", seed=1).membership[0]) == 30
 

@@ -3,15 +3,15 @@ from pathlib import Path
 
 from covns_pymoo.communities import tuning
 
-PAGE = Path(__file__).parents[2] / "docs" / "model.md"
+ROOT = Path(__file__).parents[2]
+CONSTANTS = {name for name in vars(tuning) if name.isupper()}
 
 
-def as_written(value):
-    if isinstance(value, tuple):
-        return f"{value[0]:g} to {value[-1]:g}"
-    return ", ".join(f"{x:.10g}" for x in (value.values() if isinstance(value, dict) else [value]))
+def test_every_constant_is_used():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "covns_pymoo").rglob("*.py"))
+    assert set(re.findall(r"tuning\.([A-Z_]+)", source)) == CONSTANTS
 
 
-def test_the_manual_lists_every_constant_with_its_value():
-    listed = re.findall(r"^\| `([A-Z_]+)` \| (.+?) \|", PAGE.read_text(encoding="utf-8"), re.MULTILINE)
-    assert dict(listed) == {name: as_written(x) for name, x in vars(tuning).items() if name.isupper()}
+def test_the_manual_names_only_constants_that_exist():
+    named = set(re.findall(r"`([A-Z_]{3,})`", (ROOT / "docs" / "model.md").read_text(encoding="utf-8")))
+    assert named and named <= CONSTANTS

@@ -87,7 +87,7 @@ class Scales:
 
 
 def reluctance(settings: Settings) -> float:
-    """The factor on the price of any change within a kind: the odds of the coupling, and more among layers."""
+    """The factor on the price of a change within a kind: the odds of the coupling, and more among layers."""
     odds = settings.coupling / (1 - settings.coupling) if settings.coupling < 1 else math.inf
     return odds if settings.ordered else odds * tuning.LAYER_FACTOR
 

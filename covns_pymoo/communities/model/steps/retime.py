@@ -1,4 +1,4 @@
-"""Moving a merge or a split to the graph in which it happens, since blends blur that moment."""
+"""Moving a merge or a split to the graph in which it happens, since a stretch blurs that moment."""
 
 import numpy as np
 
