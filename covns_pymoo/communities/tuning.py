@@ -4,9 +4,10 @@ docs/model.md states the method. Limits on memory and work stand beside the code
 """
 
 # Time scales
-SWITCH_PRICE = 4.0  # times its description, for a new partition within a kind
+SWITCH_PRICE = 4.0  # times its description, for a new partition within a kind,
+LAYER_SWITCH_PRICE = 1.0  # and that among layers
 GRAFT_PRICES = (1.0, 2.0)  # likewise for a piece of a graph's own partition, and of its finer one
-LAYER_FACTOR = 2.5  # on both among layers, which have a usual partition
+LAYER_FACTOR = 2.5  # on those among layers, which have a usual partition
 HIGH_RESOLUTION = 2.5  # the least for that finer partition
 LEAST_UNEXPLAINED = 0.05  # the share of a graph's variance that any groups are taken to leave
 BEAM = 3  # paths that may switch at a graph
@@ -91,7 +92,7 @@ REFIT_EVERY = 5  # samples from one fit of the rates to the next
 HELD_OUT_EDGES = {"fast": 4000, "normal": 20_000, "thorough": 60_000}  # behind the choice of settings
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}  # of a search by CoVNS
 SETTLING_SWEEPS = {"fast": 8, "normal": 20, "thorough": 60}  # the longest burn-in
-QUIET_SWEEPS = {"fast": 4, "normal": 10, "thorough": 20}  # so many in a row end it
+QUIET_SWEEPS = {"fast": 6, "normal": 10, "thorough": 20}  # so many in a row end it
 COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}  # samples
 REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
 

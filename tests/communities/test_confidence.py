@@ -67,7 +67,7 @@ def test_groups_that_another_sample_would_not_give_have_no_sure_node():
     for graphs, are_real in (([nx.gnm_random_graph(200, 800, seed=1)] * 3, False), (clear_graphs(3), True)):
         found = follow(graphs, resolution=1)
         assert (found.stability > 0.6) is are_real
-        assert (found.to_frame()["confidence"] >= 0.8).mean() == pytest.approx(are_real, abs=0.01)
+        assert (found.to_frame()["confidence"] >= 0.8).mean() == pytest.approx(float(are_real), abs=0.01)
 
 
 def test_replicates_leave_out_each_pair_equally_often_and_in_every_graph():

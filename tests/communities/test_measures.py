@@ -143,3 +143,9 @@ def test_cohorts_that_cannot_be_compared_are_refused(planted):
     log = pd.DataFrame({"source": 1, "target": [2, 3], "time": [0, 1]})
     with pytest.raises(InputError, match="not independent"):
         detect(log, window=1).compare([1, 2])
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_clear_groups_that_the_sum_of_two_cohorts_blurs_stay_apart_in_each_subject(seed):
+    subjects = cohorts(20, seed, SUBJECTS._replace(mixing=0.2, stay=0.8, n_nodes=60), 3)
+    assert one_run(subjects, ordered=False, **FAST).n_communities == [4] * 6

@@ -109,7 +109,8 @@ def test_the_first_screen_tells_the_story_in_the_words_of_the_data(open_report, 
     sizes = list(map(int, texts(page, "#lasting td:nth-child(2)")))
     assert sizes == sorted(sizes, reverse=True) and len(sizes) == 3
     assert "mostly Legal, " in page.inner_text("#lasting")
-    assert page.inner_text("#chosen-settings .used").split()[0] == f"{weeks.settings['coupling']:g}"
+    used = texts(page, "#chosen-settings td:nth-child(2)")
+    assert {f"{weeks.settings[name]:g}" for name in ("coupling", "resolution")} <= set(used)
     assert [text.strip() for text in texts(page, "#summary .folded")] == ["4 empty weeks, week 11 to week 14"]
     assert texts(page, "#alluvial .for-screen rect title").count("4 empty weeks") == 1
 

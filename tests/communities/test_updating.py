@@ -161,7 +161,8 @@ def test_nodes_that_are_spelt_otherwise_than_before_are_said():
 
 def test_other_groups_are_found_under_the_kept_settings_and_noise_is_said_and_gets_no_sure_moves():
     found = one_run(clear_graphs(4, n_groups=3, size=60), ordered=True, **FAST)
-    fine = nx.relabel_nodes(nx.planted_partition_graph(18, 10, 0.9, 0.01, seed=1), lambda v: v * 7 % 180)
+    fine = nx.planted_partition_graph(18, 10, 0.9, 0.01, seed=1)
+    fine = nx.relabel_nodes(fine, lambda v: v % 10 * 18 + v // 10)  # each new group draws on all old ones
     later = found.update([fine])
     assert (later.kinds[4], later.n_communities[4]) == (1, 18)
     with pytest.warns(GuessWarning, match="may no longer suit"):

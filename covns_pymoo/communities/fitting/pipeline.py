@@ -17,7 +17,7 @@ from covns_pymoo.communities.fitting.posterior import Paths, likeliest, with_cha
 from covns_pymoo.communities.fitting.sampler import FOLLOWING, Sweeps, narrowed, sample
 from covns_pymoo.communities.fitting.selection import SearchSpace
 from covns_pymoo.communities.fitting.start import Init, Start, find_start
-from covns_pymoo.communities.fitting.timescales import reluctance
+from covns_pymoo.communities.fitting.timescales import graft_prices
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.multilayer.network import Multilayer, fold_of
 from covns_pymoo.communities.multilayer.partitions import Partition
@@ -126,7 +126,7 @@ def _swept(
     if plan.space.n_communities:
         labels = with_the_same_groups(multilayer, first[own], labels)
     elif plan.may_regroup and plan.space.model.is_built_in and start.own:
-        prices = [price * reluctance(settings) for price in tuning.GRAFT_PRICES]
+        prices = graft_prices(settings)
         swept, labels = labels, grafted(multilayer, settings.weight_power, labels, start.own, prices)
         samples = [narrowed(np.where(labels == swept, each, labels)) for each in samples]
     slack = multilayer.noise.slack if settings.ordered else 0

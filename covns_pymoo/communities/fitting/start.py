@@ -12,7 +12,7 @@ from scipy import sparse
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.fitting.planning import Plan
-from covns_pymoo.communities.fitting.timescales import Scales, Taken, reluctance
+from covns_pymoo.communities.fitting.timescales import Scales, Taken, switch_price
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
 from covns_pymoo.communities.multilayer.partitions import (
     NO_PARTITION,
@@ -68,7 +68,7 @@ def find_start(
     if not multilayer.sizes.any():
         return Start(np.empty(0, int), [[]] * len(multilayer))
     scales = Scales(multilayer, settings, options.seed, runner.for_a_share(1 / 2), plan.is_resolution_chosen)
-    taken = scales.taken(tuning.SWITCH_PRICE * reluctance(settings))
+    taken = scales.taken(switch_price(settings))
     if settings.n_roles:
         return Start(taken.partitions[0].labels_of(multilayer.listed), [[]] * len(multilayer))
     is_asked_for = options.algorithm != SearchOptions.algorithm or options.effort == "thorough"

@@ -86,10 +86,22 @@ class Scales:
         )
 
 
-def reluctance(settings: Settings) -> float:
-    """The factor on the price of a change within a kind: the odds of the coupling, and more among layers."""
-    odds = settings.coupling / (1 - settings.coupling) if settings.coupling < 1 else math.inf
-    return odds if settings.ordered else odds * tuning.LAYER_FACTOR
+def switch_price(settings: Settings) -> float:
+    """The factor on the description of a new partition within a kind.
+
+    Among layers it is low: their sum can blur two groups into one, and no sweep parts them in all at once.
+    """
+    return _odds(settings) * (tuning.SWITCH_PRICE if settings.ordered else tuning.LAYER_SWITCH_PRICE)
+
+
+def graft_prices(settings: Settings) -> list[float]:
+    """Likewise for a piece of each of a graph's own partitions."""
+    factor = _odds(settings) * (1 if settings.ordered else tuning.LAYER_FACTOR)
+    return [factor * price for price in tuning.GRAFT_PRICES]
+
+
+def _odds(settings: Settings) -> float:
+    return settings.coupling / (1 - settings.coupling) if settings.coupling < 1 else math.inf
 
 
 def _levels(multilayer: Multilayer, settings: Settings) -> list[list[Stretch]]:
@@ -226,4 +238,4 @@ def search_kinds(
         earlier, multilayer = multilayer, multilayer.of_kinds(kinds_of(scales.taken(1).partitions))
         if not np.array_equal(earlier.kind_of_graph, multilayer.kind_of_graph):
             scales = Scales(multilayer, settings, SEED, runner, is_chosen)
-    return multilayer, scales.taken(tuning.SWITCH_PRICE * reluctance(settings)).stretches
+    return multilayer, scales.taken(switch_price(settings)).stretches
