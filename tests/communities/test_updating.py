@@ -129,7 +129,8 @@ def test_every_kind_of_run_can_be_updated(how):
     )
     later = found.update(log)
     assert_past_stays(found, later, 4)
-    assert later.names == whole.names and set(later.ids[-1]) == set(found.ids[-1])
+    assert later.names == whole.names and set(later.ids[-1]) <= set(found.ids[-1])
+    assert later.n_communities[-1] == whole.n_communities[-1]
     assert np.mean(pd.crosstab(later.ids[-1], whole.ids[-1]).max(axis=1).sum() / 60) > 0.8
 
 
