@@ -15,6 +15,7 @@ TITLES = {
     "series": "Time series, kinds and cohorts",
     "confidence": "Confidence on real data",
     "updating": "Automatic windows, and updates",
+    "alerts": "Alerts on real mail",
     "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
     "objectives": "Other objectives, constraints and levels",

@@ -2,12 +2,14 @@
 
 import os
 import re
+import shutil
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Self
 
 from covns_pymoo.errors import InputError
 
@@ -15,18 +17,93 @@ _DRAFT = re.compile(r"\.(\d{1,9})\.draft\..+")
 OLD_SECONDS = 3600
 
 
+class Replacement:
+    """Files that take the place of others all together, or not at all. Each keeps its permissions.
+
+    They are put in place in the order in which they were named. A run that is killed just then leaves the
+    last one as it was.
+    """
+
+    def __init__(self) -> None:
+        self._drafts: dict[Path, Path | None] = {}
+        self._spares: list[Path] = []
+
+    def draft(self, path: Path) -> Path:
+        """Where to write what is to replace `path`."""
+        self._drafts[path] = draft = self._spare(path, "")
+        return draft
+
+    def remove(self, path: Path) -> None:
+        self._drafts[path] = None
+
+    def _spare(self, path: Path, mark: str) -> Path:
+        """An empty file beside `path`, which nobody may read who may not read that."""
+        _tidy_once(path.parent)
+        self._spares.append(spare := path.with_name(f".{os.getpid()}.draft.{mark}{path.name}"))
+        spare.unlink(missing_ok=True)
+        spare.touch(0o600 if path.exists() else 0o666)
+        return spare
+
+    def commit(self) -> None:
+        """If one file fails, the others are put back. The error's `filename` is then that file."""
+        undoing: list[tuple[Path, Path | None]] = []
+        try:
+            for path, draft in self._drafts.items():
+                if draft:
+                    _make_ready(draft, path)
+            *earlier, _ = self._drafts
+            backups = {}
+            for path in filter(Path.exists, earlier):
+                backups[path] = self._spare(path, "old.")
+                shutil.copy2(path, backups[path])
+                _give_access_of(path, backups[path])
+            for path, draft in self._drafts.items():
+                if draft:
+                    draft.replace(path)
+                else:
+                    path.unlink(missing_ok=True)
+                undoing.append((path, backups.get(path)))
+        except BaseException as error:
+            if isinstance(error, OSError):
+                error.filename = path
+            for replaced, backup in undoing:
+                if backup:
+                    backup.replace(replaced)
+                else:
+                    replaced.unlink(missing_ok=True)
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for spare in self._spares:
+            with suppress(OSError):
+                spare.unlink()
+
+
+def _make_ready(draft: Path, path: Path) -> None:
+    with draft.open("rb+") as written:
+        os.fsync(written.fileno())
+    if path.exists():
+        _give_access_of(path, draft)
+
+
+def _give_access_of(path: Path, other: Path) -> None:
+    if sys.platform != "win32":
+        for owner in (-1, path.stat().st_uid):  # a member may set the group, and only root the owner
+            with suppress(OSError):
+                os.chown(other, owner, path.stat().st_gid)
+    with suppress(OSError):  # some file systems have no permissions
+        shutil.copymode(path, other)
+
+
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Give a draft path beside `path` to write to; it replaces `path` only if the block ends well."""
-    _tidy_once(path.parent)
-    draft = path.with_name(f".{os.getpid()}.draft.{path.name}")
-    try:
-        yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with Replacement() as replacement:
+        yield replacement.draft(path)
+        replacement.commit()
 
 
 @cache

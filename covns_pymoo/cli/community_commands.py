@@ -37,10 +37,18 @@ _SEARCH: Flags = {
     "resume": (bool, "--resume", None, "Go on from the checkpoint in DIR."),
     "update": (bool, "--update", None, "Add what is new in the input to the result in DIR."),
     "revise": (int, "--revise", "N", "With --update: the last N old graphs may change too."),
+    "increment": (
+        bool,
+        "--increment/--whole-log",
+        None,
+        "With --update: all of the input is new, or it has the old data too. Default: tell.",
+    ),
     "scheduler": (str, "--scheduler", "ADDRESS", "Run on this Dask scheduler."),
 }
 _OUTPUT: Flags = {
     "folder": (Path, "--output -o", "DIR", "Where to write. Default: out."),
+    "overwrite": (bool, "--overwrite", None, "Replace a result in DIR that has been updated."),
+    "alert": (bool, "--alert", None, "End with status 3 if a new graph is unusual."),
     "known": (Path, "--known", "FILE", "Compare with these groups of nodes."),
     "nodes": (Path, "--nodes", "FILE", "A table of the nodes' attributes, to describe the groups by."),
     "label": (str, "--label", "COLUMN", "The attribute to show for a node."),

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from covns_pymoo.communities.arrivals import OPEN_OPTIONS
+from covns_pymoo.communities.arrivals.growth import OPEN_OPTIONS
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.state.family_state import as_json
 from covns_pymoo.communities.tracking import Tracking

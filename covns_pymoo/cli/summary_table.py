@@ -13,7 +13,8 @@ from covns_pymoo.communities.output.summary import (
     words_on_the_model,
 )
 from covns_pymoo.communities.tuning import SURE
-from covns_pymoo.graphs.reading.diagnostics import counted, listed
+from covns_pymoo.communities.unusual import WORDS
+from covns_pymoo.graphs.reading.diagnostics import counted, listed, shown
 from covns_pymoo.safe_text import for_terminal
 
 MOST_POINTS = 8
@@ -66,10 +67,12 @@ def remarks(summary: dict[str, Any]) -> list[str]:
     return [*lines, *_changes(summary)]
 
 
-def remarks_on_an_update(summary: dict[str, Any]) -> list[str]:
-    if "update" not in summary:
-        return []
+def news(summary: dict[str, Any]) -> list[str]:
+    """What an update has added or revised."""
     update, lines = summary["update"], []
+    answered = {*update["added"], *update["revised"]}
+    if not answered:
+        return ["The new rows are kept, and fill no window yet."]
     if update["added"]:
         lines.append(f"Added {listed(update['added'])}.")
     if update["revised"]:
@@ -77,7 +80,23 @@ def remarks_on_an_update(summary: dict[str, Any]) -> list[str]:
         lines.append(f"Revised {listed(update['revised'])}: {changed} changed, which revisions.csv lists.")
     if update["new_communities"]:
         lines.append(f"New communities: {listed(update['new_communities'])}.")
-    return list(map(for_terminal, lines))
+    if summary.get("caution"):
+        lines.append(f"Note: {summary['caution']}.")
+    table = summary_table(
+        summary | {"graphs": [each for each in summary["graphs"] if each["name"] in answered]}
+    )
+    rearrangements = _rearrangements(summary, answered) if "verdict" in summary else []
+    return [table, "", *map(for_terminal, lines), *rearrangements]
+
+
+def remarks_on_the_unusual(rows: list[dict[str, Any]]) -> list[str]:
+    lines = [
+        f"Unusual: {for_terminal(shown(row['graph']))} {WORDS[row['reason']]} "
+        f"({counted(row['nodes'], 'node')}, confidence {_fixed(row['confidence'], 2)})."
+        for row in rows[-MOST_POINTS:]
+    ]
+    n_more = len(rows) - len(lines)
+    return lines + [f"Unusual: {n_more:,} more before those, which summary.json lists."] * bool(n_more)
 
 
 def _changes(summary: dict[str, Any]) -> list[str]:
@@ -86,8 +105,16 @@ def _changes(summary: dict[str, Any]) -> list[str]:
         return [f"{moves} {sure}: {summary['sure_differences']} differences from a node's usual group."]
     kinds = summary["sure_moves"]
     lines = [f"{moves} {sure}: {kinds['own']} alone, {kinds['group']} with a group, {kinds['visit']} visits."]
+    return lines + _rearrangements(summary, {graph["name"] for graph in summary["graphs"]})
+
+
+def _rearrangements(summary: dict[str, Any], among: set[str]) -> list[str]:
+    """The switches of the regime and the sure change points, in some graphs."""
+    if not summary["settings"]["ordered"]:
+        return []
+    lines: list[str] = []
     graphs = [graph for graph in summary["graphs"] if graph["edges"]]
-    switches = {b["name"] for a, b in pairwise(graphs) if a.get("kind") != b.get("kind")}
+    switches = {b["name"] for a, b in pairwise(graphs) if a.get("kind") != b.get("kind")} & among
     if switches:
         names = [graph["name"] for graph in graphs if graph["name"] in switches]
         lines.append(
@@ -96,7 +123,7 @@ def _changes(summary: dict[str, Any]) -> list[str]:
     points = [
         f"{for_terminal(point['graph'])} ({point['share']:.0%} of the nodes)"
         for point in summary["change_points"]
-        if (point["confidence"] or 0) >= SURE and point["graph"] not in switches
+        if (point["confidence"] or 0) >= SURE and point["graph"] in among - switches
     ]
     return lines + [
         f"Rearranged at {', '.join(points[:MOST_POINTS])}{' and more' * (len(points) > MOST_POINTS)}."
@@ -127,8 +154,8 @@ def _cells(graph: dict[str, Any]) -> dict[str, str]:
     return cells
 
 
-def _fixed(value: float | None) -> str:
-    return "-" if value is None else f"{value:z.3f}"
+def _fixed(value: float | None, digits: int = 3) -> str:
+    return "-" if value is None else f"{value:z.{digits}f}"
 
 
 def _width(text: str) -> int:

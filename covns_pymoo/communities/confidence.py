@@ -3,11 +3,15 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.change_points import ChangePoints
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
+from covns_pymoo.communities.compare.record import Changes, Record
 from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
 from covns_pymoo.communities.fitting.answer import Followed, by_graph
 from covns_pymoo.communities.fitting.pipeline import Fitted
@@ -40,7 +44,23 @@ def assess(fitted: Fitted, timeline: Timeline) -> Assessed:
         own = own._replace(
             differences=of_nodes[answer.differences.entry], events=certain, change_points=certain
         )
-    return Assessed(answer, combined(own, seen, len(replicates)), len(replicates))
+    return Assessed(*believed(answer, combined(own, seen, len(replicates))), len(replicates))
+
+
+def believed(answer: Lineage, confidence: Recurrence) -> tuple[Record, Recurrence]:
+    """Without the events and change points that are less likely than not."""
+    are_events, are_points = (
+        ~(own < tuning.BELIEVED) for own in (confidence.events, confidence.change_points)
+    )
+    changes = Changes(
+        answer.moves,
+        answer.differences,
+        list(compress(answer.events, are_events)),
+        ChangePoints._make(column[are_points] for column in answer.change_points),
+    )
+    return Record(answer.timeline, answer.ids, answer.unseen, changes), confidence._replace(
+        events=confidence.events[are_events], change_points=confidence.change_points[are_points]
+    )
 
 
 def witness(plan: Plan, timeline: Timeline, paths: Paths) -> tuple[Lineage, np.ndarray]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.fitting.selection import CHOOSING, Chosen, SearchSpace, choose
 from covns_pymoo.communities.hierarchy import Hierarchy

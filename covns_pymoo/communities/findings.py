@@ -321,6 +321,14 @@ class Findings:
         """The number of communities, counting each node that is alone as one."""
         return self._each(len(np.unique(labels)) for labels in self._raw_labels)
 
+    @cached_property
+    def step_similarities(self) -> list[Similarity]:
+        """That of each graph with edges to the one before.
+
+        :meta private:
+        """
+        return [self.similarity(a, b) for a, b in self.timeline.steps]
+
     def similarity(self, a: Hashable, b: Hashable) -> Similarity:
         """Compare the communities of two graphs, on the nodes that both have.
 

@@ -10,19 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from covns_pymoo.communities import measures, tables
-from covns_pymoo.communities.arrivals import Growth, grown
+from covns_pymoo.communities.arrivals.growth import Arrival, Growth, grown
 from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.cohorts import compare_cohorts
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.description import Trait, describe
-from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.findings import Findings, Revisions
 from covns_pymoo.communities.output.export import export_graph
+from covns_pymoo.communities.output.history import protect_history
 from covns_pymoo.communities.output.result_files import Output, OutputOptions
 from covns_pymoo.communities.output.summary import summarise
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.rates import rates_between
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.unusual import UnusualRow, unusual_rows
 from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
@@ -158,6 +160,16 @@ class Communities(Findings):
         """
         return _as_frame(tables.ChangePointRow, tables.change_point_rows(self))
 
+    def unusual(self) -> "pd.DataFrame":
+        """The graphs that stand out from the others.
+
+        Returns:
+            A DataFrame with the columns graph, reason, confidence and nodes, which is the number that it
+            concerns. The reasons are "groups of their own", "no structure", "many joint moves" and
+            "high turnover".
+        """
+        return _as_frame(UnusualRow, unusual_rows(self))
+
     def describe(self, nodes: Any = None) -> "pd.DataFrame":
         """What sets each community apart, among the attributes of the nodes. The search never saw those.
 
@@ -230,14 +242,31 @@ class Communities(Findings):
 
         return pd.Index(self.timeline.nodes, name="node", tupleize_cols=False)
 
-    def update(self, graphs: Any, revise: int = 0, *, nodes: Any = None) -> "Communities":
+    def update(
+        self,
+        graphs: Any,
+        revise: int = 0,
+        *,
+        nodes: Any = None,
+        increment: bool | None = None,
+        until: Any = None,
+        normalize_names: bool = False,
+        n_jobs: int | None = None,
+    ) -> "Communities":
         """Add new graphs. Settings, ids and colours stay, and so does the past. This result is not changed.
+
+        Every row counts exactly once. Where it cannot be told which are new, the update is refused.
 
         Args:
             graphs: The new graphs or rows, or the whole grown input. They are read as the first ones were.
             revise: The number of old graphs, from the last back, whose groups may change in the light of
-                the new. The last one is always revised if it has gained edges.
+                the new, and which may gain late rows. The last one is always revised if it has gained edges.
             nodes: A table of attributes, whose columns replace any earlier ones of their names.
+            increment: True if all of the input is new, and False if it has the old data again. It is
+                needed only where a refusal asks for it.
+            until: Leave out the rows after this time, and trust those up to it.
+            normalize_names: Take a name that differs from an old one only in its spelling for that node.
+            n_jobs: The number of threads. By default, that of the run which gave this result.
 
         Returns:
             The communities of all graphs, old and new. If nothing is new, this result itself.
@@ -245,18 +274,18 @@ class Communities(Findings):
         Raises:
             InputError: If the graphs cannot be used, or do not continue the old ones.
         """
-        later = self.updated(graphs, revise, Monitor(), self._n_jobs, {}, nodes)
+        arrival = Arrival(graphs, revise, increment, {"until": until, "normalize_names": normalize_names})
+        threads = self._n_jobs if n_jobs is None else SearchOptions(self.seed, n_jobs=n_jobs).n_jobs
+        later = self.updated(arrival, Monitor(), threads, nodes)
         if words := caution(later):
             warn(words)
         return later
 
     def updated(
         self,
-        graphs: Any,
-        revise: int,
+        arrival: Arrival,
         monitor: Monitor,
         n_jobs: int | None,
-        reading: dict[str, Any],
         nodes: Any = None,
         label: str | None = None,
     ) -> "Communities":
@@ -264,25 +293,32 @@ class Communities(Findings):
 
         :meta private:
         """
-        revise = whole_number("revise", revise, minimum=0)
+        whole_number("revise", arrival.revise, minimum=0)
+        if not isinstance(arrival.increment, bool | np.bool_ | None):
+            raise InputError(f"increment must be True or False, not {arrival.increment!r}")
         self.graphs[0].edges()  # which a folder without a state refuses
         if self.interrupted:
             raise InputError("an interrupted result cannot be updated; finish its run first")
         if len(set(self.family.series.values())) > 1:
             raise InputError("a result of several resolutions or runs of windows cannot be updated")
+        is_order_known = self.tracks and len(self) > 1 and not self.tracks.chosen.is_order_assumed
         with allowing(n_jobs):
-            growth = grown(self.family, graphs, revise, reading)
+            growth = grown(self.family, arrival, self.timeline.ordered if is_order_known else None)
             if growth is None and nodes is None and label is None:
                 return self
             family = growth.family if growth else self.family
             attributes = self.attributes.with_those_of(dict(list(family.items())[len(self) :]))
-            attributes = attributes.with_table(nodes, label, family, reading.get("encoding"))
+            attributes = attributes.with_table(nodes, label, family, arrival.reading.get("encoding"))
             later = self._grown(growth, monitor, n_jobs) if growth else copy.copy(self)
         vars(later).pop("description", None)
         later.attributes = attributes
         return later
 
     def _grown(self, growth: Growth, monitor: Monitor, n_jobs: int | None) -> "Communities":
+        if growth.n_kept == len(growth.family):  # the new rows of time series fill no window yet
+            later, nothing = copy.copy(self), np.empty(0, int)
+            later.family, later.revised = growth.family, Revisions(len(self), len(self), nothing, nothing)
+            return later
         seed = int(np.random.default_rng([self.seed, len(growth.family)]).integers(2**31))
         effort, transfer = self.settings["effort"] or "normal", self.settings["transfer"]
         return self.goal.update(self, growth, SearchOptions(seed, effort, None, n_jobs, transfer), monitor)
@@ -321,22 +357,32 @@ class Communities(Findings):
         """
         export_graph(self, self.graphs.position(graph), Path(path))
 
-    def save(self, folder: str | os.PathLike[str], *, known: Any = None, report: bool = True) -> None:
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        known: Any = None,
+        report: bool = True,
+        overwrite: bool = False,
+    ) -> None:
         """Write the files that the command line writes. `load` gives the result back from them.
 
         Args:
             folder: Where to write. It is made if need be.
             known: Groups to compare with, as for `agreement`.
             report: Whether to write report.html.
+            overwrite: Whether to replace a result that has been updated by one that does not go on from it.
 
         Raises:
-            InputError: If `known` cannot be used, a file cannot be written, or another run holds the folder.
+            InputError: If `known` cannot be used, a file cannot be written, another run holds the folder, or
+                a history of updates would be lost.
         """
         summary = summarise(self, None if known is None else self._known(known))
         output = Output(OutputOptions(Path(folder), report, moves=bool(self.tracks)), self.names)
         with exclusive(output.folder):
-            output.write_results(self, summary)
-            output.write_report(self, summary)
+            if not overwrite:
+                protect_history(output.folder, self, "overwrite=True")
+            output.write(self, summary)
 
     def _known(self, known: Any) -> list[np.ndarray | None]:
         return labels_from(known, self.family, "known")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes

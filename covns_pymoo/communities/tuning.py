@@ -106,6 +106,12 @@ REPLICATE_SWEEPS = 10  # its samples
 RESAMPLE_SHARE = 0.5  # the size of the resample of the held-out pairs that chooses its settings
 FIRM = 0.45  # where a graph's groups come back less than this, all its nodes are less sure
 SURE = 0.8  # from this confidence a node or a move is shown and counted as sure
+BELIEVED = 0.5  # and from this an event, a change point or an unusual graph is listed
+
+# Unusual graphs
+RARE = 0.5  # a kind that has no more than this share of the graphs of the commonest
+UNLIKE = 0.2  # the ARI between neighbours below which `detect` looks for other kinds
+LEAST_TURNOVER = 0.25  # the share of the nodes that are replaced
 
 # Moves and absences
 FEWEST_MOVERS = 4  # nodes that make a joint move

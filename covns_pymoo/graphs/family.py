@@ -158,7 +158,8 @@ def read_family(inputs: Any, reading: Reading) -> Family:
     family.is_windowed = window is not None or (isinstance(inputs, Family) and inputs.is_windowed)
     if two_mode:
         for name, graph in two_mode_family(family).items():
-            graph.node_data, family[name] = family[name].node_data, graph
+            graph.node_data, graph.source = family[name].node_data, family[name].source
+            family[name] = graph
     family.reading = reading.as_cut(next(iter(family.values())).window) if window is not None else reading
     if isinstance(inputs, Family):
         overruled = {name: value for name, value in asdict(reading).items() if value not in (None, False)}

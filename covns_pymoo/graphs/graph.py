@@ -20,6 +20,7 @@ from covns_pymoo.graphs.arcs import (
     summed,
     without_rounding,
 )
+from covns_pymoo.graphs.provenance import Rows, Source
 from covns_pymoo.graphs.samples import Sample
 from covns_pymoo.graphs.ties import Ties
 
@@ -147,6 +148,22 @@ class Graph:
     @cached_property
     def window(self) -> Window | None:
         """The reader sets it, where it cuts the graph from a log.
+
+        :meta private:
+        """
+        return None
+
+    @cached_property
+    def rows(self) -> Rows | None:
+        """The reader sets them, where it deals the rows of a log out among graphs.
+
+        :meta private:
+        """
+        return None
+
+    @cached_property
+    def source(self) -> Source | None:
+        """The reader sets it, unless it was given this very graph.
 
         :meta private:
         """

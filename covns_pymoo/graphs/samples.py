@@ -1,6 +1,7 @@
 """The stretch of time series behind a graph of correlations, and other correlations from the same rows."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,11 +23,15 @@ class Recording:
         values: A row for each time and a column for each series, with NaN where a value is missing.
         span: The rows of a typical window.
         key: A hash of the first window. It stays the same when more rows are added.
+        names: Those of the series, if they are known.
+        times: That of each row, if the table has any.
     """
 
     values: np.ndarray
     span: int
     key: int
+    names: tuple[Hashable, ...] = ()
+    times: np.ndarray | None = None
 
     @cached_property
     def autocorrelation(self) -> float:
@@ -69,7 +74,7 @@ class Sample(NamedTuple):
     def of_nodes(self, positions: np.ndarray) -> "Sample":
         """The sample of some of the graph's nodes."""
         values = self.recording.values[: self.stop, np.flatnonzero(self.is_present)[positions]]
-        return self._replace(recording=replace(self.recording, values=values))
+        return self._replace(recording=replace(self.recording, values=values, names=(), times=None))
 
     def share_in_common(self, other: "Sample") -> float:
         """The share of their rows that two samples both have."""

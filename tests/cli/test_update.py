@@ -1,9 +1,13 @@
 import errno
+import sys
+from itertools import cycle
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from covns_pymoo import load
+from benchmarks.planted_changes import REGROUPED, clear_graphs, with_others
+from covns_pymoo import InputError, load
 
 MEETINGS = Path(__file__).parents[1] / "fixtures" / "track-weeks" / "meetings.csv"
 FLAGS = ["--time", "week", "--window", 1, "--undirected", "--effort", "fast", "--seed", 1]
@@ -28,7 +32,7 @@ def test_the_same_command_starts_a_folder_adds_to_it_and_then_changes_nothing(co
 
 
 def test_other_settings_are_refused_and_a_failure_at_any_file_leaves_the_result_as_it_was(covns, monkeypatch):
-    covns(*TRACK, "--until", 4, "--no-report")
+    covns(*TRACK, "--until", 4)
     before = contents()
     for flags, message in (
         (["track", MEETINGS, "--update", "--window", 2], "window was '1'"),
@@ -40,7 +44,7 @@ def test_other_settings_are_refused_and_a_failure_at_any_file_leaves_the_result_
         assert (status, contents()) == (2, before) and message in err
 
     replace = Path.replace
-    for failing in ("summary.json", "communities.csv", "state.npz"):
+    for failing in (*before, "revisions.csv"):
 
         def full_disk(draft, path, failing=failing):
             if path.name == failing:
@@ -49,8 +53,8 @@ def test_other_settings_are_refused_and_a_failure_at_any_file_leaves_the_result_
 
         with monkeypatch.context() as full:
             full.setattr(Path, "replace", full_disk)
-            assert "No space" in covns(*TRACK, "--update", "--no-report")[2]
-        assert load("out").names == list("1234")
+            assert f"{failing}: No space" in covns(*TRACK, "--update")[2]
+        assert contents() == before
     assert covns(*TRACK, "--update", "--no-report")[0] == 0
     assert load("out").names == list("123456")
 
@@ -68,3 +72,53 @@ def test_attributes_and_labels_can_be_given_with_a_run_or_after_it(covns):
     assert covns(*how, "--update", "--nodes", "who.csv", "--label", "name")[0] == 0
     assert all(words in Path("out/report.html").read_text() for words in ("odd, 100%", "N19"))
     assert len(Path("out/traits.csv").read_text().splitlines()) == 3
+
+
+def test_a_history_is_replaced_only_when_that_is_asked_for(covns):
+    assert covns(*TRACK, "--until", 3)[0] == covns(*TRACK, "--until", 4)[0] == 0
+    stale = load("out").update(MEETINGS, until=5)
+    covns(*TRACK, "--update")
+    before = contents()
+    status, _, err = covns(*TRACK)
+    assert status == 2 and "6 graphs" in err and "--overwrite" in err
+    with pytest.raises(InputError, match="overwrite=True"):
+        stale.save("out")
+    assert contents() == before
+    load("out").save("out")
+    Path("out/summary.json").unlink()
+    assert covns(*TRACK)[0] == covns(*TRACK, "--update", "--overwrite")[0] == 2
+    assert covns(*TRACK, "--until", 2, "--overwrite")[0] == covns(*TRACK, "--until", 2)[0] == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has other permissions")
+def test_files_keep_their_permissions(covns):
+    covns(*TRACK, "--until", 4)
+    modes = dict(zip(sorted(Path("out").iterdir()), cycle([0o600, 0o664, 0o400])))
+    for path, mode in modes.items():
+        path.chmod(mode)
+    assert covns(*TRACK, "--update")[0] == 0
+    assert {path: path.stat().st_mode & 0o777 for path in modes} == modes
+
+
+def test_an_alert_comes_once_and_an_update_prints_only_what_is_new(covns):
+    truth = with_others(REGROUPED, range(6, 9), 9)
+    for week, graph in enumerate(clear_graphs(truth, 1), 1):
+        sources, targets, _ = graph.edges()
+        pd.DataFrame({"source": sources, "target": targets}).to_csv(f"week{week}.csv", index=False)
+    first = [f"week{week}.csv" for week in range(1, 6)]
+    assert covns("track", *first, "--effort", "fast", "--seed", 1, "--update", "--alert")[0] == 0
+    runs = [
+        covns("track", f"week{week}.csv", "--update", "--alert", "--revise", 2) for week in (6, 7, 7, 8, 9)
+    ]
+    assert [status for status, _, _ in runs] == [0, 3, 0, 0, 0]
+    assert "Unusual: 'week7' has groups of its own (90 nodes, confidence 1.00)." in runs[1][1]
+    assert "week6" not in runs[-1][1] and "Unusual" not in runs[-1][1]
+    again = ["track", "week*.csv", "--effort", "fast", "-o", "again"]
+    assert (covns(*again)[0], covns(*again, "--alert")[0]) == (0, 3)
+
+
+def test_the_flag_for_names_that_nearly_match_is_taken(covns):
+    covns(*TRACK, "--until", 5)
+    Path("more.csv").write_text(MEETINGS.read_text().replace(",n", ",N"))
+    assert covns("track", "more.csv", "--update", "--normalize-names")[0] == 0
+    assert len(load("out")) == 6 and load("out").to_frame()["node"].str.islower().all()

@@ -52,7 +52,7 @@ def test_the_files_are_those_of_format_1(planted, tmp_path):
     for name in ("communities.csv", "events.csv"):
         assert (tmp_path / name).read_text() == (SAMPLES / name).read_text()
     ours, sample = (json.loads((folder / "summary.json").read_text()) for folder in (tmp_path, SAMPLES))
-    assert ours | {"version": ""} == sample | {"version": ""}
+    assert ours | {"version": ""} == sample | {"version": "", "unusual": []}
     assert [score.nodes for score in found.agreement(SAMPLES / "communities.csv")] == [5, 0, 7]
 
 
@@ -64,7 +64,7 @@ def test_a_failing_write_leaves_the_earlier_results_whole(planted, tmp_path, mon
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(Path, "write_text", full_disk)
-    with pytest.raises(InputError, match=r"summary\.json: No space left"):
+    with pytest.raises(InputError, match=r"report\.html: No space left"):
         planted([[["x", "y"]]]).save(tmp_path)
     assert contents(tmp_path) == before
 
@@ -86,7 +86,16 @@ def test_ctrl_c_waits_until_the_results_are_written(planted, tmp_path, monkeypat
         "node_table.csv",
         "summary.json",
         "state.npz",
+        "report.html",
     }
+
+
+def test_the_results_are_written_if_the_report_fails(planted, tmp_path, monkeypatch):
+    planted([[["x", "y"]]]).save(tmp_path)
+    monkeypatch.setattr("covns_pymoo.communities.output.report.render_report", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        planted(FAMILY).save(tmp_path)
+    assert "july" in (tmp_path / "summary.json").read_text() and not (tmp_path / "report.html").exists()
 
 
 def test_an_outdated_report_is_removed_only_if_it_is_ours(planted, tmp_path):
@@ -101,7 +110,7 @@ def test_an_outdated_report_is_removed_only_if_it_is_ours(planted, tmp_path):
 
 def test_exports_stay_in_their_folder_and_apart_on_any_file_system(planted, tmp_path):
     found = planted(dict.fromkeys(["../up", "a/b", "a:b", "A_b", "con", "é" * 300], FAMILY["may"]))
-    result_files.Output(result_files.OutputOptions(tmp_path, export=["gexf"]), found.names).write_results(
+    result_files.Output(result_files.OutputOptions(tmp_path, export=["gexf"]), found.names).write(
         found, summarise(found)
     )
     stems = {path.stem for path in (tmp_path / "graphs").iterdir()}

@@ -105,6 +105,5 @@ def test_a_loaded_result_goes_on_with_the_grown_table(tmp_path):
     assert later.names == [*found.names, "250", "300"]
     assert loaded.update(table).to_frame().equals(later.to_frame())
     assert loaded.held_out_score == found.held_out_score
-    with pytest.raises(InputError, match="needs the whole table"):
-        loaded.update(table[300:])
+    assert loaded.update(table[300:]).to_frame().equals(later.to_frame())
     assert json.loads((tmp_path / "summary.json").read_text())["caution"] is None

@@ -101,12 +101,6 @@ def test_a_log_grows_alike_by_new_rows_and_as_a_whole_and_completes_its_last_win
         assert weights(later) == log.groupby(log["time"] // 1).size().tolist()
         assert_past_stays(found, later, 3)
         assert mean_ami(later.graphs, as_dicts(TRUTH), later.membership) > 0.9
-    with pytest.raises(InputError, match="begin among the old rows"):
-        found.update(
-            log[log["time"] > 3.1]
-            .query("time != 3.25 or index % 8 == 1")
-            .assign(time=lambda t: t["time"] - 0.01)
-        )
 
 
 @pytest.mark.parametrize(
@@ -145,21 +139,6 @@ def test_detect_solves_only_the_new_graphs_under_the_old_ids():
     )
 
 
-def test_changed_old_data_are_said_and_change_nothing():
-    graphs = dict(zip("abcd", clear_graphs(4), strict=True))
-    found = one_run({name: graphs[name] for name in "abc"}, ordered=True, **FAST)
-    with pytest.warns(GuessWarning, match="data of 'a' have changed, and the old ones were kept"):
-        later = found.update(graphs | {"a": graphs["d"]})
-    assert later.graphs[0] is found.graphs[0] and later.names == list("abcd")
-
-
-def test_nodes_that_are_spelt_otherwise_than_before_are_said():
-    found = detect(clear_graphs(2), **FAST)
-    with pytest.warns(GuessWarning) as said:
-        found.update([nx.relabel_nodes(clear_graphs(1)[0], str)])
-    assert any("nearly match" in str(each.message) for each in said)
-
-
 def test_other_groups_are_found_under_the_kept_settings_and_noise_is_said_and_gets_no_sure_moves():
     found = one_run(clear_graphs(4, n_groups=3, size=60), ordered=True, **FAST)
     fine = nx.planted_partition_graph(18, 10, 0.9, 0.01, seed=1)
@@ -194,7 +173,9 @@ ROWS = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6), st.integers(0, 5
 @given(ROWS, st.sampled_from([detect, one_run]), st.integers(1, 4), st.integers(0, 3), st.booleans())
 def test_any_small_log_can_be_saved_loaded_and_continued(tmp_path, rows, solve, until, revise, cumulative):
     log = pd.DataFrame([(0, 1, 0), (1, 2, 5), *rows], columns=["source", "target", "time"])
-    solve(log, window=1, until=until, cumulative=cumulative, **FAST).save(tmp_path, report=False)
+    solve(log, window=1, until=until, cumulative=cumulative, **FAST).save(
+        tmp_path, report=False, overwrite=True
+    )
     found = load(tmp_path)
     later = pickle.loads(pickle.dumps(found.update(log, revise)))
     assert later.names == list("012345")

@@ -20,7 +20,9 @@ from covns_pymoo.communities.multilayer.partitions import Partition, Settings
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.graphs.ties import Ties
 
-STRUCTURE, NO_STRUCTURE, TOO_FEW = "structure", "no structure", "too few edges to say"
+STRUCTURE = "structure"
+NO_STRUCTURE = "no structure"
+TOO_FEW = "too few edges to say"
 LOG_RATE = 4.0  # of a favoured pair, before τ scales it
 
 
@@ -54,10 +56,13 @@ class HeldOutTest(NamedTuple):
     def favours_the_groups(self) -> bool:
         return self.deviations > max(tuning.SIGNIFICANT, math.sqrt(2 * self.edges * tuning.SLIGHT))
 
+    def shortfall(self, evidence: float) -> float:
+        """By how many standard errors these groups fall short of some that have so much evidence."""
+        return math.sqrt(2 * min(self.edges, self.independent) * evidence) - self.deviations
+
     def rules_out(self, evidence: float) -> bool:
         """Whether these edges would have shown groups of so much evidence, and did not."""
-        would_show = math.sqrt(2 * min(self.edges, self.independent) * evidence)
-        return self.deviations + tuning.SIGNIFICANT < would_show and not self.is_blind
+        return self.shortfall(evidence) > tuning.SIGNIFICANT and not self.is_blind
 
     @property
     def verdict(self) -> str:

@@ -9,7 +9,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
@@ -26,7 +26,7 @@ from covns_pymoo.communities.search import checkpoint
 from covns_pymoo.communities.state import container
 from covns_pymoo.communities.state.result_state import write_state
 from covns_pymoo.errors import InputError, unknown
-from covns_pymoo.files import atomic
+from covns_pymoo.files import Replacement
 from covns_pymoo.graphs.groups import HEADER
 from covns_pymoo.safe_text import guard
 
@@ -84,14 +84,48 @@ class Output:
         protected = [*inputs, start] if start and not self._in_place else inputs
         _check([*paths, self.page] if self.report else paths, protected)
 
-    def write_results(self, found: Findings, summary: dict[str, Any]) -> None:
-        """Replace the tables, the summary and the exports, and remove what is left of an earlier run."""
+    def write(
+        self, found: Findings, summary: dict[str, Any], before_the_report: Callable[[], None] = lambda: None
+    ) -> None:
+        """Replace all files together, and remove what is left of an earlier run.
+
+        If the report fails or Ctrl-C ends it, the others are still written, and then that is raised.
+        """
+        writers: dict[Path, Callable[[Path], object]] = {}
+        try:
+            if self.report and not found.interrupted:
+                from covns_pymoo.communities.output.report import render_report
+
+                before_the_report()
+                page = render_report(found, summary)
+                writers[self.page] = lambda draft: draft.write_text(page, encoding="utf-8")
+        finally:
+            with undisturbed():
+                self._replace_with(writers | self._writers(found, summary))
+
+    def _replace_with(self, writers: dict[Path, Callable[[Path], object]]) -> None:
+        marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
+        marks |= {self.revisions: REVISIONS_MARK, self.traits: TRAITS_MARK}
+        with Replacement() as replacement:
+            for path, mark in marks.items():
+                if path not in writers and _is_ours(path, mark):
+                    replacement.remove(path)
+            for path, write in writers.items():
+                try:
+                    write(replacement.draft(path))
+                except OSError as error:
+                    raise _unwritable(path, error) from error
+            try:
+                replacement.commit()
+            except OSError as error:
+                raise _unwritable(error.filename, error) from error
+        self.written = sorted(writers, key=lambda path: path == self.page)
+
+    def _writers(self, found: Findings, summary: dict[str, Any]) -> dict[Path, Callable[[Path], object]]:
+        """The state comes last, so that it is the last to be replaced."""
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
         header = (*HEADER, "confidence") if found.tracks else (*HEADER, *found.lower_ids)
         writers: dict[Path, Callable[[Path], object]] = {
-            self.state: partial(
-                write_state, found=found
-            ),  # the first to be drafted is the last to be replaced
             self.communities: partial(_write_csv, header=header, rows=_membership_rows(found)),
             self.events: _table(Event, found.lineage.events),
             self.node_table: partial(_write_node_table, found=found),
@@ -110,23 +144,7 @@ class Output:
             writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
         for path, (k, kind) in self.exports.items():
             writers[path] = partial(write_graph, found=found, k=k, kind=kind)
-        with undisturbed():
-            _write_together(writers)
-            self.written += writers
-            marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
-            marks |= {self.revisions: REVISIONS_MARK, self.traits: TRAITS_MARK}
-            for path, mark in marks.items():
-                if path not in writers and _is_ours(path, mark):
-                    path.unlink()
-
-    def write_report(self, found: Findings, summary: dict[str, Any]) -> None:
-        """The report comes last and on its own, so that the results are safe while it is made."""
-        if self.report:
-            from covns_pymoo.communities.output.report import render_report
-
-            page = render_report(found, summary)
-            _write_together({self.page: lambda draft: draft.write_text(page, encoding="utf-8")})
-            self.written.append(self.page)
+        return writers | {self.state: partial(write_state, found=found)}
 
 
 def _membership_rows(found: Findings) -> Iterator[tuple[object, ...]]:
@@ -171,14 +189,8 @@ def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object
         writer.writerows(rows)
 
 
-def _write_together(writers: dict[Path, Callable[[Path], object]]) -> None:
-    """Write every draft before the first one replaces its file."""
-    try:
-        with ExitStack() as drafts:
-            for path, write in writers.items():
-                write(drafts.enter_context(atomic(path)))
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write {path}: {error.strerror or error}; the folder stays as it was")
 
 
 @contextmanager

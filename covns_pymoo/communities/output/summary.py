@@ -16,6 +16,7 @@ from covns_pymoo.communities.findings import Findings, Revisions, Tracks
 from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE
 from covns_pymoo.communities.tables import change_point_rows
 from covns_pymoo.communities.tuning import SURE
+from covns_pymoo.communities.unusual import unusual_rows
 from covns_pymoo.safe_text import printable
 
 FORMAT = 1
@@ -46,8 +47,8 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
                 entry["communities"],
                 *(len(np.unique(ids[k])) for ids in found.lower_ids.values()),
             ]
-    for a, b in found.timeline.steps:
-        graphs[b]["previous"] = {"name": found.names[a], **_scores(found.similarity(a, b))}
+    for (a, b), scores in zip(found.timeline.steps, found.step_similarities, strict=True):
+        graphs[b]["previous"] = {"name": found.names[a], **_scores(scores)}
     for k, labels in enumerate(known or ()):
         graphs[k]["known"] = _scores(agreement(found.ids[k], labels))
     run: dict[str, Any] = {
@@ -58,6 +59,7 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
     }
     if found.tracks:
         run |= _add_tracks(found, found.tracks, graphs)
+    run["unusual"] = [row._asdict() | {"confidence": _number(row.confidence)} for row in unusual_rows(found)]
     if found.revised:
         run["update"] = _update(found, found.revised)
     return {**run, "settings": found.settings, "graphs": graphs}

@@ -12,7 +12,7 @@ import numpy as np
 from covns_pymoo.communities.search.checkpoint import State, as_array, as_record
 from covns_pymoo.errors import InputError
 
-FORMAT = 3  # 2 had no regimes in time, and 1 also no kinds, time series or attributes
+FORMAT = 3  # 2 had no regimes in time and no rows of logs, and 1 also no kinds, time series or attributes
 FILE_NAME = "state.npz"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, MemoryError, OverflowError, NotImplementedError)
 
@@ -47,7 +47,7 @@ def _digest(arrays: State) -> np.ndarray:
     summed = hashlib.sha256()
     for name, array in sorted(arrays.items()):
         summed.update(json.dumps([name, array.dtype.str, array.shape]).encode())
-        summed.update(np.ascontiguousarray(array).data)
+        summed.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
     return np.frombuffer(summed.digest(), np.uint8)
 
 

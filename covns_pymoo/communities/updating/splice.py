@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.record import Record, changes_of, joined

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.findings import Findings

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities.arrivals import Growth
+from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.compare.lineage import Lineage
-from covns_pymoo.communities.compare.record import Changes, Record, changes_of, rows_of
+from covns_pymoo.communities.compare.record import Changes, Record, changes_of, joined, rows_of
 from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
-from covns_pymoo.communities.confidence import combined, unknown, witness
+from covns_pymoo.communities.confidence import believed, combined, unknown, witness
 from covns_pymoo.communities.fitting.answer import by_graph, modularity_of
 from covns_pymoo.communities.fitting.posterior import Paths
 from covns_pymoo.communities.result import Communities
@@ -35,6 +35,7 @@ def update_tracked(
     lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :], tail.kinds)
 
     new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)
+    lineage, new = _believed_from(n_kept, lineage, new)
     past = {
         part: getattr(found.tracks.confidence, part)[rows]
         for part, rows in rows_of(found.lineage, 0, n_kept).items()
@@ -59,6 +60,15 @@ def update_tracked(
         "helped": sparse.csr_array((len(graphs), len(graphs))),
     }
     return later_result(found, growth, lineage, results | {"tracks": tracks, "n_jobs": options.n_jobs})
+
+
+def _believed_from(n_kept: int, lineage: Record, new: Recurrence) -> tuple[Record, Recurrence]:
+    """What was listed for the graphs that stay remains listed."""
+    later, new = believed(
+        Record(lineage.timeline, lineage.ids, lineage.unseen, changes_of(lineage, n_kept)), new
+    )
+    changes = joined(changes_of(lineage, 0, n_kept), changes_of(later, n_kept))
+    return Record(lineage.timeline, lineage.ids, lineage.unseen, changes), new
 
 
 def _members(tail: Tail) -> list[dict[Hashable, int]]:

@@ -39,6 +39,7 @@ class Edges:
     are not `ordered` if it means nothing which end is the source, as in an undirected networkx graph.
     `unused` has the first values, as text, of each column or attribute that was given no role.
     `ends_are_guessed` says that nothing but their place made the reader take two columns for nodes.
+    If the input is a table, `columns` has the title of the column in each role.
     """
 
     nodes: Sequence[Hashable]
@@ -56,6 +57,7 @@ class Edges:
     node_data: NodeData = field(default_factory=dict)
     unused: Mapping[Hashable, Sequence[str]] = field(default_factory=dict)
     ends_are_guessed: bool = False
+    columns: dict[str, str] | None = None
 
     @property
     def ties(self) -> Ties:
@@ -111,13 +113,19 @@ class Edges:
             ordered=self.ordered,
         )
 
+    def listed(self) -> tuple[Ties, np.ndarray]:
+        """Settled edges as their graph has them, and the row of each. Among arcs, an edge is one each way."""
+        ties, rows = self.ties, np.arange(len(self.sources))
+        both_ways = ~np.logical_and(np.asarray(self.directed), self.ordered)
+        if not (np.any(self.directed) and both_ways.any()):
+            return ties, rows
+        return ties.as_arcs(both_ways), np.append(rows, rows[both_ways & (ties.sources != ties.targets)])
+
     def graph(self) -> Graph:
-        """The graph of settled edges. Among arcs, an undirected edge becomes an arc each way."""
-        directed = bool(np.asarray(self.directed).any())
-        one_way = np.logical_and(np.asarray(self.directed), self.ordered)
-        sources, targets, weights = (
-            self.ties.as_arcs(~one_way) if directed and not one_way.all() else self.ties
-        )
+        """The graph of settled edges."""
+        directed = bool(np.any(self.directed))
+        is_plain = not directed or (self.ordered and np.all(self.directed))
+        sources, targets, weights = self.ties if is_plain else self.listed()[0]
         given = None if self.weights is None else weights
         return Graph.from_edges(sources, targets, given, nodes=self.nodes, directed=directed, signed=True)
 

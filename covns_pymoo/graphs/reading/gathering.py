@@ -12,6 +12,7 @@ from scipy import sparse
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.places import NoGraphError, UnreadableError
+from covns_pymoo.graphs.provenance import Source
 from covns_pymoo.graphs.reading.diagnostics import quietly, warn, within
 from covns_pymoo.graphs.reading.files.paths import STDIN, expand, names_of
 from covns_pymoo.graphs.reading.files.pieces import are_of_one_table
@@ -57,7 +58,9 @@ def read_inputs(inputs: Any, reading: Reading) -> Iterator[list[Named]]:
     keyed = is_keyed(inputs)
     read = _read_all(found, reading, name_places=keyed or len(found) > 1)
     names = _names([given for given, _ in read], keyed)
-    for name, (_, parts) in zip(names, read, strict=True):
+    for name, (given, parts) in zip(names, read, strict=True):
+        if isinstance(given.item, Path):
+            _note_the_file(given, parts, names_the_graph=not keyed)
         prefix = [str(name)] * (keyed or len(read) > 1)
         for _, section in groupby(parts, key=lambda part: part.section):
             yield [
@@ -68,6 +71,14 @@ def read_inputs(inputs: Any, reading: Reading) -> Iterator[list[Named]]:
                 )
                 for part in section
             ]
+
+
+def _note_the_file(given: _Input, parts: list[Part], names_the_graph: bool) -> None:
+    for part in parts:
+        graph = part.graph
+        is_its_name = names_the_graph and not any(part[:3]) and given.item != STDIN
+        folder = given.item.parent.resolve().name if is_its_name else ""
+        graph.source = (graph.source or Source())._replace(folder=folder, place=_place(given, False))
 
 
 def is_keyed(inputs: Any) -> bool:

@@ -51,7 +51,7 @@ class Length(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """The options of `read_graphs`."""
+    """The options of `read_graphs`. With `from_origin` the windows begin there, however late the rows do."""
 
     directed: bool | None = None
     columns: str | Sequence[str] | None = None
@@ -80,6 +80,7 @@ class Reading:
     missing: str | Sequence[str] | None = None
     split_names: str | None = None
     normalize_names: bool = False
+    from_origin: bool = False
 
     def __post_init__(self) -> None:
         for name in _SWITCHES:
@@ -154,6 +155,11 @@ class Reading:
     @property
     def needs_times(self) -> bool:
         return any(option is not None for option in (self.window, self.since, self.until))
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether a row can be in several windows, or in none."""
+        return self.cumulative or self.end is not None or self.step is not None
 
     @property
     def is_auto(self) -> bool:

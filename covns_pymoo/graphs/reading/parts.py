@@ -10,6 +10,7 @@ from scipy import sparse
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.provenance import Source
 from covns_pymoo.graphs.reading.doubts.columns import doubt_unused, unused_time
 from covns_pymoo.graphs.reading.doubts.names import doubt_choice_of_ends, doubt_nodes
 from covns_pymoo.graphs.reading.doubts.weights import doubt_diagonal, doubt_triangle
@@ -48,6 +49,10 @@ def read_parts(item: Any, reading: Reading, more_pieces: Sequence[Path] = ()) ->
         for (layer, window), whole in _graphs(content, reading):
             graph = whole.transformed(_without_loops) if reading.drop_self_loops else whole
             graph.node_data = content.node_data
+            if whole.rows and graph is not whole:
+                graph.rows = whole.rows.take(whole.rows.ties.sources != whole.rows.ties.targets)
+            if isinstance(content, Edges):
+                graph.source = Source(content.columns)
             if time is not None:
                 graph.unused_time = time
             parts.append(Part(section, layer, window, graph))

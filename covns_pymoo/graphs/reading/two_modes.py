@@ -128,7 +128,9 @@ def _named(family: Mapping[str, Graph]) -> dict[str, Graph]:
         return f"{kinds[node.side]} {node.name}" if kinds else node.name
 
     def renamed(graph: Graph) -> Graph:
-        return Graph(graph.matrix, map(name, graph.nodes), graph.directed, signed=True)
+        named = Graph(graph.matrix, map(name, graph.nodes), graph.directed, signed=True)
+        named.rows = graph.rows
+        return named
 
     return {key: graph.transformed(renamed) for key, graph in family.items()}
 

@@ -22,6 +22,7 @@ from covns_pymoo.communities.output.report.groups import the_groups
 from covns_pymoo.communities.output.report.page_data import keys_of, page_data
 from covns_pymoo.communities.output.summary import doubt_of_confidence, is_noisy, words_on_the_model
 from covns_pymoo.communities.tuning import SURE
+from covns_pymoo.communities.unusual import WORDS
 
 SCRIPTS = ("elements", "data", "node", "group", "graph", "search", "places")
 
@@ -43,6 +44,10 @@ def render_report(found: Findings, summary: dict[str, Any]) -> str:
         .render(
             run=summary,
             tracked=of_track,
+            unusual=[
+                row | {"k": found.graphs.position(row["graph"]), "words": WORDS[row["reason"]]}
+                for row in summary["unusual"]
+            ],
             is_noisy=is_noisy(summary),
             unit=view.wording.unit,
             titles=view.names,

@@ -1,13 +1,15 @@
 """One list of edges as a family: a graph for each layer, each window of time, or each pair of the two."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph, Window
+from covns_pymoo.graphs.provenance import Rows
 from covns_pymoo.graphs.reading.cutting.layers import layer_rows
 from covns_pymoo.graphs.reading.cutting.period import Times, times_of
 from covns_pymoo.graphs.reading.cutting.rhythm import FEWEST_PARTNERS, FEWEST_ROWS, Grid, choose_grid
@@ -18,6 +20,7 @@ from covns_pymoo.graphs.reading.doubts.times import doubt_strays
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.limits import MAX_WINDOW_EDGES, check_graph_count
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.ties import Ties
 
 FAR_SHORTER = 7  # times shorter than the window that would be chosen
 
@@ -35,7 +38,8 @@ def split(edges: Edges, reading: Reading) -> Graphs:
         times = times_of(edges, reading)
         layers = {name: own for name, rows in layers.items() if len(own := rows[times.is_inside[rows]])}
     if reading.window is None:
-        return {(layer, ""): edges.part(rows).graph() for layer, rows in layers.items()}
+        graph_of = _with_its_rows(edges, np.zeros(len(edges.sources)), reading)
+        return {(layer, ""): graph_of(rows) for layer, rows in layers.items()}
     doubt_strays(times.column, times.values[: len(edges.sources)])
     if reading.is_auto:
         grid, reason = _best_grid(edges, times)
@@ -46,6 +50,24 @@ def split(edges: Edges, reading: Reading) -> Graphs:
     if edges.layers is None and edges.until is None and _are_thin(graphs):
         _warn_if_far_too_short(edges, times, reading)
     return graphs
+
+
+def _with_its_rows(edges: Edges, times: np.ndarray, reading: Reading) -> Callable[[np.ndarray], Graph]:
+    """What makes the graph of some rows. It keeps them, unless a row can be in several graphs."""
+    column = edges.times or edges.layers
+    assert column is not None
+    lines = pd.Index(column.lines).to_numpy()
+
+    def graph_of(rows: np.ndarray) -> Graph:
+        part = edges.part(rows)
+        graph = part.graph()
+        if edges.until is None and not reading.overlaps:
+            (sources, targets, weights), at = part.listed()
+            ties = Ties(sources.astype(np.int32), targets.astype(np.int32), weights)
+            graph.rows = Rows(ties, times[rows[at]], None, lines[rows[at]], column.unit)
+        return graph
+
+    return graph_of
 
 
 def _best_grid(edges: Edges, times: Times) -> tuple[Grid, str]:
@@ -78,11 +100,12 @@ def _by_window(edges: Edges, layers: dict[str, np.ndarray], times: Times, readin
             "so give a longer --step"
         )
     moments, starts = times.values.astype(float), [-math.inf, *windows.starts]
+    graph_of = _with_its_rows(edges, moments, reading)
 
     def window(number: int, held: np.ndarray) -> Graph:
         rows = edges.spells.distinct(held) if edges.spells else held
         is_new = windows.enters[rows] == number
-        graph = edges.part(rows).graph()
+        graph = graph_of(rows)
         graph.window = Window(
             length=reading.window,
             name=windows.names[number],

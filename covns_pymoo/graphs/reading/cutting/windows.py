@@ -45,6 +45,7 @@ def cut(read_times: Times, reading: Reading, edges: Edges | None = None) -> Wind
             last = max(int(end.max()), first)
     if clock.origin is not None:
         first -= (first - clock.origin) % stride
+        first = min(first, clock.origin) if reading.from_origin else first
     elif window.unit == "months":
         first -= first % next(months for months in (12, 3, 1) if width % months == stride % months == 0)
     span = last - first

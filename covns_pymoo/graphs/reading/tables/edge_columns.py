@@ -9,7 +9,7 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.cells.numbers import parse_weights
-from covns_pymoo.graphs.reading.cells.titles import sure_ends
+from covns_pymoo.graphs.reading.cells.titles import plain, sure_ends
 from covns_pymoo.graphs.reading.cutting.layers import layer_names
 from covns_pymoo.graphs.reading.diagnostics import Column
 from covns_pymoo.graphs.reading.doubts.names import TIME_SERIES, are_measurements
@@ -55,6 +55,7 @@ def edges_of(
     edges = Edges(nodes, sources, targets, weights, directed, layers, column(roles.time), column(roles.end))
     unused = {name: sample[i] for i, name in enumerate(names) if i not in roles}
     edges = replace(edges, unused=unused, ends_are_guessed=not sure_ends(names))
+    edges = replace(edges, columns=_titles(names, roles, has_weights=weights is not None))
     if reading.two_mode and roles.source != roles.target:
         edges = replace(edges, kinds=kinds_of(names[roles.source], names[roles.target]))
     if all(end.values.dtype.kind == "i" for end in ends):  # undirected lists often have the lower id first
@@ -62,6 +63,14 @@ def edges_of(
     if roles.layer is None or roles.target_layer is None:
         return edges
     return _within_layers(edges, columns[roles.layer], columns[roles.target_layer])
+
+
+def _titles(names: Sequence[Hashable], roles: Roles, has_weights: bool) -> dict[str, str]:
+    """By role. All usual titles for the ends mean the same, so they are written alike."""
+    weight = roles.weight if has_weights else None
+    used = {"source": roles.source, "target": roles.target, "weight": weight, "time": roles.time}
+    titles = {role: plain(names[at]) for role, at in used.items() if at is not None}
+    return titles | {"source": "source", "target": "target"} if sure_ends(names) else titles
 
 
 @contextmanager

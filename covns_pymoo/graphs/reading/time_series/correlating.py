@@ -30,7 +30,7 @@ def read_correlations(item: Any, reading: Reading) -> Iterator[tuple[str, str, s
     for section, sheet in read_sheets(item, reading).items():
         for subject, own in _subjects(sheet, reading).items():
             with within("/".join(filter(None, [section, subject]))):
-                graphs = _graphs(read_measurements(own, reading), reading)
+                graphs = correlations_of(read_measurements(own, reading), reading)
             yield from ((section, subject, window, graph) for window, graph in graphs.items())
 
 
@@ -42,7 +42,8 @@ def _subjects(sheet: Sheet, reading: Reading) -> dict[str, Sheet]:
     return {name: sheet.without([at]).take(rows) for name, rows in subjects.items()}
 
 
-def _graphs(measured: Measurements, reading: Reading) -> dict[str, Graph]:
+def correlations_of(measured: Measurements, reading: Reading) -> dict[str, Graph]:
+    """The graph of each window, by its name."""
     measured = _in_period(measured, reading)
     spans, n_series = _spans(measured, reading), len(measured.names)
     check_graph_count(len(spans))
@@ -54,7 +55,8 @@ def _graphs(measured: Measurements, reading: Reading) -> dict[str, Graph]:
     bounds = np.array(list(spans.values()))
     first_window = np.ascontiguousarray(measured.values[slice(*bounds[0])])
     key = int.from_bytes(hashlib.sha256(first_window.data).digest()[:7])
-    recording = Recording(measured.values, int(np.median(bounds[:, 1] - bounds[:, 0])), key)
+    span = int(np.median(bounds[:, 1] - bounds[:, 0]))
+    recording = Recording(measured.values, span, key, tuple(measured.names), measured.times)
     graphs = {name: graph_of(Sample(recording, *span), measured.names) for name, span in spans.items()}
     _warn_of_unusable_series(measured.names, list(graphs.values()))
     _warn_of_levels(recording)

@@ -1,0 +1,1 @@
+"""More of the same data: what in it is new, and whether it fits the past."""
