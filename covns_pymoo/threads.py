@@ -5,7 +5,7 @@ import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from functools import cache
 from itertools import pairwise
 from threading import TIMEOUT_MAX, Event, Thread, Timer
@@ -79,7 +79,11 @@ def map_threads(
             errors.append(error)
             abort()
 
-    others = [thread for thread in (Thread(target=work) for _ in range(n_threads - 1)) if started(thread)]
+    others = [
+        thread
+        for thread in (Thread(target=copy_context().run, args=[work]) for _ in range(n_threads - 1))
+        if started(thread)
+    ]
     work()
     try:
         for thread in others:

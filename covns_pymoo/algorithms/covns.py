@@ -10,6 +10,7 @@ from pymoo.core.result import Result
 from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.base.strict import as_operator
 from covns_pymoo.algorithms.coevolution.engine import Coevolution
+from covns_pymoo.algorithms.demes.admission import check_options
 from covns_pymoo.algorithms.demes.hooks import check_admits
 from covns_pymoo.algorithms.demes.plain import Order
 from covns_pymoo.algorithms.demes.portfolio import Portfolio
@@ -34,7 +35,8 @@ class CoVNS(Coevolution):
         proportion: The migrants per deme and epoch, as a share of all individuals (the paper's prop).
         epoch_size: The evaluations per deme and epoch, in place of `frequency`.
         n_migrants: The migrants per deme and epoch, in place of `proportion`.
-        shared_start: Score every first individual on every task, and give each deme its best.
+        shared_start: Score every first individual on every task, and give each deme its best. By
+            default that is done as far as it is affordable, and else only on the nearest tasks.
         focus: Give fewer evaluations to demes that have stopped improving.
         probation: The share of a task's budget for which a migrant must stay ahead of a deme's own search
             before the first such one may enter. `VNS` and `MemeticVNS`, which it cannot mislead, take all.
@@ -55,7 +57,7 @@ class CoVNS(Coevolution):
         proportion: float = 0.05,
         epoch_size: int | None = None,
         n_migrants: int | None = None,
-        shared_start: bool = True,
+        shared_start: bool | None = None,
         focus: bool = False,
         probation: float = 0.2,
         n_jobs: int | None = 1,
@@ -79,17 +81,19 @@ class CoVNS(Coevolution):
         """Algorithm 1. pymoo's loop is line 5: it comes here until the termination is met."""
         if not self.is_initialized:
             return self._start()
-        has_searched = self.n_gen > 2 or not self.shared_start
+        has_searched = self.n_gen > 2 or not (self.shared_start is None or self.shared_start)
         return self._search(self._migrate() if has_searched else {})
 
     def _start(self) -> dict[int, Order]:
         """Lines 1 to 3: every random individual is scored on every task, and each deme keeps its best."""
-        orders = {k: Order([], deadline=self.deadline) for k in range(len(self.problem.tasks))}
-        for target, own in enumerate(self.samples):
-            for source, sample in enumerate(self.samples):
-                if source != target and (carry := self.exchange.carrier(source, target)):
-                    for i, x in enumerate(sample):
-                        orders[target].migrants.append(carry(x, own[i % len(own)], self.random_state))
+        orders = {}
+        for target, sources in enumerate(self.sources):
+            orders[target] = order = Order([], cap=self.spare_at_the_start, deadline=self.deadline)
+            for source in sources:
+                carry, own = self.exchange.carrier(source, target), self.samples[target]
+                assert carry is not None
+                for i, x in enumerate(self.samples[source]):
+                    order.migrants.append(carry(x, own[i % len(own)], self.random_state))
         return orders
 
     def _search(self, migrants: dict[int, list[np.ndarray]]) -> dict[int, Order]:
@@ -136,6 +140,7 @@ class CoVNS(Coevolution):
         algorithm = VNS() if deme is None else get_algorithm(deme) if isinstance(deme, str) else deme
         if not isinstance(algorithm, Algorithm) or isinstance(algorithm, MultiTaskBase):
             raise InputError(f"a deme must be a pymoo algorithm for one task, such as VNS(), not {deme!r}")
+        check_options(algorithm)
         algorithm = stand_in(algorithm)
         if self.migration is not None:
             check_admits(algorithm)

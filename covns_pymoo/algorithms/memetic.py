@@ -124,8 +124,8 @@ class MemeticVNS(SingleTaskAlgorithm):
         check_problem(problem, self)
         check_objective(problem, self)
         self.init = None if self.init is None else problem._standard(self.init)
-        self.lines = Lines(self.pop_size, problem.tolerance)
-        self.pool = Pool(problem.tolerance)
+        self.lines = Lines(self.pop_size, problem._rounding)
+        self.pool = Pool(problem._rounding)
         self.bandit = Bandit(len(self.moves))
         self.n_offsprings = self.n_offsprings or default_offsprings(
             1, self.n_jobs, time_limit(self.termination)
@@ -256,7 +256,7 @@ class MemeticVNS(SingleTaskAlgorithm):
                 self.pool.work += cost
             if plan.kind == POOLED:
                 self.pool.offer(child, is_new=not plan.group)
-                if child.F[0] < self.lines.best.F[0] - self.problem.tolerance:
+                if child.F[0] < self.lines.best.F[0] - self.problem._rounding:
                     self.lines.found(child)
                 continue
             if plan.kind == FOUND:

@@ -6,11 +6,13 @@ import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 
+from covns_pymoo.algorithms.base.budget import start_breadth
 from covns_pymoo.algorithms.base.evaluated import Evaluated
 from covns_pymoo.algorithms.base.multitask_algorithm import Proposal
 from covns_pymoo.algorithms.base.strict import as_operator
 from covns_pymoo.algorithms.multifactorial import Multifactorial, by_skill
 from covns_pymoo.errors import InputError, positive_number
+from covns_pymoo.operators.gate import Gate
 from covns_pymoo.operators.keys import cross, mutate_towards_bounds
 from covns_pymoo.operators.variation import Parent, Variation
 from covns_pymoo.problems.multitask import MultiTask
@@ -27,6 +29,8 @@ class MFEA(Multifactorial):
         rmp: The random mating probability, with which parents of different skills are crossed.
         crossover: A pymoo Crossover of two parents, or its name, for the tasks' own solutions.
         mutation: A pymoo Mutation of those, or its name. Every child goes through it.
+        sampling: A pymoo Sampling of those, its name or the first solutions, or a list with one per task.
+        repair: A pymoo Repair or its name, or a list with one per task. Every solution goes through it.
         eta_crossover: The distribution index of simulated binary crossover.
         eta_mutation: The distribution index of polynomial mutation.
         **options: pymoo's own, such as `termination`, `seed` and `callback`.
@@ -44,11 +48,18 @@ class MFEA(Multifactorial):
         *,
         crossover: Crossover | str | None = None,
         mutation: Mutation | str | None = None,
+        sampling: Any = None,
+        repair: Any = None,
         eta_crossover: float = 15,
         eta_mutation: float = 15,
         **options: Any,
     ) -> None:
-        super().__init__(pop_size, eta_crossover, eta_mutation, **options)
+        super().__init__(pop_size, eta_crossover, eta_mutation, repair=repair, **options)
+        self.sampling = sampling
+        if sampling is not None and crossover is None and mutation is None:
+            raise InputError(
+                "a sampling gives the tasks' own solutions, so give a crossover or a mutation too"
+            )
         self.rmp = positive_number("rmp", rmp, or_zero=True)
         if self.rmp > 1:
             raise InputError(f"rmp is a probability, so at most 1, not {rmp!r}")
@@ -68,16 +79,28 @@ class MFEA(Multifactorial):
     def decode(self, k: int, keys: np.ndarray) -> np.ndarray:
         return keys if self._variation else super().decode(k, keys)
 
+    def _gate(self, k: int) -> Gate:
+        return self._variation.gates[k] if self._variation else super()._gate(k)
+
     def start(self) -> Proposal:
-        """Everyone is evaluated on every task. Without keys, each task has as many samples of its own."""
+        """Everyone is evaluated on every task. Without keys, or if that costs too much, each has its own."""
         n_tasks, rng = len(self.problem.tasks), self.random_state
-        if self._variation:
-            return [self._variation.sample(k, self.pop_size * n_tasks, rng) for k in range(n_tasks)]
-        return [rng.random((self.pop_size * n_tasks, self.n_keys))] * n_tasks
+        breadth = start_breadth(n_tasks, self.pop_size * n_tasks, self.budget)
+        self._is_start_shared = breadth == n_tasks and not self._variation
+        if self._is_start_shared:
+            return [rng.random((self.pop_size * n_tasks, self.n_keys))] * n_tasks
+        if not self._variation:
+            return rng.random((n_tasks, self.pop_size * breadth, self.n_keys))
+        samples = []
+        for k, sampling in enumerate(self._for_each_task(self.sampling, "sampling")):
+            given = {"algorithm": self, "random_state": rng}
+            X = self._variation.sample(k, self.pop_size * breadth, sampling, super()._gate(k).repair, **given)
+            samples.append(X[np.arange(max(len(X), self.pop_size)) % len(X)])
+        return samples
 
     def _first_groups(self, scored: list[Evaluated]) -> list[Evaluated]:
         """An individual's skill is the task on which it ranks best, among those that still have room."""
-        if self._variation:
+        if not self._is_start_shared:
             return scored
         members: list[list[int]] = [[] for _ in scored]
         placed = set()

@@ -18,8 +18,13 @@ from covns_pymoo.algorithms.base.ranking import Scores, rank_order, scores
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm, as_operator
 from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.kernels.rng import new_seeds
-from covns_pymoo.operators.defaults import default_operators
+from covns_pymoo.operators.defaults import Operators, default_operators
+from covns_pymoo.operators.gate import is_a_repair
+from covns_pymoo.operators.inference import encoding_in_use
 from covns_pymoo.operators.seeded import SeededMove
+from covns_pymoo.operators.transfer import declared_encoding
+from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.permutation import PermutationProblem
 
 
 class VNS(SingleTaskAlgorithm):
@@ -61,17 +66,25 @@ class VNS(SingleTaskAlgorithm):
         return MaximumFunctionCallTermination(1000 * self.pop_size)
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        sampling, moves, repair = default_operators(problem)
-        self.sampling = as_operator(sampling) if self.sampling is None else self.sampling
-        self.repair = self.repair or as_operator(repair) or NoRepair()
-        if self.sampling is None or not (self.moves or moves):
-            raise InputError(
-                f"VNS has no default operators for {type(problem).__name__}: "
-                "give it moves and a sampling, or use another algorithm such as GA()"
-            )
-        self.moves = self.moves or as_moves(moves)
+        encoding = encoding_in_use(problem, self.sampling, self.moves)
+        defaults = default_operators(problem, encoding)
+        is_settled = self.sampling is None or declared_encoding(problem)  # else the first sample will tell
+        self.sampling = as_operator(defaults.sampling) if self.sampling is None else self.sampling
+        self.repair = self.repair or as_operator(defaults.repair) or NoRepair()
+        if self.sampling is None or (is_settled and not self.moves):
+            self._take_moves(defaults)
+        is_ours = isinstance(problem, CommunityDetection | PermutationProblem)
+        self._least_gain = problem._rounding if is_ours else 0.0
         self.require_budget(self._cost_of_start())
         self._trials = np.random.default_rng(new_seeds(self.random_state, 1))  # pymoo never draws from it
+
+    def _take_moves(self, defaults: Operators) -> None:
+        if self.sampling is None or not defaults.moves:
+            raise InputError(
+                f"VNS has no default operators for {type(self.problem).__name__}: "
+                "give it moves and a sampling, or use another algorithm such as GA()"
+            )
+        self.moves = as_moves(defaults.moves)
 
     def _cost_of_start(self) -> int:
         if isinstance(self.sampling, Population):
@@ -82,6 +95,10 @@ class VNS(SingleTaskAlgorithm):
         start = Initialization(self.sampling, self.repair)
         pop = start.do(self.problem, self.pop_size, algorithm=self, random_state=self.random_state)
         self.require_budget(len(unscored(pop, self.evaluator)))  # a Sampling may give more than asked
+        if not self.moves:
+            repairs = [self.repair] * is_a_repair(self.repair)
+            encoding = encoding_in_use(self.problem, self.sampling, repairs, pop.get("X"))
+            self._take_moves(default_operators(self.problem, encoding))
         return pop
 
     def _infill(self) -> Population:
@@ -93,6 +110,8 @@ class VNS(SingleTaskAlgorithm):
             if len(rows := np.flatnonzero(chosen == index)):
                 own = {"seeds": seeds[rows]} if isinstance(move, SeededMove) else {}
                 successors[rows] = move(self.problem, successors[rows], **given, **own)
+        for parent, successor in enumerate(successors):  # a move may have made new individuals
+            successor.data["parent"] = parent
         return self.repair(self.problem, self.within_budget(successors), **given)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
@@ -127,7 +146,7 @@ class VNS(SingleTaskAlgorithm):
         return seeds % np.uint64(len(self.moves)), seeds
 
     def _beats(self, new: Scores, old: Scores) -> np.ndarray:
-        is_lower = new.F[:, 0] < old.F[:, 0] - getattr(self.problem, "tolerance", 0.0)
+        is_lower = new.F[:, 0] < old.F[:, 0] - self._least_gain
         is_lower |= np.isinf(old.violations)  # any step may lead out of a region of NaN
         return np.where(new.violations == old.violations, is_lower, new.violations < old.violations)
 

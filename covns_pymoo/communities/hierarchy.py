@@ -137,7 +137,7 @@ class Hierarchy:
             if search.run(Monitor()).interrupted:
                 raise KeyboardInterrupt
             for (k, members, problem), labels in zip(pieces, search.labels(), strict=True):
-                if problem.score(labels) > problem.score(0 * labels) + 100 * problem.tolerance:
+                if problem.score(labels) > problem.score(0 * labels) + 100 * problem._rounding:
                     below[k][members] = unused[k] + labels
                     unused[k] += len(labels)
         return [standardize(labels) if len(labels) else labels for labels in below]

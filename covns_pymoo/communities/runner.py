@@ -14,6 +14,7 @@ import numpy as np
 from covns_pymoo.algorithms.hosts.cluster_client import connect, reachable, upload
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.graphs.reading.diagnostics import counted, warn
 from covns_pymoo.threads import alarm, allowing, map_threads
 
 T = TypeVar("T")
@@ -38,9 +39,9 @@ class Cluster:
     def results(
         self, work: Work[T, R], shared: Any, items: Sequence[T], deadline: float
     ) -> Iterator[tuple[int, R]]:
-        """The position and the result of each item, as they finish."""
+        """The position and the result of each item, as they finish. Those that Dask gives up are left out."""
         import cloudpickle
-        from distributed import wait
+        from distributed import KilledWorker, wait
 
         client = self._client
         if shared is not self._shared:
@@ -52,13 +53,21 @@ class Cluster:
             upload(client, _unpacked, work, self._uploaded, cloudpickle.dumps(item)): at
             for at, item in enumerate(items)
         }
+        lost = []
         while running:
             if time.time() >= deadline:
                 raise Overtime
             with suppress(TimeoutError), client.as_current():
                 wait(list(running), timeout=0.1, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
-                yield running.pop(future), future.result()
+                at = running.pop(future)
+                try:
+                    yield at, future.result()
+                except KilledWorker:
+                    self._shared = None  # which may be what was lost
+                    lost.append(at)
+        for at in lost if len(lost) > 1 else ():  # Dask also blames those that only waited on the worker
+            yield from ((at, result) for _, result in self.results(work, shared, [items[at]], deadline))
 
 
 def _unpacked(work: Work[T, R], shared: Any, packed: bytes) -> R:
@@ -148,7 +157,7 @@ class Runner:
         return self._kept(name)
 
     def stages(self, name: str, doing: str, work: Work[int, Any], shared: Any, count: int) -> list[Any]:
-        """The outcomes of so many numbered stages side by side, without those that there is no time for."""
+        """The outcomes of so many numbered stages side by side, without any that time or a worker failed."""
         runner, done = replace(self, doing=doing), self.monitor.done
         names = [f"{name} {number}" for number in range(count)]
         left = [number for number in range(count) if names[number] not in done]
@@ -161,14 +170,19 @@ class Runner:
             runner.show(1 - len(left) / count)
             with suppress(Overtime):
                 self._run(work, shared, left, keep)
+                if lost := sum(each not in done for each in names):
+                    warn(f"Dask gave up {counted(lost, name)} of {count}, whose workers kept dying")
         return [self._kept(each) for each in names if each in done]
 
     def map(self, work: Work[T, R], shared: Any, items: Sequence[T]) -> list[R]:
-        """The result for each item."""
-        results: list[Any] = [None] * len(items)
+        """The result for each item. Any that a cluster has given up are worked out here."""
+        results: dict[int, R] = {}
         self.show(None)
         self._run(work, shared, items, results.__setitem__)
-        return results
+        if lost := [at for at in range(len(items)) if at not in results]:
+            here = replace(self, cluster=None).map(work, shared, [items[at] for at in lost])
+            results.update(zip(lost, here, strict=True))
+        return [results[at] for at in range(len(items))]
 
     def _run(self, work: Work[T, R], shared: Any, items: Sequence[T], keep: Callable[[int, R], None]) -> None:
         """Give `keep` the position and result of each item that ends in time."""

@@ -22,9 +22,10 @@ _OURS = Path(__file__).parents[1]
 def check_algorithm(algorithm: Algorithm | str, encoding: str = "real") -> dict[str, str]:
     """Check on small tasks that an algorithm keeps to what pymoo's users and experiments rely on.
 
-    That is seeds, the budget, truthful results, copies, history, ask and tell, archives, constraints and
-    several objectives. An algorithm may refuse the last four, by raising an `InputError` before it evaluates
-    anything. One for a single task is checked as the deme of `CoVNS`. Small populations make this quick.
+    That is seeds, the budget, truthful results, copies and history. It is also ask and tell, archives,
+    constraints, several objectives, a repair, bounded labels and permutations, each of which an algorithm may
+    refuse by an `InputError` before it evaluates anything. One for a single task is checked as the deme of
+    `CoVNS`. Small populations make this quick.
 
     Args:
         algorithm: An algorithm or its name. It stays as it is.

@@ -14,8 +14,19 @@ from pymoo.termination import get_termination
 from pymoo.termination.cv import UntilFeasibleTermination
 from pymoo.util.archive import SingleObjectiveArchive
 
-from covns_pymoo.conformance.tasks import EXTRA, Traits
-from covns_pymoo.conformance.trial import FOUR, Trial, end_of, finished, pickled, require, tasks_of
+from covns_pymoo.conformance.tasks import EXTRA, SIZES, Colours, OwnRule, Permutations, Traits
+from covns_pymoo.conformance.trial import (
+    FOUR,
+    Trial,
+    end_of,
+    finished,
+    pickled,
+    require,
+    tasks_of,
+    with_repair,
+)
+from covns_pymoo.errors import InputError
+from covns_pymoo.problems.multitask import MultiTask
 
 PROTOCOL = "Protocol"  # the one topic that no algorithm may refuse
 OWN_STATE = "keep all that a run changes in attributes of self, and none in the class or in a module"
@@ -75,18 +86,19 @@ def the_budget_is_exact(trial: Trial) -> None:
     made = sum(task.n_calls for task in trial.tasks)
     require(
         made == counted == budget,
-        f"on a budget of {budget} it made {made} evaluations and counted {counted}; never call a task's "
-        "evaluate yourself, but propose the solutions and wait for their scores",
+        f"on a budget of {budget} it made {made} evaluations and counted {counted}; do not evaluate "
+        "anything yourself, but propose the solutions and wait for their scores",
     )
 
 
 @check(PROTOCOL, Traits())
 def solutions_are_valid(trial: Trial) -> None:
-    trial.solve(("n_gen", 8))
+    result = trial.solve(("n_gen", 8))
     require(
         not any(task.saw_invalid for task in trial.tasks),
-        "it evaluates what is no solution of the task; clip to the bounds xl and xu, or repair, in decode",
+        "it evaluates what is no solution of the task; clip to the bounds xl and xu, or repair",
     )
+    trial.require_truthful(result)
 
 
 @check(PROTOCOL, Traits())
@@ -247,6 +259,36 @@ def each_task_has_an_archive_that_survives_a_pickle(trial: Trial) -> None:
         require(np.isclose(found.archive.get("F").min(), found.F[0]), advice)
         require(np.allclose(task.evaluate(found.archive.get("X")), found.archive.get("F")), advice)
     require(len(result.archive) == sum(len(found.archive) for found in tasks_of(result)), advice)
+
+
+@check("Repair", Traits())
+def every_solution_is_repaired(trial: Trial) -> None:
+    broken: list[bool] = []
+    for task in trial.tasks:
+        task.callback = lambda X, _, task=task: broken.append(not np.array_equal(task.repaired(X), X))
+    result = Trial(with_repair(trial.algorithm, OwnRule()), trial.problem).solve(("n_gen", 8))
+    require(not any(broken), "it evaluates solutions that its repair has not seen; pass all through that")
+    trial.require_truthful(result)
+
+
+def _on_other_tasks(trial: Trial, kind: type) -> None:
+    tasks = [kind(size, Traits()) for size in SIZES]
+    problem = MultiTask(tasks) if isinstance(trial.problem, MultiTask) else tasks[-1]
+    try:
+        solutions_are_valid(Trial(trial.algorithm, problem))
+    except InputError as error:
+        require(not any(task.n_calls for task in tasks), str(error))
+        raise
+
+
+@check("Bounded labels", Traits())
+def labels_keep_to_their_bounds(trial: Trial) -> None:
+    _on_other_tasks(trial, Colours)
+
+
+@check("Permutations", Traits())
+def permutations_of_unequal_sizes_stay_permutations(trial: Trial) -> None:
+    _on_other_tasks(trial, Permutations)
 
 
 @check("Constraints", Traits(constrained=True))

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
 
+from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
 
 SIZES = (4, 6)  # of the two tasks, unequal so that an algorithm cannot take them to be the same
@@ -35,6 +37,10 @@ class Probe:
     def are_valid(self, X: np.ndarray) -> bool:
         """Whether all rows are solutions of this task."""
         return True
+
+    def repaired(self, X: np.ndarray) -> np.ndarray:
+        """The rows under a rule that depends on the task's size, which those of the other task break."""
+        raise NotImplementedError
 
     def take_traits(self, traits: Traits) -> None:
         self.traits, self.n_ieq_constr, self.n_obj = traits, int(traits.constrained), 1 + traits.several
@@ -66,6 +72,9 @@ class Reals(Probe, Problem):
     def are_valid(self, X: np.ndarray) -> bool:
         return bool(((X >= 0) & (X <= 1)).all())
 
+    def repaired(self, X: np.ndarray) -> np.ndarray:
+        return np.minimum(X, self.n_var / 10)
+
 
 class Labels(Probe, CommunityDetection):
     def __init__(self, n: int, traits: Traits) -> None:
@@ -77,6 +86,28 @@ class Labels(Probe, CommunityDetection):
 
     def share(self, X: np.ndarray) -> np.ndarray:
         return np.array([len(set(x)) for x in X]) / self.n_var
+
+    def repaired(self, X: np.ndarray) -> np.ndarray:
+        return standard_rows(standard_rows(X) % (self.n_var // 8))
+
+
+class Colours(Probe, Problem):
+    """A complete graph, which more colours than the bounds allow would colour better."""
+
+    encoding = "labels"
+
+    def __init__(self, n: int, traits: Traits) -> None:
+        super().__init__(n_var=2 * n, xl=0, xu=n // 2, vtype=int)
+        self.take_traits(traits)
+
+    def objective(self, X: np.ndarray) -> np.ndarray:
+        return (X[:, None] == X[:, :, None]).mean(axis=(1, 2))
+
+    def share(self, X: np.ndarray) -> np.ndarray:
+        return (X[:, :1] == X).mean(axis=1)
+
+    def are_valid(self, X: np.ndarray) -> bool:
+        return bool(np.isin(X, np.arange(self.xu[0] + 1)).all())
 
 
 class Permutations(Probe, Problem):
@@ -95,6 +126,9 @@ class Permutations(Probe, Problem):
     def are_valid(self, X: np.ndarray) -> bool:
         return bool((np.sort(X, axis=1) == np.arange(self.n_var)).all())
 
+    def repaired(self, X: np.ndarray) -> np.ndarray:
+        return np.array([np.roll(x, -int(np.argmax(x == self.n_var // 2))) for x in X])
+
 
 class Bits(Probe, Problem):
     def __init__(self, n: int, traits: Traits) -> None:
@@ -109,6 +143,14 @@ class Bits(Probe, Problem):
 
     def are_valid(self, X: np.ndarray) -> bool:
         return bool(np.isin(X, (0, 1)).all())
+
+    def repaired(self, X: np.ndarray) -> np.ndarray:
+        return (X > 0) & (np.cumsum(X, axis=1) <= self.n_var // 8)
+
+
+class OwnRule(Repair):
+    def _do(self, problem: Probe, X: np.ndarray, **kwargs: Any) -> np.ndarray:
+        return problem.repaired(X)
 
 
 KINDS: dict[str, type] = {"real": Reals, "labels": Labels, "permutation": Permutations, "binary": Bits}

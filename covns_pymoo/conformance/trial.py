@@ -10,8 +10,14 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
 from pymoo.core.result import Result
 from pymoo.optimize import minimize
+
+from covns_pymoo.algorithms.base.multitask_algorithm import MultiTaskAlgorithm
+from covns_pymoo.algorithms.covns import CoVNS
+from covns_pymoo.algorithms.demes.portfolio import members_of
+from covns_pymoo.errors import InputError
 
 FOUR = ("n_gen", 4)
 MOST_GENERATIONS = 500  # of a run that should end after a few
@@ -69,6 +75,23 @@ class Trial(NamedTuple):
 def tasks_of(thing: Any) -> list[Any]:
     """The parts of a problem or a result by task. A single task is its own only part."""
     return getattr(thing, "tasks", [thing])
+
+
+def with_repair(algorithm: Algorithm, repair: Repair) -> Algorithm:
+    """A copy that has this repair wherever its arguments would have put one."""
+    algorithm = deepcopy(algorithm)
+    if isinstance(algorithm, MultiTaskAlgorithm):
+        algorithm._repair = repair
+        return algorithm
+    demes = algorithm.deme if isinstance(algorithm, CoVNS) else algorithm
+    for deme in demes if isinstance(demes, list) else [demes]:
+        for member in members_of(deme):
+            if not hasattr(member, "repair"):
+                raise InputError(f"{type(member).__name__} takes no repair")
+            for part in (member, getattr(member, "initialization", None), getattr(member, "mating", None)):
+                if hasattr(part, "repair"):
+                    part.repair = repair  # type: ignore[union-attr]
+    return algorithm
 
 
 def pickled(algorithm: Algorithm) -> Any:

@@ -46,7 +46,7 @@ def recombine(
         return a
     blocks, n_blocks = overlay_of([a, b, *more])
     small, (ours, theirs) = coarsened(network, blocks, n_blocks, [a, b], context)
-    to_beat = quality(small, ours) + CommunityDetection.tolerance
+    to_beat = quality(small, ours) + CommunityDetection._rounding
     labels = theirs if quality(small, theirs) > to_beat else ours
     descend(small, labels, 3, context)
     if shakes:

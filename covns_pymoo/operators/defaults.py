@@ -21,17 +21,19 @@ class Operators(NamedTuple):
     repair: Any = None
 
 
-def default_operators(problem: Problem) -> Operators:
+def default_operators(problem: Problem, encoding: transfer.Transfer | None) -> Operators:
     """The problem's own neighbourhoods if it has any, or else those of its encoding."""
     if isinstance(problem, TSP):
         return Operators(rnd.PermutationRandomSampling(), ["2-opt", "or-opt", "tour-kick"])
     if isinstance(problem, QAP):
         return Operators(rnd.PermutationRandomSampling(), ["swap", "swap-kick"])
-    match transfer.encoding_of(problem):
+    match encoding:
         case transfer.LabelTransfer():
             return Operators("label-sampling", ["ce1", "ce3", "cc1", "cc3"], "label-repair")
         case transfer.PermutationTransfer():
             return Operators(rnd.PermutationRandomSampling(), [InversionMutation(), Transposition()])
+        case transfer.ArrangementTransfer():
+            return Operators(None, [InversionMutation(), Transposition()])
         case transfer.BinaryTransfer():
             return Operators(rnd.BinaryRandomSampling(), [Flip(1), Flip(2)])
         case transfer.IntegerTransfer():

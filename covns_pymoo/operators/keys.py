@@ -1,6 +1,7 @@
 """The unified space of multifactorial evolution: one vector of keys in [0, 1] that every task can read."""
 
 import numpy as np
+from pymoo.core.problem import Problem
 from pymoo.operators.mutation.pm import mut_pm
 
 from covns_pymoo.errors import InputError
@@ -35,20 +36,26 @@ class KeySpace:
             where = self.problem.where(earlier, k)
             found = (columns < 0) & (where >= 0) & ~np.isin(theirs[where], columns)
             columns[found] = theirs[where[found]]
+            if columns.min() >= 0:
+                break
         new = np.flatnonzero(columns < 0)
         columns[new] = self.width + np.arange(len(new))
         self.width += len(new)
         return columns
+
+    def _n_labels(self, task: Problem) -> int:
+        allowed = len(transfer.label_range(task))
+        return allowed if allowed < task.n_var else self.problem.n_var
 
     def decode(self, k: int, keys: np.ndarray) -> np.ndarray:
         """The solutions of task k that the rows of `keys` stand for."""
         task, own = self.problem.tasks[k], keys[:, self.columns[k]]
         match self.encodings[k]:
             case transfer.LabelTransfer():  # the same bins for all tasks, so that they read the same groups
-                labels = _bins(own, self.problem.n_var).astype(np.int32, order="C")
+                labels = _bins(own, self._n_labels(task)).astype(np.int32, order="C")
                 for row in labels:
                     renumber(row)
-                return labels
+                return transfer.within_labels(task, labels)
             case transfer.BinaryTransfer():
                 return own > 0.5
             case transfer.AssignmentTransfer():

@@ -8,6 +8,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
 from covns_pymoo.kernels.communities.relabel import standardize, whole_labels
+from covns_pymoo.operators.transfer import label_range, within_labels
 from covns_pymoo.problems.community import CommunityDetection
 
 
@@ -17,18 +18,20 @@ def standard_rows(X: np.ndarray) -> np.ndarray:
 
 
 class LabelSampling(Sampling):
-    """Each of n nodes takes one of n labels at random."""
+    """Each of n nodes takes one of n labels at random, or of as many as the bounds allow."""
 
     def _do(
         self, problem: Problem, n_samples: int, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
-        return standard_rows(random_state.integers(problem.n_var, size=(n_samples, problem.n_var)))
+        labels = random_state.integers(len(label_range(problem)), size=(n_samples, problem.n_var))
+        return within_labels(problem, standard_rows(labels))
 
 
 class LabelRepair(Repair):
     """Number communities from 0 in order of first appearance: [2, 3, 3, 2] becomes [0, 1, 1, 0].
 
     A partition that breaks the constraints of a `CommunityDetection` is changed so that it keeps them.
+    Those of another problem are brought inside its bounds.
     """
 
     def __init__(self) -> None:
@@ -38,4 +41,4 @@ class LabelRepair(Repair):
         X = standard_rows(X)
         if isinstance(problem, CommunityDetection) and problem._bounds.are_given:
             return np.array([problem._space.repair(x) for x in X])
-        return X
+        return within_labels(problem, X)

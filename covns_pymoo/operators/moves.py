@@ -7,6 +7,7 @@ from covns_pymoo.errors import whole_number
 from covns_pymoo.kernels.communities.reassign import reassign, try_moves
 from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.seeded import SeededMove
+from covns_pymoo.operators.transfer import label_range, within_labels
 
 
 class Reassignment(SeededMove):
@@ -24,9 +25,14 @@ class Reassignment(SeededMove):
         return self.n_nodes, int(self.may_open)
 
     def move(self, problem: Problem, X: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-        moved = standard_rows(X)
-        reassign(moved, self.n_nodes, self.may_open, seeds)
-        return moved
+        moved, n_labels = standard_rows(X), len(label_range(problem))
+        has_room = (moved.max(axis=1) + 1 < n_labels) | (n_labels == problem.n_var)
+        for may_open, rows in ((self.may_open, has_room), (False, ~has_room)):
+            if rows.any():
+                own = moved[rows]
+                reassign(own, self.n_nodes, may_open, seeds[rows])
+                moved[rows] = own
+        return within_labels(problem, moved)
 
 
 class CE(Reassignment):

@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from covns_pymoo.errors import InputError
 from covns_pymoo.kernels.permutations import assignments, tour_search
 from covns_pymoo.operators.seeded import SeededMove
-from covns_pymoo.operators.transfer import PermutationTransfer, encoding_of
+from covns_pymoo.operators.transfer import are_permutations
 from covns_pymoo.problems.permutation import PermutationProblem
 from covns_pymoo.problems.qap import QAP
 from covns_pymoo.problems.tsp import TSP
@@ -33,7 +33,7 @@ class PermutationMove(SeededMove):
             moved = problem.permutations(X)
             self.try_moves(problem.arrays, moved, np.full(len(moved), self.kind), seeds, -np.inf)
             return moved
-        if not isinstance(encoding_of(problem), PermutationTransfer):
+        if not are_permutations(X):
             raise InputError(
                 f"{type(self).__name__} is a move for permutations; if the solutions of "
                 f'{type(problem).__name__} are such, give that class the attribute encoding = "permutation"'

@@ -1,5 +1,6 @@
 """How a solution of one task becomes a solution of another: one `Transfer` for each encoding."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,8 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.communities.relabel import completed, whole_labels
+from covns_pymoo.kernels.communities.relabel import completed, standardize, whole_labels
+from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.registry import get_operator
 
 Array = np.ndarray
@@ -69,6 +71,20 @@ class Transfer:
         """
         raise NotImplementedError(f"{type(self).__name__} must implement do()")
 
+    def fitted(self, problem: Problem, X: Array) -> Array:
+        """Solutions inside the bounds. Those that are valid stay as they are.
+
+        :meta private:
+        """
+        return within_bounds(problem, X)
+
+    def broken_rule(self, problem: Problem, X: Array) -> str | None:
+        """What a solution must be, if a row of `X` is not that.
+
+        :meta private:
+        """
+        return None
+
 
 class LabelTransfer(Transfer):
     """Shared nodes keep their labels and the others take those of `base`, as in the paper.
@@ -79,7 +95,17 @@ class LabelTransfer(Transfer):
     def do(
         self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
     ) -> Array:
-        return completed(whole_labels(_aligned(x, where, base)))
+        return within_labels(target, completed(whole_labels(_aligned(x, where, base)))[None])[0]
+
+    def fitted(self, problem: Problem, X: Array) -> Array:
+        if not self.broken_rule(problem, X):
+            return X
+        return within_labels(problem, np.array([standardize(x) for x in whole_labels(X)]))
+
+    def broken_rule(self, problem: Problem, X: Array) -> str | None:
+        if isinstance(problem, CommunityDetection):  # which reads any labels
+            return None
+        return None if _are_whole_within_bounds(problem, X) else "labels must be whole numbers from xl to xu"
 
 
 class BinaryTransfer(Transfer):
@@ -89,6 +115,9 @@ class BinaryTransfer(Transfer):
         self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
     ) -> Array:
         return _aligned(x, where, base) > 0.5
+
+    def broken_rule(self, problem: Problem, X: Array) -> str | None:
+        return None if X.dtype == bool or np.all((X == 0) | (X == 1)) else "bits must be 0 or 1"
 
 
 class RealTransfer(Transfer):
@@ -117,6 +146,16 @@ class IntegerTransfer(RealTransfer):
         real = super().do(source, target, x, where, base, random_state)
         return np.rint(real).clip(np.ceil(target.xl), np.floor(target.xu)).astype(np.int64)
 
+    def fitted(self, problem: Problem, X: Array) -> Array:
+        if not self.broken_rule(problem, X):
+            return X
+        return np.rint(X).clip(np.ceil(problem.xl), np.floor(problem.xu)).astype(np.int64)
+
+    def broken_rule(self, problem: Problem, X: Array) -> str | None:
+        return (
+            None if _are_whole_within_bounds(problem, X) else "integers must be whole numbers from xl to xu"
+        )
+
 
 class PermutationTransfer(Transfer):
     """`x` lists items in order. Shared items keep their order; the others follow what they do in `base`."""
@@ -133,6 +172,14 @@ class PermutationTransfer(Transfer):
         # An item that is not shared takes the place of the last shared one before it, and sorts after it.
         leader = np.maximum.accumulate(np.where(is_shared, np.arange(len(base)), -1))
         return base[np.argsort(np.where(leader >= 0, place[leader], -1), kind="stable")]
+
+    def fitted(self, problem: Problem, X: Array) -> Array:
+        return X
+
+    def broken_rule(self, problem: Problem, X: Array) -> str | None:
+        return (
+            None if are_permutations(X) else f"a permutation must hold each of 0 to {problem.n_var - 1} once"
+        )
 
 
 class TourTransfer(PermutationTransfer):
@@ -164,15 +211,38 @@ class AssignmentTransfer(PermutationTransfer):
         return places
 
 
-def transfer_between(source: Problem, target: Problem) -> Transfer | None:
-    """The transfer that takes solutions of `source` to `target`, or None if their encodings do not meet."""
-    theirs, ours = encoding_of(source), encoding_of(target)
-    return ours if ours is not None and theirs is not None and ours.accepts(theirs) else None
+class ArrangementTransfer(Transfer):
+    """Solutions are orders of fixed values, such as 1 to n, or bits of which so many are set.
+
+    The values are those of `base`. Each goes where `x` has one of the same rank.
+    """
+
+    def do(
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
+        ranking = np.lexsort((random_state.random(len(base)), _aligned(x, where, base)))
+        return np.sort(base)[np.argsort(ranking)]
+
+
+def transfer_between(source: Transfer | None, target: Transfer | None) -> Transfer | None:
+    """The transfer that takes solutions from one encoding to another, or None if the two do not meet."""
+    return target if source is not None and target is not None and target.accepts(source) else None
 
 
 def encoding_of(problem: Problem) -> Transfer | None:
     """The encoding that a problem declares, or else the one that its type and bounds imply."""
-    encoding = getattr(problem, "encoding", None) or _implied(problem)
+    return declared_encoding(problem) or _checked(_implied(problem), problem)
+
+
+def declared_encoding(problem: Problem) -> Transfer | None:
+    is_a_tour = any(
+        base.__module__.startswith("pymoo.") and base.__name__ in _PYMOO_PERMUTATIONS
+        for base in type(problem).__mro__
+    )
+    return _checked(getattr(problem, "encoding", None) or ("permutation" if is_a_tour else None), problem)
+
+
+def _checked(encoding: object, problem: Problem) -> Transfer | None:
     if isinstance(encoding, str):
         encoding = _built_in(encoding) if encoding in builtin.OPERATORS else get_operator(encoding)
     if encoding is not None and not isinstance(encoding, Transfer):
@@ -193,9 +263,6 @@ _built_in = cache(get_operator)
 
 
 def _implied(problem: Problem) -> str | None:
-    for base in type(problem).__mro__:
-        if base.__module__.startswith("pymoo.") and base.__name__ in _PYMOO_PERMUTATIONS:
-            return "permutation"
     try:
         kind = np.dtype(problem.vtype or float).kind
     except TypeError:
@@ -207,6 +274,44 @@ def _implied(problem: Problem) -> str | None:
 
 def _is_bounded(problem: Problem) -> bool:
     return all(isinstance(bound, np.ndarray) and np.isfinite(bound).all() for bound in problem.bounds())
+
+
+def _are_whole_within_bounds(problem: Problem, X: Array) -> bool:
+    are_inside = not _is_bounded(problem) or np.all((problem.xl <= X) & (problem.xu >= X))
+    return bool(are_inside and (X.dtype.kind != "f" or np.all(X % 1 == 0)))
+
+
+def within_bounds(problem: Problem, X: Array) -> Array:
+    """`X`, with each number that is beyond a bound at that bound."""
+    if X.dtype.kind not in "iuf" or not all(isinstance(bound, np.ndarray) for bound in problem.bounds()):
+        return X
+    if not np.any((problem.xl > X) | (problem.xu < X)):
+        return X
+    clipped = X.clip(problem.xl, problem.xu)
+    return clipped.astype(X.dtype) if np.all(clipped % 1 == 0) else clipped
+
+
+def are_permutations(X: Array) -> bool:
+    return bool(np.all(np.sort(X, axis=1) == np.arange(X.shape[1])))
+
+
+def label_range(problem: Problem) -> range:
+    """The labels that a solution may use: those that the bounds allow, and no more than one for each node."""
+    if isinstance(problem, CommunityDetection) or not _is_bounded(problem):
+        return range(problem.n_var)
+    first = math.ceil(problem.xl.min())
+    return range(first, min(math.floor(problem.xu.max()) + 1, first + problem.n_var))
+
+
+def within_labels(problem: Problem, X: Array) -> Array:
+    """Rows of standard labels as those of a problem. If groups are too many, the smallest join the others."""
+    if isinstance(problem, CommunityDetection) or not _is_bounded(problem):
+        return X
+    labels, X = label_range(problem), X.copy()
+    for row in np.flatnonzero(X.max(axis=1) >= len(labels)):
+        rank = np.argsort(np.argsort(-np.bincount(X[row]), kind="stable"))
+        X[row] = standardize(rank[X[row]] % len(labels))
+    return (X + labels.start).clip(np.ceil(problem.xl), np.floor(problem.xu)).astype(np.int32)
 
 
 def _aligned(x: np.ndarray, where: np.ndarray, base: np.ndarray) -> np.ndarray:

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual
+from pymoo.core.initialization import Initialization
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
-from pymoo.core.repair import NoRepair
+from pymoo.core.repair import Repair
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.operators.defaults import default_operators
+from covns_pymoo.operators.gate import Gate, is_a_repair
+from covns_pymoo.operators.inference import check_crossover, encoding_in_use
 from covns_pymoo.operators.transfer import transfer_between
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_operator
@@ -25,22 +28,26 @@ class Parent(NamedTuple):
 
 
 class Variation:
-    """A `crossover` and a `mutation`, of which one may be None. Samplings and repairs are those of `VNS`."""
+    """A `crossover` and a `mutation`, of which one may be None. `sample` makes a task's gate."""
 
     def __init__(self, problem: MultiTask, crossover: Crossover | None, mutation: Mutation | None) -> None:
         self.problem, self.crossover, self.mutation = problem, crossover, mutation
-        defaults = [default_operators(task) for task in problem.tasks]
-        for name, own in zip(problem.names, defaults, strict=True):
-            if own.sampling is None:
-                raise InputError(
-                    f"task {name} has no encoding that is known, so there is no way to sample it"
-                )
-        self._samplings = [_made(own.sampling) for own in defaults]
-        self._repairs = [_made(own.repair) or NoRepair() for own in defaults]
+        self.gates: dict[int, Gate] = {}
 
-    def sample(self, k: int, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Random solutions of task k."""
-        return self._repaired(k, self._samplings[k](self.problem.tasks[k], count, random_state=rng), rng)
+    def sample(self, k: int, count: int, sampling: Any, repair: Repair | None, **given: Any) -> np.ndarray:
+        """The first solutions of task k. A sampling or a repair that is None is that of `VNS`."""
+        task = self.problem.tasks[k]
+        if sampling is None:
+            encoding = encoding_in_use(task, None, [self.crossover, self.mutation])
+            sampling = _made(default_operators(task, encoding).sampling)
+        if sampling is None:
+            name = self.problem.names[k]
+            raise InputError(f"task {name} has no encoding that is known, so give a sampling for it")
+        X = Initialization(sampling).do(task, count, **given).get("X")
+        encoding = encoding_in_use(task, sampling, [repair] * is_a_repair(repair), X)
+        check_crossover(task, encoding, self.crossover)
+        self.gates[k] = Gate(task, encoding, repair or _made(default_operators(task, encoding).repair))
+        return X
 
     def children(
         self, k: int, parents: np.ndarray, mates: Sequence[Parent | None], rng: np.random.Generator
@@ -55,18 +62,17 @@ class Variation:
                 children[rows] = self.crossover(task, matings, random_state=rng)[: len(rows)]
         if self.mutation is not None:
             children = self.mutation(task, children, random_state=rng)
-        return self._repaired(k, children, rng)
+        return children.get("X")
 
     def _carried(self, mate: Parent | None, k: int, base: np.ndarray, rng: np.random.Generator) -> Any:
         """`mate` as a solution of task k, as a migrant would be. None if their encodings do not meet."""
         if mate is None or mate.task == k:
             return mate and mate.x
-        source, target = self.problem.tasks[mate.task], self.problem.tasks[k]
-        transfer = transfer_between(source, target)
-        return transfer and transfer.do(source, target, mate.x, self.problem.where(mate.task, k), base, rng)
-
-    def _repaired(self, k: int, pop: Population, rng: np.random.Generator) -> np.ndarray:
-        return self._repairs[k](self.problem.tasks[k], pop, random_state=rng).get("X")
+        theirs, ours = self.gates[mate.task], self.gates[k]
+        if not (transfer := transfer_between(theirs.encoding, ours.encoding)):
+            return None
+        x = transfer.do(theirs.task, ours.task, mate.x, self.problem.where(mate.task, k), base, rng)
+        return ours.passed(np.array([x]), f"the transfer {type(transfer).__name__}", random_state=rng)[0]
 
 
 def _made(operator: Any) -> Any:

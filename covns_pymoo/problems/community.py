@@ -45,7 +45,7 @@ class CommunityDetection(Problem):
     """
 
     encoding = "labels"
-    tolerance = 1e-12  # a smaller gain in Q is rounding
+    _rounding = 1e-12  # a smaller gain in Q is rounding
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class CommunityDetection(Problem):
         super().__init__(n_var=n, n_obj=1, n_ieq_constr=len(self._bounds.names), xl=0, xu=n - 1, vtype=int)
         self.planted = None if planted is None else self._standard(planted)
         if not isinstance(objective, Modularity):  # its score may have a unit, and its null model a fault
-            self.tolerance = CommunityDetection.tolerance * self._scoring.unit
+            self._rounding = CommunityDetection._rounding * self._scoring.unit
 
     @property
     def graph(self) -> Graph:

@@ -85,5 +85,9 @@ class Rotated(Problem):
         out["F"] = self._function.value(z)
 
     def _calc_pareto_set(self) -> Array:
+        """It has no row if the optimum is not known, as for Schwefel's function once it is rotated."""
         z = np.full(self.n_var, self._function.optimum)
-        return self.shift + (z if self.rotation is None else np.linalg.solve(self.rotation, z))
+        x = self.shift + (z if self.rotation is None else np.linalg.solve(self.rotation, z))
+        is_turned = self.rotation is not None and not np.array_equal(self.rotation, np.eye(self.n_var))
+        has_lower = is_turned and self.function == "schwefel"  # whose box then reaches deeper valleys
+        return np.empty((0, self.n_var)) if has_lower or np.any(np.abs(x) > self.xu) else x

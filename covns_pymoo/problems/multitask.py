@@ -93,6 +93,11 @@ class MultiTask(Problem):
         out.update(joined(self, len(X), parts))
 
 
+def tasks_of(problem: Problem) -> list[Problem]:
+    """One that is no `MultiTask` is its own only task, whatever attributes it has."""
+    return problem.tasks if isinstance(problem, MultiTask) else [problem]
+
+
 def _both_counted(a: Sequence[Hashable], b: Sequence[Hashable]) -> bool:
     """Whether both are the names 0, 1, 2 ..., which align as positions do."""
     return all(isinstance(names, range) and names == range(len(names)) for names in (a, b))

@@ -13,7 +13,7 @@ from covns_pymoo.errors import InputError
 class PermutationProblem(Problem):
     """A solution holds each of 0 ... n − 1 once. `names` lets a `MultiTask` align items by name."""
 
-    tolerance: float  # a smaller gain is rounding
+    _rounding: float  # a smaller gain is rounding
     _shared: "Shared"
 
     def __init__(self, n: int, names: Iterable[Hashable] | None) -> None:

@@ -42,8 +42,8 @@ class QAP(PermutationProblem):
         if len(f) != len(d) or len(f) < 2:
             raise InputError(f"a QAP needs as many items as places, 2 or more, not {len(f)} and {len(d)}")
         super().__init__(len(f), names)
-        self.tolerance = 1e-14 * float(np.abs(f).sum() * np.abs(d).max())
-        self._shared = Shared(Layout(f, d, self.tolerance))
+        self._rounding = 1e-14 * float(np.abs(f).sum() * np.abs(d).max())
+        self._shared = Shared(Layout(f, d, self._rounding))
 
     def costs(self, X: ArrayLike) -> np.ndarray:
         return assignment_costs(self.arrays, self.permutations(X))

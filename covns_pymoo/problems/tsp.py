@@ -55,8 +55,8 @@ class TSP(PermutationProblem):
         np.fill_diagonal(matrix, 0)
         _check_symmetric(matrix, f"{cities}: " if isinstance(cities, str | PathLike) else "")
         # A huge distance that forbids an edge takes part in sums, so the largest one sets their rounding.
-        self.tolerance = 1e-14 * len(matrix) * float(np.abs(matrix).max())
-        self._shared = Shared(Cities((matrix + matrix.T) / 2, _nearest(matrix), self.tolerance))
+        self._rounding = 1e-14 * len(matrix) * float(np.abs(matrix).max())
+        self._shared = Shared(Cities((matrix + matrix.T) / 2, _nearest(matrix), self._rounding))
 
     @property
     def distances(self) -> np.ndarray:

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.mutation import Mutation
 from pymoo.optimize import minimize
 
-from covns_pymoo import InputError, MultiTaskAlgorithm, check_algorithm, get_algorithm, get_problem
+from covns_pymoo import VNS, InputError, MultiTaskAlgorithm, check_algorithm, get_algorithm, get_problem
 
 PAGE = (Path(__file__).parents[2] / "docs" / "tutorial-algorithm.md").read_text(encoding="utf-8")
 SOURCE = re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1]
@@ -46,13 +47,13 @@ FAULTS = {
         "return self.parents[k]\n",
         "return self.parents[k]._replace(X=self.parents[k].X[::-1])\n",
     ),
-    "the_budget_is_exact.*never call a task's evaluate": (
+    "the_budget_is_exact.*do not evaluate anything yourself": (
+        STEP,
+        STEP + "        self.problem.tasks[0].do(evaluated[0].X[:1], ['F'])\n",
+    ),
+    "the_evaluator_sees_everything.*propose every solution": (
         STEP,
         STEP + "        self.problem.tasks[0].evaluate(evaluated[0].X[0])\n",
-    ),
-    "solutions_are_valid.*clip to the bounds": (
-        END,
-        "    def decode(self, k, keys):\n        return 2 * keys[:, : 4 + 2 * k]\n" + END,
     ),
     "the_search_goes_downhill.*minimised": ("pool.best_first()", "pool.best_first()[::-1]"),
     "a_copy_between_generations_goes_on_alike.*keep no generator": (
@@ -77,6 +78,30 @@ def test_a_broken_algorithm_fails_first_for_its_own_reason(reason):
     assert re.match(f"- {reason}", str(failure.value).splitlines()[1])
 
 
+def test_what_decode_leaves_outside_the_bounds_is_brought_in():
+    doubling = "    def decode(self, k, keys):\n        return 2 * keys[:, : self.problem.tasks[k].n_var]\n"
+    assert check_algorithm(tutorials(END, doubling + END))["solutions_are_valid"] == "passed"
+
+
+def test_a_deme_that_leaves_the_bounds_or_skips_its_repair_fails():
+    class Far(Mutation):
+        def _do(self, problem, X, **kwargs):
+            return X + 0.5
+
+    class Careless(VNS):
+        def _infill(self):
+            successors = super()._infill()
+            successors.set("X", np.minimum(successors.get("X") + 0.1, 1))
+            return successors
+
+    for deme, reason in (
+        (VNS(4, [Far()]), "solutions_are_valid"),
+        (Careless(4), "every_solution_is_repaired"),
+    ):
+        with pytest.raises(AssertionError, match=f"- {reason}"):
+            check_algorithm(deme)
+
+
 def test_state_that_copies_share_fails_the_check():
     class Counting(type(tutorials())):
         def start(self):
@@ -95,7 +120,11 @@ def test_state_that_copies_share_fails_the_check():
 def test_a_refusal_is_no_failure_and_a_deme_is_checked_inside_covns():
     for algorithm in (get_algorithm("mtes-kg", 6), DE(pop_size=6)):
         verdicts = check_algorithm(algorithm)
-        assert [name for name, verdict in verdicts.items() if verdict != "passed"] == ["a_front_is_reported"]
+        assert [name for name, verdict in verdicts.items() if verdict != "passed"] == [
+            "labels_keep_to_their_bounds",
+            "permutations_of_unequal_sizes_stay_permutations",
+            "a_front_is_reported",
+        ]
 
 
 def test_what_cannot_be_checked_is_named():

@@ -4,6 +4,7 @@ import copy
 import gc
 import logging
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -23,11 +24,13 @@ from pymoo.optimize import minimize
 from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.util.archive import SingleObjectiveArchive
 
+import covns_pymoo
 from covns_pymoo import (
     VNS,
     CommunityDetection,
     ContinuousCoVNS,
     CoVNS,
+    GuessWarning,
     InputError,
     MemeticCoVNS,
     MultiTask,
@@ -35,9 +38,15 @@ from covns_pymoo import (
     get_problem,
     registry,
     run_experiment,
+    track,
 )
 from covns_pymoo.algorithms.hosts import cluster, cluster_client
+from covns_pymoo.communities.fitting import pipeline
+from covns_pymoo.communities.runner import runner_for
+from covns_pymoo.communities.search.monitor import Monitor
+from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.experiments.running.store import Store
+from tests.communities.families import clear_graphs
 
 dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
 
@@ -236,10 +245,53 @@ def test_an_experiment_gives_the_local_results_though_a_worker_dies(address, tmp
     pd.testing.assert_frame_equal(there.runs.drop(columns="seconds"), here.runs.drop(columns="seconds"))
 
 
-def test_a_worker_of_another_version_is_refused(address, monkeypatch):
-    monkeypatch.setattr(cluster_client, "__version__", "99")
-    with pytest.raises(InputError, match=r"has covns-pymoo .*install version 99"):
+def test_a_worker_with_other_code_of_the_same_version_is_refused(address, monkeypatch, tmp_path):
+    ours = shutil.copytree(Path(covns_pymoo.__file__).parent, tmp_path / "covns_pymoo")
+    monkeypatch.setattr(covns_pymoo, "__file__", str(ours / "__init__.py"))
+    cluster_client.connect(address).close()
+    with (ours / "algorithms" / "vns.py").open("a") as file:
+        file.write("ONE_MORE_LINE = 1\n")
+    with pytest.raises(InputError, match=r"has other code of covns-pymoo .*install the same commit"):
         cluster_client.connect(address)
+
+
+def test_a_worker_that_was_started_before_an_upgrade_is_refused(client, address):
+    def set_import_time(moment):
+        __import__("covns_pymoo")._imported = moment
+
+    client.run(set_import_time, 0.0)
+    try:
+        with pytest.raises(InputError, match=r"has changed since the Dask worker .* restart"):
+            cluster_client.connect(address)
+    finally:
+        client.run(set_import_time, time.time())
+
+
+def test_a_replicate_that_keeps_killing_its_worker_costs_track_only_that(monkeypatch):
+    replicate, home = pipeline._replicate, os.getpid()
+
+    def deadly(shared, number, halt):
+        if number == 1:
+            os._exit(1)
+        from covns_pymoo.communities.fitting.pipeline import _replicate
+
+        return _replicate(shared, number, halt)
+
+    def only_at_home(shared, item, halt):
+        return shared + item if item or os.getpid() == home else os._exit(1)
+
+    graphs, how = clear_graphs(3), {"ordered": True, "seed": 1, "effort": "fast", "replicates": 3}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **ON_LOOPBACK) as started,
+    ):
+        monkeypatch.setattr(pipeline, "_replicate", deadly)
+        with pytest.warns(GuessWarning, match="gave up 1 replicate of 3"):
+            found = track(graphs, scheduler=started.scheduler_address, **how)
+        with runner_for(SearchOptions(1, scheduler=started.scheduler_address), Monitor()) as runner:
+            assert runner.map(only_at_home, 10, [1, 0, 2]) == [11, 10, 12]
+    monkeypatch.setattr(pipeline, "_replicate", replicate)
+    assert found.tracks.n_replicates == 2 and found.membership == track(graphs, **how).membership
 
 
 def test_the_address_of_a_worker_is_not_a_schedulers(client):

@@ -235,7 +235,11 @@ def test_vns_alone_keeps_its_budget_and_takes_any_mutation(small):
 @pytest.mark.parametrize(
     ("act", "message"),
     [
-        (lambda p: minimize(p, CoVNS(), ("n_eval", 89)), "89 evaluations is smaller than the 90"),
+        (
+            lambda p: minimize(p, CoVNS(shared_start=True), ("n_eval", 89)),
+            "89 evaluations is smaller than the 90",
+        ),
+        (lambda p: minimize(p, CoVNS(), ("n_eval", 29)), "29 evaluations is smaller than the 30"),
         (lambda p: minimize(p, SVNS(), ("n_eval", 29)), "29 evaluations is smaller than the 30"),
         (lambda p: minimize(p.tasks[0], VNS(), ("n_eval", 9)), "9 evaluations is smaller than the 10"),
         (lambda p: minimize(p, CoVNS(), sed=1), "did you mean 'seed'"),

@@ -149,7 +149,7 @@ def test_only_marked_pairs_exchange_keys():
         (lambda: MFEA(mutation="ox"), "mutation must be a pymoo Mutation"),
         (lambda: MFEA2(pop_size=1), "pop_size"),
         (lambda: MFEA2(rmp=0.3), "unknown MFEA2 argument 'rmp'"),
-        (lambda: minimize(spheres(1), MFEA(), ("n_eval", 150)), "smaller than the 200"),
+        (lambda: minimize(spheres(1), MFEA(), ("n_eval", 99)), "smaller than the 100"),
         (lambda: minimize(MultiTask({"free": Problem(n_var=2)}), MFEA()), "task free cannot be written"),
     ],
 )
@@ -211,4 +211,5 @@ def test_a_mate_from_another_task_arrives_in_the_childs_encoding_and_only_by_rmp
 
 def test_with_its_own_operators_it_conforms():
     verdicts = check_algorithm(MFEA(4, crossover="ox", mutation="2-opt"), "permutation")
+    assert verdicts.pop("labels_keep_to_their_bounds") == "refused"  # as its crossover is for permutations
     assert set(verdicts.values()) == {"passed"}

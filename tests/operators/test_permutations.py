@@ -105,4 +105,4 @@ def test_a_move_keeps_any_permutation_one_and_refuses_other_solutions(move):
         X = random.permuted(np.tile(np.arange(problem.n_var), (9, 1)), axis=1)
         assert (np.sort(moved(move, problem, X, random)) == np.arange(problem.n_var)).all()
     with pytest.raises(InputError, match='encoding = "permutation"'):
-        moved(move, Problem(n_var=4, xl=0, xu=3, vtype=int), [np.arange(4)], random)
+        moved(move, Problem(n_var=4, xl=0, xu=3, vtype=int), [np.array([0, 1, 1, 3])], random)

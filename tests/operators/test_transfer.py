@@ -22,7 +22,9 @@ def send(source, target, x, where, base):
     arrays = [np.array(values) for values in (x, where, base)]
     for array in arrays:
         array.flags.writeable = False
-    return transfer_between(source, target).do(source, target, *arrays, np.random.default_rng(0))
+    return transfer_between(encoding_of(source), encoding_of(target)).do(
+        source, target, *arrays, np.random.default_rng(0)
+    )
 
 
 @st.composite
@@ -142,7 +144,9 @@ def test_only_like_encodings_meet():
     tasks = [(g, task(3, encoding, xl=0, xu=2)) for g, group in enumerate(groups) for encoding in group]
     for theirs, source in tasks:
         for ours, target in tasks:
-            assert (transfer_between(source, target) is not None) == (theirs == ours)
+            assert (transfer_between(encoding_of(source), encoding_of(target)) is not None) == (
+                theirs == ours
+            )
 
 
 @pytest.mark.parametrize(

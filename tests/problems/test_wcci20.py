@@ -36,6 +36,20 @@ def test_each_pair_has_the_published_values(data, case):
         np.testing.assert_allclose(task.evaluate(np.array(points))[:, 0], values.loc[name], rtol=1e-10)
 
 
+@pytest.mark.parametrize("case", [6, 9, 10])
+def test_an_optimum_is_inside_the_bounds_or_is_not_claimed(tmp_path, case):
+    write(tmp_path / f"benchmark_{case}", 6)
+    for k in range(1, 7):
+        np.savetxt(tmp_path / f"benchmark_{case}" / f"bias_{k}", np.zeros((1, 50)))
+        rotation = np.linalg.qr(np.random.default_rng(k).normal(size=(50, 50)))[0]
+        np.savetxt(tmp_path / f"benchmark_{case}" / f"matrix_{k}", rotation)
+    for task in get_problem("wcci20-many", case, tmp_path, n_tasks=6).tasks:
+        optima = task.pareto_set()
+        assert optima.shape == (task.function != "schwefel", 50)
+        assert np.all((task.xl <= optima) & (optima <= task.xu))
+        assert all(task.evaluate(x) < 1e-6 for x in optima)
+
+
 @pytest.mark.parametrize("number", sorted({number for pair in PAIRS for number in pair}))
 def test_a_function_is_zero_at_the_origin_and_above_it_elsewhere(number):
     value = cec14_function(number).value

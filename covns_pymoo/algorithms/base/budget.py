@@ -1,5 +1,6 @@
 """Holding an algorithm that knows nothing of budgets to an exact number of evaluations."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -11,6 +12,9 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.problems.outputs import SCORES
+
+BREADTH = 11  # the tasks of the paper's scenarios
+START_SHARE = 0.1  # of the budget, which a start may always take
 
 
 class _Spent(Exception):
@@ -61,6 +65,21 @@ def budget_error(algorithm: Algorithm, budget: float, needed: int, remedy: str =
         f"a budget of {budget} evaluations is smaller than the {needed} that the start of "
         f"{type(algorithm).__name__} needs{remedy}"
     )
+
+
+def costly_start(algorithm: Algorithm) -> InputError:
+    return InputError(
+        f"the operators of {type(algorithm).__name__} evaluate solutions themselves, and the budget does not "
+        "cover that for its start"
+    )
+
+
+def start_breadth(n_tasks: int, n_individuals: int, budget: float) -> int:
+    """The tasks on which each first individual is scored by default: all of them, if that is affordable."""
+    cheap = 0 if budget == math.inf else int(START_SHARE * budget / n_individuals)
+    if cheap >= n_tasks or (n_tasks <= BREADTH and n_tasks * n_individuals <= budget):
+        return n_tasks
+    return BREADTH if budget == math.inf else min(max(cheap, 1), BREADTH)
 
 
 def unscored(pop: Any, evaluator: Any) -> list[Individual]:

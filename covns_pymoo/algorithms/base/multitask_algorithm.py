@@ -1,19 +1,27 @@
 """The class to build a multitasking algorithm on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
+from operator import add
 from typing import Any, TypeAlias
 
 import numpy as np
 from pymoo.core.population import Population
+from pymoo.core.repair import Repair
 from pymoo.core.termination import Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
+from covns_pymoo.algorithms.base.budget import costly_start
 from covns_pymoo.algorithms.base.evaluated import Evaluated
+from covns_pymoo.algorithms.base.meter import Meter, metered
 from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.base.ranking import merge_optimum
+from covns_pymoo.algorithms.base.strict import as_operator
 from covns_pymoo.errors import InputError
+from covns_pymoo.operators.gate import Gate
 from covns_pymoo.operators.keys import KeySpace
+from covns_pymoo.operators.transfer import declared_encoding
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.problems.outputs import outputs_of
 
@@ -31,14 +39,24 @@ class MultiTaskAlgorithm(MultiTaskBase):
     one proposal. Take all randomness from `self.random_state`, and the tasks from `self.problem.tasks`.
 
     Solutions are proposed as *keys*: `n_keys` numbers from 0 to 1, in one space that every task can read.
-    To work on the tasks' own solutions instead, override `decode`.
+    To work on the tasks' own solutions instead, override `decode`. Every solution is then brought inside
+    its task's bounds and repaired, and one that is not valid in the task's encoding is refused.
 
     Args:
+        repair: A pymoo Repair or its name, or a list with one per task.
         **options: pymoo's own, such as `termination`, `seed` and `callback`.
 
     Raises:
         InputError: If an argument is unknown, or a proposal is not as described here.
     """
+
+    _repair: Any = None
+
+    def __init__(
+        self, *, repair: Repair | str | Sequence[Repair | str] | None = None, **options: Any
+    ) -> None:
+        super().__init__(**options)
+        self._repair = repair
 
     def start(self) -> Proposal:
         """Set up the state of a new run, and propose the first solutions.
@@ -112,21 +130,41 @@ class MultiTaskAlgorithm(MultiTaskBase):
         self._latest: dict[int, Evaluated] = {}
         self._waiting: dict[int, np.ndarray] = {}  # the keys of the proposal that are not evaluated yet
         self._done: dict[int, Evaluated] = {}  # and those that are
+        self._gates: dict[int, Gate] = {}
+
+    def _for_each_task(self, given: Any, name: str) -> list[Any]:
+        """Operators, from one for all tasks or a list with one for each."""
+        n_tasks = len(self.problem.tasks)
+        listed = given if isinstance(given, list | tuple) else [given] * n_tasks
+        if len(listed) != n_tasks:
+            raise InputError(f"{name} has {len(listed)} entries, and there are {n_tasks} tasks")
+        return list(map(as_operator, listed))
+
+    def _gate(self, k: int) -> Gate:
+        """Solutions are held only to an encoding that is declared, since `decode` may know better."""
+        if not self._gates:
+            for at, repair in enumerate(self._for_each_task(self._repair, "repair")):
+                if not (repair is None or callable(repair)):
+                    raise InputError(f"repair must be a pymoo Repair or the name of one, not {repair!r}")
+                task = self.problem.tasks[at]
+                self._gates[at] = Gate(task, declared_encoding(task), repair)
+        return self._gates[k]
 
     def _run_generation(self) -> None:
-        self._take({k: self._evaluate(k, keys) for k, keys in self._affordable().items()})
+        self._take({k: self._evaluate(k, X) for k, X in self._affordable().items()})
 
     def _ask(self) -> dict[int, Population]:
-        return {k: Population.new(X=self._solutions(k, keys)) for k, keys in self._affordable().items()}
+        return {k: Population.new(X=X) for k, X in self._affordable().items()}
 
     def _tell(self, batches: dict[int, Population]) -> bool:
         """A repaired solution is reported as it was told. Its keys stay as they were."""
         self._take({k: Evaluated.told(self._waiting[k][: len(told)], told) for k, told in batches.items()})
         return True
 
-    def _evaluate(self, k: int, keys: np.ndarray) -> Evaluated:
-        X = self._solutions(k, keys)
-        return Evaluated.of(keys, X, outputs_of(self.problem.tasks[k], X, algorithm=self))
+    def _evaluate(self, k: int, X: np.ndarray) -> Evaluated:
+        return Evaluated.of(
+            self._waiting[k][: len(X)], X, outputs_of(self.problem.tasks[k], X, algorithm=self)
+        )
 
     def _solutions(self, k: int, keys: np.ndarray) -> np.ndarray:
         X, shape = np.array(self.decode(k, keys)), (len(keys), self.problem.tasks[k].n_var)
@@ -135,19 +173,40 @@ class MultiTaskAlgorithm(MultiTaskBase):
                 f"{type(self).__name__}.decode() gave task {self.problem.names[k]} solutions of the shape "
                 f"{X.shape}, and it needs {shape}"
             )
-        return X
+        return self._gate(k).passed(X, type(self).__name__, algorithm=self, random_state=self.random_state)
+
+    @contextmanager
+    def _charging(self) -> Iterator[Meter]:
+        """What a block evaluates on its own counts too. If it asks for too much, the run is over."""
+        with metered(self.problem.tasks, self.evaluations_left) as meter:
+            yield meter
+        self._counts = list(map(add, self._counts, meter.counts))
+        self.evaluator.n_eval = sum(self._counts)
+        if meter.is_spent and not self._latest:
+            raise costly_start(self)
+        if meter.is_spent:
+            self.termination.terminate()
 
     def _affordable(self) -> dict[int, np.ndarray]:
-        """As much of the proposal as the budget covers."""
+        """The solutions for as much of the proposal as the budget covers."""
         if not self.is_initialized:
-            self._waiting = self._checked(self.start(), "start")
-            self.require_budget(
-                sum(map(len, self._waiting.values())), "; it needs fewer with a smaller pop_size"
-            )
+            with self._charging():
+                self._waiting = self._checked(self.start(), "start")
+            needed = self.evaluator.n_eval + sum(map(len, self._waiting.values()))
+            self.require_budget(needed, "; it needs fewer with a smaller pop_size")
+        solutions = {}
+        with self._charging():
+            for k, keys in self._within_budget(self._waiting).items():
+                solutions[k] = self._solutions(k, keys)
+        if not self.is_initialized and sum(map(len, solutions.values())) > self.evaluations_left:
+            raise costly_start(self)
+        return self._within_budget(solutions)
+
+    def _within_budget(self, rows: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
         left, chosen = self.evaluations_left, {}
-        for k, keys in self._waiting.items():
-            if count := int(min(left, len(keys))):
-                chosen[k], left = keys[:count], left - count
+        for k, own in rows.items():
+            if count := int(min(left, len(own))):
+                chosen[k], left = own[:count], left - count
         return chosen
 
     def _take(self, evaluated: dict[int, Evaluated]) -> None:
@@ -158,8 +217,9 @@ class MultiTaskAlgorithm(MultiTaskBase):
             self._waiting[k] = self._waiting[k][len(own.keys) :]
         self.evaluator.n_eval = sum(self._counts)
         if not any(map(len, self._waiting.values())):
-            done, self._done = self._done, {}
-            self._waiting = self._checked(self.step(done), "step")
+            with self._charging():
+                self._waiting = self._checked(self.step(dict(self._done)), "step")
+                self._done = {}
 
     def _record(self, k: int, evaluated: Evaluated) -> None:
         """Note what task k was found to give. These are copies, as `step` may work in place."""

@@ -15,7 +15,7 @@ from pymoo.util.display.column import Column
 from pymoo.util.display.output import Output
 
 from covns_pymoo.algorithms.base.strict import StrictAlgorithm, is_unmodified
-from covns_pymoo.algorithms.base.termination import EveryTask, reads_an_optimum, time_limit
+from covns_pymoo.algorithms.base.termination import EveryTask, may_judge_solutions, time_limit
 from covns_pymoo.errors import InputError
 from covns_pymoo.problems.candidates import Request, as_candidates
 from covns_pymoo.problems.multitask import MultiTask
@@ -107,10 +107,9 @@ class MultiTaskBase(StrictAlgorithm):
         return self
 
     def _adapted(self, termination: Termination) -> Termination:
-        n_tasks = len(self.problem.tasks)
-        if isinstance(termination, EveryTask) and len(termination.copies) != n_tasks:
-            termination = termination.copies[0]
-        return EveryTask(termination, n_tasks) if reads_an_optimum(termination) else termination
+        if isinstance(termination, EveryTask) and len(termination.copies) not in (0, len(self.problem.tasks)):
+            termination = termination.criterion
+        return EveryTask(termination) if may_judge_solutions(termination) else termination
 
     @property
     def seconds(self) -> float:
@@ -189,10 +188,10 @@ class MultiTaskBase(StrictAlgorithm):
                 curve.append((n_eval, min(float(best.F[0]) for best in opt)))
 
     def result(self) -> Result:
-        parts = zip(self.problem.tasks, self.task_optima(), self.task_populations(), strict=True)
+        parts = enumerate(zip(self.task_optima(), self.task_populations(), strict=True))
         result = self._result(self.problem, self.opt, self.pop)
         result.archive, result.data, result.history = self.archive, self.data, self.history
-        result.tasks = [self._task_result(*part) for part in parts]
+        result.tasks = [self._task_result(k, opt, pop) for k, (opt, pop) in parts]
         for task, curve in zip(result.tasks, self.convergence, strict=True):
             task.convergence = np.array(curve, dtype=float)
         for task, archive in zip(result.tasks, self._archives, strict=False):
@@ -203,9 +202,13 @@ class MultiTaskBase(StrictAlgorithm):
             result.F = np.array([np.nan if f is None else f[0] for f in result.F])
         return result
 
-    def _task_result(self, task: Problem, opt: Population, pop: Population) -> Result:
+    def _shows_infeasible(self, k: int) -> bool:
+        return bool(self.return_least_infeasible)
+
+    def _task_result(self, k: int, opt: Population, pop: Population) -> Result:
         """As in pymoo, a task with no feasible solution has no X unless `return_least_infeasible`."""
-        if not (self.return_least_infeasible or not task.has_constraints() or opt[0].feas):
+        task = self.problem.tasks[k]
+        if not (self._shows_infeasible(k) or not task.has_constraints() or opt[0].feas):
             return self._result(task, None, pop)
         result = self._result(task, opt, pop)
         for key in ("X", "F", "CV", "G", "H"):

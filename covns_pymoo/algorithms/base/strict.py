@@ -7,13 +7,16 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
 from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
 from pymoo.core.termination import Termination
 from pymoo.util.display.display import Display
 
-from covns_pymoo.algorithms.base.budget import budget_error, unscored
+from covns_pymoo.algorithms.base.budget import budget_error, costly_start, unscored
+from covns_pymoo.algorithms.base.meter import charged_to
 from covns_pymoo.algorithms.base.ranking import best_first
 from covns_pymoo.algorithms.base.termination import as_termination, evaluation_limit
 from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.operators.gate import unevaluated
 from covns_pymoo.problems.multitask import MultiTask
 from covns_pymoo.registry import get_operator
 
@@ -170,6 +173,20 @@ class SingleTaskAlgorithm(StrictAlgorithm):
             self.output = SingleObjectiveOutput()
         options.setdefault("termination", self.termination or self.default_termination())
         self.problem = problem
+
+    def infill(self) -> Any:
+        """What operators evaluate on their own is charged, and a score that they set is not believed."""
+        self._catch_up()
+        batch = Population()
+        with charged_to(self, self.evaluations_left) as meter:
+            batch = super().infill()
+        if not self.is_initialized:
+            if meter.is_spent or self.evaluations_left < len(unscored(batch, self.evaluator)):
+                raise costly_start(self)
+            return batch
+        if meter.is_spent:
+            self.termination.terminate()
+        return unevaluated(self.within_budget(batch))
 
     def ask(self) -> Any:
         """The next individuals to score. Their solutions are copies, since a repair may work in place."""

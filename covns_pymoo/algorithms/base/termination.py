@@ -1,8 +1,8 @@
 """What multitasking needs from pymoo's terminations: their limits, and a verdict on every task."""
 
 import math
+from contextlib import suppress
 from copy import deepcopy
-from types import SimpleNamespace
 from typing import Any
 
 from pymoo.core.termination import TerminateIfAll, Termination
@@ -11,14 +11,16 @@ from pymoo.termination.fmin import MinimumFunctionValueTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
-# pymoo's criteria that read one problem's optimum. They are named, as importing them is slow.
-_READ_AN_OPTIMUM = {
-    "DeltaToleranceTermination",
-    "IndicatorTermination",
-    "MinimumFunctionValueTermination",
-    "RobustTermination",
-    "Target",
-    "UntilFeasibleTermination",
+# The criteria that look at the run as a whole. They are named, as importing them is slow.
+_OF_THE_RUN = {
+    "EveryDeme",
+    "MaximumFunctionCallTermination",
+    "MaximumGenerationTermination",
+    "NoTermination",
+    "TerminateIfAll",
+    "TerminateIfAny",
+    "TerminationCollection",
+    "TimeBasedTermination",
 }
 
 
@@ -37,7 +39,7 @@ def time_limit(termination: Termination) -> float:
 
 def _parts(termination: Termination) -> Any:
     if isinstance(termination, EveryTask):
-        return termination.copies[:1]
+        return termination.copies[:1] or [termination.criterion]
     return getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
 
 
@@ -48,12 +50,11 @@ def _sufficient(termination: Termination, kind: type) -> list[Any]:
     return [found for part in parts for found in _sufficient(part, kind)]
 
 
-def reads_an_optimum(termination: Termination) -> bool:
-    """Whether `termination` judges the convergence of a single problem."""
+def may_judge_solutions(termination: Termination) -> bool:
+    """Whether `termination` is, or has a part that is, anything but a known limit on the whole run."""
     if isinstance(termination, EveryTask):
         return False
-    own = any(base.__name__ in _READ_AN_OPTIMUM for base in type(termination).__mro__)
-    return own or any(reads_an_optimum(part) for part in _parts(termination))
+    return type(termination).__name__ not in _OF_THE_RUN or any(map(may_judge_solutions, _parts(termination)))
 
 
 class Target(Termination):
@@ -83,17 +84,43 @@ def as_termination(given: Termination | str | tuple) -> Termination:
 
 
 class EveryTask(Termination):
-    """Stop once a copy of `criterion` has been met on each task."""
+    """Stands in for `criterion`. Once that looks at solutions, a copy of it must be met on each task."""
 
-    def __init__(self, criterion: Termination, n_tasks: int) -> None:
+    def __init__(self, criterion: Termination) -> None:
         super().__init__()
-        self.copies = [deepcopy(criterion) for _ in range(n_tasks)]
+        self.criterion = criterion
+        self.copies: list[Termination] = []
 
     def _update(self, algorithm: Any) -> float:
-        shared = {key: getattr(algorithm, key) for key in ("n_gen", "n_iter", "evaluator", "start_time")}
-        for copy, task, opt in zip(
-            self.copies, algorithm.problem.tasks, algorithm.task_optima(), strict=True
-        ):
+        if not self.copies:
+            with suppress(_LooksAtSolutions):
+                return self.criterion.update(_View(algorithm, None))
+            self.copies = [deepcopy(self.criterion) for _ in algorithm.problem.tasks]
+        for k, copy in enumerate(self.copies):
             if not copy.has_terminated():
-                copy.update(SimpleNamespace(problem=task, opt=opt, pop=opt, **shared))
-        return min(copy.perc for copy in self.copies)
+                copy.update(_View(algorithm, k))
+        return 1.0 if self.criterion.force_termination else min(copy.perc for copy in self.copies)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or "criterion" not in vars(self):  # as in a copy that is not made yet
+            raise AttributeError(name)
+        return getattr(self.criterion, name)
+
+
+class _LooksAtSolutions(BaseException):
+    """It is no Exception, so that a criterion's own handlers let it pass."""
+
+
+class _View:
+    """A multitasking algorithm as if it solved task k alone. With None, it has no solutions to show."""
+
+    def __init__(self, algorithm: Any, k: int | None) -> None:
+        self._algorithm, self._k = algorithm, k
+
+    def __getattr__(self, name: str) -> Any:
+        algorithm, k = self._algorithm, self._k
+        if name in ("opt", "pop"):
+            if k is None:
+                raise _LooksAtSolutions
+            return (algorithm.task_optima() if name == "opt" else algorithm.task_populations())[k]
+        return algorithm.problem.tasks[k] if name == "problem" and k is not None else getattr(algorithm, name)

@@ -14,11 +14,13 @@ from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
+from covns_pymoo.algorithms.base.budget import start_breadth
 from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.coevolution.exchange import Exchange, keeps_to_size
 from covns_pymoo.algorithms.coevolution.quotas import Quotas
 from covns_pymoo.algorithms.demes.admission import evaluates_itself
 from covns_pymoo.algorithms.demes.fused import make_deme
+from covns_pymoo.algorithms.demes.hooks import hooks_of
 from covns_pymoo.algorithms.demes.plain import Order
 from covns_pymoo.algorithms.demes.portfolio import Portfolio, members_of
 from covns_pymoo.algorithms.demes.race import Race, TaskDeme
@@ -36,8 +38,8 @@ Template: TypeAlias = Algorithm | Portfolio
 class Coevolution(MultiTaskBase):
     """Has the demes carry out the orders of `_epoch`, one epoch for each pymoo generation.
 
-    `CoVNS` describes the settings. `reports` holds each deme's latest, and `samples` the first
-    individuals that the demes share.
+    `CoVNS` describes the settings. `reports` holds each deme's latest, `samples` the first individuals that
+    the demes share, and `sources` the tasks from which each takes those.
     """
 
     deme: Template | list[Template]
@@ -81,6 +83,7 @@ class Coevolution(MultiTaskBase):
         return self._relay is None
 
     def _finish_epoch(self, reports: dict[int, Report]) -> None:
+        before = sum(self.task_evaluations()) if self.is_initialized else 0
         if not self.is_initialized:
             self.reports = list(reports.values())
             self.samples = []
@@ -89,7 +92,8 @@ class Coevolution(MultiTaskBase):
             self.exchange.learn(k, report)
             self.quotas.learn(k, report)
         self.evaluator.n_eval = sum(self.task_evaluations())
-        if all(report.progress >= 1 for report in self.reports):
+        is_stuck = self.evaluator.n_eval == before and self.budget < math.inf  # what is left pays for nothing
+        if is_stuck or all(report.progress >= 1 for report in self.reports):
             self.termination.terminate()
 
     def _setup(self, problem: MultiTask, **kwargs: Any) -> None:
@@ -105,16 +109,34 @@ class Coevolution(MultiTaskBase):
         ]
         budget = self.budget if self.budget < math.inf else ITERATIONS * individuals
         self.quotas = Quotas(len(demes), self.epoch_size or self._epoch_size(budget), self.focus)
-        self.exchange = Exchange(problem, deepcopy(self.migration), max(sizes))
-        self.samples = [deme.sample().get("X") for deme in demes] if self.shared_start else []
-        if self.shared_start:
-            self.require_budget(self.exchange.cost_of_sharing(self.samples), "; see shared_start")
-        elif self.budget < math.inf:
-            self.require_budget(sum(deme.start_size() for deme in demes))
+        for deme, template in zip(demes, templates, strict=True):
+            has_a_size = all(hooks_of(member).start_size for member in members_of(template))
+            deme.prepare(
+                self.budget / len(demes), needs_sample=self.shared_start is not False or not has_a_size
+            )
+        encodings = [deme.encoding for deme in demes]
+        self.exchange = Exchange(problem, encodings, deepcopy(self.migration), max(sizes))
+        self._plan_the_start(demes)
         self.host, self._relay = self._make_host(), None
         self.host.start(demes)
         if self.is_watched:
             self._check_relay()
+
+    def _plan_the_start(self, demes: list[TaskDeme]) -> None:
+        """Say whose first individuals each deme scores beside its own, and refuse what costs too much."""
+        is_shared = self.shared_start is None or self.shared_start
+        self.samples = [deme.sample().get("X") for deme in demes] if is_shared else []
+        sizes = list(map(len, self.samples)) or [deme.start_size() for deme in demes]
+        breadth = len(demes) if self.shared_start else start_breadth(len(demes), sum(sizes), self.budget)
+        self.sources = [self.exchange.sources(k, breadth if is_shared else 1) for k in range(len(demes))]
+        needed = sum(sizes) + sum(sizes[source] for own in self.sources for source in own)
+        needed += sum(member.algorithm.evaluator.n_eval for deme in demes for member in deme.members)
+        self.require_budget(needed, "; see shared_start" * bool(self.shared_start))
+        self.spare_at_the_start = (self.budget - needed) / len(demes)
+
+    def _shows_infeasible(self, k: int) -> bool:
+        asked = (member.algorithm.return_least_infeasible for member in self.hosted[k].members)
+        return super()._shows_infeasible(k) or any(asked)
 
     def _reopen(self) -> None:
         demes = self.hosted
@@ -162,10 +184,10 @@ class Coevolution(MultiTaskBase):
 
     def _deme_algorithm(self, k: int, template: Algorithm, seed: int) -> Algorithm:
         """A copy of `template`, set up for task k. It runs until this algorithm stops."""
-        algorithm = deepcopy(template, {id(template.output): None})
+        algorithm = deepcopy(template, {} if template.verbose else {id(template.output): None})
         task, termination = self.problem.tasks[k], self._deme_termination(template)
         try:
-            return algorithm.setup(task, seed=seed, termination=termination)
+            return algorithm.setup(task, verbose=template.verbose, seed=seed, termination=termination)
         except AssertionError as error:  # how pymoo's algorithms refuse a problem
             name = self.problem.names[k]
             raise InputError(

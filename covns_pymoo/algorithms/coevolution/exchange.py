@@ -31,22 +31,22 @@ class Exchange:
     saved, saved_parts = ("counts", "gains"), ("migration",)
 
     def __init__(
-        self, problem: MultiTask, migration: Migration | Callable[..., Any] | None, size: int
+        self,
+        problem: MultiTask,
+        encodings: Sequence[Transfer | None],
+        migration: Migration | Callable[..., Any] | None,
+        size: int,
     ) -> None:
-        self.problem, self.migration, self.size = problem, migration, size
+        self.problem, self.encodings, self.migration, self.size = problem, encodings, migration, size
         self.counts: dict[tuple[int, int], int] = {}
         self.gains: dict[tuple[int, int], float] = {}
         self._under_way: dict[int, list[Route]] = {}
 
-    def cost_of_sharing(self, samples: Sequence[np.ndarray]) -> int:
-        """The evaluations needed to score every sample on every task that can read it."""
-        tasks = self.problem.tasks
-        return sum(
-            len(sample)
-            for source, sample in enumerate(samples)
-            for target in range(len(tasks))
-            if source == target or transfer_between(tasks[source], tasks[target])
-        )
+    def sources(self, target: int, breadth: int) -> list[int]:
+        """The other tasks among the `breadth` nearest in the family's order, if `target` can read them."""
+        first = min(max(target - breadth // 2, 0), len(self.encodings) - breadth)
+        near = (k for k in range(first, first + breadth) if k != target)
+        return [k for k in near if transfer_between(self.encodings[k], self.encodings[target])]
 
     def routes(
         self,
@@ -96,7 +96,7 @@ class Exchange:
     def carrier(self, source: int, target: int, populations: Populations | None = None) -> Carrier | None:
         """What takes solutions from task `source` to task `target`, or None if nothing can."""
         theirs, ours = self.problem.tasks[source], self.problem.tasks[target]
-        transfer = transfer_between(theirs, ours)
+        transfer = transfer_between(self.encodings[source], self.encodings[target])
         if transfer is None:
             return None
         where = self.problem.where(source, target)

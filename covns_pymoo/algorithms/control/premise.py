@@ -45,7 +45,7 @@ def _follows_network(problem: CommunityDetection, search: object) -> bool:
     if not np.isfinite(F).all():
         return False
     costs, F = costs - costs.mean(), F - F.mean()
-    unit = np.ptp(F) / np.ptp(costs) if np.ptp(costs) > problem.tolerance else 1.0
+    unit = np.ptp(F) / np.ptp(costs) if np.ptp(costs) > problem._rounding else 1.0
     return bool(unit > 0 and np.allclose(F / unit, costs, rtol=0, atol=1e-9))
 
 

@@ -12,8 +12,11 @@ from pymoo.core.population import Population
 
 from covns_pymoo.algorithms.base.ranking import best_first
 from covns_pymoo.errors import InputError
+from covns_pymoo.operators.gate import is_a_repair
 
 Admission = Callable[[Algorithm, Population], None]
+# Those that pymoo's algorithms give themselves, by how the names of their classes begin.
+_PYMOOS_OWN_TERMINATIONS = ("Default", "NoTermination", "NelderAndMead", "Robust")
 
 
 def admit_into_pymoos(algorithm: Algorithm, migrants: Population) -> None:
@@ -38,6 +41,17 @@ def check_runs(algorithm: Algorithm) -> None:
     check_objectives(algorithm)
 
 
+def check_options(algorithm: Algorithm) -> None:
+    """Refuse those of a deme's options that only the whole run can have."""
+    is_pymoos_own = type(algorithm.termination).__name__.startswith(_PYMOOS_OWN_TERMINATIONS)
+    termination = None if is_pymoos_own else algorithm.termination
+    for name, value in (("seed", algorithm.seed), ("termination", termination)):
+        if value is not None:
+            raise InputError(
+                f"as a deme, {type(algorithm).__name__} cannot have a {name} of its own; give that to the run"
+            )
+
+
 def check_objectives(algorithm: Algorithm) -> None:
     """Refuse one of pymoo's algorithms for one objective, which would ignore its problem's others."""
     is_single = any(base.__module__.startswith("pymoo.algorithms.soo.") for base in type(algorithm).__mro__)
@@ -52,6 +66,13 @@ def check_objectives(algorithm: Algorithm) -> None:
 def evaluates_itself(algorithm: Algorithm) -> bool:
     """Whether this is one of pymoo's algorithms that offer no infills, and evaluate as they advance."""
     return any(base.__name__ in ("DNSGA2", "KGB") for base in type(algorithm).__mro__)
+
+
+def skips_its_repair(algorithm: Algorithm, at_the_start: bool) -> bool:
+    """Whether one of pymoo's algorithms would offer solutions that the repair it was given has not seen."""
+    if at_the_start:
+        return hasattr(algorithm, "initialization") and not is_a_repair(algorithm.initialization.repair)
+    return any(base.__name__ in ("ES", "BRKGA") for base in type(algorithm).__mro__)
 
 
 def _by_survival(algorithm: Algorithm, migrants: Population) -> None:

@@ -81,7 +81,7 @@ class FusedDeme(Deme):
 
     def run(self, order: Order, n_jobs: int = 1) -> Report:
         self._gain, self._cost_before = 0.0, self._cost()
-        X, outcomes = (self._admit if self._algorithm.is_initialized else self._start)(order.migrants)
+        X, outcomes = (self._admit if self._algorithm.is_initialized else self._start)(self._arrivals(order))
         self._search(X, order)
         scored = self._score(X)
         self._arrays, ranks = (X, scored), rank_order(*scored)
@@ -96,25 +96,25 @@ class FusedDeme(Deme):
     def _rows(self, solutions: Any) -> np.ndarray:
         return np.array(solutions, _COMPILED[type(self.task)][0], order="C")
 
-    def _checked(self, pop: Population) -> np.ndarray:
+    def _trusted(self, pop: Population) -> np.ndarray:
         """Solutions that may have been repaired outside, for kernels that trust their indices."""
         X = pop.get("X")
         return standard_rows(X) if isinstance(self.task, CommunityDetection) else self.task.permutations(X)
 
-    def _start(self, strangers: list[np.ndarray]) -> tuple[np.ndarray, list[Outcome]]:
+    def _start(self, strangers: np.ndarray) -> tuple[np.ndarray, list[Outcome]]:
         own = self.sample().get("X")
         X = self._rows([*own, *strangers])
         scored = self._score(X)
-        chosen = rank_order(*scored)[: len(own)] if strangers else np.arange(len(own))
+        chosen = rank_order(*scored)[: len(own)] if len(strangers) else np.arange(len(own))
         self._algorithm.evaluator.n_eval += len(X)
         self._algorithm.advance(_individuals(X[chosen], scored.take(chosen)))
         self._sample = None
         return X[chosen], []
 
-    def _admit(self, migrants: list[np.ndarray]) -> tuple[np.ndarray, list[Outcome]]:
+    def _admit(self, migrants: np.ndarray) -> tuple[np.ndarray, list[Outcome]]:
         vns = self._algorithm
-        X, scored = self._arrays or (self._checked(vns.pop), scores(vns.pop))
-        if not migrants:
+        X, scored = self._arrays or (self._trusted(vns.pop), scores(vns.pop))
+        if not len(migrants):
             return X, []
         arrivals = self._rows(migrants)
         theirs = self._score(arrivals)
@@ -125,7 +125,7 @@ class FusedDeme(Deme):
 
     def _search(self, X: np.ndarray, order: Order) -> None:
         vns, task = self._algorithm, self.task
-        least = CommunityDetection.tolerance if isinstance(task, CommunityDetection) else task.tolerance
+        least = CommunityDetection._rounding if isinstance(task, CommunityDetection) else task._rounding
         kinds = np.array([move.kind for move in vns.moves])
         left = int(min(order.cap, math.ceil(order.quota / len(X)) * len(X)))
         while left and not self._interrupted and (now := time.time()) < order.deadline:

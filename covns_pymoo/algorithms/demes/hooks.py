@@ -8,6 +8,7 @@ from pymoo.core.population import Population
 
 from covns_pymoo.algorithms.base.ranking import best_first
 from covns_pymoo.algorithms.demes.admission import admit_into_pymoos, check_pymoos_admits
+from covns_pymoo.operators.gate import is_a_repair
 
 
 class DemeHooks(Protocol):
@@ -22,12 +23,14 @@ class DemeHooks(Protocol):
         can_restart: Whether it would start afresh once it has converged. In a `Portfolio` it then gets the
             evaluations that a stalled deme cannot use.
         start_size: The evaluations of its start, if asking for the first individuals is costly.
+        repair: A pymoo Repair, which every solution from outside goes through.
         n_jobs: If it has this, each epoch sets it to the number of threads that it may use.
     """
 
     needs_probation: bool = True
     can_restart: bool = False
     start_size: int | None = None
+    repair: Any = None
     n_jobs: int | None = None
 
     @property
@@ -96,6 +99,17 @@ class _WithDefaults:
 def hooks_of(algorithm: Algorithm) -> DemeHooks:
     """All the hooks of `algorithm`, its own and the defaults."""
     return cast(DemeHooks, _WithDefaults(algorithm))
+
+
+def repair_of(algorithm: Algorithm) -> Any:
+    """Its own, or that of its mating, or None."""
+    repairs = hooks_of(algorithm).repair, getattr(getattr(algorithm, "mating", None), "repair", None)
+    return next(filter(is_a_repair, repairs), None)
+
+
+def sampling_of(algorithm: Algorithm) -> Any:
+    """A Sampling, the first solutions or None. pymoo's algorithms keep it in their initialization."""
+    return getattr(getattr(algorithm, "initialization", algorithm), "sampling", None)
 
 
 def admit(algorithm: Algorithm, migrants: Population) -> None:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -10,15 +11,19 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
 
-from covns_pymoo.algorithms.base.budget import capped, unscored
+from covns_pymoo.algorithms.base.budget import capped, costly_start, unscored
+from covns_pymoo.algorithms.base.meter import charged_to
 from covns_pymoo.algorithms.base.ranking import best_first, improvement, merge_optimum, violation
 from covns_pymoo.algorithms.base.real_algorithm import RealAlgorithm
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm
-from covns_pymoo.algorithms.demes.admission import check_runs
-from covns_pymoo.algorithms.demes.hooks import admit, hooks_of
+from covns_pymoo.algorithms.demes.admission import check_runs, skips_its_repair
+from covns_pymoo.algorithms.demes.hooks import admit, hooks_of, repair_of, sampling_of
 from covns_pymoo.algorithms.demes.probation import Probation
 from covns_pymoo.errors import InputError
+from covns_pymoo.operators.gate import Gate, unevaluated
+from covns_pymoo.operators.inference import encoding_in_use
 from covns_pymoo.operators.migration import Outcome, Report
+from covns_pymoo.operators.transfer import RealTransfer, Transfer, declared_encoding
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Order:
 
     migrants: list[np.ndarray] = field(default_factory=list)
     quota: int = 0  # run whole generations until this many evaluations are made, migrants aside
-    cap: float = math.inf  # but never more than this many
+    cap: float = math.inf  # but never more than this many, with those that operators make on their own
     deadline: float = math.inf  # and none that begins after this `time.time()`
 
 
@@ -51,6 +56,8 @@ class Deme:
         can_be_misled = hooks_of(algorithm).needs_probation and algorithm.problem.n_obj == 1
         self._probation = Probation(probation if can_be_misled else 0)
         self._sample: Population | None = None
+        self._gate = Gate(algorithm.problem, declared_encoding(algorithm.problem), repair_of(algorithm))
+        self._is_inferred = self._gate.encoding is None
         self._interrupted = False
         self._is_idle = False  # it found nothing new to try in this epoch
 
@@ -66,11 +73,60 @@ class Deme:
     def task(self) -> Problem:
         return self._algorithm.problem
 
+    @property
+    def encoding(self) -> Transfer | None:
+        """That of its task. One that is not declared is known once it has a `sample`."""
+        return self._gate.encoding
+
+    def prepare(self, allowed: float, needs_sample: bool) -> None:
+        """Draw the sample if it is needed, on at most `allowed` evaluations by the operators."""
+        if needs_sample or self._is_inferred:
+            with charged_to(self._algorithm, allowed) as meter:
+                self.sample()
+            if meter.is_spent:
+                raise costly_start(self._algorithm)
+
     def sample(self) -> Population:
-        """The algorithm's own first individuals, not yet evaluated."""
-        if self._sample is None:
-            self._sample = self._algorithm.infill()
-        return self._sample
+        """The algorithm's own first individuals, valid and not yet evaluated."""
+        if self._sample is not None:
+            return self._sample
+        algorithm, sampling = self._algorithm, sampling_of(self._algorithm)
+        is_given = isinstance(sampling, np.ndarray)
+        if is_given:
+            given = sampling.get("X") if isinstance(sampling, Population) else np.atleast_2d(sampling)
+            self._gate.check_size(given, f"the sampling of {type(algorithm).__name__}")
+        sample = algorithm.infill()
+        if self._is_inferred:
+            encoding = encoding_in_use(self.task, sampling, [self._gate.repair], sample.get("X"))
+            self._gate = replace(self._gate, encoding=encoding)
+        if is_given or any(each.evaluated for each in sample):
+            sample = Population.new(X=self._passed(sample.get("X"), "the sampling"))
+        else:
+            self._complete_repair(sample, at_the_start=True)
+        self._sample = self._checked(sample)
+        return sample
+
+    def _complete_repair(self, batch: Population, at_the_start: bool) -> Population:
+        if len(batch) and self._gate.repair and skips_its_repair(self._algorithm, at_the_start):
+            batch.set("X", self._passed(batch.get("X"), type(self._algorithm).__name__))
+        return batch
+
+    def _passed(self, X: Any, maker: str) -> np.ndarray:
+        given = {"algorithm": self._algorithm, "random_state": self._algorithm.random_state}
+        return self._gate.passed(np.array(X), maker, **given)
+
+    def _arrivals(self, order: Order) -> np.ndarray:
+        """The migrants through the gate. There are none if their repair asks for too many evaluations."""
+        with charged_to(self._algorithm, order.cap):
+            if order.migrants:
+                return self._passed(order.migrants, "a transfer")
+        return np.empty((0, self.task.n_var))
+
+    def _checked(self, batch: Population) -> Population:
+        """What the algorithm offers is valid or refused, and is evaluated whatever it is marked as."""
+        if len(batch) and type(self.encoding) is not RealTransfer:
+            self._gate.check(batch.get("X"), type(self._algorithm).__name__)
+        return unevaluated(batch)
 
     def start_size(self) -> int:
         """The evaluations of its start. A sampling need not give `pop_size` individuals."""
@@ -97,11 +153,13 @@ class Deme:
 
     def begin(self, order: Order) -> None:
         self._order, self._gain, self._cost_before = order, 0.0, self._cost()
-        self._migrants = Population.new(X=np.array(order.migrants)) if order.migrants else Population()
+        self._n_sent = len(order.migrants) if self._algorithm.is_initialized else 0
+        before, arrivals = self._algorithm.evaluator.n_eval, self._arrivals(order)
+        self._migrants = Population.new(X=arrivals) if len(arrivals) else Population()
+        self._first_eval = before + len(arrivals)
         self._stage = "search" if self._algorithm.is_initialized else "start"
-        if self._stage == "search" and order.migrants:
+        if self._stage == "search" and len(arrivals):
             self._stage = "migrants"
-        self._first_eval = self._algorithm.evaluator.n_eval + len(order.migrants)
         self._is_idle = False
         if len(proven := self._probation.release(self.opt, self._algorithm.evaluator.n_eval)):
             admit(self._algorithm, proven)
@@ -116,13 +174,18 @@ class Deme:
         while left := self._evaluations_left():
             if may_evaluate and isinstance(self._algorithm, RealAlgorithm) and self._algorithm.can_step:
                 self._algorithm.step(left)
-            elif (batch := self._infill()) is None:
+                continue
+            batch, before = Population(), self._algorithm.evaluator.n_eval
+            with charged_to(self._algorithm, left):
+                batch = self._infill()
+            left -= self._algorithm.evaluator.n_eval - before
+            if batch is None:
                 self._advance_alone(left, may_evaluate)
             elif len(batch) > left:
                 self._stage = "end"
-                return batch[: int(left)]
+                return self._checked(batch[: int(left)]) if left else None
             elif len(batch):
-                return batch
+                return self._checked(batch)
             else:
                 self._is_idle = True
         return None
@@ -141,14 +204,14 @@ class Deme:
         algorithm, was_ended = self._algorithm, self._algorithm.termination.force_termination
         batch = algorithm.infill()
         if batch is not None or not algorithm.termination.force_termination:
-            return batch
+            return batch if batch is None else self._complete_repair(batch, at_the_start=False)
         if was_ended or not hasattr(algorithm, "eliminate_duplicates"):
             return Population()
         algorithm.termination.force_termination = False
         given = {"algorithm": algorithm, "random_state": algorithm.random_state}
         for _ in range(self.SAMPLINGS):
             fresh = algorithm.initialization.do(self.task, algorithm.n_offsprings, **given)
-            fresh = Population(unscored(fresh, algorithm.evaluator))
+            fresh = self._complete_repair(Population(unscored(fresh, algorithm.evaluator)), at_the_start=True)
             if len(fresh := algorithm.eliminate_duplicates.do(fresh, algorithm.pop)):
                 break
         return fresh
@@ -182,8 +245,16 @@ class Deme:
                 migrant.set("outcome", Outcome(improvement(self._best_known(), Population([migrant])), 1))
             admit(algorithm, self._probation.screen(batch, self.opt, algorithm.evaluator.n_eval))
             self._stage = "search"
-        elif self._stage == "search" or isinstance(algorithm, SingleTaskAlgorithm):
+        elif isinstance(algorithm, SingleTaskAlgorithm):
             algorithm.advance(batch)
+        elif self._stage == "search":
+            with charged_to(
+                algorithm, self._order.cap - (algorithm.evaluator.n_eval - self._first_eval)
+            ) as meter:
+                algorithm.advance(batch)
+            if meter.is_spent:
+                self._is_idle = True
+                self._record(batch)
         else:
             self._record(batch)
         if not isinstance(algorithm, SingleTaskAlgorithm):  # those never lose their best
@@ -196,6 +267,7 @@ class Deme:
         count = self.n_migrants or max(len(algorithm.pop), 1)
         best, worst = hooks.emigrants(count), hooks.vacancies(count)
         outcomes = [migrant.get("outcome") for migrant in self._migrants]
+        outcomes += [Outcome(0.0, 0)] * (self._n_sent - len(outcomes))
         return self._report(best, worst, outcomes)
 
     def _report(self, best: list[np.ndarray], worst: list[np.ndarray], migrants: list[Outcome]) -> Report:

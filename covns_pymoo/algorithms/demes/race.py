@@ -13,6 +13,7 @@ from covns_pymoo.algorithms.base.ranking import improvement, merge_optimum, viol
 from covns_pymoo.algorithms.demes.hooks import hooks_of
 from covns_pymoo.algorithms.demes.plain import Deme, Order
 from covns_pymoo.operators.migration import Outcome, Report
+from covns_pymoo.operators.transfer import Transfer
 
 TRIAL = 0.1  # of the task's budget is shared equally, before anyone is favoured
 UPKEEP = 0.02  # of the later evaluations is too, so that a slow starter can still show itself
@@ -44,6 +45,14 @@ class Race:
     @property
     def task(self) -> Problem:
         return self.members[0].task
+
+    @property
+    def encoding(self) -> Transfer | None:
+        return self.members[0].encoding
+
+    def prepare(self, allowed: float, needs_sample: bool) -> None:
+        for member in self.members:
+            member.prepare(allowed / len(self.members), needs_sample)
 
     def sample(self) -> Population:
         return Population([each for member in self.members for each in member.sample()])

@@ -8,6 +8,7 @@ from covns_pymoo.errors import InputError
 
 _FIXED = ("normalize", "bipop", "noise_handler", "restart_from_best")
 _KNOWN = {"popsize", "sampling", "n_sample_points", "maxfevals", "tolfun", "tolx", "termination", "seed"}
+_PASSED_ON = ("archive", "callback", "evaluator", "return_least_infeasible", "save_history", "verbose")
 
 
 def stand_in(algorithm: Algorithm) -> Algorithm:
@@ -17,7 +18,11 @@ def stand_in(algorithm: Algorithm) -> Algorithm:
         return algorithm
     usual = kind()
     unusual = [name for name in _FIXED if str(getattr(algorithm, name)) != str(getattr(usual, name))]
-    unusual += [name for name in algorithm.options if name not in _KNOWN and not name.startswith("verb")]
+    unusual += [
+        name
+        for name in algorithm.options
+        if name not in {*_KNOWN, *_PASSED_ON} and not name.startswith("verb")
+    ]
     if unusual:
         raise InputError(
             f"as a deme, pymoo's CMAES cannot have {unusual[0]}; "
@@ -30,4 +35,5 @@ def stand_in(algorithm: Algorithm) -> Algorithm:
         restarts=algorithm.restarts,
         growth=algorithm.incpopsize,
         sampling=np.atleast_2d(start) if isinstance(start, np.ndarray) else start,
+        **{name: getattr(algorithm, name) for name in _PASSED_ON},
     )

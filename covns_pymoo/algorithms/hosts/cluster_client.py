@@ -1,13 +1,15 @@
 """Reaching a Dask cluster, for the runs of an experiment and for the demes of one search."""
 
 import asyncio
+import hashlib
+import time
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
-from covns_pymoo import __version__
 from covns_pymoo.errors import InputError, import_extra
 
 CONNECT_SECONDS = 5.0
@@ -15,7 +17,7 @@ WORKER_SECONDS = 10.0
 
 
 def connect(address: str) -> Any:
-    """A `distributed.Client` of a cluster that has a worker, and this version of the package on each."""
+    """A `distributed.Client` of a cluster that has a worker, and the same code of this package on each."""
     distributed = import_extra("distributed", "dask", "a scheduler")
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler must be an address such as tcp://HOST:8786, not {address!r}")
@@ -47,12 +49,18 @@ async def _greet(address: str) -> None:
 
 
 def _check_workers(client: Any, address: str) -> None:
-    def version() -> str | None:  # a local function travels as code, to a worker without the package too
+    def code() -> tuple[str, bool] | None:  # a local function travels, to a worker without the package too
+        """A digest of the package's source, and whether that has changed since it was imported."""
         try:
             import covns_pymoo
         except ImportError:
             return None
-        return covns_pymoo.__version__
+        folder, digest, now = Path(covns_pymoo.__file__).parent, hashlib.sha256(), time.time()
+        files = sorted((file.relative_to(folder).as_posix(), file) for file in folder.rglob("*.py"))
+        for name, file in files:
+            digest.update(name.encode() + file.read_bytes().replace(b"\r\n", b"\n"))
+        imported = vars(covns_pymoo).get("_imported", 0.0)
+        return digest.hexdigest()[:10], any(imported < file.stat().st_mtime <= now for _, file in files)
 
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
@@ -60,10 +68,15 @@ def _check_workers(client: Any, address: str) -> None:
         raise InputError(
             f"the Dask scheduler at {address} has no workers; start one with `dask worker {address}`"
         ) from error
-    for worker, theirs in client.run(version, on_error="ignore").items():
-        if theirs != __version__:
-            has = f"covns-pymoo {theirs}" if theirs else "no covns-pymoo"
-            raise InputError(f"the Dask worker {worker} has {has}; install version {__version__} there")
+    ours, _ = code() or ("", False)
+    for worker, theirs in client.run(code, on_error="ignore").items():
+        if theirs is None or theirs[0] != ours:
+            has = f"other code of covns-pymoo ({theirs[0]}, not {ours})" if theirs else "no covns-pymoo"
+            raise InputError(f"the Dask worker {worker} has {has}; install the same commit there")
+        if theirs[1]:
+            raise InputError(
+                f"covns-pymoo has changed since the Dask worker {worker} loaded it; restart that"
+            )
 
 
 @contextmanager

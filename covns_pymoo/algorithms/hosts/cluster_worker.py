@@ -10,11 +10,12 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo.algorithms.demes.race import TaskDeme
 from covns_pymoo.algorithms.hosts.host import ThreadHost
+from covns_pymoo.problems.community import CommunityDetection
 
 
 def size(task: Problem) -> int:
     """A rough measure of the work and the memory that a task takes."""
-    return task.n_var + getattr(getattr(task, "graph", None), "n_edges", 0)
+    return task.n_var + (task.graph.n_edges if isinstance(task, CommunityDetection) else 0)
 
 
 def pack(demes: list[TaskDeme]) -> bytes:

@@ -21,6 +21,7 @@ from covns_pymoo.algorithms.base.strict import StrictAlgorithm
 from covns_pymoo.experiments.running.store import UNSOLVED, Best, Outcome
 from covns_pymoo.experiments.setup.baseline import separate_runs
 from covns_pymoo.experiments.setup.plugins import unpack_registered
+from covns_pymoo.problems.multitask import MultiTask, tasks_of
 from covns_pymoo.problems.runners import copy_problem
 
 
@@ -87,7 +88,7 @@ def failure(error: BaseException) -> Outcome:
 def _solve(
     problem: Problem, algorithm: Algorithm, termination: Any, seed: int
 ) -> tuple[int, tuple[Best, ...]]:
-    n_tasks = len(getattr(problem, "tasks", [problem]))
+    n_tasks = len(tasks_of(problem))
     algorithm.callback = recorder = _Convergence(algorithm.callback, n_tasks)
     algorithm.return_least_infeasible = False  # its objective would count as if it were feasible
     algorithm.setup(problem, seed=seed, **({"termination": termination} if termination else {}))
@@ -101,7 +102,7 @@ def _solve(
         raise TypeError(f"{type(algorithm).__name__} gave no result for each task in `tasks`")
     total = int(algorithm.evaluator.n_eval)
     spent = [n_eval for _, n_eval in recorder.states(algorithm)] or [total] * n_tasks
-    found = zip(getattr(problem, "tasks", [problem]), tasks, recorder.moments, spent, strict=True)
+    found = zip(tasks_of(problem), tasks, recorder.moments, spent, strict=True)
     return total, tuple(
         _front(own, moments, n_eval) if task.n_obj > 1 else _best(own, moments)
         for task, own, moments, n_eval in found
@@ -112,7 +113,7 @@ def _run_within(algorithm: Algorithm, budget: int) -> Result:
     """pymoo finishes the generation that passes the budget. Here only the part within it is evaluated."""
     with capped(algorithm, budget) as evaluator:
         return algorithm.run()
-    if evaluator.unused and not hasattr(algorithm.problem, "tasks"):
+    if evaluator.unused and not isinstance(algorithm.problem, MultiTask):
         algorithm.opt = merge_optimum(algorithm.opt, Population(evaluator.unused))
     return algorithm.result()
 

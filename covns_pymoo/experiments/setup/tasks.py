@@ -7,6 +7,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.multitask import MultiTask, tasks_of
 
 MODULARITY = "Q"
 INDICATORS = ("IGD", "HV", "IGD+")
@@ -29,8 +30,8 @@ def describe_tasks(
     label: str, problem: Problem, indicator: str, names: list[str] | None = None
 ) -> list[Task]:
     """The tasks of a problem, under these `names` or its own. One that is no `MultiTask` is its only task."""
-    aliases = [str(name) for name in getattr(problem, "names", [label])]
-    named = zip(names or aliases, aliases, getattr(problem, "tasks", [problem]), strict=True)
+    aliases = problem.names if isinstance(problem, MultiTask) else [label]
+    named = zip(names or aliases, aliases, tasks_of(problem), strict=True)
     return [_described(name, task, indicator)._replace(alias=alias) for name, alias, task in named]
 
 
