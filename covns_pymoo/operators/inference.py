@@ -77,14 +77,15 @@ def _of_operators(problem: Problem, operators: Sequence[Any]) -> Transfer | None
         return transfer.LabelTransfer()
     if transfer.BinaryTransfer in kinds:
         return transfer.BinaryTransfer()
-    has_room = problem.has_bounds() and np.all(problem.xl == 0) and np.all(problem.xu == problem.n_var - 1)
-    if transfer.PermutationTransfer in kinds and (has_room or not problem.has_bounds()):
+    if problem.vtype is float or problem.n_var < 3:
+        return None
+    is_bounded = problem.has_bounds()
+    has_room = not is_bounded or np.all(problem.xu - problem.xl == problem.n_var - 1)
+    do_permute = kinds == {transfer.PermutationTransfer}
+    if has_room and do_permute and not (is_bounded and problem.xl.any()):
         return transfer.PermutationTransfer()
-    are_strange = not all(_is_known(type(each)) for each in operators)
-    may_permute = (
-        are_strange and has_room and problem.n_var > 2 and isinstance(implied, transfer.IntegerTransfer)
-    )
-    if may_permute or kinds == {transfer.PermutationTransfer}:
+    may_permute = do_permute or not all(_is_known(type(each)) for each in operators)
+    if has_room and may_permute and isinstance(implied, transfer.IntegerTransfer):
         raise InputError(
             f"it cannot be told what the solutions of {type(problem).__name__} are; give a sampling, or give "
             'that class the attribute encoding = "permutation", "labels" or "integer"'

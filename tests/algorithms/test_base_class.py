@@ -118,11 +118,11 @@ def test_state_that_copies_share_fails_the_check():
 
 
 def test_a_refusal_is_no_failure_and_a_deme_is_checked_inside_covns():
-    for algorithm in (get_algorithm("mtes-kg", 6), DE(pop_size=6)):
+    of_other_encodings = ["labels_keep_to_their_bounds", "permutations_of_unequal_sizes_stay_permutations"]
+    for algorithm, refused in ((get_algorithm("mtes-kg", 6), []), (DE(pop_size=6), of_other_encodings)):
         verdicts = check_algorithm(algorithm)
         assert [name for name, verdict in verdicts.items() if verdict != "passed"] == [
-            "labels_keep_to_their_bounds",
-            "permutations_of_unequal_sizes_stay_permutations",
+            *refused,
             "a_front_is_reported",
         ]
 

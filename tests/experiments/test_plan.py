@@ -33,7 +33,11 @@ deme = { name = "vns", moves = ["ce1", { name = "cc3" }] }
         ("5000", "'lots'", "budget must be"),
         ("5000", "{ n_evall = 5 }", "unknown budget 'n_evall'"),
         ("5000", "50", "algorithms.Café on problems.OI: a budget of 50"),
-        ('[algorithms."Café"]', '[algorithms.mfea]\n[algorithms."Café"]', "mfea on problems.OI: a budget"),
+        (
+            '[algorithms."Café"]',
+            '[algorithms.mfea]\npop_size = 500\n[algorithms."Café"]',
+            "mfea on problems.OI: a budget",
+        ),
         ('"oi"', '"oii"', "problems.OI: unknown problem 'oii'"),
         ('"oi"', '"oi"\nalign = "nam"', "problems.OI: unknown alignment"),
         ("seeds = 2", "seeds = 2\nfloor = 'low'", "floor must be a number"),
