@@ -140,19 +140,19 @@ def _order(whole: Multilayer, settings: Settings, runner: Runner) -> bool | None
     return False if n_returning > 1 else None
 
 
-def _searched(plan: Plan, runner: Runner) -> tuple[np.ndarray, list[Stretch]]:
+def _searched(plan: Plan, runner: Runner, price: float | None = None) -> tuple[np.ndarray, list[Stretch]]:
     """The kind of each graph and the stretch that it takes, under the settings so far."""
     multilayer, settings = plan.multilayer, plan.chosen.settings
 
     def search(own: Runner) -> tuple[np.ndarray, list[Stretch], list[int]]:
         own.check_the_time()
         found, stretches = search_kinds(
-            multilayer, settings, own.for_a_share(1 / 3), plan.is_resolution_chosen
+            multilayer, settings, own.for_a_share(1 / 3), plan.is_resolution_chosen, price
         )
         distinct = {stretch: at for at, stretch in enumerate(dict.fromkeys(stretches))}
         return found.kind_of_graph, list(distinct), [distinct[each] for each in stretches]
 
-    name = _stage_name(f"stretches at {tuple(settings)}", plan)
+    name = _stage_name(f"stretches at {tuple(settings)}{f', price {price}' if price else ''}", plan)
     if_late = multilayer.kind_of_graph, [range(len(multilayer))], [0] * len(multilayer)
     kinds, distinct, taken = runner.stage(name, CHOOSING, search, if_late)
     stretches = list(map(tuple, distinct))
@@ -201,19 +201,25 @@ def _lasting(plan: Plan, stretches: list[Stretch], runner: Runner) -> list[int]:
 def with_regimes(plan: Plan, runner: Runner) -> Plan:
     """With the kinds of the graphs, and a test of each. Graphs that no groups fit are set aside as noise.
 
-    Groups may be too faint to pay for their description in one graph, and yet real. So the graphs that their
-    stretch predicts poorly get one more search, as a kind of their own.
+    Where nodes move fast, a long stretch predicts the graphs at its ends poorly, and shorter ones do not.
+    Groups may also be too faint to pay for their description in one graph, and yet real. So the graphs that
+    are still predicted poorly get one more search, as a kind of their own.
     """
     settings, verdict = plan.chosen.settings, plan.chosen.verdict
     kinds, stretches = _searched(plan, runner)
     tests = _tests(plan, stretches, (), runner)
-    suspects = poorly_predicted(tests, verdict)
-    if 0 < len(suspects) < len(kinds) and not (plan.keeps_start or settings.n_roles):
+    suspects, cleared = poorly_predicted(tests, verdict), {}
+    may_differ = not (plan.keeps_start or settings.n_roles)
+    if may_differ and 0 < len(suspects) < len(kinds):
+        cleared = _cleared(plan, stretches, tests, suspects, runner)
+        suspects = [t for t in suspects if t not in cleared]
+    if may_differ and 0 < len(suspects) < len(kinds):
         kinds[suspects] = kinds.max() + 1
         kinds, stretches = _searched(
             plan._replace(multilayer=plan.multilayer.of_kinds(kinds), tests=tests), runner
         )
         tests = _tests(plan, stretches, suspects, runner) or tests
+    tests = [cleared.get(t, test) for t, test in enumerate(tests)]
     doubted = {*suspects, *poorly_predicted(tests, verdict)}
     misfits = sorted(t for t in doubted if tests[t].verdict != STRUCTURE)
     kinds[misfits] = np.bincount(np.delete(kinds, misfits), minlength=1).argmax()
@@ -227,11 +233,29 @@ def with_regimes(plan: Plan, runner: Runner) -> Plan:
     )
 
 
-def _tests(plan: Plan, stretches: list[Stretch], in_full: Sequence[int], runner: Runner) -> list[HeldOutTest]:
+def _cleared(
+    plan: Plan, stretches: list[Stretch], tests: list[HeldOutTest], suspects: list[int], runner: Runner
+) -> dict[int, HeldOutTest]:
+    """The suspects that the stretches at the plain price predict well enough, with those tests."""
+    shorter = _searched(plan, runner, price=1.0)[1]
+    if all(shorter[t] == stretches[t] for t in suspects):
+        return {}
+    again = _tests(plan, shorter, (), runner, "tests of shorter stretches") or tests
+    still = poorly_predicted(
+        [again[t] if t in suspects else test for t, test in enumerate(tests)], plan.chosen.verdict
+    )
+    return {t: again[t] for t in suspects if t not in still}
+
+
+def _tests(
+    plan: Plan, stretches: list[Stretch], in_full: Sequence[int], runner: Runner, name: str = "tests"
+) -> list[HeldOutTest]:
     """One of each graph, or none if there is no time."""
 
     def test(own: Runner) -> list[HeldOutTest]:
         own.check_the_time()
         return tests_by_graph(plan.multilayer, stretches, plan.chosen.settings, own, in_full)
 
-    return [HeldOutTest(*each) for each in runner.stage(f"tests, {len(in_full)} in full", CHOOSING, test, [])]
+    return [
+        HeldOutTest(*each) for each in runner.stage(f"{name}, {len(in_full)} in full", CHOOSING, test, [])
+    ]

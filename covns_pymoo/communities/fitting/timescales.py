@@ -227,9 +227,13 @@ def _likeness(one: Partition, other: Partition) -> float:
 
 
 def search_kinds(
-    multilayer: Multilayer, settings: Settings, runner: Runner, is_chosen: bool = False
+    multilayer: Multilayer,
+    settings: Settings,
+    runner: Runner,
+    is_chosen: bool = False,
+    price: float | None = None,
 ) -> tuple[Multilayer, list[Stretch]]:
-    """The multilayer with its kinds, and the stretch that each graph takes.
+    """The multilayer with its kinds, and the stretch that each graph takes, at `price` or the usual one.
 
     Sums over several kinds are blurred, so the search is made once more within the kinds that it finds.
     """
@@ -238,4 +242,4 @@ def search_kinds(
         earlier, multilayer = multilayer, multilayer.of_kinds(kinds_of(scales.taken(1).partitions))
         if not np.array_equal(earlier.kind_of_graph, multilayer.kind_of_graph):
             scales = Scales(multilayer, settings, SEED, runner, is_chosen)
-    return multilayer, scales.taken(switch_price(settings)).stretches
+    return multilayer, scales.taken(switch_price(settings) if price is None else price).stretches

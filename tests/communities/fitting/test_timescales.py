@@ -12,7 +12,7 @@ from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 from benchmarks import known_groups, planted_changes
 from benchmarks.following_families import load as load_family
 from benchmarks.following_scores import mean_ami
-from benchmarks.planted import Recipe, fresh_graph
+from benchmarks.planted import RECIPES, Recipe, fresh_graph, planted
 from benchmarks.planted_changes import REGROUPED, REGROUPINGS, STANDING, as_series, clear_graphs, with_others
 from covns_pymoo import Graph, correlations, load, track
 from covns_pymoo.cli.summary_table import remarks
@@ -243,3 +243,10 @@ def test_the_gain_of_a_graft_is_that_of_the_poisson_likelihood(seed, directed):
     for piece in np.unique(proposed):
         expected = worth(np.where(proposed == piece, 9, labels)) - worth(labels)
         assert gains[piece] == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_nodes_that_move_fast_make_no_regime_and_no_graph_unusual(seed):
+    """The sum of all graphs predicts the first and the last ones hardly at all."""
+    found = one_run(planted(RECIPES["restless"], seed)[0], ordered=True, seed=seed)
+    assert not any(found.kinds) and found.unusual().empty
