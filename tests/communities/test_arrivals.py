@@ -300,3 +300,26 @@ def test_stored_time_series_go_on(version):
             found.update(DATED[50:100])
     else:
         assert found.update(DATED[50:100]).names == list(correlations(DATED[:100], 20))
+
+
+def test_two_mode_nodes_keep_their_kinds_whether_or_not_the_new_rows_need_them():
+    log = BY_WEEK.assign(target=BY_WEEK["target"] % 7)
+    apart = log[log["source"] >= 7]
+    later = solve(log.query("week < 6"), by="week", objective="bipartite").update(apart.query("week == 6"))
+    assert set(later.graphs["6"].nodes) <= set(later.graphs["5"].nodes)
+    with pytest.raises(InputError, match="now share a name"):
+        solve(apart.query("week < 6"), by="week", objective="bipartite").update(log.query("week == 6"))
+
+
+def test_times_in_another_unit_and_windows_from_another_origin_are_refused():
+    seconds = LOG.assign(time=LOG["time"].astype("datetime64[s]").astype(int))
+    with pytest.raises(InputError, match="not written as those of the old data"):
+        solve(seconds[:2500], window="1w").update(LOG[2400:])
+    with pytest.raises(InputError, match="does not line up"):
+        solve(LOG[:2500], window="1w").update(read_graphs(LOG[2500:], window="1w"))
+
+
+def test_several_files_do_not_make_a_second_graph_of_an_old_week(csv):
+    found = solve(BY_WEEK[:3000], by="week")
+    with pytest.raises(InputError, match="'b/5' may be more of the old graph '5'"):
+        found.update([csv(BY_WEEK[2900:3800], "b.csv"), csv(BY_WEEK[3800:], "c.csv")])

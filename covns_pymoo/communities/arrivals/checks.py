@@ -5,6 +5,7 @@ from statistics import median
 
 import numpy as np
 
+from covns_pymoo.communities.arrivals.matching import window_of
 from covns_pymoo.communities.arrivals.snapshots import Snapshot
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import counted
@@ -12,6 +13,7 @@ from covns_pymoo.graphs.reading.diagnostics import counted
 ENOUGH_EDGES = 20  # to tell that weights are missing
 SHORT_PAUSE = 2  # empty periods after which a few rows may come,
 LONG_PAUSE = 100  # and after which any number may
+EARLIEST_UNIX_TIME = 1e8
 FEW = 0.25  # of the edges of a usual graph
 
 
@@ -30,6 +32,17 @@ def refuse_other_columns(old: list[Snapshot], given: list[Snapshot]) -> None:
     tables = [each for each in given if each.source.columns and "weight" not in each.source.columns]
     if tables and not known and _share_weighted(old[-3:]) > 0.5 and _share_weighted(tables) == 0:
         raise InputError(f"{tables[0].source.place or 'the new table'}: the column of the weight is missing")
+
+
+def refuse_other_units(old: list[Snapshot], given: list[Snapshot]) -> None:
+    """Dates and Unix seconds give the same windows, and yet none of their rows would match."""
+    ours, theirs = ([each for each in own if each.window and each.n_edges] for own in (old, given))
+    if ours and theirs:
+        before, now = window_of(ours[-1]).latest, window_of(theirs[-1]).latest
+        if min(before, now) > EARLIEST_UNIX_TIME and not 0.01 < now / before < 100:
+            raise theirs[0].error(
+                "the times are not written as those of the old data; give them in that unit"
+            )
 
 
 def _columns(snapshot: Snapshot) -> dict[str, str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from covns_pymoo.communities.arrivals import matching
-from covns_pymoo.communities.arrivals.checks import refuse_far_ahead, refuse_other_columns
+from covns_pymoo.communities.arrivals.checks import refuse_far_ahead, refuse_other_columns, refuse_other_units
 from covns_pymoo.communities.arrivals.matching import IF_NEW, Match, window_of
 from covns_pymoo.communities.arrivals.nodes import with_known_nodes
 from covns_pymoo.communities.arrivals.rows import with_new_rows
@@ -62,6 +62,7 @@ def grown(earlier: Family, arrival: Arrival, in_time: bool | None) -> Growth | N
     old, layers = snapshots_of(earlier), list(layers_of(earlier))
     given = snapshots_in(_read(earlier, arrival), layers)
     refuse_other_columns(old, given)
+    refuse_other_units(old, given)
     match = _matched(earlier, old, given, arrival, in_time)
     if match.new and arrival.reading.get("until") is None:
         refuse_far_ahead(old, match.new)

@@ -1,5 +1,6 @@
 """Which snapshots of new data are those that a result has, and which follow them."""
 
+import math
 import re
 from itertools import count
 from typing import NamedTuple
@@ -24,13 +25,12 @@ class Match(NamedTuple):
 def by_time(old: list[Snapshot], given: list[Snapshot]) -> Match:
     """Windows are known by their start."""
     position = {window_of(each).start: k for k, each in enumerate(old)}
-    last_start, latest = window_of(old[-1]).start, window_of(old[-1]).latest
     match = Match({}, [])
     for snapshot in given:
         window = window_of(snapshot)
         if window.start in position:
             match.old[position[window.start]] = snapshot
-        elif window.start > last_start and (match.old or window.earliest > latest):
+        elif _follows(window, window_of((match.new or old)[-1])):
             match.new.append(snapshot)
         elif snapshot.n_edges and window.start < min(position):
             raise snapshot.error(
@@ -40,6 +40,16 @@ def by_time(old: list[Snapshot], given: list[Snapshot]) -> Match:
         elif snapshot.n_edges:
             raise snapshot.error(f"the window {snapshot.name!r} does not line up with those of the result")
     return match
+
+
+def _follows(window: Window, last: Window) -> bool:
+    """Whether a window begins a whole number of steps after the last. After the very first, any will do."""
+    if math.isinf(last.start_before):
+        return window.start > last.start and (
+            window.start_before == last.start or window.earliest > last.latest
+        )
+    n_steps = (window.start - last.start) / (last.start - last.start_before)
+    return n_steps > 0.5 and math.isclose(n_steps, round(n_steps), abs_tol=1e-6)
 
 
 def window_of(snapshot: Snapshot) -> Window:
@@ -110,6 +120,14 @@ def _needs_its_folder(snapshot: Snapshot, old: list[Snapshot], is_new: bool) -> 
 
 def refuse_renamed(old: list[Snapshot], new: list[Snapshot], reading: Reading) -> None:
     """A graph that comes again under a name of another sort, such as W1 for 1, would count twice."""
+    values = {each.name.rpartition("/")[2]: each.name for each in old} if reading.by is not None else {}
+    for snapshot in new:  # several files put their own names before the values
+        twin_name = values.get(snapshot.name.rpartition("/")[2])
+        if twin_name and ("/" in twin_name) != ("/" in snapshot.name):
+            raise snapshot.error(
+                f"{snapshot.name!r} may be more of the old graph {twin_name!r}; "
+                "give the files as the first run had them, or one at a time"
+            )
     with quietly():
         if order_of([_path(each) for each in (*old, *new)], reading.by, reading.day_first).ordered:
             return

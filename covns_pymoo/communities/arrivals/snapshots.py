@@ -78,7 +78,7 @@ def snapshots_in(given: Family, layers: list[str]) -> list[Snapshot]:
     """Those of a family as it was read, in the layers of a result. A layer that it lacks is empty."""
     if len(layers) == 1:
         if len(set(given.series.values())) > 1:
-            raise InputError("the new data have several runs of windows, and the result has one")
+            raise InputError("the new data have several runs of windows, and the result one; add each alone")
         snapshots = [Snapshot(str(name), [graph]) for name, graph in given.items()]
         if len({each.name for each in snapshots}) < len(snapshots):
             raise InputError("the names of the graphs must differ as text")
