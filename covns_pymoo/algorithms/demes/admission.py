@@ -68,9 +68,9 @@ def evaluates_itself(algorithm: Algorithm) -> bool:
     return any(base.__name__ in ("DNSGA2", "KGB") for base in type(algorithm).__mro__)
 
 
-def skips_its_repair(algorithm: Algorithm, at_the_start: bool) -> bool:
+def skips_its_repair(algorithm: Algorithm, are_sampled: bool) -> bool:
     """Whether one of pymoo's algorithms would offer solutions that the repair it was given has not seen."""
-    if at_the_start:
+    if are_sampled:
         return hasattr(algorithm, "initialization") and not is_a_repair(algorithm.initialization.repair)
     return any(base.__name__ in ("ES", "BRKGA") for base in type(algorithm).__mro__)
 

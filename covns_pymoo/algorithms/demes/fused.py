@@ -81,7 +81,8 @@ class FusedDeme(Deme):
 
     def run(self, order: Order, n_jobs: int = 1) -> Report:
         self._gain, self._cost_before = 0.0, self._cost()
-        X, outcomes = (self._admit if self._algorithm.is_initialized else self._start)(self._arrivals(order))
+        arrivals = self._entrance.arrivals(order.migrants, order.cap)
+        X, outcomes = (self._admit if self._algorithm.is_initialized else self._start)(arrivals)
         self._search(X, order)
         scored = self._score(X)
         self._arrays, ranks = (X, scored), rank_order(*scored)

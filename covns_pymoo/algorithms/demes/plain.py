@@ -2,8 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -16,14 +15,13 @@ from covns_pymoo.algorithms.base.meter import charged_to
 from covns_pymoo.algorithms.base.ranking import best_first, improvement, merge_optimum, violation
 from covns_pymoo.algorithms.base.real_algorithm import RealAlgorithm
 from covns_pymoo.algorithms.base.strict import SingleTaskAlgorithm
-from covns_pymoo.algorithms.demes.admission import check_runs, skips_its_repair
-from covns_pymoo.algorithms.demes.hooks import admit, hooks_of, repair_of, sampling_of
+from covns_pymoo.algorithms.demes.admission import check_runs
+from covns_pymoo.algorithms.demes.entrance import Entrance
+from covns_pymoo.algorithms.demes.hooks import admit, hooks_of
 from covns_pymoo.algorithms.demes.probation import Probation
 from covns_pymoo.errors import InputError
-from covns_pymoo.operators.gate import Gate, unevaluated
-from covns_pymoo.operators.inference import encoding_in_use
 from covns_pymoo.operators.migration import Outcome, Report
-from covns_pymoo.operators.transfer import RealTransfer, Transfer, declared_encoding
+from covns_pymoo.operators.transfer import Transfer
 
 
 @dataclass(frozen=True)
@@ -56,8 +54,7 @@ class Deme:
         can_be_misled = hooks_of(algorithm).needs_probation and algorithm.problem.n_obj == 1
         self._probation = Probation(probation if can_be_misled else 0)
         self._sample: Population | None = None
-        self._gate = Gate(algorithm.problem, declared_encoding(algorithm.problem), repair_of(algorithm))
-        self._is_inferred = self._gate.encoding is None
+        self._entrance = Entrance(algorithm)
         self._interrupted = False
         self._is_idle = False  # it found nothing new to try in this epoch
 
@@ -76,11 +73,11 @@ class Deme:
     @property
     def encoding(self) -> Transfer | None:
         """That of its task. One that is not declared is known once it has a `sample`."""
-        return self._gate.encoding
+        return self._entrance.gate.encoding
 
     def prepare(self, allowed: float, needs_sample: bool) -> None:
         """Draw the sample if it is needed, on at most `allowed` evaluations by the operators."""
-        if needs_sample or self._is_inferred:
+        if needs_sample or self.encoding is None:
             with charged_to(self._algorithm, allowed) as meter:
                 self.sample()
             if meter.is_spent:
@@ -88,45 +85,9 @@ class Deme:
 
     def sample(self) -> Population:
         """The algorithm's own first individuals, valid and not yet evaluated."""
-        if self._sample is not None:
-            return self._sample
-        algorithm, sampling = self._algorithm, sampling_of(self._algorithm)
-        is_given = isinstance(sampling, np.ndarray)
-        if is_given:
-            given = sampling.get("X") if isinstance(sampling, Population) else np.atleast_2d(sampling)
-            self._gate.check_size(given, f"the sampling of {type(algorithm).__name__}")
-        sample = algorithm.infill()
-        if self._is_inferred:
-            encoding = encoding_in_use(self.task, sampling, [self._gate.repair], sample.get("X"))
-            self._gate = replace(self._gate, encoding=encoding)
-        if is_given or any(each.evaluated for each in sample):
-            sample = Population.new(X=self._passed(sample.get("X"), "the sampling"))
-        else:
-            self._complete_repair(sample, at_the_start=True)
-        self._sample = self._checked(sample)
-        return sample
-
-    def _complete_repair(self, batch: Population, at_the_start: bool) -> Population:
-        if len(batch) and self._gate.repair and skips_its_repair(self._algorithm, at_the_start):
-            batch.set("X", self._passed(batch.get("X"), type(self._algorithm).__name__))
-        return batch
-
-    def _passed(self, X: Any, maker: str) -> np.ndarray:
-        given = {"algorithm": self._algorithm, "random_state": self._algorithm.random_state}
-        return self._gate.passed(np.array(X), maker, **given)
-
-    def _arrivals(self, order: Order) -> np.ndarray:
-        """The migrants through the gate. There are none if their repair asks for too many evaluations."""
-        with charged_to(self._algorithm, order.cap):
-            if order.migrants:
-                return self._passed(order.migrants, "a transfer")
-        return np.empty((0, self.task.n_var))
-
-    def _checked(self, batch: Population) -> Population:
-        """What the algorithm offers is valid or refused, and is evaluated whatever it is marked as."""
-        if len(batch) and type(self.encoding) is not RealTransfer:
-            self._gate.check(batch.get("X"), type(self._algorithm).__name__)
-        return unevaluated(batch)
+        if self._sample is None:
+            self._sample = self._entrance.sample()
+        return self._sample
 
     def start_size(self) -> int:
         """The evaluations of its start. A sampling need not give `pop_size` individuals."""
@@ -154,7 +115,8 @@ class Deme:
     def begin(self, order: Order) -> None:
         self._order, self._gain, self._cost_before = order, 0.0, self._cost()
         self._n_sent = len(order.migrants) if self._algorithm.is_initialized else 0
-        before, arrivals = self._algorithm.evaluator.n_eval, self._arrivals(order)
+        before = self._algorithm.evaluator.n_eval
+        arrivals = self._entrance.arrivals(order.migrants, order.cap)
         self._migrants = Population.new(X=arrivals) if len(arrivals) else Population()
         self._first_eval = before + len(arrivals)
         self._stage = "search" if self._algorithm.is_initialized else "start"
@@ -183,9 +145,9 @@ class Deme:
                 self._advance_alone(left, may_evaluate)
             elif len(batch) > left:
                 self._stage = "end"
-                return self._checked(batch[: int(left)]) if left else None
+                return self._entrance.checked(batch[: int(left)]) if left else None
             elif len(batch):
-                return self._checked(batch)
+                return self._entrance.checked(batch)
             else:
                 self._is_idle = True
         return None
@@ -204,14 +166,16 @@ class Deme:
         algorithm, was_ended = self._algorithm, self._algorithm.termination.force_termination
         batch = algorithm.infill()
         if batch is not None or not algorithm.termination.force_termination:
-            return batch if batch is None else self._complete_repair(batch, at_the_start=False)
+            return batch if batch is None else self._entrance.repaired(batch, are_sampled=False)
         if was_ended or not hasattr(algorithm, "eliminate_duplicates"):
             return Population()
         algorithm.termination.force_termination = False
         given = {"algorithm": algorithm, "random_state": algorithm.random_state}
         for _ in range(self.SAMPLINGS):
             fresh = algorithm.initialization.do(self.task, algorithm.n_offsprings, **given)
-            fresh = self._complete_repair(Population(unscored(fresh, algorithm.evaluator)), at_the_start=True)
+            fresh = self._entrance.repaired(
+                Population(unscored(fresh, algorithm.evaluator)), are_sampled=True
+            )
             if len(fresh := algorithm.eliminate_duplicates.do(fresh, algorithm.pop)):
                 break
         return fresh
@@ -248,9 +212,8 @@ class Deme:
         elif isinstance(algorithm, SingleTaskAlgorithm):
             algorithm.advance(batch)
         elif self._stage == "search":
-            with charged_to(
-                algorithm, self._order.cap - (algorithm.evaluator.n_eval - self._first_eval)
-            ) as meter:
+            made = algorithm.evaluator.n_eval - self._first_eval
+            with charged_to(algorithm, self._order.cap - made) as meter:
                 algorithm.advance(batch)
             if meter.is_spent:
                 self._is_idle = True

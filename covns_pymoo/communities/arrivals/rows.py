@@ -212,24 +212,39 @@ def _are_repeats(overlaps: Sequence[Overlap], share_of_twins: float) -> bool:
         return False
     n_held, n_twins, n_given, n_shared = np.sum([own.counts() for own in sharing], axis=0)
     rate = (n_twins + 1) / (n_held + 2)  # at which a new row is a twin, by Good and Turing
-    chance = bdtrc(n_shared - 1, n_given, rate)
+    chance, expected = bdtrc(n_shared - 1, n_given, rate), rate * n_given
 
-    is_whole = any(own.has_a_moment_again for own in sharing)
-    is_mixed = any(own.has_a_mixed_moment for own in sharing)
-    is_corrected = any(own.has_other_weights(or_higher=not is_whole or is_mixed) for own in sharing)
-    may_be_parted = len(sharing) == 1 and sharing[0].shares_one_small_moment and share_of_twins > RARE_TWINS
-    are_copied = (is_whole or any(own.has_a_telling_run for own in sharing)) and not may_be_parted
-    if are_copied or _is_a_retry(overlaps) or not share_of_twins or chance < BEYOND_CHANCE:
-        if not is_corrected and not (is_mixed and share_of_twins):
+    may_be_twins = chance > WITHIN_CHANCE and expected >= LEAST_EXPECTED
+    are_no_twins = not share_of_twins or chance < BEYOND_CHANCE
+    if are_no_twins or _is_a_retry(overlaps) or _look_copied(sharing, share_of_twins):
+        if _fit_as_repeats(sharing, share_of_twins):
             return True
-    elif is_mixed and chance > WITHIN_CHANCE and rate * n_given >= LEAST_EXPECTED:
+    elif may_be_twins and any(own.has_a_mixed_moment for own in sharing):
         return False
+    raise _question(sharing, int(n_shared))
+
+
+def _look_copied(sharing: Sequence[Overlap], share_of_twins: float) -> bool:
+    """Whether a whole moment, or a run of rows in their order, has come again."""
+    may_be_parted = len(sharing) == 1 and sharing[0].shares_one_small_moment and share_of_twins > RARE_TWINS
+    return not may_be_parted and any(own.has_a_moment_again or own.has_a_telling_run for own in sharing)
+
+
+def _fit_as_repeats(sharing: Sequence[Overlap], share_of_twins: float) -> bool:
+    """Whether no twin can hide among them, and no weight has changed but by growing in a whole log."""
+    is_mixed = any(own.has_a_mixed_moment for own in sharing)
+    is_whole = not is_mixed and any(own.has_a_moment_again for own in sharing)
+    is_corrected = any(own.has_other_weights(or_higher=not is_whole) for own in sharing)
+    return not is_corrected and not (is_mixed and share_of_twins)
+
+
+def _question(sharing: Sequence[Overlap], n_shared: int) -> InputError:
     doubtful = next(
         (own for own in sharing if own.has_a_mixed_moment or own.has_other_weights(True)), sharing[0]
     )
-    raise doubtful.error(
+    return doubtful.error(
         f"{doubtful.name!r} has a row like this one already, and it cannot be told what is new "
-        f"({counted(int(n_shared), 'such row')} in all); {ANSWERS}"
+        f"({counted(n_shared, 'such row')} in all); {ANSWERS}"
     )
 
 
