@@ -107,3 +107,13 @@ def test_a_loaded_result_goes_on_with_the_grown_table(tmp_path):
     assert loaded.held_out_score == found.held_out_score
     assert loaded.update(table[300:]).to_frame().equals(later.to_frame())
     assert json.loads((tmp_path / "summary.json").read_text())["caution"] is None
+
+
+@pytest.mark.parametrize("n_series", [100, 400])
+def test_weak_factors_beside_a_market_have_structure_however_many_the_series_are(n_series):
+    """The more pairs there are, the less of them the reference holds, which must not count against groups."""
+    random, sector = np.random.default_rng(0), np.arange(n_series) % 8
+    table = random.normal(size=(1000, 1)) + 0.6 * random.normal(size=(1000, 8))[:, sector]
+    table += random.normal(size=table.shape)
+    found = track(correlations(table, 125), replicates=0, **FAST)
+    assert found.verdict == "structure" and found.n_communities == [8] * 8

@@ -30,7 +30,7 @@ class HeldOutTest(NamedTuple):
     """What held-out edges say of some groups.
 
     Attributes:
-        edges: Their number.
+        edges: Their number, less the share of what they say that a sample of reference pairs blurs.
         independent: How many edges of equal weight in a sparse graph would say as much.
         evidence: The score, in nats per edge.
         log_odds: The logarithm of the factor by which the groups raise the pairs that they favour.
@@ -87,9 +87,11 @@ def weigh_evidence(samples: Sequence[Sample], partitions: Sequence[Partition]) -
     of_reference = np.concatenate([log_rates(each, each.reference) for each in samples])
     found = score(samples, (of_edges, of_reference))
     weight = float(found.weights.sum())
+    own_variance = float(sum(each.variance for each in samples))
+    variance = own_variance + float(sum(each.reference_variance for each in samples))
     return HeldOutTest(
-        edges=float(len(found.weights)),
-        independent=weight**2 / float(sum(each.variance for each in samples)),
+        edges=len(found.weights) * own_variance / variance,
+        independent=weight**2 / variance,
         evidence=max(found.nats, 0.0),
         log_odds=LOG_RATE * found.power,
         is_blind=bool(2 * sum(map(blind_weight, samples)) > weight),

@@ -65,6 +65,7 @@ class Sample(NamedTuple):
         edges: The held-out edges.
         reference: Pairs of the fold, each with the share of the weight that the degrees give it.
         variance: The squared error of the degrees' prediction of the edges' weights.
+        reference_variance: What it adds to that error that the reference is only a sample of the pairs.
     """
 
     probe: int
@@ -72,6 +73,7 @@ class Sample(NamedTuple):
     edges: Ties
     reference: Ties
     variance: float
+    reference_variance: float = 0.0
 
 
 LogRates = tuple[np.ndarray, np.ndarray]  # of the edges of samples, and of their reference pairs
@@ -200,9 +202,9 @@ class HeldOut:
         pairs = pairs.take(fold_of(pairs) == probe.fold)
         pairs = pairs if pairs.size else edges
         variance = edges.weights @ edges.weights * ties.unexplained(directed)
-        variance += 0 if are_all else edges.weights.sum() ** 2 / pairs.size
-        reference = pairs.times(1 / pairs.weights.sum())
-        return Sample(at, sign, edges, reference, variance * self.multilayer.noise.test_redundancy)
+        of_reference = 0 if are_all else edges.weights.sum() ** 2 / pairs.size
+        reference, redundancy = pairs.times(1 / pairs.weights.sum()), self.multilayer.noise.test_redundancy
+        return Sample(at, sign, edges, reference, variance * redundancy, of_reference * redundancy)
 
 
 def side_by_side_labels(partitions: Sequence[Partition], nodes: Sequence[np.ndarray]) -> np.ndarray:
