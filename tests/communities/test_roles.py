@@ -41,6 +41,13 @@ def test_teams_beside_buyers_and_sellers_are_found_with_weights_and_absences():
     assert mean_ami(graphs, as_dicts(truth), one_run(graphs, **QUICK).membership) > 0.92
 
 
+@pytest.mark.parametrize("seed", [3, 10])
+def test_roles_are_taken_though_communities_on_shorter_stretches_predict_as_well(seed):
+    graphs, truth = planted_kinds.roles(planted_kinds.MIXED, seed)
+    found = one_run(graphs, ordered=True, seed=seed)
+    assert found.settings["model"] == "roles" and mean_ami(graphs, as_dicts(truth), found.membership) > 0.95
+
+
 @pytest.mark.parametrize("how", [{"coupling": 0}, {"coupling": "all"}, {"ordered": False}])
 def test_roles_work_in_every_layout_with_a_given_number(chain, how):
     graphs, truth = chain

@@ -186,12 +186,18 @@ def compare_roles(
     """How roles predict, beside the chosen communities. Only a few numbers of them are tried.
 
     Roles often predict better where communities are what people mean, since they also learn which
-    communities are close. So they are needed only if some deal more with each other than inside.
+    communities are close. So they are needed only if some deal more with each other than inside. Roles
+    are found on the sum of all graphs, so for that they need only beat the communities of that sum.
     """
     held_out = HeldOut(multilayer, probes_for(multilayer, "fast"))
     settings, whole = chosen.settings, [tuple(range(len(multilayer)))] * len(multilayer)
     communities = held_out.partitions(stretches, settings, runner)
     theirs = held_out.score(model, settings.weight_power, communities)
+    on_the_sum = theirs
+    if list(stretches) != whole:
+        on_the_sum = held_out.score(
+            model, settings.weight_power, held_out.partitions(whole, settings, runner)
+        )
     sizes = np.bincount(communities[0].labels, minlength=1)
     n_groups = sizes.sum() ** 2 / max(sizes @ sizes, 1) if chosen.verdict == STRUCTURE else 2
     wanted = n_groups, 2 * n_groups, max(2 * n_groups, tuning.MANY_ROLES)
@@ -199,18 +205,20 @@ def compare_roles(
     outcome = NO_BETTER
     for count in sorted(counts):
         roles = held_out.partitions(whole, settings._replace(n_roles=count, coupling=1.0), runner)
-        test, ours = (
-            weigh_evidence(held_out.samples, roles),
-            held_out.score(RoleModel(), settings.weight_power, roles),
-        )
-        leads = ours.lead_over(theirs) > tuning.DECISIVE and ours.nats > (1 + tuning.MARGIN) * theirs.nats
-        if (
-            leads and test.verdict == STRUCTURE and not test.is_blind
-        ):  # or hubs and leaves would pass for roles
-            if _share_across(multilayer, settings.weight_power, roles[0]) >= tuning.LEAST_ACROSS:
-                return NEEDED
-            outcome = BETTER
+        test = weigh_evidence(held_out.samples, roles)
+        if test.verdict != STRUCTURE or test.is_blind:  # or hubs and leaves would pass for roles
+            continue
+        ours = held_out.score(RoleModel(), settings.weight_power, roles)
+        leads = _leads(ours, theirs)
+        across = _share_across(multilayer, settings.weight_power, roles[0])
+        if across >= tuning.LEAST_ACROSS and (leads or _leads(ours, on_the_sum)):
+            return NEEDED
+        outcome = BETTER if leads else outcome
     return outcome
+
+
+def _leads(ours: Score, theirs: Score) -> bool:
+    return ours.lead_over(theirs) > tuning.DECISIVE and ours.nats > (1 + tuning.MARGIN) * theirs.nats
 
 
 def _share_across(multilayer: Multilayer, weight_power: float, roles: Partition) -> float:
