@@ -38,6 +38,7 @@ from covns_pymoo import (
     MemeticVNS,
     MultiTask,
     Portfolio,
+    Transfer,
     get_operator,
     get_problem,
     register_problem,
@@ -430,3 +431,15 @@ def test_the_default_start_is_affordable_for_any_number_of_tasks(algorithm):
     assert 300 * size < cost_of_start(300, 600_000) <= 60_000
     assert cost_of_start(11, 110_000) == 11 * 11 * size
     assert cost_of_start(3, 4 * size) == 3 * size
+
+
+def test_an_own_transfer_is_checked_also_where_the_search_would_run_compiled():
+    class Careless(Transfer):
+        def do(self, source, target, x, where, base, random_state):
+            return np.zeros_like(base)
+
+    tours = get_problem("tsp-family", n_tasks=2, n_var=12)
+    for task in tours.tasks:
+        task.encoding = Careless()
+    with pytest.raises(InputError, match="each of 0 to 11 once"):
+        minimize(tours, CoVNS(), ("n_eval", 500), seed=1)

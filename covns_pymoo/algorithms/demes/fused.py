@@ -20,6 +20,7 @@ from covns_pymoo.operators.labels import LabelRepair, standard_rows
 from covns_pymoo.operators.migration import Outcome, Report
 from covns_pymoo.operators.moves import CC, CE
 from covns_pymoo.operators.permutations import OrOpt, Swap, SwapKick, TourKick, TwoOpt
+from covns_pymoo.operators.transfer import AssignmentTransfer, LabelTransfer, TourTransfer, encoding_of
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.qap import QAP
 from covns_pymoo.problems.tsp import TSP
@@ -47,6 +48,7 @@ def _can_fuse(vns: Algorithm) -> bool:
     return (
         not vns.problem.has_constraints()
         and is_unmodified(vns.repair, repair)
+        and is_unmodified(encoding_of(vns.problem), LabelTransfer, TourTransfer, AssignmentTransfer)
         and all(
             is_unmodified(m, *moves) and m.prob.value == 1 and m.repair is m.vtype is None for m in vns.moves
         )
@@ -81,7 +83,7 @@ class FusedDeme(Deme):
 
     def run(self, order: Order, n_jobs: int = 1) -> Report:
         self._gain, self._cost_before = 0.0, self._cost()
-        arrivals = self._entrance.arrivals(order.migrants, order.cap)
+        arrivals = np.array(order.migrants)  # which the built-in transfers have left valid and repaired
         X, outcomes = (self._admit if self._algorithm.is_initialized else self._start)(arrivals)
         self._search(X, order)
         scored = self._score(X)
