@@ -125,11 +125,13 @@ def tests_by_graph(
     settings: Settings,
     runner: Runner,
     in_full: Sequence[int] = (),
+    graphs: Sequence[int] = (),
 ) -> list[HeldOutTest]:
-    """A test of each graph. A small one holds out more folds, and those `in_full` all."""
+    """A test of those `graphs`, or of each. A small one holds out more folds, and those `in_full` all."""
     n_folds = np.ceil(tuning.EDGES_FOR_A_GRAPH * tuning.FOLDS / np.maximum(multilayer.sizes, 1))
     n_folds[list(in_full)] = tuning.FOLDS
-    probes = [Probe(t, fold) for t, own in enumerate(n_folds) for fold in range(min(int(own), tuning.FOLDS))]
+    tested = graphs or range(len(multilayer))
+    probes = [Probe(t, fold) for t in tested for fold in range(min(int(n_folds[t]), tuning.FOLDS))]
     return tests_of(HeldOut(multilayer, probes), stretches, settings, runner, by_graph=True)
 
 

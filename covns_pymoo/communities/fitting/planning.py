@@ -238,24 +238,21 @@ def _cleared(
 ) -> dict[int, HeldOutTest]:
     """The suspects that the stretches at the plain price predict well enough, with those tests."""
     shorter = _searched(plan, runner, price=1.0)[1]
-    if all(shorter[t] == stretches[t] for t in suspects):
+    if not (others := [t for t in suspects if shorter[t] != stretches[t]]):
         return {}
-    again = _tests(plan, shorter, (), runner, "tests of shorter stretches") or tests
-    still = poorly_predicted(
-        [again[t] if t in suspects else test for t, test in enumerate(tests)], plan.chosen.verdict
-    )
-    return {t: again[t] for t in suspects if t not in still}
+    again = dict(zip(others, _tests(plan, shorter, (), runner, others), strict=False))
+    still = poorly_predicted([again.get(t, test) for t, test in enumerate(tests)], plan.chosen.verdict)
+    return {t: test for t, test in again.items() if t not in still}
 
 
 def _tests(
-    plan: Plan, stretches: list[Stretch], in_full: Sequence[int], runner: Runner, name: str = "tests"
+    plan: Plan, stretches: list[Stretch], in_full: Sequence[int], runner: Runner, graphs: Sequence[int] = ()
 ) -> list[HeldOutTest]:
-    """One of each graph, or none if there is no time."""
+    """One of those `graphs` or else of each, or none if there is no time."""
 
     def test(own: Runner) -> list[HeldOutTest]:
         own.check_the_time()
-        return tests_by_graph(plan.multilayer, stretches, plan.chosen.settings, own, in_full)
+        return tests_by_graph(plan.multilayer, stretches, plan.chosen.settings, own, in_full, graphs)
 
-    return [
-        HeldOutTest(*each) for each in runner.stage(f"{name}, {len(in_full)} in full", CHOOSING, test, [])
-    ]
+    name = "tests of shorter stretches" if graphs else f"tests, {len(in_full)} in full"
+    return [HeldOutTest(*each) for each in runner.stage(name, CHOOSING, test, [])]
