@@ -144,12 +144,12 @@ class IntegerTransfer(RealTransfer):
         self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
     ) -> Array:
         real = super().do(source, target, x, where, base, random_state)
-        return np.rint(real).clip(np.ceil(target.xl), np.floor(target.xu)).astype(np.int64)
+        return _whole_within_bounds(target, real)
 
     def fitted(self, problem: Problem, X: Array) -> Array:
         if not self.broken_rule(problem, X):
             return X
-        return np.rint(X).clip(np.ceil(problem.xl), np.floor(problem.xu)).astype(np.int64)
+        return _whole_within_bounds(problem, X)
 
     def broken_rule(self, problem: Problem, X: Array) -> str | None:
         return (
@@ -274,6 +274,11 @@ def _implied(problem: Problem) -> str | None:
 
 def _is_bounded(problem: Problem) -> bool:
     return all(isinstance(bound, np.ndarray) and np.isfinite(bound).all() for bound in problem.bounds())
+
+
+def _whole_within_bounds(problem: Problem, X: Array) -> Array:
+    """The nearest whole numbers that the bounds allow."""
+    return np.rint(X).clip(np.ceil(problem.xl), np.floor(problem.xu)).astype(np.int64)
 
 
 def _are_whole_within_bounds(problem: Problem, X: Array) -> bool:
