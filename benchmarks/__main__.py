@@ -26,6 +26,9 @@ TITLES = {
     "families": "Families and transfer",
     "paper": "The paper's algorithm",
     "combinatorial": "TSP and QAP",
+    "compiled": "The speed of the compiled path",
+    "maxcut": "Families of max-cut",
+    "tours": "Families of large TSPs",
     "multitasking": "Transfer beside MFEA and MFEA-II",
     "continuous": "CEC 2017 and WCCI 2020",
     "transfer": "What migration gains and costs",
@@ -44,7 +47,9 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=Path("docs/benchmarks"), help="where the pages go")
     parser.add_argument("--graph-tool", type=Path, metavar="PYTHON", help="a Python that has graph-tool")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the untimed results of peers")
-    parser.add_argument("--baseline", metavar="COMMIT", help="also print cold and tracking_cost beside it")
+    parser.add_argument(
+        "--baseline", metavar="COMMIT", help="also time cold, compiled and tracking_cost there"
+    )
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--quick", action="store_true", help="only check that the benchmarks run")
     arguments = parser.parse_args()

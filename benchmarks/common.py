@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 
@@ -33,3 +35,19 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table."""
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def time_to_reach(target: float, seconds: np.ndarray, values: np.ndarray) -> float:
+    """When a curve of `values`, which are to be low, gets to `target`.
+
+    It is taken as straight between its points against log seconds, and beyond its ends as along its chord.
+    """
+    logs, values = np.log(seconds), np.minimum.accumulate(values)
+    if values[-1] <= target <= values[0]:
+        return float(np.exp(np.interp(-target, -values, logs)))
+    end = 0 if target > values[0] else -1
+    return float(np.exp(logs[end] + (target - values[end]) * np.ptp(logs) / -max(np.ptp(values), 1e-12)))
+
+
+def geometric_mean(values: Sequence[float]) -> float:
+    return float(np.exp(np.mean(np.log(values))))

@@ -1,5 +1,6 @@
 """Whether transfer helps on related tasks and is harmless on unrelated ones, beside MFEA and MFEA-II."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -39,26 +40,25 @@ FAMILIES = {
 }
 
 
-def algorithms(deme: Algorithm) -> dict[str, Algorithm]:
-    return {
-        "No transfer": SVNS(deme),
-        "CoVNS, pull": CoVNS(deme, "pull"),
-        "CoVNS, adaptive": CoVNS(deme, "adaptive"),
-        "MFEA": MFEA(20),
-        "MFEA, own encoding": MFEA(20, **(ON_TOURS if isinstance(deme, VNS) else ON_REALS)),
-        "MFEA-II": MFEA2(20),
-    }
+POP_SIZES = {VNS: (1, 2, 5, 10), GA: (3, 5, 10, 20, 40)}
+DEFAULT_SIZES = {VNS: 10, GA: 20}
 
 
-def mean_objectives(title: str, scale: float, seed: int) -> list[float]:
-    """Each algorithm's mean over the tasks. No move holds a descent, so an evaluation is one candidate."""
+def mean_objective(title: str, scale: float, seed: int, name: str, pop_size: int) -> float:
+    """An algorithm's mean over the tasks. No move holds a descent, so an evaluation is one candidate."""
     problem = FAMILIES[title](seed)
     is_tsp = isinstance(problem.tasks[0], TSP)
-    deme = VNS(moves=["2-opt", "or-opt"]) if is_tsp else GA(pop_size=20)
+    deme = VNS(pop_size, ["2-opt", "or-opt"]) if is_tsp else GA(pop_size=pop_size)
+    algorithms: dict[str, Callable[[], Algorithm]] = {
+        "alone": lambda: SVNS(deme),
+        "pull": lambda: CoVNS(deme, "pull"),
+        "adaptive": lambda: CoVNS(deme, "adaptive"),
+        "MFEA": lambda: MFEA(pop_size),
+        "MFEA, own encoding": lambda: MFEA(pop_size, **(ON_TOURS if is_tsp else ON_REALS)),
+        "MFEA-II": lambda: MFEA2(pop_size),
+    }
     budget = ("n_eval", int(scale * N_TASKS * (TSP_EVALUATIONS if is_tsp else RASTRIGIN_EVALUATIONS)))
-    return [
-        minimize(problem, algorithm, budget, seed=seed).F.mean() for algorithm in algorithms(deme).values()
-    ]
+    return minimize(problem, algorithms[name](), budget, seed=seed).F.mean()
 
 
 def learnt_rate(function: str, shared: float, seed: int) -> float:
@@ -66,23 +66,39 @@ def learnt_rate(function: str, shared: float, seed: int) -> float:
     return minimize(problem, MFEA2(), ("n_gen", 100), seed=seed).rmp[0, 1]
 
 
+def row(title: str, seeds: range, scale: float, parallel: Parallel) -> list[str]:
+    def runs(name: str, pop_size: int) -> np.ndarray:
+        return np.array(parallel(delayed(mean_objective)(title, scale, s, name, pop_size) for s in seeds))
+
+    kind = VNS if "TSP" in title else GA
+    alone = {size: runs("alone", size) for size in POP_SIZES[kind]}
+    best = min(alone, key=lambda size: alone[size].mean())
+    rivals = [runs(name, best) for name in ("pull", "adaptive")]
+    rivals += [runs(name, 20) for name in ("MFEA", "MFEA, own encoding", "MFEA-II")]
+    cells = [f"{found.mean():.2f} ({(found < alone[best]).sum()})" for found in rivals]
+    usual = [f"{alone[DEFAULT_SIZES[kind]].mean():.2f}", f"{runs('pull', DEFAULT_SIZES[kind]).mean():.2f}"]
+    return [title, *usual, str(best), f"{alone[best].mean():.2f}", *cells]
+
+
 def comparison(seeds: range, scale: float, parallel: Parallel) -> str:
-    found = parallel(delayed(mean_objectives)(title, scale, seed) for title in FAMILIES for seed in seeds)
-    rows = []
-    for title, means in zip(FAMILIES, np.reshape(found, (len(FAMILIES), len(seeds), -1)), strict=True):
-        wins = (means < means[:, :1]).sum(axis=0)
-        cells = [f"{mean:.2f} ({won})" for mean, won in zip(means.mean(axis=0), wins, strict=True)]
-        rows.append([title, f"{means[:, 0].mean():.2f}", *cells[1:]])
+    header = ["Family", "Usual size: no transfer", "Usual size: pull", "Best size", "No transfer"]
+    header += ["CoVNS, pull", "CoVNS, adaptive", "MFEA", "MFEA, own encoding", "MFEA-II"]
     return (
         f"Families of {N_TASKS} tasks, a new one for each of {len(seeds)} seeds: TSPs of 100 cities at "
         f"{scale * TSP_EVALUATIONS:,.0f} evaluations a task, and Rastrigin functions of 20 variables at "
         f"{scale * RASTRIGIN_EVALUATIONS:,.0f}. Related tasks share 90% of their cities or of their optimum, "
         "and unrelated ones nothing. The demes are VNS with 2-opt and Or-opt, and pymoo's GA. A migrating "
         "tour has the cities that it lacks put in where they cost least; the second row does without that. "
-        "MFEA and MFEA-II run on random keys, which suit no tour. On its tasks' own encoding, MFEA has "
-        "order crossover and the same 2-opt, or pymoo's operators for reals. Cells give the mean "
-        "objective (lower is better) and the number of seeds on which it beat no transfer.\n\n"
-        + table(["Family", *algorithms(VNS())], rows)
+        "MFEA and MFEA-II have 20 individuals a task and run on random keys, which suit no tour. On its "
+        "tasks' own encoding, MFEA has order crossover and the same 2-opt, or pymoo's operators for "
+        "reals.\n\n"
+        "A population that is too large for the budget starves, and migrants then make up for it. So the "
+        f"control has the size that is best without transfer, among {POP_SIZES[VNS]} for VNS and "
+        f"{POP_SIZES[GA]} for GA, and CoVNS is run at that size. The first two columns have the usual 10 and "
+        "20. Cells give the mean objective (lower is better) and the number of seeds on which it beat the "
+        "control. **What transfer is worth is the step from No transfer to the two columns after it.** For "
+        "strong searches, see [max-cut](maxcut.md) and [large TSPs](tours.md).\n\n"
+        + table(header, [row(title, seeds, scale, parallel) for title in FAMILIES])
     )
 
 

@@ -3,7 +3,9 @@ from .algorithms.base.multitask_algorithm import MultiTaskAlgorithm as MultiTask
 from .algorithms.cmaes import CMAES as CMAES
 from .algorithms.covns import CoVNS as CoVNS
 from .algorithms.demes.hooks import DemeHooks as DemeHooks
+from .algorithms.demes.obstacles import why_not_compiled as why_not_compiled
 from .algorithms.demes.portfolio import Portfolio as Portfolio
+from .algorithms.discrete import DiscreteCoVNS as DiscreteCoVNS
 from .algorithms.memetic import MemeticVNS as MemeticVNS
 from .algorithms.mfea import MFEA as MFEA
 from .algorithms.mfea2 import MFEA2 as MFEA2
@@ -32,10 +34,13 @@ from .graphs.places import GuessWarning as GuessWarning
 from .operators.labels import LabelRepair as LabelRepair
 from .operators.labels import LabelSampling as LabelSampling
 from .operators.migration import Migration as Migration
+from .operators.move import Move as Move
 from .operators.moves import CC as CC
 from .operators.moves import CE as CE
 from .operators.transfer import Transfer as Transfer
 from .problems.community import CommunityDetection as CommunityDetection
+from .problems.discrete import DiscreteProblem as DiscreteProblem
+from .problems.maxcut import MaxCut as MaxCut
 from .problems.multitask import MultiTask as MultiTask
 from .problems.objectives import Objective as Objective
 from .problems.qap import QAP as QAP

@@ -9,6 +9,7 @@ PROBLEMS = {
     "ui": (".problems.scenarios:unordered_incremental", "the paper's growing graphs, nodes reordered"),
     "tsp": (".problems.tsp:TSP", "travelling salesman, from points or a TSPLIB file"),
     "qap": (".problems.qap:QAP", "quadratic assignment, from matrices or a QAPLIB file"),
+    "max-cut": (".problems.maxcut:MaxCut", "maximum cut, from a graph or a Gset file"),
     "tsp-family": (".problems.families:tsp_family", "generated TSPs that share most cities"),
     "qap-family": (".problems.families:qap_family", "generated QAPs that share most flows"),
     "continuous-family": (".problems.families:continuous_family", "generated functions with close optima"),
@@ -70,6 +71,7 @@ OPERATORS = {
     "assignment": (".operators.transfer:AssignmentTransfer", "transfer: one place for each item"),
     "real": (".operators.transfer:RealTransfer", "transfer: bounded reals"),
     "integer": (".operators.transfer:IntegerTransfer", "transfer: bounded integers"),
+    "values": (".operators.transfer:ValueTransfer", "transfer: a fixed number of labels, as they are"),
     "binary": (".operators.transfer:BinaryTransfer", "transfer: bits"),
 }
 
@@ -77,6 +79,7 @@ ALGORITHMS = {
     "covns": (".algorithms.covns:CoVNS", "the paper's coevolutionary VNS"),
     "memetic-covns": (".algorithms.presets:MemeticCoVNS", "CoVNS with memetic demes, for communities"),
     "continuous-covns": (".algorithms.presets:ContinuousCoVNS", "CoVNS with CMA-ES and SHADE, for reals"),
+    "discrete-covns": (".algorithms.discrete:DiscreteCoVNS", "CoVNS with annealing and grafting, compiled"),
     "pvns": (".algorithms.presets:PVNS", "the paper's baseline pVNS"),
     "svns": (".algorithms.presets:SVNS", "the paper's baseline sVNS"),
     "mfea": (".algorithms.mfea:MFEA", "multifactorial evolution"),

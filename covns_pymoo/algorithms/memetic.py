@@ -23,10 +23,9 @@ from covns_pymoo.algorithms.vns import as_moves
 from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.kernels.communities.context import Context, new_context, sweep_cost
 from covns_pymoo.kernels.communities.descent import descend
-from covns_pymoo.kernels.communities.relabel import standardize
+from covns_pymoo.kernels.communities.relabel import standard_rows, standardize
 from covns_pymoo.operators.coarse_search import consensus, recombine
 from covns_pymoo.operators.first_descent import first_descent, is_large
-from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.operators.migration import Outcome
 from covns_pymoo.operators.search import Descent, Heat, Regroup, Shake, check_problem
 from covns_pymoo.threads import allowing, count_jobs, map_threads

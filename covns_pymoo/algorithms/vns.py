@@ -21,10 +21,9 @@ from covns_pymoo.kernels.rng import new_seeds
 from covns_pymoo.operators.defaults import Operators, default_operators
 from covns_pymoo.operators.gate import is_a_repair
 from covns_pymoo.operators.inference import encoding_in_use
-from covns_pymoo.operators.seeded import SeededMove
+from covns_pymoo.operators.move import Move, chosen_by
 from covns_pymoo.operators.transfer import declared_encoding
-from covns_pymoo.problems.community import CommunityDetection
-from covns_pymoo.problems.permutation import PermutationProblem
+from covns_pymoo.problems.compiled import CompiledProblem
 
 
 class VNS(SingleTaskAlgorithm):
@@ -73,8 +72,7 @@ class VNS(SingleTaskAlgorithm):
         self.repair = self.repair or as_operator(defaults.repair) or NoRepair()
         if self.sampling is None or (is_settled and not self.moves):
             self._take_moves(defaults)
-        is_ours = isinstance(problem, CommunityDetection | PermutationProblem)
-        self._least_gain = problem._rounding if is_ours else 0.0
+        self._least_gain = problem._rounding if isinstance(problem, CompiledProblem) else 0.0
         self.require_budget(self._cost_of_start())
         self._trials = np.random.default_rng(new_seeds(self.random_state, 1))  # pymoo never draws from it
 
@@ -108,7 +106,7 @@ class VNS(SingleTaskAlgorithm):
         given = {"algorithm": self, "random_state": self.random_state}
         for index, move in enumerate(self.moves):
             if len(rows := np.flatnonzero(chosen == index)):
-                own = {"seeds": seeds[rows]} if isinstance(move, SeededMove) else {}
+                own = {"seeds": seeds[rows]} if isinstance(move, Move) else {}
                 successors[rows] = move(self.problem, successors[rows], **given, **own)
         for parent, successor in enumerate(successors):  # a move may have made new individuals
             successor.data["parent"] = parent
@@ -143,7 +141,7 @@ class VNS(SingleTaskAlgorithm):
     def draw_trials(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The move and the seed of each of the next trials, which go to the individuals in turn."""
         seeds = new_seeds(self._trials, count)
-        return seeds % np.uint64(len(self.moves)), seeds
+        return chosen_by(seeds, len(self.moves)), seeds
 
     def _beats(self, new: Scores, old: Scores) -> np.ndarray:
         is_lower = new.F[:, 0] < old.F[:, 0] - self._least_gain

@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from covns_pymoo.operators.labels import standard_rows
+from covns_pymoo.kernels.communities.relabel import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
 
 SIZES = (4, 6)  # of the two tasks, unequal so that an algorithm cannot take them to be the same

@@ -13,6 +13,7 @@ from pymoo.core.sampling import Sampling
 from covns_pymoo.errors import InputError
 from covns_pymoo.operators import transfer
 from covns_pymoo.operators.transfer import Transfer, declared_encoding, encoding_of
+from covns_pymoo.problems.permutation import are_permutations
 
 ENOUGH = 4  # solutions, or variables, to show that they are orders of the same values
 
@@ -98,7 +99,7 @@ def _of_sample(problem: Problem, sampling: Any, X: np.ndarray, operators: Sequen
         return None
     is_drawn = isinstance(sampling, Sampling)
     if not (is_drawn and _is_known(type(sampling))):  # whose draws are alike only by chance
-        if transfer.are_permutations(X) and max(X.shape) >= ENOUGH:
+        if are_permutations(X) and max(X.shape) >= ENOUGH:
             return transfer.PermutationTransfer()
         ordered = np.sort(X, axis=1)
         are_orders = len(X) >= ENOUGH and np.all(ordered == ordered[0]) and np.any(X[0] != X)

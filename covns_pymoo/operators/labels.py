@@ -7,14 +7,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from covns_pymoo.kernels.communities.relabel import standardize, whole_labels
+from covns_pymoo.kernels.communities.relabel import standard_rows
 from covns_pymoo.operators.transfer import label_range, within_labels
 from covns_pymoo.problems.community import CommunityDetection
-
-
-def standard_rows(X: np.ndarray) -> np.ndarray:
-    """A copy of `X` with each row in standard labels. Reals, as crossovers leave them, are rounded."""
-    return np.array([standardize(x) for x in whole_labels(X)])
 
 
 class LabelSampling(Sampling):

@@ -5,24 +5,21 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import whole_number
 from covns_pymoo.kernels.communities.reassign import reassign, try_moves
-from covns_pymoo.operators.labels import standard_rows
-from covns_pymoo.operators.seeded import SeededMove
+from covns_pymoo.kernels.communities.relabel import standard_rows
+from covns_pymoo.operators.move import Move, Native
 from covns_pymoo.operators.transfer import label_range, within_labels
+from covns_pymoo.problems.community import CommunityDetection
 
 
-class Reassignment(SeededMove):
+class Reassignment(Move):
     """Move `n_nodes` different random nodes, each to a random community other than its own."""
 
     may_open: bool
-    try_moves = staticmethod(try_moves)
 
     def __init__(self, n_nodes: int = 1, prob: float = 1.0) -> None:
-        super().__init__(prob=prob)
         self.n_nodes = whole_number("n_nodes", n_nodes)
-
-    @property
-    def kind(self) -> tuple[int, int]:
-        return self.n_nodes, int(self.may_open)
+        self.native = Native(CommunityDetection, try_moves, (self.n_nodes, int(self.may_open)))
+        super().__init__(None, prob)
 
     def move(self, problem: Problem, X: np.ndarray, seeds: np.ndarray) -> np.ndarray:
         moved, n_labels = standard_rows(X), len(label_range(problem))

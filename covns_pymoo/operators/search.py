@@ -20,14 +20,13 @@ from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network
 from covns_pymoo.kernels.communities.node_moves import move_nodes, refine
 from covns_pymoo.kernels.communities.partition import singletons
-from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.relabel import renumber, standard_rows
 from covns_pymoo.kernels.communities.shake import shake
 from covns_pymoo.kernels.communities.warm_up import compile_parts
 from covns_pymoo.kernels.helper import compiling
 from covns_pymoo.kernels.jit import is_cached
 from covns_pymoo.kernels.rng import uniform
 from covns_pymoo.operators.coarse_search import WIDEST, coarsened, recombine
-from covns_pymoo.operators.labels import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.search_space import SearchSpace
 

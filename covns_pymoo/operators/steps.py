@@ -1,23 +1,56 @@
-"""Small moves on integers, bits and permutations. Each changes something, which pymoo's own often do not."""
+"""Small moves on integers, bits and labels. Each changes something, which pymoo's own often do not."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
+from pymoo.core.sampling import Sampling
+
+from covns_pymoo.kernels.discrete.functions import Random
+from covns_pymoo.operators.move import Move
+
+Changes = Iterator[tuple[int, int]]
 
 
-class Flip(Mutation):
-    """Flip `n_bits` different random bits."""
+def flip_one(data: Any, x: np.ndarray, random: Random) -> Changes:
+    i = random.integers(len(x))
+    yield i, 1 - x[i]
 
-    def __init__(self, n_bits: int) -> None:
-        super().__init__()
-        self.n_bits = n_bits
+
+def flip_two(data: Any, x: np.ndarray, random: Random) -> Changes:
+    i = random.integers(len(x))
+    j = (i + 1 + random.integers(len(x) - 1)) % len(x)
+    yield i, 1 - x[i]
+    yield j, 1 - x[j]
+
+
+def exchange_two(data: Any, x: np.ndarray, random: Random) -> Changes:
+    i = random.integers(len(x))
+    j = (i + 1 + random.integers(len(x) - 1)) % len(x)
+    yield i, x[j]
+    yield j, x[i]
+
+
+def relabel_one(n_values: int) -> Move:
+    """Give one random variable another of its `n_values` values."""
+
+    def relabel(data: Any, x: np.ndarray, random: Random) -> Changes:
+        i = random.integers(len(x))
+        value = x[i] + 1 + random.integers(n_values - 1)
+        yield i, value - n_values if value >= n_values else value
+
+    return Move(relabel)
+
+
+class ValueSampling(Sampling):
+    """Each variable takes one of its problem's `n_values` at random."""
 
     def _do(
-        self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
+        self, problem: Problem, n_samples: int, *args: Any, random_state: Any, **kwargs: Any
     ) -> np.ndarray:
-        return X.astype(bool) ^ (random_state.random(X.shape).argsort(axis=1) < self.n_bits)
+        return random_state.integers(problem.n_values, size=(n_samples, problem.n_var))
 
 
 class Step(Mutation):
@@ -32,16 +65,4 @@ class Step(Mutation):
         upwards = (value <= low) | ((value < high) & (random_state.random(len(X)) < 0.5))
         moved = X.copy()
         moved[rows, columns] = (value + np.where(upwards, size, -size)).clip(low, high)
-        return moved
-
-
-class Transposition(Mutation):
-    """Exchange two random entries."""
-
-    def _do(
-        self, problem: Problem, X: np.ndarray, *args: Any, random_state: Any, **kwargs: Any
-    ) -> np.ndarray:
-        rows, pairs = np.arange(len(X))[:, None], random_state.random(X.shape).argsort(axis=1)[:, :2]
-        moved = X.copy()
-        moved[rows, pairs] = X[rows, pairs[:, ::-1]]
         return moved

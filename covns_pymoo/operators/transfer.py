@@ -10,8 +10,9 @@ from pymoo.core.problem import Problem
 
 from covns_pymoo import builtin
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.communities.relabel import completed, standardize, whole_labels
+from covns_pymoo.kernels.communities.relabel import completed, standard_rows, standardize, whole_labels
 from covns_pymoo.problems.community import CommunityDetection
+from covns_pymoo.problems.permutation import are_permutations
 from covns_pymoo.registry import get_operator
 
 Array = np.ndarray
@@ -100,7 +101,7 @@ class LabelTransfer(Transfer):
     def fitted(self, problem: Problem, X: Array) -> Array:
         if not self.broken_rule(problem, X):
             return X
-        return within_labels(problem, np.array([standardize(x) for x in whole_labels(X)]))
+        return within_labels(problem, standard_rows(X))
 
     def broken_rule(self, problem: Problem, X: Array) -> str | None:
         if isinstance(problem, CommunityDetection):  # which reads any labels
@@ -155,6 +156,19 @@ class IntegerTransfer(RealTransfer):
         return (
             None if _are_whole_within_bounds(problem, X) else "integers must be whole numbers from xl to xu"
         )
+
+
+class ValueTransfer(IntegerTransfer):
+    """Values are names and not amounts: a shared variable keeps its value, if the target has that one."""
+
+    def do(
+        self, source: Problem, target: Problem, x: Array, where: Array, base: Array, random_state: Generator
+    ) -> Array:
+        values = _aligned(x, where, base)
+        return np.where((target.xl <= values) & (values <= target.xu), values, base)
+
+    def accepts(self, source: Transfer) -> bool:
+        return isinstance(source, ValueTransfer)
 
 
 class PermutationTransfer(Transfer):
@@ -294,10 +308,6 @@ def within_bounds(problem: Problem, X: Array) -> Array:
         return X
     clipped = X.clip(problem.xl, problem.xu)
     return clipped.astype(X.dtype) if np.all(clipped % 1 == 0) else clipped
-
-
-def are_permutations(X: Array) -> bool:
-    return bool(np.all(np.sort(X, axis=1) == np.arange(X.shape[1])))
 
 
 def label_range(problem: Problem) -> range:

@@ -5,14 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pymoo.core.problem import Problem
 
 from covns_pymoo.errors import InputError, positive_number
 from covns_pymoo.graphs.family import as_graph
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.groups import labels_from
-from covns_pymoo.kernels.communities.network import Network, qualities
-from covns_pymoo.kernels.communities.relabel import standardize, whole_labels
+from covns_pymoo.kernels.communities.network import Network, minus_quality, qualities
+from covns_pymoo.kernels.communities.relabel import renumber, standard_rows, standardize, whole_labels
+from covns_pymoo.problems.compiled import Compiled, CompiledProblem
 from covns_pymoo.problems.constraints import Bounds, Sizes
 from covns_pymoo.problems.objectives import Modularity, Objective, SignedModularity, as_objective
 from covns_pymoo.problems.search_space import Scoring, SearchSpace, scoring
@@ -20,7 +20,7 @@ from covns_pymoo.problems.search_space import Scoring, SearchSpace, scoring
 T = TypeVar("T")
 
 
-class CommunityDetection(Problem):
+class CommunityDetection(CompiledProblem):
     """Minimise minus the score, by default Q = (1/m) Σ_ij [w_ij − γ s_i^out s_j^in / m] δ(c_i, c_j).
 
     A solution gives each node a community label, in the order of `graph.nodes`. m is the total weight,
@@ -45,6 +45,7 @@ class CommunityDetection(Problem):
     """
 
     encoding = "labels"
+    dtype = np.int32
     _rounding = 1e-12  # a smaller gain in Q is rounding
 
     def __init__(
@@ -90,12 +91,12 @@ class CommunityDetection(Problem):
         return self._space.network
 
     @property
-    def arrays(self) -> Network:
-        """The name under which compiled moves ask any problem for its data.
+    def compiled(self) -> Compiled:
+        network = self._scoring.network
+        return Compiled(network, minus_quality, self.n_var, CommunityDetection._rounding, tidy=renumber)
 
-        :meta private:
-        """
-        return self._scoring.network
+    def solutions(self, X: ArrayLike) -> np.ndarray:
+        return standard_rows(np.asarray(X))
 
     def score(self, labels: ArrayLike) -> float:
         """The objective's value for one partition, whether or not it keeps the constraints.

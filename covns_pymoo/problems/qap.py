@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.permutations.assignments import Layout, assignment_costs
+from covns_pymoo.kernels.permutations.assignments import Layout, assignment_cost
+from covns_pymoo.problems.compiled import Compiled, Shared
 from covns_pymoo.problems.numbers import numbered_lines, numbers_in
-from covns_pymoo.problems.permutation import PermutationProblem, Shared, finite_table
+from covns_pymoo.problems.permutation import PermutationProblem, finite_table
 
 
 class QAP(PermutationProblem):
@@ -45,8 +46,12 @@ class QAP(PermutationProblem):
         self._rounding = 1e-14 * float(np.abs(f).sum() * np.abs(d).max())
         self._shared = Shared(Layout(f, d, self._rounding))
 
+    @property
+    def compiled(self) -> Compiled:
+        return Compiled(self._shared.data, assignment_cost, self.n_var, self._rounding, permutes=True)
+
     def costs(self, X: ArrayLike) -> np.ndarray:
-        return assignment_costs(self.arrays, self.permutations(X))
+        return np.array([assignment_cost(self._shared.data, x) for x in self.solutions(X)])
 
 
 def read_qaplib(path: Path) -> tuple[np.ndarray, np.ndarray]:

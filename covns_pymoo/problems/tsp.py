@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.kernels.permutations.tour_search import Cities
-from covns_pymoo.kernels.permutations.tours import tour_lengths
-from covns_pymoo.problems.permutation import PermutationProblem, Shared, finite_table
+from covns_pymoo.kernels.permutations.tour_search import Cities, tour_length
+from covns_pymoo.problems.compiled import Compiled, Shared
+from covns_pymoo.problems.permutation import PermutationProblem, finite_table
 from covns_pymoo.problems.tsplib import between, check_size, read_tsplib
 
 N_NEAREST = 10
@@ -60,10 +60,14 @@ class TSP(PermutationProblem):
 
     @property
     def distances(self) -> np.ndarray:
-        return self.arrays.distances
+        return self._shared.data.distances
+
+    @property
+    def compiled(self) -> Compiled:
+        return Compiled(self._shared.data, tour_length, self.n_var, self._rounding, permutes=True)
 
     def costs(self, X: ArrayLike) -> np.ndarray:
-        return tour_lengths(self.distances, self.permutations(X))
+        return np.array([tour_length(self._shared.data, tour) for tour in self.solutions(X)])
 
 
 def _named_by_place(points: np.ndarray) -> list[Hashable]:

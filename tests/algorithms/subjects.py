@@ -11,10 +11,8 @@ from covns_pymoo.algorithms.base.strict import StrictAlgorithm
 from covns_pymoo.conformance.tasks import Traits, small_tasks
 
 SMALL = {"pop_size": 5, "epoch_size": 7, "n_jobs": 1}
-SEVERAL_OBJECTIVES_ONLY = {
-    "nsga3",
-    "moead",
-}  # the checks are on one; tests/experiments/test_fronts.py has these
+# The tasks of the checks have one objective, in Python. test_fronts.py and test_discrete.py have these.
+CHECKED_ELSEWHERE = {"nsga3", "moead", "discrete-covns"}
 SMALL_BROODS = {"n_offsprings": 5, "n_elites": 2, "n_mutants": 1}
 
 
@@ -79,7 +77,7 @@ def _encodings(subject):
 
 def subjects():
     """A multitasking algorithm by itself, one of pymoo's as a deme, and any other both ways."""
-    for name in sorted(set(registry.names("algorithm")) - SEVERAL_OBJECTIVES_ONLY):
+    for name in sorted(set(registry.names("algorithm")) - CHECKED_ELSEWHERE):
         algorithm = get_algorithm(name)
         if not is_pymoos(algorithm):
             yield Subject(name, is_deme=False)

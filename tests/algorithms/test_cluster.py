@@ -30,6 +30,7 @@ from covns_pymoo import (
     CommunityDetection,
     ContinuousCoVNS,
     CoVNS,
+    DiscreteCoVNS,
     GuessWarning,
     InputError,
     MemeticCoVNS,
@@ -46,6 +47,7 @@ from covns_pymoo.communities.runner import runner_for
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.experiments.running.store import Store
+from tests.algorithms.test_discrete import cuts
 from tests.communities.families import clear_graphs
 
 dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
@@ -341,3 +343,13 @@ def test_losing_the_scheduler_is_one_error_and_keeps_the_finished_runs(tmp_path,
             run_experiment(experiment, tmp_path, scheduler=doomed.scheduler_address)
     monkeypatch.setattr("covns_pymoo.experiments.results._figures", lambda results: [])
     assert 0 < run_experiment(experiment, tmp_path, n_jobs=1).n_new < 6
+
+
+def test_compiled_functions_of_ones_own_reach_the_workers(address):
+    def ones(weights, x):
+        return (weights * x).sum()
+
+    own = covns_pymoo.DiscreteProblem(ones, np.arange(-4.0, 4), 8)
+    problem, budget = MultiTask([*cuts(4, 8).tasks, own]), ("n_eval", 50_000)
+    here, there = (minimize(problem, DiscreteCoVNS(scheduler=s), budget, seed=1) for s in (None, address))
+    assert all(map(np.array_equal, here.X, there.X)) and there.F[-1] == -10

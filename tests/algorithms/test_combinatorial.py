@@ -6,16 +6,19 @@ from pymoo.optimize import minimize
 
 from benchmarks.combinatorial import OPTIMA, family
 from covns_pymoo import QAP, TSP, VNS, CoVNS, MultiTask, get_operator, get_problem
-from covns_pymoo.algorithms.demes.fused import FusedDeme
+from covns_pymoo.algorithms.demes.compiled import CompiledDeme
 from covns_pymoo.operators.permutations import TwoOpt
 
 
 class PlainVNS(VNS):
-    """A subclass, so it goes through pymoo's own calls."""
+    """It replaces a method, so it goes through pymoo's own calls."""
+
+    def _infill(self):
+        return super()._infill()
 
 
-def is_fused(result):
-    return [isinstance(deme, FusedDeme) for deme in result.algorithm.host.demes()]
+def is_compiled(result):
+    return [isinstance(deme, CompiledDeme) for deme in result.algorithm.host.demes()]
 
 
 def mixed():
@@ -28,7 +31,7 @@ def mixed():
 
 def test_the_compiled_and_the_plain_path_take_the_same_course():
     fast, plain = (minimize(mixed(), CoVNS(deme), ("n_eval", 1501), seed=1) for deme in (VNS(), PlainVNS()))
-    assert all(is_fused(fast)) and not any(is_fused(plain))
+    assert all(is_compiled(fast)) and not any(is_compiled(plain))
     for ours, theirs in zip(fast.tasks, plain.tasks, strict=True):
         assert np.array_equal(ours.pop.get("X"), theirs.pop.get("X"))
         assert np.array_equal(ours.convergence, theirs.convergence)
@@ -40,13 +43,14 @@ def test_the_compiled_path_bypasses_nothing_that_a_user_changed():
             out["F"] = -self.costs(X)
 
     class Mine(TwoOpt):
-        pass
+        def move(self, problem, X, seeds):
+            return X[:, ::-1]
 
     points = np.random.default_rng(0).random((9, 2))
     moves = [["2-opt"], [Mine()], [get_operator("2-opt", prob=0.5)], ["2-opt"]]
     problem = MultiTask([Longest(points), TSP(points), TSP(points), TSP(points)])
     result = minimize(problem, CoVNS([VNS(moves=each) for each in moves]), ("n_eval", 400), seed=1)
-    assert is_fused(result) == [False, False, False, True]
+    assert is_compiled(result) == [False, False, False, True]
     assert result.F[0] < 0
 
 

@@ -27,7 +27,7 @@ from covns_pymoo.algorithms.demes.portfolio import members_of
 from covns_pymoo.conformance.checks import CHECKS, PROTOCOL, Check
 from covns_pymoo.conformance.tasks import Traits
 from covns_pymoo.conformance.trial import Trial, end_of, finished, tasks_of
-from tests.algorithms.subjects import SEVERAL_OBJECTIVES_ONLY, subjects
+from tests.algorithms.subjects import CHECKED_ELSEWHERE, subjects
 
 SUBJECTS = list(subjects())
 
@@ -111,7 +111,7 @@ def test_it_conforms(subject, check):
 
 def test_the_table_has_every_built_in_algorithm_and_only_what_is_checked():
     checked = {subject.name for subject in SUBJECTS}
-    assert set(builtin.ALGORITHMS) - SEVERAL_OBJECTIVES_ONLY <= set(TABLE) <= checked
+    assert set(builtin.ALGORITHMS) - CHECKED_ELSEWHERE <= set(TABLE) <= checked
     for row in TABLE.values():
         assert row.keys() == {check.topic for check in CHECKS}
         assert set(row.values()) <= {"yes", "refused"}

@@ -24,12 +24,12 @@ from covns_pymoo import (
     MultiTask,
     get_problem,
 )
-from covns_pymoo.algorithms.demes.fused import FusedDeme
+from covns_pymoo.algorithms.demes.compiled import CompiledDeme
 from tests.oracles import graphs, modularity, resolutions, seeds
 
 
 class Counted(CommunityDetection):
-    """Keeps every solution that it scores. Being a subclass, it takes the plain path."""
+    """Keeps every solution that it scores. So it takes the plain path."""
 
     def __init__(self, graph):
         super().__init__(graph)
@@ -41,7 +41,10 @@ class Counted(CommunityDetection):
 
 
 class PlainVNS(VNS):
-    pass
+    """It replaces a method, so it goes through pymoo's own calls."""
+
+    def _infill(self):
+        return super()._infill()
 
 
 @pytest.fixture
@@ -65,7 +68,7 @@ def trajectory(problem, algorithm, n_eval, seed):
     return (
         steps,
         result.helped.toarray().tolist(),
-        {type(d) is FusedDeme for d in result.algorithm.host.demes()},
+        {type(d) is CompiledDeme for d in result.algorithm.host.demes()},
     )
 
 
@@ -89,7 +92,7 @@ def test_the_paths_agree_however_many_random_numbers_pymoo_takes(problem, monkey
     monkeypatch.setattr(Mutation, "do", greedier)
     family = MultiTask(get_problem(problem).tasks[:2])
     fast, plain = (minimize(family, CoVNS(kind()), ("n_eval", 603), seed=1) for kind in (VNS, PlainVNS))
-    assert isinstance(fast.algorithm.hosted[0], FusedDeme)
+    assert isinstance(fast.algorithm.hosted[0], CompiledDeme)
     assert all(map(np.array_equal, fast.X, plain.X))
 
 

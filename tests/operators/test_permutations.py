@@ -12,6 +12,7 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
 
 from covns_pymoo import QAP, TSP, InputError, get_operator
+from covns_pymoo.operators.move import Trials
 
 TOUR_MOVES, ASSIGNMENT_MOVES = ["2-opt", "or-opt", "tour-kick"], ["swap", "swap-kick"]
 
@@ -42,7 +43,7 @@ def test_the_incremental_score_equals_a_full_one(name, n, seed):
         gain = (problem.evaluate(x) - problem.evaluate(after)).item()
         for least, expected in ((gain - 0.5, after), (gain + 0.5, x)):
             tried = x.copy()
-            move.try_moves(problem.arrays, tried, np.array([move.kind]), trial.copy(), least)
+            Trials(problem, [move])(tried, np.zeros(1, np.uint64), trial.copy(), np.array([least]))
             assert np.array_equal(tried, expected)
         x = after
 
@@ -94,7 +95,7 @@ def neighbours(move, n):
 @pytest.mark.parametrize("move", [*TOUR_MOVES, "swap"])
 def test_on_any_permutation_a_move_reaches_its_whole_neighbourhood_and_nothing_else(move, n):
     X = np.tile(np.arange(n), (40 * n * n, 1))
-    made = get_operator(move).move(Order(n_var=n), X, np.arange(len(X)))
+    made = get_operator(move).move(Order(n_var=n), X, np.arange(len(X), dtype=np.uint64))
     assert set(map(tuple, made.tolist())) == neighbours(move, n)
 
 

@@ -3,7 +3,8 @@ import pytest
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from covns_pymoo.operators.steps import Flip, Step, Transposition
+from covns_pymoo import Move
+from covns_pymoo.operators.steps import Step, exchange_two, flip_one, flip_two
 
 
 def moved(move, x, **bounds):
@@ -11,10 +12,10 @@ def moved(move, x, **bounds):
     return move.do(Problem(n_var=len(x), **bounds), pop, random_state=np.random.default_rng(0)).get("X")
 
 
-@pytest.mark.parametrize("n_bits", [1, 2])
-def test_so_many_bits_flip(n_bits):
+@pytest.mark.parametrize(("flip", "n_bits"), [(flip_one, 1), (flip_two, 2)])
+def test_so_many_bits_flip(flip, n_bits):
     x = np.array([True, False, False, True])
-    changed = moved(Flip(n_bits), x) != x
+    changed = moved(Move(flip), x) != x
     assert set(changed.sum(axis=1)) == {n_bits}
     assert changed.any(axis=0).all()
 
@@ -27,6 +28,6 @@ def test_one_integer_steps_and_can_reach_every_value_within_its_bounds():
 
 
 def test_two_entries_are_exchanged():
-    X = moved(Transposition(), np.arange(5))
+    X = moved(Move(exchange_two), np.arange(5))
     assert set((np.arange(5) != X).sum(axis=1)) == {2}
     assert (np.sort(X) == np.arange(5)).all()

@@ -6,7 +6,7 @@ from covns_pymoo import InputError, get_problem
 CONTENTS = {
     "tsp-family": lambda task: task.points,
     "continuous-family": lambda task: task.optimum,
-    "qap-family": lambda task: task.arrays.flows,
+    "qap-family": lambda task: task.compiled.data.flows,
 }
 
 

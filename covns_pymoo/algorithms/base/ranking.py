@@ -56,19 +56,20 @@ def improvement(opt: Population, candidates: Population) -> float:
     """How far `candidates` go beyond `opt`.
 
     That is the fall in violation, or else in the objective, or else with several objectives the number
-    of candidates that no member of `opt` matches in all of them. A fall from infinity counts as 1.
+    of candidates that no member of `opt` matches in all of them.
     """
     violations = [violation(candidate) for candidate in candidates]
     before, after = violation(opt[0]), min(violations)
     if before > 0 or after > 0:
-        return _fall(before, after)
+        return fall(before, after)
     feasible = [candidate.F for candidate, cv in zip(candidates, violations, strict=True) if cv == 0]
     if len(opt[0].F) == 1:
-        return _fall(float(opt[0].F[0]), min(float(f[0]) for f in feasible))
+        return fall(float(opt[0].F[0]), min(float(f[0]) for f in feasible))
     return float((opt.get("F")[:, None] > np.array(feasible)).any(axis=2).all(axis=0).sum())
 
 
-def _fall(before: float, after: float) -> float:
+def fall(before: float, after: float) -> float:
+    """How much lower `after` is. A fall from infinity counts as 1."""
     if after >= before:
         return 0.0
     return before - after if math.isfinite(before - after) else 1.0

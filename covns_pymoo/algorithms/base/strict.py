@@ -33,6 +33,12 @@ PYMOO_OPTIONS = (
     "verbose",
 )
 
+# Methods that a subclass may replace without any effect on a search.
+_HARMLESS = {
+    *("__init__", "__repr__", "__str__", "__dict__", "__weakref__"),
+    *("name", "variable_names", "_calc_pareto_front", "_calc_pareto_set"),
+}
+
 
 class StrictAlgorithm(Algorithm):
     """A pymoo algorithm that refuses a misspelt option, and can go on from any copy or termination."""
@@ -215,5 +221,15 @@ def as_operator(operator: Any) -> Any:
 
 
 def is_unmodified(part: object, *classes: type) -> bool:
-    """Whether `part` is exactly one of `classes`, with none of its methods replaced."""
-    return type(part) in classes and not any(callable(getattr(type(part), name, None)) for name in vars(part))
+    """Whether `part` is of one of `classes`, with none of that one's methods replaced."""
+    return any(isinstance(part, base) and not replaced_methods(part, base) for base in classes)
+
+
+def replaced_methods(part: object, base: type) -> list[str]:
+    """The methods and properties of `base` that a subclass, or `part` itself, has in another form."""
+    replaced = [name for name in vars(part) if callable(getattr(base, name, None))]
+    for name in dir(base) if type(part) is not base else ():
+        own, theirs = inspect.getattr_static(base, name), inspect.getattr_static(type(part), name)
+        if own is not theirs and hasattr(own, "__get__") and name not in _HARMLESS:
+            replaced.append(name)
+    return replaced

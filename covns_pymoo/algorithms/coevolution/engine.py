@@ -19,7 +19,7 @@ from covns_pymoo.algorithms.base.multitask_base import MultiTaskBase
 from covns_pymoo.algorithms.coevolution.exchange import Exchange, keeps_to_size
 from covns_pymoo.algorithms.coevolution.quotas import Quotas
 from covns_pymoo.algorithms.demes.admission import evaluates_itself
-from covns_pymoo.algorithms.demes.fused import make_deme
+from covns_pymoo.algorithms.demes.compiled import make_deme
 from covns_pymoo.algorithms.demes.hooks import hooks_of
 from covns_pymoo.algorithms.demes.plain import Order
 from covns_pymoo.algorithms.demes.portfolio import Portfolio, members_of
@@ -92,16 +92,19 @@ class Coevolution(MultiTaskBase):
             self.exchange.learn(k, report)
             self.quotas.learn(k, report)
         self.evaluator.n_eval = sum(self.task_evaluations())
-        is_stuck = self.evaluator.n_eval == before and self.budget < math.inf  # what is left pays for nothing
-        if is_stuck or all(report.progress >= 1 for report in self.reports):
+        if self._is_stuck(self.evaluator.n_eval - before) or all(each.progress >= 1 for each in self.reports):
             self.termination.terminate()
+
+    def _is_stuck(self, n_made: int) -> bool:
+        """Whether an epoch of so many evaluations shows that what is left of the budget pays for nothing."""
+        return n_made == 0 and self.budget < math.inf
 
     def _setup(self, problem: MultiTask, **kwargs: Any) -> None:
         templates = self._templates(problem)
         individuals = sum(map(_pop_size, templates))
         size = self.n_migrants or int(self.proportion * individuals + 1e-9)
         seeds = self.random_state.integers(2**63, size=len(templates))
-        sizes = [max(1, min(size, _pop_size(template) - 1)) for template in templates]
+        sizes = [self._most_migrants(size, template) for template in templates]
         is_bounded = keeps_to_size(self.migration)
         demes = [
             self._make_deme(k, template, int(seeds[k]), sizes[k] if is_bounded else None)
@@ -121,6 +124,10 @@ class Coevolution(MultiTaskBase):
         self.host.start(demes)
         if self.is_watched:
             self._check_relay()
+
+    def _most_migrants(self, size: int, template: Template) -> int:
+        """Migrants replace individuals, so a deme takes fewer than it has."""
+        return max(1, min(size, _pop_size(template) - 1))
 
     def _plan_the_start(self, demes: list[TaskDeme]) -> None:
         """Say whose first individuals each deme scores beside its own, and refuse what costs too much."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from covns_pymoo.algorithms.base.strict import is_unmodified
 from covns_pymoo.errors import InputError
-from covns_pymoo.operators.labels import standard_rows
+from covns_pymoo.kernels.communities.relabel import standard_rows
 from covns_pymoo.problems.community import CommunityDetection
 from covns_pymoo.problems.outputs import outputs_of
 from covns_pymoo.problems.runners import copy_problem

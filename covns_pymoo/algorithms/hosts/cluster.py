@@ -39,6 +39,8 @@ class ClusterHost:
     their tasks, restarts that chain now and then, which bounds both the replay and the scheduler's memory.
     """
 
+    n_threads = 1  # until the workers are known
+
     def __init__(self, address: str) -> None:
         self.address = address
         self._client: Any = None
@@ -102,6 +104,7 @@ class ClusterHost:
         self._name, self._is_fetched = uuid.uuid4().hex, True
         self._reports: dict[int, Report] = {}
         threads = client.nthreads()
+        self.n_threads = sum(threads.values())
         loads, members = dict.fromkeys(threads, 0), {worker: list[int]() for worker in threads}
         for k, deme in sorted(enumerate(self._demes), key=lambda item: -remote.size(item[1].task)):
             worker = min(loads, key=lambda name: (loads[name] + remote.size(deme.task)) / threads[name])

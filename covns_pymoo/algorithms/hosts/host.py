@@ -11,6 +11,8 @@ from covns_pymoo.threads import alarm, map_threads
 
 
 class Host(Protocol):
+    n_threads: int  # how many demes can work at once
+
     def start(self, demes: list[TaskDeme]) -> None:
         """Take charge of the demes."""
 
@@ -33,7 +35,7 @@ class ThreadHost:
     BRIEF = 0.002  # seconds; epochs this short are mostly Python, and only fight over the GIL
 
     def __init__(self, n_jobs: int) -> None:
-        self.n_jobs = n_jobs
+        self.n_threads = n_jobs
 
     def start(self, demes: list[TaskDeme]) -> None:
         self._demes = demes
@@ -44,7 +46,7 @@ class ThreadHost:
         brief = [k for k in slowest_first if self._seconds[k] < self.BRIEF]
         jobs = [[k] for k in slowest_first[: len(orders) - len(brief)]]
         jobs = [brief, *jobs] if brief else jobs
-        seconds_per_thread = sum(self._seconds[k] for k in orders) / self.n_jobs
+        seconds_per_thread = sum(self._seconds[k] for k in orders) / self.n_threads
         reports = {}
 
         def work(job: list[int]) -> None:
@@ -56,7 +58,7 @@ class ThreadHost:
 
         deadline = min((order.deadline for order in orders.values()), default=math.inf)
         with alarm(deadline, lambda: self.interrupt(at_once=False)):
-            map_threads(work, jobs, self.n_jobs, abort=lambda: self.interrupt(at_once=True))
+            map_threads(work, jobs, self.n_threads, abort=lambda: self.interrupt(at_once=True))
         return {k: reports[k] for k in orders}
 
     def interrupt(self, at_once: bool) -> None:

@@ -111,6 +111,11 @@ def quality_among(network: Network, labels: np.ndarray, totals: np.ndarray, firs
     return result
 
 
+@kernel
+def minus_quality(network: Network, labels: np.ndarray) -> float:
+    return -quality(network, labels)
+
+
 def qualities(network: Network, X: np.ndarray) -> np.ndarray:
     """The quality of each row, on a network without rules. Threads share a large one."""
 

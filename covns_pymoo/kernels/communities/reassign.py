@@ -80,10 +80,17 @@ def _tally(network: Network, labels: np.ndarray, totals: np.ndarray) -> int:
 
 
 @kernel
-def try_moves(network: Network, X: np.ndarray, kinds: np.ndarray, seeds: np.ndarray, least: float) -> None:
-    """Make trial t on the rows of `X` in turn, and keep it if it gains more than `least`.
+def try_moves(
+    network: Network,
+    X: np.ndarray,
+    kinds: np.ndarray,
+    chosen: np.ndarray,
+    seeds: np.ndarray,
+    least: np.ndarray,
+) -> None:
+    """Try `kinds[chosen[t]]` on the rows of `X` in turn, and keep it if it gains more than `least[t]`.
 
-    `kinds[t]` is (number of nodes, may open a community).
+    A kind is (number of nodes, may open a community).
     """
     size, n = X.shape
     totals, counts = np.zeros((size, n + 1, 2), network.strengths.dtype), np.empty(size, np.int64)
@@ -91,9 +98,9 @@ def try_moves(network: Network, X: np.ndarray, kinds: np.ndarray, seeds: np.ndar
         counts[i] = _tally(network, X[i], totals[i])
     widest = np.empty((n, 2), np.int32)
     for t in range(len(seeds)):
-        i, move = t % size, widest[: kinds[t, 0]]
-        _draw(X[i], counts[i], kinds[t, 1] == 1, seeds[t : t + 1], move)
-        if _apply(network, X[i], totals[i], move) > least:
+        i, move = t % size, widest[: kinds[chosen[t], 0]]
+        _draw(X[i], counts[i], kinds[chosen[t], 1] == 1, seeds[t : t + 1], move)
+        if _apply(network, X[i], totals[i], move) > least[t]:
             counts[i] = _tally(network, X[i], totals[i])
         else:
             _undo(network, X[i], totals[i], move)

@@ -37,6 +37,11 @@ def whole_labels(labels: np.ndarray) -> np.ndarray:
     return np.rint(labels) if labels.dtype.kind == "f" else labels
 
 
+def standard_rows(X: np.ndarray) -> np.ndarray:
+    """A copy of `X` with each row in standard labels. Reals, as crossovers leave them, are rounded."""
+    return np.array([standardize(x) for x in whole_labels(X)])
+
+
 def completed(labels: np.ndarray) -> np.ndarray:
     """Standard labels in which each node of unknown community, marked by a negative label, is alone."""
     unknown = labels < 0

@@ -19,14 +19,12 @@ class Layout(NamedTuple):
 
 
 @kernel
-def assignment_costs(layout: Layout, X: np.ndarray) -> np.ndarray:
-    """The cost of each row of `X`."""
-    costs = np.zeros(len(X))
-    for row in range(len(X)):
-        for i in range(X.shape[1]):
-            for j in range(X.shape[1]):
-                costs[row] += layout.flows[i, j] * layout.distances[X[row, i], X[row, j]]
-    return costs
+def assignment_cost(layout: Layout, x: np.ndarray) -> float:
+    cost = 0.0
+    for i in range(len(x)):
+        for j in range(len(x)):
+            cost += layout.flows[i, j] * layout.distances[x[i], x[j]]
+    return cost
 
 
 @kernel
@@ -65,17 +63,19 @@ def _descend(layout: Layout, x: np.ndarray, i: int) -> float:
 
 
 @kernel
-def try_moves(layout: Layout, X: np.ndarray, kinds: np.ndarray, seeds: np.ndarray, least: float) -> None:
-    """Make trial t on the rows of `X` in turn, and keep it if it gains more than `least`."""
+def try_moves(
+    layout: Layout, X: np.ndarray, kinds: np.ndarray, chosen: np.ndarray, seeds: np.ndarray, least: np.ndarray
+) -> None:
+    """Try `kinds[chosen[t]]` on the rows of `X` in turn, and keep it if it gains more than `least[t]`."""
     n = X.shape[1]
     for t in range(len(seeds)):
         row, stream = t % len(X), seeds[t : t + 1]
-        if kinds[t] == SWAP:
-            _random_swap(layout, X[row], stream, least)
+        if kinds[chosen[t]] == SWAP:
+            _random_swap(layout, X[row], stream, least[t])
             continue
         x, gain = X[row].copy(), 0.0
         for _ in range(2 + below(stream, n // 2)):
             gain += _random_swap(layout, x, stream, -np.inf)
-        if gain + _descend(layout, x, below(stream, n)) > least:
+        if gain + _descend(layout, x, below(stream, n)) > least[t]:
             for i in range(n):
                 X[row, i] = x[i]

@@ -22,6 +22,15 @@ class Cities(NamedTuple):
 
 
 @kernel
+def tour_length(cities: Cities, tour: np.ndarray) -> float:
+    """With the way back to its first city."""
+    length = 0.0
+    for p in range(len(tour)):
+        length += cities.distances[tour[p - 1], tour[p]]
+    return length
+
+
+@kernel
 def _improve_at(cities: Cities, tour: np.ndarray, place: np.ndarray, a: int, touched: np.ndarray) -> float:
     """Make the first move that gains by joining a to a closer city. `touched` gets the cities involved."""
     distances, nearest, tolerance = cities
@@ -91,8 +100,15 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @kernel
-def try_moves(cities: Cities, tours: np.ndarray, kinds: np.ndarray, seeds: np.ndarray, least: float) -> None:
-    """Make trial t on the rows of `tours` in turn, and keep it if it gains more than `least`."""
+def try_moves(
+    cities: Cities,
+    tours: np.ndarray,
+    kinds: np.ndarray,
+    chosen: np.ndarray,
+    seeds: np.ndarray,
+    least: np.ndarray,
+) -> None:
+    """Try `kinds[chosen[t]]` on the rows of `tours` in turn, and keep it if it gains more than `least[t]`."""
     distances, nearest, _ = cities
     places = np.empty_like(tours)
     for i in range(len(tours)):
@@ -100,19 +116,19 @@ def try_moves(cities: Cities, tours: np.ndarray, kinds: np.ndarray, seeds: np.nd
             places[i, tours[i, p]] = p
     saved = np.empty((2, tours.shape[1]), np.int64)
     for t in range(len(seeds)):
-        i, kind, stream = t % len(tours), kinds[t], seeds[t : t + 1]
+        i, kind, stream = t % len(tours), kinds[chosen[t]], seeds[t : t + 1]
         tour, place = tours[i], places[i]
         if kind == KICK:
             _copy(tour, saved[0])
             _copy(place, saved[1])
-            if _kick(cities, tour, place, stream) <= least:
+            if _kick(cities, tour, place, stream) <= least[t]:
                 _copy(saved[0], tour)
                 _copy(saved[1], place)
             continue
         a, step = below(stream, len(tour)), 2 * below(stream, 2) - 1
         c = nearest[a, below(stream, nearest.shape[1])]
         if kind == TWO_OPT:
-            two_opt(distances, tour, place, a, c, step, least)
+            two_opt(distances, tour, place, a, c, step, least[t])
         else:
             length, side = 1 + below(stream, LONGEST_SEGMENT), 2 * below(stream, 2) - 1
-            or_opt(distances, tour, place, a, c, step, length, side, least)
+            or_opt(distances, tour, place, a, c, step, length, side, least[t])

@@ -1,4 +1,4 @@
-"""Round trips on a symmetric distance matrix: lengths, insertion, 2-opt and Or-opt.
+"""Round trips on a symmetric distance matrix: insertion, 2-opt and Or-opt.
 
 `tour[p]` is the city at position p and `place` is its inverse. Positions wrap around, and `step`, 1 or
 −1, is a direction along the tour. Every gain is found from the two or three edges that change.
@@ -7,16 +7,6 @@
 import numpy as np
 
 from covns_pymoo.kernels.jit import kernel
-
-
-@kernel
-def tour_lengths(distances: np.ndarray, tours: np.ndarray) -> np.ndarray:
-    """The length of each row of `tours`, with the way back to its first city."""
-    lengths = np.zeros(len(tours))
-    for row in range(len(tours)):
-        for p in range(tours.shape[1]):
-            lengths[row] += distances[tours[row, p - 1], tours[row, p]]
-    return lengths
 
 
 @kernel
