@@ -6,10 +6,12 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Self
+
+from filelock import FileLock, Timeout
 
 from covns_pymoo.errors import InputError
 
@@ -136,20 +138,17 @@ def _is_stale(draft: Path, writer: int) -> bool:
 @contextmanager
 def exclusive(folder: Path) -> Iterator[None]:
     """Refuse a folder that another run holds. The system ends the hold with the process, however it ends."""
-    with ExitStack() as held:
-        try:
-            if sys.platform == "win32":
-                held.callback(os.close, os.open(folder / ".lock", os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
-            else:
-                import fcntl
-
-                held.callback(os.close, handle := os.open(folder, os.O_RDONLY))
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, FileExistsError):
-            raise InputError(
-                f"another run is writing to {folder}; wait for it, or choose another folder"
-            ) from None
-        except OSError:  # some network file systems have no locks
-            pass
+    lock = FileLock(folder / ".lock", blocking=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"another run is writing to {folder}; wait for it, or choose another folder"
+        ) from None
+    try:
         _remove_stale_drafts(folder, is_held=True)
         yield
+    finally:
+        with suppress(OSError):  # Windows removes it on release
+            (folder / ".lock").unlink()
+        lock.release()

@@ -6,7 +6,7 @@ among groups that were found without regard to either.
 """
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,7 +67,9 @@ def _subjects(found: Findings, cohorts: Any) -> tuple[list[int], np.ndarray]:
     """The positions of the graphs that are compared, and whether each is in the first cohort."""
     if hasattr(cohorts, "items"):
         given: Mapping[Any, Any] = dict(cohorts.items())
-    elif isinstance(cohorts, list | tuple | np.ndarray) and len(cohorts) == len(found):
+    elif (
+        isinstance(cohorts, Collection) and not isinstance(cohorts, str | Set) and len(cohorts) == len(found)
+    ):
         given = dict(zip(found.names, cohorts, strict=True))
     else:
         raise InputError(f"cohorts must be a dict of graph to cohort, or a list of {len(found)} cohorts")

@@ -15,6 +15,8 @@ def correlations(
     *,
     time: Hashable | None = None,
     by: Hashable | None = None,
+    missing: float | str | None = None,
+    timezone: str | None = None,
 ) -> Family:
     """Make signed graphs of Pearson's correlations, with no diagonal, for `detect` or `track`.
 
@@ -28,8 +30,11 @@ def correlations(
             options, give `series=True` to `read_graphs`.
         window: Make one graph for each window of so many rows, or of a length such as "3mo".
         step: From the start of one window to that of the next. The default is `window`.
-        time: The column of the times, if it is not found by its dates or its name.
+        time: The column of the times, if it is not found by its dates or its name. In a table
+            without one, "rows" or "columns" says which way time runs.
         by: The column that says which subject a row is of.
+        missing: A code for no value, such as -99.99.
+        timezone: As for `read_graphs`.
 
     Returns:
         A dict of `Graph` by name, as from `read_graphs`.
@@ -37,7 +42,10 @@ def correlations(
     Raises:
         InputError: If a table or an argument cannot be used.
     """
-    return read_graphs(series, series=True, window=window, step=step, time=time, by=by)
+    codes = None if missing is None else str(missing)
+    return read_graphs(
+        series, series=True, window=window, step=step, time=time, by=by, missing=codes, timezone=timezone
+    )
 
 
 def are_correlations(graphs: Any) -> bool:

@@ -47,6 +47,7 @@ def read_graphs(
     origin: str | float | date | None = None,
     since: str | float | date | None = None,
     until: str | float | date | None = None,
+    timezone: str | None = None,
     cumulative: bool = False,
     drop_self_loops: bool = False,
     day_first: bool | None = None,
@@ -87,6 +88,8 @@ def read_graphs(
             default windows start at the first edge.
         since: Leave out the edges before this time.
         until: Leave out those after this time. A day, a month or a year counts to its end.
+        timezone: The zone, such as ``"Europe/Berlin"``, whose days and months the windows are. Times that
+            have none are taken to be in it. By default it is that of the times themselves.
         cumulative: Let every window reach back to the first edge.
         drop_self_loops: Leave out the edges from a node to itself, such as the diagonal of a matrix.
         day_first: Whether a date such as 01/02/2024 has the day first.
@@ -100,6 +103,7 @@ def read_graphs(
         series: Read tables of time series, and give their correlations, as `correlations` does.
         end_excluded: Whether an edge has stopped at the time of its ``end``, as in statnet.
         missing: Names that stand for no node, as in ``"NA,-1"``. Their edges are left out.
+            For series, the codes for no value, such as ``"-99.99"``.
         split_names: The mark between the names in a cell that lists several. Each gets an edge.
         normalize_names: Write all names in lower case, with single spaces and with plain whole numbers,
             so that ``Ann`` is ``ann`` and ``1.0`` is ``1``. Tables of groups or attributes match likewise.
@@ -126,6 +130,7 @@ def read_graphs(
         origin=origin,
         since=since,
         until=until,
+        timezone=timezone,
         cumulative=cumulative,
         drop_self_loops=drop_self_loops,
         day_first=day_first,
@@ -160,7 +165,7 @@ def read_family(inputs: Any, reading: Reading) -> Family:
         for name, graph in two_mode_family(family).items():
             graph.node_data, graph.source = family[name].node_data, family[name].source
             family[name] = graph
-    family.reading = reading.as_cut(next(iter(family.values())).window) if window is not None else reading
+    family.reading = reading.as_cut(next(iter(family.values())))
     if isinstance(inputs, Family):
         overruled = {name: value for name, value in asdict(reading).items() if value not in (None, False)}
         family.reading = replace(inputs.reading, **overruled)

@@ -15,6 +15,7 @@ from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.matching import as_text, graph_of_each_row, spelling_of
 from covns_pymoo.graphs.reading.diagnostics import listed, shown, warn, within
 from covns_pymoo.graphs.reading.doubts.names import doubt_given_names, doubt_values
+from covns_pymoo.graphs.reading.objects.libraries import as_frame
 from covns_pymoo.safe_text import unguard
 
 HEADER = ("graph", "node", "community")
@@ -45,8 +46,8 @@ def labels_from(
     """
     if isinstance(source, str | os.PathLike):
         what = str(source)
-        source = _from_rows(*_read(Path(source), encoding), list(graphs), what)
-    given = _partitions(_with_nodes(source, graphs, what), list(graphs), what)
+        source = _from_rows(*_read(Path(source), encoding), graphs, what)
+    given = _partitions(_with_nodes(source, graphs, what), graphs, what)
     distinct = {id(groups): groups for groups in given}  # one partition may serve every graph
     spell = spelling_of(graphs)
     by_text = {key: {spell(node): group for node, group in distinct[key].items()} for key in distinct}
@@ -124,12 +125,14 @@ def _by_node_order(groups: Sequence[Hashable], graphs: Mapping[str, Graph], what
     return dict(zip(nodes, groups, strict=True))
 
 
-def _partitions(source: Any, names: list[str], what: str) -> list[Groups]:
+def _partitions(source: Any, graphs: Mapping[str, Graph], what: str) -> list[Groups]:
     """One {node: group} for each graph."""
-    if hasattr(source, "columns"):
-        source = _from_rows(
-            source.columns, source.astype(object).fillna("").itertuples(name=None), names, what
-        )
+    names = list(graphs)
+    if (frame := as_frame(source)) is not None:
+        from covns_pymoo.graphs.reading.tables.table import flat
+
+        cells = flat(frame).astype(object).fillna("")
+        source = _from_rows(cells.columns, cells.itertuples(name=None), graphs, what)
     elif hasattr(source, "items"):
         source = dict(source.items())
     elif isinstance(source, list | tuple) and all(isinstance(part, set | frozenset) for part in source):
@@ -186,13 +189,13 @@ def _read(path: Path, encoding: str | None) -> tuple[Sequence[str], Iterable[Seq
     rows = _read_own(path)
     if rows is not None:
         return HEADER, rows
-    from covns_pymoo.graphs.reading.small_tables import read_cells
+    from covns_pymoo.graphs.reading.other_tables import read_cells
 
     cells = read_cells(path, encoding)
     header = [str(name) for name in cells.columns]
     rows = list(cells.itertuples(name=None))
     known = {alias for aliases in _COLUMN_NAMES.values() for alias in aliases}
-    if len(header) == 2 and known.isdisjoint(name.lower() for name in header):
+    if len(header) == 2 and header[0] and known.isdisjoint(name.lower() for name in header):
         header, rows = list(HEADER[1:]), [(1, *header), *rows]  # the first row may be a node's
     return header, [(line, *map(unguard, row)) for line, *row in rows]
 
@@ -214,12 +217,12 @@ def _read_own(path: Path) -> list[Sequence[Any]] | None:
 
 
 def _from_rows(
-    header: Sequence[Any], rows: Iterable[Sequence[Any]], graphs: list[str], what: str
+    header: Sequence[Any], rows: Iterable[Sequence[Any]], graphs: Mapping[str, Graph], what: str
 ) -> Mapping[Any, Any]:
     """{graph: {node: group}}. Without a column of graphs the one partition is named None."""
     rows, titles = list(rows), [str(name).strip().lower() for name in header]
     places: Sequence[Hashable] | None = None
-    if column := _graph_column(titles, rows, graphs):
+    if column := _graph_column(titles, rows, list(graphs)):
         at, places = column
         titles[at] = "graph"
     graph, node, community = _find_columns(titles, what)
@@ -232,12 +235,15 @@ def _from_rows(
     for place, (line, *row) in zip(places, rows, strict=True):
         if str(row[community]).lower() in _NO_GROUP or (numbered and str(row[community]) == "NA"):
             continue
+        if row[node] == "" and not any("" in graph.nodes for graph in graphs.values()):
+            warn(f"{what}, line {line}: the group {shown(row[community])} has no node, so it is left out")
+            continue
         groups = found.setdefault(place, {})
         if _group(groups.setdefault(row[node], row[community])) != _group(row[community]):
             raise InputError(
                 f"{what}, line {line}: node {row[node]!r} is in group {row[community]!r} here and in "
                 f"{groups[row[node]]!r} above; for several graphs, add a column named graph, "
-                f"with their names, such as {graphs[0]!r}"
+                f"with their names, such as {next(iter(graphs))!r}"
             )
     return found
 

@@ -36,8 +36,10 @@ class Source(NamedTuple):
         columns: If it is a table, the title of the column that has each role.
         folder: If the graph is named after its file, the name of that file's folder.
         place: The file, for messages. It is not stored.
+        zone: The time zone in which it was cut, if its times have one. The family's reading stores that.
     """
 
     columns: dict[str, str] | None = None
     folder: str = ""
     place: str = ""
+    zone: str | None = None

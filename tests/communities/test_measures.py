@@ -140,6 +140,8 @@ def test_cohorts_that_cannot_be_compared_are_refused(planted):
             found.compare(given_cohorts)
     with pytest.warns(GuessWarning, match="too small for any p"):
         assert found.compare(pd.Series([1, 1, 2, 2], list("pqrs"))).p.tolist() == [1] * 6
+        for column in (pd.Series(list("xxyy")).values, pd.Categorical(list("xxyy")), pd.Index(list("xxyy"))):
+            assert found.compare(column).p.tolist() == [1] * 6
     log = pd.DataFrame({"source": 1, "target": [2, 3], "time": [0, 1]})
     with pytest.raises(InputError, match="not independent"):
         detect(log, window=1).compare([1, 2])

@@ -1,6 +1,7 @@
 import copy
 import json
 import pickle
+from xml.etree import ElementTree
 
 import igraph
 import networkx as nx
@@ -108,6 +109,15 @@ def test_networkx_and_igraph_get_the_reported_q_from_every_export(tmp_path, dire
 def test_an_export_that_cannot_be_written_is_refused(planted, tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         planted([GROUPS]).export(tmp_path / name)
+
+
+def test_an_attribute_of_nodes_named_weight_has_a_key_of_its_own(tmp_path):
+    network = nx.Graph([("a", "b", {"weight": 2.0})])
+    nx.set_node_attributes(network, {"a": 70, "b": 80}, "weight")
+    detect(network, effort="fast").export(tmp_path / "g.graphml")
+    keys = [key.get("id") for key in ElementTree.parse(tmp_path / "g.graphml").findall("{*}key")]
+    assert len(keys) == len(set(keys))
+    assert 70 in nx.read_graphml(tmp_path / "g.graphml").nodes["a"].values()
 
 
 def test_the_labels_of_a_result_are_taken_back(planted):

@@ -56,7 +56,7 @@ def test_every_way_to_save_a_table_gives_the_same_graph(read, written, text):
         ("#metoo,#blm\n#blm,x\n", {}, "#blm-#metoo #blm-x"),
         ("source,target\n% fat,b\n", {}, "% fat-b"),
         ("1 2\n#2 9\n2 3\n3 4\n", {}, "1-2 2-3 3-4"),
-        ('source\ttarget\n"Weird Al" Y\t5\' 3"\n', {}, '"Weird Al" Y-5\' 3"'),
+        ('source\ttarget\nAl "Weird" Y\t5\' 3"\n', {}, '5\' 3"-Al "Weird" Y'),
         ("5 9000000000\n", {}, "5-9000000000"),
         ("1 2\t0.5\n2 3\t2\n", {}, "1-2:0.5 2-3:2"),
         ("Jon Snow,Arya Stark\nJon Snow,Sam Tarly\n", {}, "Arya Stark-Jon Snow Jon Snow-Sam Tarly"),

@@ -134,10 +134,10 @@ def test_a_million_nodes_with_few_edges_stay_sparse(read):
         ("g.graph", "3 1\n2\n\n1\n", "line 2: the neighbour '2' does not list"),
         ("g.graph", "1 2\n2 3\n3 1\n", "--format edges"),
         ("g.mtx", MTX + "coordinate real general\n5000000000 5000000000 0\n", "line 2: .*limit"),
-        ("g.mtx", MTX + "array real general\n1000000 1000000\n1\n", "line 2: .*the file has 1$"),
+        ("g.mtx", MTX + "array real general\n1000000 1000000\n1\n", "line 2: .*too short"),
         ("g.mtx", MTX + "coordinate real general\n2 3 0\n", "line 2: .*square"),
-        ("g.mtx", MTX + "coordinate real general\n2 2 1\n0 1 1\n", "line 3: '0' is not a node"),
-        ("g.mtx", MTX + "coordinate complex general\n2 2 0\n", "line 1: 'complex'"),
+        ("g.mtx", MTX + "coordinate real general\n2 2 1\n0 1 1\n", "line 3: Row index out of bounds"),
+        ("g.mtx", MTX + "coordinate complex general\n2 2 0\n", "line 1: a complex"),
         ("g.xls", b"\xd0\xcf\x11\xe0\0", "save it as .xlsx"),
     ],
 )

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from covns_pymoo import GuessWarning, read_graphs
+from covns_pymoo import GuessWarning, InputError, read_graphs
 from covns_pymoo.graphs.reading.files.paths import undo_shell_order
 from covns_pymoo.graphs.reading.order.names import in_order
 
@@ -23,6 +23,9 @@ IN_ORDER = [
     "jan feb mär apr mai jun jul aug sep okt nov dez",
     "janvier février juin juillet août",
     "Nov2023 Dec2023 Jan2024 Feb2024",
+    "23-12-28 24-01-04 24-01-11",
+    "Jan23 Jun23 Dec23 Jan24 Jun24",
+    "week-1 week-2 week-10",
     "Nov-23 Dec-23 Jan-24 Feb-24 Mar-24",
     "jan15 jan22 feb05 feb12 mar04",
     "2023_nov 2023_dec 2024_jan",
@@ -95,9 +98,9 @@ def test_any_dates_in_a_usual_spelling_sort_by_the_calendar(first, steps, spelli
     assert [moments[at] for at in order] == sorted(moments)
 
 
-def test_dates_that_sort_in_two_ways_are_doubted_until_a_flag_says_which():
+def test_dates_that_sort_in_two_ways_are_a_question_until_a_flag_says_which():
     values = ["02/01/2024", "01/02/2024", "03/01/2024"]
-    with pytest.warns(GuessWarning, match="--day-first or --month-first"):
+    with pytest.raises(InputError, match="--day-first or --month-first"):
         by_values(values)
     assert by_values(values, day_first=True) == ["02/01/2024", "03/01/2024", "01/02/2024"]
     assert by_values(values, day_first=False) == ["01/02/2024", "02/01/2024", "03/01/2024"]

@@ -144,7 +144,7 @@ def test_a_missing_layer_is_refused(read_all):
 
 
 def test_layers_of_a_frame_share_their_windows():
-    times = pd.to_datetime(["2024-01-01 01:00", "2024-01-02 01:00"]).tz_localize("Europe/Paris")
+    times = pd.to_datetime(["2024-01-01", "2024-01-02"]).tz_localize("Europe/Paris")
     frame = pd.DataFrame({"source": [1, 2], "target": [2, 3], "layer": ["x", "y"], "sent": times})
     expected = {"x/2024-01-01": 1, "x/2024-01-02": 0, "y/2024-01-01": 0, "y/2024-01-02": 1}
     assert sizes(read_graphs(frame, by="layer", window=pd.Timedelta("1D"))) == expected

@@ -8,19 +8,16 @@ import zipfile
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs import arcs
 from covns_pymoo.graphs.places import GuessWarning
 from covns_pymoo.graphs.reading import limits
-from covns_pymoo.graphs.reading.cells import bulk
-from covns_pymoo.graphs.reading.cells.bulk import read_bulk
-from covns_pymoo.graphs.reading.cells.delimited import split_rows
-from covns_pymoo.graphs.reading.cells.table import cell_text
-from covns_pymoo.graphs.reading.small_tables import read_cells
-from covns_pymoo.graphs.reading.tables import numbering
+from covns_pymoo.graphs.reading.cells.delimited import TextGrid
+from covns_pymoo.graphs.reading.cells.grid import Numbers
+from covns_pymoo.graphs.reading.other_tables import read_cells
 
 TABLE = "source,target\nZoë,Müller\n"
 
@@ -36,17 +33,25 @@ def test_western_text_is_read_with_a_warning(read):
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Иван", "cp1251"), ("北京市", "gbk"), ("さくら", "cp932")])
-def test_other_code_pages_need_the_flag_that_the_error_suggests(read, name, encoding):
+def test_other_code_pages_are_read_with_a_warning_or_by_their_flag(read, name, encoding):
     content = f"source,target\n{name},b\n".encode(encoding)
-    with pytest.raises(InputError, match=f"line 2: .*--encoding.*{encoding} reads '{name}'"):
-        read(content)
+    with pytest.warns(GuessWarning, match=f"line 2: .*'{name}'.*--encoding"):
+        assert read(content).nodes == (name, "b")
     assert read(content, encoding=encoding).nodes == (name, "b")
 
 
-@pytest.mark.parametrize("damage", [b"\xeb,c\n", b"a\0,c\n"])
-def test_a_stray_byte_is_not_taken_for_another_encoding(read, damage):
+def test_a_stray_byte_is_never_passed_in_silence(read):
     with pytest.raises(InputError, match="line 3"):
-        read(TABLE.encode() + damage)
+        read(TABLE.encode() + b"a\0,c\n")
+    with pytest.warns(GuessWarning, match="not UTF-8"):
+        read(TABLE.encode() + b"\xeb,c\n")
+
+
+def test_an_accent_far_down_a_file_is_found(read):
+    text = "source,target\n" + "a,b\n" * 100_000 + "Zoë,Hélène\n"
+    assert read(text).nodes[2:] == ("Zoë", "Hélène")
+    with pytest.warns(GuessWarning, match="line 100002"):
+        assert read(text.encode("cp1252")).nodes[2:] == ("Zoë", "Hélène")
 
 
 def zipped(content):
@@ -68,27 +73,19 @@ def test_packed_files(read, pack, monkeypatch):
 
 
 @given(
-    st.lists(st.lists(st.text('ab ,;"\n\té'), min_size=2, max_size=2), min_size=1), st.sampled_from(",;\t ")
+    st.lists(st.lists(st.text('ab ,;"\n#é'), min_size=2, max_size=2), min_size=1), st.sampled_from(",;\t ")
 )
-def test_rows_are_split_as_the_csv_module_wrote_them(rows, separator):
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(rows)
-    assert [row.cells for row in split_rows(text.getvalue(), separator)] == [row for row in rows if any(row)]
-
-
-@settings(max_examples=400)
-@given(st.lists(st.sampled_from([*'ab01é,,,\n\n" \t#%\\\v', '"a"', "a,b\n"])), st.sampled_from(", \t"))
-def test_the_fast_parser_agrees_with_the_plain_one_or_declines(pieces, separator):
-    text = ("a,b\n" + "".join(pieces)).replace(",", separator)
-    try:
-        rows = list(split_rows(text, separator))
-    except InputError:
-        rows = None
-    columns = read_bulk(text, separator, [next(split_rows(text, separator))], {0: "name", 1: "text"})
-    if columns is not None:
-        cells = zip(columns[0].lines, *(map(cell_text, column.values) for column in columns), strict=True)
-        assert list(cells) == [(row.line, *[*row.cells, ""][:2]) for row in rows]
-        assert all(row.width <= 2 for row in rows)
+def test_rows_and_columns_have_the_cells_and_lines_that_the_csv_module_wrote(rows, separator):
+    text, expected = io.StringIO(), []
+    for row in rows:
+        if any(cell.strip(" ") for cell in row):
+            expected.append((text.getvalue().count("\n") + 1, *(cell.strip(" ") for cell in row)))
+        csv.writer(text, delimiter=separator, quoting=csv.QUOTE_ALL, lineterminator="\n").writerow(row)
+    grid = TextGrid(text.getvalue(), lambda _: False, separator)
+    assert [(row.line, *[*row.cells, ""][:2]) for row in grid.rows()] == expected
+    if expected:
+        first, second = grid.columns(1, 2, True, Numbers())
+        assert list(zip(first.lines, first.values, second.values, strict=True)) == expected
 
 
 @pytest.mark.parametrize("length", [7, 8, 9, 31, 32, 33, 300])
@@ -111,11 +108,6 @@ def test_nodes_come_in_the_order_of_the_file(read, edges, prefix):
     assert graph.nodes == tuple(dict.fromkeys(f"{prefix}{node}" for edge in edges for node in edge))
 
 
-def test_names_whose_digests_collide_stay_apart(read, monkeypatch):
-    monkeypatch.setattr(numbering, "_MIXER", np.uint64(0))
-    assert read("source,target\na long name,another name\n").nodes == ("a long name", "another name")
-
-
 def test_read_cells_keeps_text_and_line_numbers(tmp_path):
     path = tmp_path / "groups.csv"
     path.write_text('Groups\nNode;Group\n007;NA\n\n"a\nb";1,0\n#c;\n', encoding="utf-16")
@@ -128,8 +120,7 @@ def test_read_cells_keeps_text_and_line_numbers(tmp_path):
 
 @pytest.mark.parametrize("name", ["{}", "a long name {}", '"n,{}"'])
 @pytest.mark.parametrize("directed", [False, True])
-def test_a_table_read_in_pieces_is_what_networkx_makes_of_it(read, monkeypatch, name, directed):
-    monkeypatch.setattr(bulk, "_PIECE", 500)
+def test_a_table_is_what_networkx_makes_of_it(read, monkeypatch, name, directed):
     monkeypatch.setattr(arcs, "_WORTH_TWO_THREADS", 10)
     ends = np.random.default_rng(0).integers(40, size=(400, 2))
     rows = [(*(pair if directed else sorted(pair)), 1 + i % 3) for i, pair in enumerate(ends.tolist())]
@@ -141,8 +132,8 @@ def test_a_table_read_in_pieces_is_what_networkx_makes_of_it(read, monkeypatch, 
     assert np.array_equal(graph.matrix.toarray(), nx.to_numpy_array(expected))
 
 
-@pytest.mark.parametrize("row", ["9,1,2", "1,2,9"])
-def test_a_row_too_long_is_refused_at_the_start_of_a_piece(read, monkeypatch, row):
-    monkeypatch.setattr(bulk, "_PIECE", 4 * 210 - 1)
-    with pytest.raises(InputError, match="line 212: 3 cells"):
-        read("source,target\n" + "1,2\n" * 210 + f"{row}\n" * 2)
+@pytest.mark.parametrize(("row", "count"), [("9,1,2", 3), ("1,2,,9", 4), ("1,2,3,4,5,6", 6)])
+@pytest.mark.parametrize("before", [0, 210, 300_000])
+def test_a_row_too_long_is_refused_wherever_it_is(read, row, count, before):
+    with pytest.raises(InputError, match=f"line {before + 3}: {count} cells in a table of 2"):
+        read("source,target\n" + "1,2\n" * (before + 1) + f"{row}\n1,2\n")

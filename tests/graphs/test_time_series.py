@@ -114,7 +114,7 @@ def test_subjects_come_as_a_list_a_stack_a_folder_or_one_long_table(tmp_path):
     [
         (DATED.T, {}, "transpose"),
         (DATED.corr(), {}, "symmetric matrix"),
-        (DATED.assign(share="A"), {}, "the column 'share' holds text"),
+        (pd.DataFrame(VALUES).assign(who=list("ab") * 45), {}, "the column 'who' holds labels.*--by"),
         (
             DATED.assign(A=[1, 2, "3 kg", *range(87)]),
             {},

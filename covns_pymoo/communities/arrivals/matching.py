@@ -145,7 +145,7 @@ def refuse_disorder(old: list[Snapshot], new: list[Snapshot], reading: Reading, 
     are_in_folders = any("/" in each.name for each in new)
     names = [_path(each) if are_in_folders else each.name for each in snapshots]
     with quietly():
-        order = in_order(names, reading.day_first, is_given=True)
+        order = in_order(names, reading.day_first is not False, is_given=True)
         if in_time is None:
             in_time = order_of([names[k] for k in order], reading.by, reading.day_first).ordered
     if not in_time or [k for k in order if k < len(old)] != list(range(len(old))):

@@ -21,6 +21,7 @@ _TAKEN = (
     "parents",
     "spells",
     "slices",
+    "weight",
 )  # also by GEXF
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from covns_pymoo.communities.search.checkpoint import State, as_array, as_record
 from covns_pymoo.errors import InputError
 
-FORMAT = 3  # 2 had no regimes in time and no rows of logs, and 1 also no kinds, time series or attributes
+# 3 had no time zone, 2 also no regimes in time and no rows of logs, and 1 no kinds, series or attributes.
+FORMAT = 4
 FILE_NAME = "state.npz"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, MemoryError, OverflowError, NotImplementedError)
 

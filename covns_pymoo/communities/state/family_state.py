@@ -73,7 +73,8 @@ def restore_family(record: dict[str, Any], arrays: State) -> Family:
 
     like = Family()
     like.is_windowed = bool(record["is_windowed"])
-    like.reading = Reading(**{name: _hashable(value) for name, value in record["reading"].items()})
+    options = {"timezone": "UTC"} | record["reading"]  # in which all was cut before format 4
+    like.reading = Reading(**{name: _hashable(value) for name, value in options.items()})
     layers = {
         layer: graphs[at * len(names) : (at + 1) * len(names)] for at, layer in enumerate(record["layers"])
     }

@@ -12,7 +12,7 @@ from covns_pymoo.experiments.setup.spec import located
 from covns_pymoo.experiments.setup.tasks import MAXIMISED, Task
 from covns_pymoo.graphs.reading.cells.numbers import parse_weights
 from covns_pymoo.graphs.reading.diagnostics import Column
-from covns_pymoo.graphs.reading.small_tables import read_cells
+from covns_pymoo.graphs.reading.other_tables import read_cells
 
 COLUMNS = ["problem", "task", "measure", "algorithm", "mean", "std"]
 _NEEDED = ("task", "algorithm", "mean")

@@ -12,11 +12,13 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.attributes.cells import MOST_CODES, Category, Row, typed_rows
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.matching import as_names, as_text, graph_of_each_row, spelling_of
-from covns_pymoo.graphs.reading.cells.numbers import is_missing
+from covns_pymoo.graphs.reading.cells.numbers import is_missing, is_number
 from covns_pymoo.graphs.reading.cells.titles import NODES, plain
 from covns_pymoo.graphs.reading.diagnostics import listed, shown, warn, within
-from covns_pymoo.graphs.reading.doubts.names import doubt_given_names, doubt_values
-from covns_pymoo.graphs.reading.small_tables import read_cells
+from covns_pymoo.graphs.reading.doubts.names import are_measurements, doubt_given_names, doubt_values
+from covns_pymoo.graphs.reading.objects.libraries import as_frame
+from covns_pymoo.graphs.reading.other_tables import read_cells
+from covns_pymoo.graphs.reading.tables.table import flat
 from covns_pymoo.safe_text import unguard
 
 Cells = dict[str, list[Any]]  # by the name of their column
@@ -33,10 +35,7 @@ def table_rows(table: Any, graphs: Mapping[str, Graph], encoding: str | None) ->
         spell = spelling_of(graphs)
         listed_in = {title: as_names(cells, names, spell) for title, cells in columns.items()}
         key = _column_of_nodes(listed_in, names)
-        if key in names and plain(key) not in {*NODES, _INDEX}:
-            raise InputError(
-                f"the first row is that of the node {shown(key)}; add a header that names the columns"
-            )
+        _refuse_data_as_header(columns, key, names, is_file)
         nodes = listed_in[key]
         del columns[key]
         doubt_given_names(set(nodes), names, should_cover=True)
@@ -60,11 +59,22 @@ def _as_frame(table: Any) -> pd.DataFrame:
         return table.to_frame("value" if table.name is None else table.name)
     if isinstance(table, Mapping) and table and all(isinstance(each, Mapping) for each in table.values()):
         return pd.DataFrame(list(table.values()), pd.Index(list(table), tupleize_cols=False))
-    if not isinstance(table, pd.DataFrame):
+    if (frame := as_frame(table)) is None:
         raise InputError(
             f"nodes must be a file, a DataFrame or a dict of each node's attributes, not {shown(table)}"
         )
-    return table
+    return flat(frame) if frame.index.nlevels + frame.columns.nlevels > 2 else frame
+
+
+def _refuse_data_as_header(columns: Cells, key: str, names: set[str], is_file: bool) -> None:
+    """A header names no node, and has no title that is a measurement or one of its own column's values."""
+    if plain(key) in {*NODES, _INDEX}:
+        return
+    are_values = (are_measurements([title]) or title in cells for title, cells in columns.items() if title)
+    if key in names or (is_file and (is_number(key) or any(are_values))):
+        raise InputError(
+            f"the first row is that of the node {shown(key)}; add a header that names the columns"
+        )
 
 
 def _columns(frame: pd.DataFrame, is_file: bool) -> Cells:

@@ -85,13 +85,14 @@ def counted(count: int, thing: str) -> str:
 class Column:
     """One value for each edge, and the line (or other `unit`) that each came from.
 
-    `detail` says more of the place of a value, where a line holds many.
+    `detail` says more of the place of a value, where a line holds many. Moments with a `zone` are in UTC.
     """
 
     values: np.ndarray
     lines: Sequence[object] | np.ndarray
     unit: str = "line"
     detail: Callable[[int], str] | None = None
+    zone: object = None
 
     def take(self, rows: np.ndarray) -> "Column":
         """The values at these positions."""

@@ -52,7 +52,6 @@ class Edges:
     until: Column | None = None
     spells: Spells | None = None
     ordered: bool = True
-    one_way: bool = False  # known to have no pair in both orders
     kinds: tuple[str, str] | None = None  # of the sources and the targets, if a table holds two modes
     node_data: NodeData = field(default_factory=dict)
     unused: Mapping[Hashable, Sequence[str]] = field(default_factory=dict)
@@ -77,8 +76,6 @@ class Edges:
         return replace(self, directed=both)
 
     def _has_both_orders(self) -> bool:
-        if self.one_way:
-            return False
         ties = self.ties
         sources, targets, _ = (
             ties if self.weights is None or self.weights.all() else ties.take(ties.weights != 0)

@@ -43,7 +43,7 @@ class _Input(NamedTuple):
 
 def files_of(inputs: Any) -> list[Path]:
     with quietly():
-        found = _find(inputs, None)[0]
+        found = _find(inputs, day_first=True)[0]  # any order will do
     return [given.item for given in found if isinstance(given.item, Path) and given.item != STDIN]
 
 
@@ -131,7 +131,7 @@ def _read_all(found: list[_Input], reading: Reading, name_places: bool) -> list[
             with within(_place(given, name_places)):
                 read.append((given, parts := read_parts(given.item, reading, given.more_pieces)))
             if reading.is_auto and parts:  # so that the other inputs get the same windows
-                reading = reading.as_cut(parts[0].graph.window)
+                reading = reading.as_cut(parts[0].graph)
         except InputError as error:
             if given.gathered and isinstance(error, NoGraphError):
                 strays.append((given, str(error)))

@@ -5,13 +5,16 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
+from zoneinfo import available_timezones
 
 import numpy as np
 
 from covns_pymoo.errors import InputError, unknown
-from covns_pymoo.graphs.graph import Window
+from covns_pymoo.graphs.graph import Graph
 
+AS_WRITTEN = "as written"  # the time zone of times that each have their own offset from UTC
 FORMATS = ["edges", "matrix", "graphml", "gexf", "gml", "pajek", "metis", "mtx"]
 FORMATS += ["json", "jsonl", "sif", "mpx", "infomap", "adjlist", "lgl"]
 _SWITCHES = (
@@ -41,6 +44,8 @@ _UNITS = {
     for name in names.split()
 }
 
+_zones = cache(available_timezones)
+
 
 class Length(NamedTuple):
     """A stretch of time in "microseconds", calendar "months", or "plain" units of the time column."""
@@ -66,6 +71,7 @@ class Reading:
     origin: str | float | date | None = None
     since: str | float | date | None = None
     until: str | float | date | None = None
+    timezone: str | None = None
     cumulative: bool = False
     drop_self_loops: bool = False
     day_first: bool | None = None
@@ -90,6 +96,10 @@ class Reading:
             self._check_for_series()
         if (self.source is None) != (self.target is None):
             raise InputError("--source and --target go together; give both")
+        self._check_windows()
+        self._check_spelling()
+
+    def _check_windows(self) -> None:
         if self.is_auto:
             if self.step is not None:
                 raise InputError("--step needs a --window of a given length, not auto")
@@ -101,6 +111,10 @@ class Reading:
             raise InputError("--end and --origin need --window")
         if self.end_excluded is not None and self.window is None:
             raise InputError("--end-excluded and --end-included need --window")
+        if self.timezone not in (None, AS_WRITTEN, "UTC") and self.timezone not in _zones():
+            raise InputError(f"unknown --timezone {self.timezone!r}; name one such as Europe/Berlin or UTC")
+
+    def _check_spelling(self) -> None:
         if not isinstance(self.split_names, str | None):
             raise InputError(f"--split-names must be a mark such as ';', not {self.split_names!r}")
         if self.decimal not in (None, ".", ","):
@@ -116,7 +130,7 @@ class Reading:
 
     def _check_for_series(self) -> None:
         for_edges = ("directed", "source", "weight", "end", "cumulative", "format", "two_mode")
-        for name in (*for_edges, "missing", "split_names", "normalize_names"):
+        for name in (*for_edges, "split_names", "normalize_names"):
             if getattr(self, name) not in (None, False):
                 raise InputError(f"--series does not take {name.replace('_', '-')}, which is for edges")
         if self.is_auto:
@@ -170,9 +184,25 @@ class Reading:
         """Whether `by` is for a stack of matrices."""
         return not self.needs_times and self.by in ("first", "last")
 
-    def as_cut(self, first: Window | None) -> "Reading":
-        """With the length and the origin that gave this window, so that a later reading lines up with it."""
-        return replace(self, window=first.length, origin=first.name) if first else self
+    @property
+    def counts_plainly(self) -> bool:
+        """Whether windows are in the units of a numeric column, or in rows."""
+        return self.window is not None and not self.is_auto and self.lengths()[0].unit == "plain"
+
+    @property
+    def cuts_within_days(self) -> bool:
+        """Whether windows or steps are hours and the like, which stay as long when the clocks change."""
+        lengths = () if self.window is None or self.is_auto or self.series else self.lengths()
+        return any(unit == "microseconds" and size % _UNITS["d"][0] for size, unit in lengths)
+
+    def as_cut(self, first: Graph) -> "Reading":
+        """With the zone, the length and the origin that gave this graph, so that a later reading lines up."""
+        cut = replace(self, timezone=self.timezone or (first.source and first.source.zone))
+        if self.window is None or first.window is None:
+            return cut
+        cut = replace(cut, window=first.window.length, origin=first.window.name)
+        is_in_utc = cut.cuts_within_days and cut.timezone and "-" in first.window.name[1:]
+        return replace(cut, origin=f"{np.datetime64(first.window.name, 'us')}Z") if is_in_utc else cut
 
     def lengths(self) -> tuple[Length, Length]:
         """The window and the step."""

@@ -52,7 +52,7 @@ def read_parts(item: Any, reading: Reading, more_pieces: Sequence[Path] = ()) ->
             if whole.rows and graph is not whole:
                 graph.rows = whole.rows.take(whole.rows.ties.sources != whole.rows.ties.targets)
             if isinstance(content, Edges):
-                graph.source = Source(content.columns)
+                graph.source = (whole.source or Source())._replace(columns=content.columns)
             if time is not None:
                 graph.unused_time = time
             parts.append(Part(section, layer, window, graph))

@@ -63,7 +63,6 @@ def _with_new_names(edges: Edges, reading: Reading) -> Edges:
         nodes=list(position),
         sources=new[starts[kept.sources] + of_source],
         targets=new[starts[kept.targets] + of_target],
-        one_way=False,
         node_data={
             name: edges.node_data[node]
             for node, own in zip(edges.nodes, new_names, strict=True)

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
-from numbers import Number
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ _WRITTEN = {
     )
     for mark, other in (".,", ",.")
 }
-_NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "<na>", "nat", "null", "."}
+NO_VALUE = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NaT", "NULL", "null", ".")
+_NO_VALUE = set(map(str.lower, NO_VALUE))
 
 
 def is_number(text: str) -> bool:
@@ -31,6 +33,14 @@ def is_missing(cell: object) -> bool:
 
 def mostly_numbers(cells: Sequence[str]) -> bool:
     return sum(map(is_number, cells)) > len(cells) / 2
+
+
+def decimal_mark(numbers: Sequence[str], given: str | None, doubt_points: bool) -> str | None:
+    """That of some written numbers, or None if they leave it open. Without any mark it is the usual point."""
+    fitting = [mark for mark in given or ".," if all(map(_WRITTEN[mark].fullmatch, numbers))]
+    if len(fitting) == 1:
+        return fitting[0]
+    return "." if fitting and not doubt_points and "," not in "".join(numbers) else None
 
 
 def parse_weights(
@@ -51,6 +61,8 @@ def parse_weights(
         return np.empty(0)
     if values.dtype.kind not in "biufO":
         column.refuse(np.ones(len(values), dtype=bool), f"the {what} {{}} is not a number")
+    if values.dtype.kind == "f" and column.unit == "line":  # where only an empty cell becomes NaN
+        column.refuse(np.isnan(values), _is_missing(what))
     weights = None
     if values.dtype.kind != "O" or decimal == "." or not (decimal or doubt_points):
         weights = _plain(values)
@@ -72,35 +84,38 @@ def _plain(values: np.ndarray) -> np.ndarray | None:
 
 
 def _written(column: Column, decimal: str | None, doubt_points: bool, what: str) -> np.ndarray:
-    cells = [value if isinstance(value, str | Number) else str(value) for value in column.values.tolist()]
-    texts = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
-    readings = {mark: objects([_number(text, mark) for text in texts.values()]) for mark in (decimal or ".,")}
-    position = {cell: i for i, cell in enumerate(texts)}
-    at = np.fromiter(map(position.__getitem__, cells), dtype=np.intp, count=len(cells))
-    readings = {mark: numbers.astype(np.float64)[at] for mark, numbers in readings.items()}
-    best, *others = sorted(
-        readings.values(), key=lambda read: (np.isnan(read).sum(), -np.isnan(read).argmax())
+    import pandas as pd
+
+    codes, cells = pd.factorize(
+        objects([v if isinstance(v, str | Real) else str(v) for v in column.values]), use_na_sentinel=False
     )
-    if np.isnan(best).any():
-        first = np.isnan(best).argmax()
-        if not texts[cells[first]]:
-            remedy = "; fill it in, or give --weight none" * (what == "weight")
-            raise column.error(first, f"the {what} is missing{remedy}")
-        hint = " with the decimal mark of the others" if is_number(texts[cells[first]]) else ""
+    texts = pd.Series(list(map(tidy, cells)), dtype=object)
+    is_text = np.array([isinstance(cell, str) for cell in cells])
+    readings = [np.where(is_text, _read(texts, mark), _read(texts, "."))[codes] for mark in decimal or ".,"]
+    best, *others = sorted(readings, key=lambda read: (np.isnan(read).sum(), -np.isnan(read).argmax()))
+    for first in np.flatnonzero(np.isnan(best))[:1]:
+        if not texts[codes[first]]:
+            raise column.error(first, _is_missing(what))
+        hint = " with the decimal mark of the others" * is_number(texts[codes[first]])
         raise column.error(first, f"the {what} {{}} is not a number{hint}")
-    if others and not np.isnan(others[0]).any() and (doubt_points or "," in "".join(texts.values())):
+    if others and not np.isnan(others[0]).any() and (doubt_points or "," in "".join(texts)):
         remedy = "give --decimal . or --decimal ," if what == "weight" else "write it with a decimal point"
-        problem = f"the {what} {{}} could have decimals or thousands; {remedy}"
-        column.refuse(best != others[0], problem)
+        column.refuse(best != others[0], f"the {what} {{}} could have decimals or thousands; {remedy}")
     return best
+
+
+def _is_missing(what: str) -> str:
+    return f"the {what} is missing" + "; fill it in, or give --weight none" * (what == "weight")
+
+
+def _read(texts: Any, mark: str) -> np.ndarray:
+    """A Series of texts, with NaN for what is no number with this decimal mark."""
+    import pandas as pd
+
+    bare = texts.str.replace(rf"[^\d{mark}eE+-]", "", regex=True).str.replace(",", ".")
+    return pd.to_numeric(bare.where(texts.str.fullmatch(_WRITTEN[mark])), errors="coerce").to_numpy(float)
 
 
 def tidy(cell: object) -> str:
     text = str(int(cell) if isinstance(cell, bool) else cell)
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
-
-
-def _number(text: str, mark: str) -> float | None:
-    if not _WRITTEN[mark].fullmatch(text):
-        return None
-    return float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))

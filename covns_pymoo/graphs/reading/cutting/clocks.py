@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.cells.dates import as_moments, microseconds, parse_times
+from covns_pymoo.graphs.reading.cells.dates import as_moments, microseconds
+from covns_pymoo.graphs.reading.cutting.zones import read_times
 from covns_pymoo.graphs.reading.diagnostics import Column, objects
 from covns_pymoo.graphs.reading.options import Length, Reading
 
@@ -31,7 +32,7 @@ class Clock(NamedTuple):
 
 
 def make_clock(times: np.ndarray, reading: Reading) -> Clock:
-    """`times` are numbers or datetime64, as `parse_times` gives them."""
+    """`times` are numbers or datetime64, as `read_times` gives them."""
     window, step = reading.lengths()
     moments = times if times.dtype.kind == "M" else None if window.unit == "plain" else as_moments(times)
     scale = times if moments is None else moments
@@ -88,7 +89,7 @@ def _parse_origin(text: str, times: np.ndarray, reading: Reading) -> np.ndarray:
         return np.array([day], dtype="M8[us]")
     if text.lower() in _NAMED_ORIGINS:
         return np.array([_NAMED_ORIGINS[text.lower()]])
-    return parse_times(Column(objects([text]), [""], ""), reading.day_first)
+    return read_times(Column(objects([text]), [""], ""), reading).values
 
 
 def _month_clock(moments: np.ndarray, origin: np.ndarray | None, window: Length) -> Clock:

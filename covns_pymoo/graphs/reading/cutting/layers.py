@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from covns_pymoo.graphs.reading.cells.dates import on_the_wall
 from covns_pymoo.graphs.reading.diagnostics import Column, holds_lists, objects
 from covns_pymoo.graphs.reading.doubts.names import doubt_values
 from covns_pymoo.graphs.reading.limits import check_graph_count
@@ -26,7 +27,7 @@ def layer_names(column: Column) -> np.ndarray:
 
 def _numbered(column: Column) -> tuple[np.ndarray, np.ndarray]:
     column.refuse(holds_lists(column), "the value for --by is a list, {}; give a row for each")
-    codes, values = pd.factorize(column.values)
+    codes, values = pd.factorize(on_the_wall(column.values, column.zone) if column.zone else column.values)
     names = [_name(value) for value in pd.Series(values).tolist()]
     column.refuse(np.array([not name for name in names] + [True])[codes], "the value for --by is missing")
     merged, distinct = pd.factorize(objects(names))  # 1 and "1" are one layer

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.cells.dates import as_moments, parse_times
+from covns_pymoo.graphs.reading.cells.dates import as_moments
 from covns_pymoo.graphs.reading.cutting.clocks import as_time
+from covns_pymoo.graphs.reading.cutting.zones import read_times
 from covns_pymoo.graphs.reading.diagnostics import Column, counted, holds_lists, note, shown
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
@@ -26,21 +27,23 @@ class Times(NamedTuple):
         values: As numbers or datetime64. One outside the period is replaced by the nearest inside.
         ended: The edges that have an end. The others are still going.
         is_inside: For each edge, whether any of it lies in the period.
+        zone: Their time zone, if they have one.
     """
 
     column: Column
     values: np.ndarray
     ended: np.ndarray
     is_inside: np.ndarray
+    zone: str | None = None
 
 
 def times_of(edges: Edges, reading: Reading) -> Times:
     assert edges.times is not None
     column, ended = _starts_and_ends(edges.times, edges.until)
-    values, n_edges = parse_times(column, reading.day_first), len(edges.sources)
+    (instants, values, zone), n_edges = read_times(column, reading), len(edges.sources)
     if edges.until is not None:
-        edges.until.take(ended).refuse(values[n_edges:] < values[ended], "the end {} is before the start")
-    times = Times(column, values, ended, np.ones(n_edges, bool))
+        edges.until.take(ended).refuse(instants[n_edges:] < instants[ended], "the end {} is before the start")
+    times = Times(column, values, ended, np.ones(n_edges, bool), zone)
     if reading.since is None and reading.until is None:
         return times
     return within_period(times, reading, edges_last=edges.until is not None)
@@ -48,6 +51,7 @@ def times_of(edges: Edges, reading: Reading) -> Times:
 
 def within_period(times: Times, reading: Reading, edges_last: bool) -> Times:
     values, n_edges = times.values, len(times.is_inside)
+    reading = replace(reading, timezone=times.zone or "UTC")
     moments = values if values.dtype.kind == "M" else as_moments(values)
     scale = values if moments is None else moments
     starts = scale[:n_edges]
@@ -63,8 +67,7 @@ def within_period(times: Times, reading: Reading, edges_last: bool) -> Times:
 
     is_kept = np.append(is_inside, is_inside[times.ended])
     if edges_last:  # an edge that reaches beyond the period is cut to it
-        is_plain = reading.window is not None and not reading.is_auto and reading.lengths()[0].unit == "plain"
-        if is_plain and scale is not values:
+        if reading.counts_plainly and scale is not values:
             raise InputError("with --end and --since or --until, give --window with a unit, as in 7d")
         values = np.clip(scale, since, until)
     return times._replace(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph, Window
-from covns_pymoo.graphs.provenance import Rows
+from covns_pymoo.graphs.provenance import Rows, Source
 from covns_pymoo.graphs.reading.cutting.layers import layer_rows
 from covns_pymoo.graphs.reading.cutting.period import Times, times_of
 from covns_pymoo.graphs.reading.cutting.rhythm import FEWEST_PARTNERS, FEWEST_ROWS, Grid, choose_grid
@@ -45,7 +45,8 @@ def split(edges: Edges, reading: Reading) -> Graphs:
         grid, reason = _best_grid(edges, times)
         warn(f"took windows of {grid.window}, since {reason}; for others give --window a length")
         origin = grid.origin if reading.origin is None else reading.origin
-        return _by_window(edges, layers, times, replace(reading, window=grid.window, origin=origin))
+        reading = replace(reading, window=grid.window, origin=origin)
+        return _by_window(edges, layers, times_of(edges, reading) if times.zone else times, reading)
     graphs = _by_window(edges, layers, times, reading)
     if edges.layers is None and edges.until is None and _are_thin(graphs):
         _warn_if_far_too_short(edges, times, reading)
@@ -106,6 +107,7 @@ def _by_window(edges: Edges, layers: dict[str, np.ndarray], times: Times, readin
         rows = edges.spells.distinct(held) if edges.spells else held
         is_new = windows.enters[rows] == number
         graph = graph_of(rows)
+        graph.source = Source(zone=times.zone)
         graph.window = Window(
             length=reading.window,
             name=windows.names[number],

@@ -1,5 +1,6 @@
 """Cutting the times of edges into windows."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,9 @@ class Windows(NamedTuple):
 def cut(read_times: Times, reading: Reading, edges: Edges | None = None) -> Windows:
     """Windows from the first time on, until one has reached the last time. `edges` may have ends."""
     window, step = reading.lengths()
-    column, times, ended, is_inside = read_times
+    column, times, ended, is_inside, zone = read_times
     n_edges = len(is_inside)
-    clock = make_clock(times, reading)
+    clock = make_clock(times, replace(reading, timezone=zone or "UTC"))
     width, stride = int(window.size * clock.scale), int(step.size * clock.scale)
     begin, first, last = clock.ticks[:n_edges], int(clock.ticks.min()), int(clock.ticks.max())
     end = begin

@@ -12,7 +12,7 @@ from covns_pymoo.graphs.reading.order.names import dates_in, in_order, is_alphab
 def doubt_order(names: Sequence[str], day_first: bool | None) -> None:
     """For an order that is kept because the user gave it, though it may be only that of `sorted`."""
     with quietly():
-        order = in_order(names, day_first, is_given=True)
+        order = in_order(names, day_first is not False, is_given=True)
     if order in (sorted(order), sorted(order, reverse=True)):
         return
     if is_alphabetical(names) or dates_in(names, day_first):

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.graph import DistinctNames
 from covns_pymoo.graphs.reading.diagnostics import counted, listed, shown, warn
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading
@@ -28,13 +27,9 @@ _ODD_MARKS = ("  ", "\n ", " \n", "\t", ".\n")
 _ODD_NUMBER = re.compile(r"\n(?:[+0]\d|-0|-?\d+[.,]0*\n|-?\d\.\d+e)")
 
 
-class Numerals(DistinctNames):
-    """Whole numbers from 0 in their one plain spelling, about which there can be no doubt."""
-
-
 def doubt_choice_of_ends(edges: Edges, reading: Reading) -> None:
     """Whether the cells that the reader took for nodes are measurements or times."""
-    if reading.names_the_ends or isinstance(edges.nodes, range | Numerals):
+    if reading.names_the_ends or isinstance(edges.nodes, range):
         return
     names = list(map(str, edges.nodes[:_SAMPLE]))
     seldom_recur = len(edges.nodes) > 1.5 * len(edges.sources)
@@ -45,7 +40,7 @@ def doubt_choice_of_ends(edges: Edges, reading: Reading) -> None:
 
 def doubt_nodes(nodes: Sequence[Hashable], reading: Reading) -> None:
     """Whether names are marks of a missing value, lists, or second spellings."""
-    if isinstance(nodes, range | Numerals):
+    if isinstance(nodes, range):
         return
     texts: Sequence[str] = nodes if set(map(type, nodes)) == {str} else list(map(str, nodes))  # type: ignore[assignment]
     joined = "\n".join(["", *texts, ""])
@@ -64,6 +59,13 @@ def doubt_values(values: Iterable[Hashable], what: str) -> None:
 
 def doubt_given_names(given: Collection[str], nodes: Collection[str], should_cover: bool = False) -> None:
     """For a table about the nodes of graphs, where both are named as text."""
+    counted_from = [set(map(str, range(first, first + len(nodes)))) for first in (0, 1)]
+    if len(nodes) > 1 and [set(nodes), set(given)] in (counted_from, counted_from[::-1]):
+        firsts = [min(map(int, names)) for names in (given, nodes)]
+        raise InputError(
+            f"it numbers the nodes from {firsts[0]}, and the graphs from {firsts[1]}, so each would get "
+            "another's row; number them alike, or name the nodes in both"
+        )
     lacking = {normalized(node): node for node in sorted(nodes) if node not in given}
     strays = sorted(name for name in given if name not in nodes)
     if near := [name for name in strays if normalized(name) in lacking]:

@@ -16,7 +16,7 @@ from covns_pymoo.graphs.reading.order.names import files_in_order, is_alphabetic
 
 STDIN = Path("-")
 PACKED = {".gz", ".bz2", ".xz", ".zip"}
-TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".ncol", ".konect"}
+TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".ncol", ".konect", ".1d"}
 FORMAT_OF_SUFFIX = {
     ".graphml": "graphml",
     ".gexf": "gexf",

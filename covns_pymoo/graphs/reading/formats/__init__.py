@@ -88,7 +88,7 @@ def read_pieces(paths: Sequence[Path], reading: Reading) -> Contents:
 def _read_together(pieces: list[tuple[str, Any]], reading: Reading) -> Contents:
     names, contents = zip(*pieces, strict=True)
     if set(names) == {"parquet"}:
-        return _module("parquet").read_together(contents, reading)
+        return reader_of("parquet").read_together(contents, reading)
     if set(names) not in ({"edges"}, {"jsonl"}, {"json", "jsonl"}):
         raise InputError(
             f"only text and Parquet are read in pieces, and these are {listed(sorted(set(names)))}"
@@ -110,11 +110,11 @@ def _read(name: str, content: bytes | str, reading: Reading) -> Contents:
     note("format", "delimited text" if _MODULES.get(name) == "plain_text" else name)
     if name == "lgl":  # its module reads several formats
         reading = replace(reading, format=name)
-    contents: Contents = _module(name).read(content, reading)
+    contents: Contents = reader_of(name).read(content, reading)
     return contents if len(contents) > 1 else {"": next(iter(contents.values()))}
 
 
-def _module(name: str) -> ModuleType:
+def reader_of(name: str) -> ModuleType:
     """Each format is a module here with a function `read`, imported only when a file needs it."""
     return import_module(f"{__name__}.{_MODULES.get(name, name)}")
 

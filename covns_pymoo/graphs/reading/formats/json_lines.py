@@ -4,10 +4,10 @@ import json
 from typing import Any
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.cells.table import Row, Table
+from covns_pymoo.graphs.reading.cells.grid import Grid, Row
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table
+from covns_pymoo.graphs.reading.tables.edge_table import read_edges
 
 
 def read(text: str, reading: Reading) -> Contents:
@@ -15,9 +15,9 @@ def read(text: str, reading: Reading) -> Contents:
     records = {number: _record(number, line) for number, line in lines if line.strip()}
     keys = list(dict.fromkeys(key for record in records.values() for key in record))
     rows = [Row(number, [_text(record.get(key)) for key in keys]) for number, record in records.items()]
-    table = Table(rows)
-    table.unit, table.header = "line", keys
-    return {"": read_edge_table(table, reading)}
+    grid = Grid(rows, "line")
+    grid.header = keys
+    return {"": read_edges(grid, reading)}
 
 
 def _record(number: int, line: str) -> dict[str, Any]:

@@ -85,7 +85,8 @@ class _Timeline:
             for text in (period.start, period.end)
             if text not in _ENDLESS
         }
-        times = parse_times(Column(objects(list(bounds)), list(bounds.values())), reading.day_first)
+        instants, walls = parse_times(Column(objects(list(bounds)), list(bounds.values())), reading.day_first)
+        times = walls if np.isnat(instants).all() else np.where(np.isnat(instants), walls, instants)
         self.times, ranks = np.unique(times, return_inverse=True)
         self._rank: dict[str | None, int] = dict(zip(bounds, ranks.tolist(), strict=True))
 

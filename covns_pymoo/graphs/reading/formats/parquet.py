@@ -9,18 +9,18 @@ from covns_pymoo.errors import InputError, import_extra
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.limits import MAX_PARQUET_ROWS
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.frames import read_frame, with_text_names
+from covns_pymoo.graphs.reading.tables.edge_table import read_table, with_text_names
 
 
 def read(data: bytes, reading: Reading) -> Contents:
-    return {"": with_text_names(read_frame(load(data), reading))}
+    return {"": with_text_names(read_table(load(data), reading))}
 
 
 def read_together(pieces: Sequence[bytes], reading: Reading) -> Contents:
     frames = list(map(load, pieces))
     if any(list(frame.columns) != list(frames[0].columns) for frame in frames):
         raise InputError("the pieces of the table have different columns")
-    return {"": with_text_names(read_frame(pd.concat(frames), reading))}
+    return {"": with_text_names(read_table(pd.concat(frames), reading))}
 
 
 def load(data: bytes) -> pd.DataFrame:

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from covns_pymoo.errors import InputError
-from covns_pymoo.graphs.reading.cells.text_table import TextTable
+from covns_pymoo.graphs.reading.cells.delimited import TextGrid
 from covns_pymoo.graphs.reading.diagnostics import note
 from covns_pymoo.graphs.reading.edges import Contents
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table, read_matrix
-from covns_pymoo.graphs.reading.tables.header import names_the_ends
+from covns_pymoo.graphs.reading.tables.edge_table import read_table
+from covns_pymoo.graphs.reading.tables.header import header_of_edges
 
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\} *$", re.M)
 
@@ -18,9 +18,9 @@ def read(text: str, reading: Reading) -> Contents:
     if _ATTRIBUTES.search(text[:2000].lstrip().partition("\n")[0]):
         text = _weights_for_attributes(text, reading)
         reading = replace(reading, format="edges", weight="none" if reading.unweighted else "weight")
-    table = TextTable(text, lambda cells: names_the_ends(cells, reading), reading.delimiter)
+    table = TextGrid(text, header_of_edges(reading).surely, reading.delimiter)
     note("separator", {" ": "white space", "\t": "tab"}.get(table.separator, repr(table.separator)))
-    return {"": read_matrix(table, reading) or read_edge_table(table, reading)}
+    return {"": read_table(table, reading)}
 
 
 def _weights_for_attributes(text: str, reading: Reading) -> str:

@@ -10,12 +10,13 @@ import openpyxl
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.cells.table import Row, Table, usual_width
+from covns_pymoo.graphs.reading.cells.grid import Grid, Row, usual_width
 from covns_pymoo.graphs.reading.diagnostics import warn, within
 from covns_pymoo.graphs.reading.edges import Contents, Edges
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.tables.edge_table import read_edge_table, read_matrix
-from covns_pymoo.graphs.reading.tables.header import named_header
+from covns_pymoo.graphs.reading.tables.edge_table import read_edges, read_matrix
+from covns_pymoo.graphs.reading.tables.header import header_of_edges
+from covns_pymoo.graphs.reading.tables.table import sure_header
 
 
 def read(data: bytes, reading: Reading) -> Contents:
@@ -25,19 +26,23 @@ def read(data: bytes, reading: Reading) -> Contents:
     for name, table in sheets.items():
         with within(f"sheet {name!r}"):
             matrices[name] = read_matrix(table, reading)
-    chosen = [name for name in sheets if matrices[name] or named_header(sheets[name], reading) is not None]
+    chosen = [
+        name
+        for name in sheets
+        if matrices[name] or sure_header(sheets[name], header_of_edges(reading)) is not None
+    ]
     chosen = chosen or [name for name in sheets if usual_width(sheets[name].top) > 1] or list(sheets)
     contents: dict[str, Graph | Edges] = {}
     for name, table in sheets.items():
         with within(f"sheet {name!r}"):
             if name in chosen:
-                contents[name] = matrices[name] or read_edge_table(table, reading)
+                contents[name] = matrices[name] or read_edges(table, reading)
             else:
                 warn("left out, as it has no source and target columns")
     return contents
 
 
-def load(data: bytes) -> dict[str, Table]:
+def load(data: bytes) -> dict[str, Grid]:
     """The visible sheets that are not empty."""
     try:
         with warnings.catch_warnings():
@@ -52,7 +57,7 @@ def load(data: bytes) -> dict[str, Table]:
     return tables
 
 
-def _table(sheet: Any) -> Table:
+def _table(sheet: Any) -> Grid:
     sheet.reset_dimensions()  # the size that a sheet declares may be wrong, and would cut rows off
     rows = []
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -66,7 +71,7 @@ def _table(sheet: Any) -> Table:
                 rows.append(Row(line, row.cells[: row.width]))
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     width = max((row.width for row in rows[:1000]), default=0)
-    return Table(Row(row.line, (row.cells + [""] * (width - len(row.cells)))[margin:]) for row in rows)
+    return Grid(Row(row.line, (row.cells + [""] * (width - len(row.cells)))[margin:]) for row in rows)
 
 
 def _text(value: object) -> str:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.errors import InputError
+from covns_pymoo.graphs.reading.cells.grid import Grid, Row
 from covns_pymoo.graphs.reading.cells.numbers import is_number
-from covns_pymoo.graphs.reading.cells.table import Row, Table
 from covns_pymoo.graphs.reading.cells.titles import are_counted, is_total, plain, sure_ends
 from covns_pymoo.graphs.reading.matrices.block import Block, aligned, is_value, only_indexed, respelled
 from covns_pymoo.graphs.reading.options import Reading
@@ -25,7 +25,7 @@ class _Frame(NamedTuple):
     margin: int
 
 
-def block_in_text(table: Table, reading: Reading) -> Block | None:
+def block_in_text(table: Grid, reading: Reading) -> Block | None:
     """The table as a matrix, if it can be one. With two kinds of node, it need not be square.
 
     The frame that the first rows suggest is tried first. If it leaves no square, then so are the others.
@@ -73,12 +73,12 @@ def _misfit(rows: list[Row], margin: int, size: int) -> Row | None:
     )
 
 
-def _with_repeated_labels(table: Table) -> Block | None:
+def _with_repeated_labels(table: Grid) -> Block | None:
     """A square that is beyond doubt, below any titles, since its rows repeat the labels of its header."""
     top = table.top
     for i, header in enumerate(top[:_MOST_TITLES]):
         if (margin := _margin(header, top[i + 1 :])) is not None:
-            rows = list(table.rows(header.next_line))
+            rows = list(table.rows(header.line + 1))
             size = header.width - margin * _has_corner(header, rows)
             return aligned(_block(header, rows, margin, size, table.unit))
         if sure_ends(header.cells):
@@ -150,7 +150,7 @@ def _n_words(rows: list[Row], margin: int) -> int:
     return sum(not is_value(cell) for row in rows[:20] for cell in row.cells[margin : margin + 20])
 
 
-def _rectangle(table: Table, top: list[Row], frame: _Frame, is_declared: bool) -> Block | None:
+def _rectangle(table: Grid, top: list[Row], frame: _Frame, is_declared: bool) -> Block | None:
     """Unless it is declared to be one, the first rows must look like those of a matrix."""
     header, *body = top
     if not body:
@@ -160,7 +160,7 @@ def _rectangle(table: Table, top: list[Row], frame: _Frame, is_declared: bool) -
     is_a_long_list = width <= 3 and len(table.top) > 100 and not frame.margin
     if not is_declared and (_n_words(body, frame.margin) or has_repeats or is_a_long_list):
         return None
-    rows = list(table.rows(header.next_line if frame.is_headed else header.line))
+    rows = list(table.rows(header.line + 1 if frame.is_headed else header.line))
     size = width - frame.margin
     if frame.is_headed and len(header.cells) != width - 1:
         used = max(row.width for row in (header, *rows))  # a separator may end every line
@@ -193,7 +193,7 @@ def _with_empty_row(rows: list[Row], size: int) -> list[Row]:
         if all(row.width == i for i, row in enumerate(rows, 1)):
             return [Row(rows[0].line - 1, [""] * size), *rows]
         if not any(any(row.cells[:i]) for i, row in enumerate(rows, 1)):
-            return [*rows, Row(rows[-1].next_line, [""] * size)]
+            return [*rows, Row(rows[-1].line + 1, [""] * size)]
     return rows
 
 

@@ -77,11 +77,11 @@ def _holds_edges(array: Any, reading: Reading) -> bool:
 def _edges(array: np.ndarray, reading: Reading, as_text: bool) -> Graph | Edges:
     import pandas as pd
 
-    from covns_pymoo.graphs.reading.tables.frames import read_frame, with_text_names
+    from covns_pymoo.graphs.reading.tables.edge_table import read_table, with_text_names
 
     if array.dtype.kind not in "iufUO" or not array.size:
         raise InputError(f"an array of {array.dtype} and of shape {array.shape} holds no edges")
-    edges = read_frame(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))), reading)
+    edges = read_table(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))), reading)
     return with_text_names(edges) if as_text else edges
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.errors import InputError
+from covns_pymoo.errors import InputError, import_extra
 from covns_pymoo.graphs.graph import Graph
 from covns_pymoo.graphs.reading.diagnostics import Column, objects, shown
 from covns_pymoo.graphs.reading.edges import Contents, Edges
@@ -36,14 +36,24 @@ def _one_graph(source: Any, reading: Reading) -> Graph | Edges:
         return _from_networkx(source, reading)
     if _is_a(source, "igraph", "Graph"):
         return _from_igraph(source, reading)
-    if _is_a(source, "pandas", "DataFrame"):
-        from covns_pymoo.graphs.reading.tables.frames import read_frame
+    if (frame := as_frame(source)) is not None:
+        from covns_pymoo.graphs.reading.tables.edge_table import read_table
 
-        return read_frame(source, reading)
+        return read_table(frame, reading)
     raise InputError(
         f"{shown(source)} is not a graph; give a path, a networkx or igraph graph, a SciPy or NumPy "
-        "matrix, a pandas DataFrame of edges or a Graph"
+        "matrix, a DataFrame of edges or a Graph"
     )
+
+
+def as_frame(source: Any) -> Any:
+    """A pandas DataFrame, if `source` is one or offers a table through Arrow's interface, as polars does."""
+    if _is_a(source, "pandas", "DataFrame"):
+        return source
+    if not hasattr(source, "__arrow_c_stream__") or hasattr(source, "dtype"):  # a single column has a dtype
+        return None
+    arrow = import_extra("pyarrow", "parquet", f"reading a {type(source).__name__}")
+    return arrow.table(source).to_pandas(integer_object_nulls=True)
 
 
 def _is_a(value: object, module: str, kind: str) -> bool:

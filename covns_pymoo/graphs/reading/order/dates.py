@@ -1,20 +1,18 @@
 """The dates in names, written anew as in 20240131, so that they sort as numbers do.
 
-A name alone may be read in several ways, as 01-02-03 can. So all names are read together, in each way that
-fits all of them, and the way wins that gives the most regular dates.
+All names are read together, in the first way that makes dates of them all.
 """
 
 import re
-from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
-from itertools import pairwise
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from covns_pymoo.graphs.reading.cells.spellings import YEAR_LAST, order_of_fields
 from covns_pymoo.graphs.reading.order.words import MONTHS, WEEKDAYS, Places, best_fitting, pattern_of
 
 _NO_YEAR = 2000  # which has a 29th of February
 _A_MONDAY = date(_NO_YEAR, 1, 3)
-_FAR_WIDER = 100  # times the span of the best reading
 
 _FIELDS = {
     "Y": r"(?<!\d)(1[5-9]\d\d|2[01]\d\d)(?!\d)",
@@ -25,36 +23,39 @@ _FIELDS = {
     "-": r"[./-]",
     "/": "/",
 }
-# What a date looks like, with M for a month's name, and what its fields may be: year, month, day, or the
-# number of a period in the year. The first that most names have is taken.
+# What a date looks like, with M for a month's name, and its fields as `strptime` calls them. The number of a
+# quarter or a week sorts as a day of its year. With None, the numbers must tell which is the day.
 _SPELLINGS = {
-    "Y n n": ["ymd"],
-    "Y M n": ["ymd"],
-    "n M Y": ["dmy"],
-    "M n Y": ["mdy"],
-    "n n Y": ["dmy", "mdy"],
-    "n-M-n": ["dmy", "ymd"],
-    "M Y": ["my"],
-    "Y M": ["ym"],
-    "Q n Y": ["py"],
-    "^nQ Y": ["py"],
-    "^n Y": ["my"],
-    "^n-n-n": ["ymd", "dmy", "mdy"],
-    "^n M n": ["dmy"],
-    "^n M": ["dm", "ym"],
-    "M n": ["md", "my"],
-    "^n/n": ["dm", "md", "my"],
-    "M": ["m"],
+    "Y n n": "Ymd",
+    "Y M n": "Ymd",
+    "n M Y": "dmY",
+    "M n Y": "mdY",
+    "n n Y": None,
+    "^n M n": "dmy",
+    "M Y": "mY",
+    "Y M": "Ym",
+    "Q n Y": "jY",
+    "^nQ Y": "jY",
+    "^n Y": "mY",
+    "^n-n-n": None,
+    "^n M": "dm",
+    "M n": "md",
+    "^n/n": None,
+    "M": "m",
 }
 _RUN_TOGETHER = re.compile(r"(?<!\d)([0-3]\d)([0-3]\d)(19\d\d|20\d\d)(?!\d)")
 _ON_A_CLOCK = re.compile(r"(?<![\d:.])(\d\d?)((?:[:.]\d\d)*) ?([ap])\.?m(?![^\W\d_])")
 
 
 class Dated(NamedTuple):
-    """Names with their dates written anew, and words for any doubt about their order."""
+    """Names with their dates written anew, and words for any doubt about their order.
+
+    Where the day may be first or second, `texts` has it first and `rivals` second.
+    """
 
     texts: list[str]
     doubt: str = ""
+    rivals: list[str] | None = None
 
 
 def with_sortable_dates(names: Sequence[str], day_first: bool | None, is_given: bool) -> Dated | None:
@@ -64,22 +65,24 @@ def with_sortable_dates(names: Sequence[str], day_first: bool | None, is_given: 
     """
     timed = [_ON_A_CLOCK.sub(_in_24_hours, _RUN_TOGETHER.sub(r"\1-\2-\3", name)) for name in names]
     months = best_fitting(MONTHS, timed)
-    for spelling, orders in _SPELLINGS.items():
-        found = _find(spelling, timed, months)
-        readings = dict(_readings([match.groups() for match in found.values()], orders, months))
-        if found and _are_numbered(spelling, found):
-            return Dated(_rewritten(timed, found, [_A_MONDAY + timedelta(int(m[1])) for m in found.values()]))
-        if found and readings:
-            order, doubt = _likeliest(readings, day_first)
-            days = readings[order]
-            if "y" not in order:
-                days, doubt = _unwound(days, 366, is_given, doubt)
-            if any("winter" in match[0] for match in found.values()) and "y" in order:
-                doubt = "winter is taken as the end of its year"
-            return Dated(_rewritten(timed, found, days), doubt)
+    for spelling, order in _SPELLINGS.items():
+        if not (found := _find(spelling, timed, months)):
+            continue
+        if _are_numbered(spelling, found):
+            return Dated(timed)
+        fields = [[str(months.get(field, field)) for field in match.groups()] for match in found.values()]
+        try:
+            readings = [_dates(fields, each) for each in _orders(order, fields, found, day_first)]
+        except ValueError:
+            continue
+        doubt = "winter is taken as the end of its year" * any("winter" in name for name in names)
+        if {day.year for day in readings[0]} == {_NO_YEAR} and "Y" not in spelling:
+            readings[0], doubt = _unwound(readings[0], 366, is_given)
+        texts, *rivals = (_rewritten(timed, found, days) for days in readings)
+        return Dated(texts, doubt, *rivals)
     if found := _search(pattern_of(WEEKDAYS), timed):
         days = [_A_MONDAY + timedelta(WEEKDAYS[match[1]] - 1) for match in found.values()]
-        days, doubt = _unwound(days, 7, is_given, "")
+        days, doubt = _unwound(days, 7, is_given)
         return Dated(_rewritten(timed, found, days), doubt)
     return Dated(timed) if all(map(_ON_A_CLOCK.search, names)) else None
 
@@ -116,70 +119,48 @@ def _are_numbered(spelling: str, found: Found) -> bool:
     return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _readings(
-    fields: list[tuple[str, ...]], orders: list[str], months: Places
-) -> Iterator[tuple[str, list[date]]]:
-    """The dates under each of the orders of fields that makes dates of all."""
-    for order in orders:
-        try:
-            yield order, [_date(dict(zip(order, own, strict=True)), months) for own in fields]
-        except ValueError:
-            continue
+def _orders(order: str | None, fields: list[list[str]], found: Found, day_first: bool | None) -> list[str]:
+    """What the fields may be. Beside a month alone, a number that hardly changes is the year, as in Dec-23."""
+    if order in ("md", "dm") or (order is None and len(fields[0]) == 2):
+        numbers = [int(own[order != "dm"]) for own in fields]
+        if (
+            min(numbers) > 12
+            and len(set(numbers)) - 1 == max(numbers) - min(numbers) <= 1 + len(numbers) // 12
+        ):
+            return [(order or "md").replace("d", "y")]
+    if order is not None:
+        return [order]
+    year = {2: "y", 4: "Y"}.get(len("".join(fields[0][2:])), "")
+    told = order_of_fields(
+        [
+            YEAR_LAST.match(match[0]) or YEAR_LAST.match("/".join([*match.groups(), "2000"][:3]))
+            for match in found.values()
+        ]
+    )
+    orders = [told] if told else {None: ["dmy", "mdy"], True: ["dmy"], False: ["mdy"]}[day_first]
+    return [each.replace("y", year) for each in orders]
 
 
-def _date(fields: dict[str, str], months: Places) -> date:
-    written = fields.get("y", str(_NO_YEAR))
-    if len(written) == 1:
-        raise ValueError("no year has one digit")
-    year = int(written) if len(written) > 2 else int(written) + (1900 if written >= "69" else 2000)
-    if "p" in fields:
-        return date(year, 1, 1) + timedelta(int(fields["p"]))
-    return date(year, months.get(fields["m"]) or int(fields["m"]), int(fields.get("d", 1)))
-
-
-def _likeliest(readings: dict[str, list[date]], day_first: bool | None) -> tuple[str, str]:
-    """The order of fields whose dates are evenly spaced, or else closest together, and any doubt of it."""
-    orders = [order for order in readings if ("dm" in order) == day_first] or list(readings)
-    if day_first is False:
-        orders = [order for order in orders if order.startswith("md")] or orders
-    is_uneven = {order: not _are_evenly_spaced(readings[order]) for order in orders}
-    span = {order: max(readings[order]) - min(readings[order]) for order in orders}
-    best = min(orders, key=lambda order: (is_uneven[order], span[order]))
-    rivals = [
-        order
-        for order in orders
-        if is_uneven[order] == is_uneven[best] and span[order] <= _FAR_WIDER * span[best]
+def _dates(fields: list[list[str]], order: str) -> list[date]:
+    has_year = "y" in order.lower()
+    spelling = " ".join(f"%{code}" for code in order + "Y" * (not has_year))
+    return [
+        datetime.strptime(" ".join(own + [str(_NO_YEAR)] * (not has_year)), spelling).date() for own in fields
     ]
-    if all(_ranks(readings[order]) == _ranks(readings[best]) for order in rivals):
-        return best, ""
-    words = ", ".join({"d": "day", "m": "month", "y": "year"}[field] for field in best)
-    return best, f"their dates are read as {words}, which --day-first or --month-first would settle"
 
 
-def _are_evenly_spaced(days: list[date]) -> bool:
-    gaps = [later - earlier for earlier, later in pairwise(sorted(set(days)))]
-    return len(gaps) > 2 and max(gaps) <= 1.15 * min(gaps)  # as months of 28 and 31 days are
-
-
-def _ranks(days: list[date]) -> list[int]:
-    return sorted(range(len(days)), key=days.__getitem__)
-
-
-def _unwound(days: list[date], cycle: int, is_given: bool, doubt: str) -> tuple[list[date], str]:
-    """Days of a year or a week that is not named. November to February run over its end."""
+def _unwound(days: list[date], cycle: int, is_given: bool) -> tuple[list[date], str]:
+    """Days of a year or a week that is not named, and any doubt. November to February begin after their long gap."""
     distinct, given = sorted(set(days)), list(dict.fromkeys(days))
-    if len(distinct) < 2 or (is_given and given == distinct):
-        return days, doubt
     gap_before = {day: (day - distinct[at - 1]).days % cycle for at, day in enumerate(distinct)}
-    widest, second = sorted(gap_before.values(), reverse=True)[:2]
-    first = distinct[0]
-
+    first, doubt = max(distinct, key=gap_before.__getitem__), ""
     at = distinct.index(given[0])
-    if is_given and given == distinct[at:] + distinct[:at] and gap_before[given[0]] >= 0.9 * widest:
+    is_in_turn = is_given and given == distinct[at:] + distinct[:at]
+    if is_in_turn and (at == 0 or gap_before[given[0]] >= 0.9 * gap_before[first]):
         first = given[0]
-    elif gap_before[first] <= second * 1.1 and widest >= max(1.9 * second, 0.24 * cycle):
-        if widest > 0.35 * cycle:
-            first = max(distinct, key=gap_before.__getitem__)
+    elif gap_before[first] < max(1.9 * gap_before[distinct[0]], 0.35 * cycle):
+        first = distinct[0]
+    else:
         doubt = f"they do not say which {'week' if cycle == 7 else 'year'} each is of"
     return [day + timedelta(cycle * (day < first)) for day in days], doubt
 

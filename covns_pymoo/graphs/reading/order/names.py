@@ -5,13 +5,16 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+from natsort import index_natsorted, ns
+
+from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.diagnostics import listed, warn
 from covns_pymoo.graphs.reading.order.dates import Dated, with_sortable_dates
 from covns_pymoo.graphs.reading.order.words import SCALES, best_fitting, pattern_of
 
-_ONE_NUMBER = re.compile(r"(\D*?)((?:(?<![^\W_])-)?\d+(?:\.(\d+))?)(\D*)")
+_NUMBER = r"(?:(?<![^\W_])-)?\d+(?:\.(\d+))?"
+_ONE_NUMBER = re.compile(rf"(\D*?)({_NUMBER})(\D*)")
 
 
 def in_order(names: Sequence[str], day_first: bool | None = None, is_given: bool = False) -> list[int]:
@@ -20,11 +23,20 @@ def in_order(names: Sequence[str], day_first: bool | None = None, is_given: bool
     If their order `is_given`, as by the rows of a table, names with no order of their own keep it.
     """
     dated = dates_in(names, day_first, is_given)
-    keys: list[Any] | None = list(map(_counting_order, dated.texts)) if dated else _numbers_in(names)
-    if keys is None and is_given and len({re.sub(r"\d+", "0", name) for name in names}) > 1:
+    if not dated and is_given and len({re.sub(_NUMBER, "0", name) for name in names}) > 1:
         return list(range(len(names)))
-    keys = keys or list(map(_counting_order, _with_numbers_for_words(names)))
-    order = sorted(range(len(names)), key=lambda at: (keys[at], names[at]))
+    texts = dated.texts if dated else _with_numbers_for_words(names)
+    order = index_natsorted(
+        list(zip(texts, names, strict=True)), alg=ns.IGNORECASE | (ns.REAL if _are_reals(texts) else 0)
+    )
+    if (
+        dated
+        and dated.rivals
+        and order != index_natsorted(list(zip(dated.rivals, names, strict=True)), alg=ns.IGNORECASE)
+    ):
+        raise InputError(
+            f"the dates in {listed(names, 3)} sort in two ways; give --day-first or --month-first"
+        )
     if dated and dated.doubt:
         warn(
             f"the graphs are put in the order {listed([names[at] for at in order], 4)}, but {dated.doubt}; "
@@ -56,14 +68,14 @@ def _in_words(name: str) -> str:
     return re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name)).casefold()
 
 
-def _numbers_in(names: Sequence[str]) -> list[Any] | None:
-    """The number in each name, where all else is alike and some have a sign or decimals."""
+def _are_reals(names: Sequence[str]) -> bool:
+    """Whether they differ in one number, and that is no version such as 1.10 and has no dash for a hyphen."""
     found = [match for name in names if (match := _ONE_NUMBER.fullmatch(name))]
     if len(found) < len(names) or len({(match[1], match[4]) for match in found}) > 1:
-        return None
+        return False
     decimals = {match[3] for match in found if match[3]}
     are_versions = len(set(map(len, decimals))) > 1 and any(re.fullmatch(r"\d+0", part) for part in decimals)
-    return None if are_versions else [float(match[2]) for match in found]
+    return not (are_versions or any(match[1].endswith(("-", ".")) for match in found))
 
 
 def _with_numbers_for_words(names: Sequence[str]) -> Sequence[str]:
@@ -72,10 +84,3 @@ def _with_numbers_for_words(names: Sequence[str]) -> Sequence[str]:
     if not (scale := best_fitting(SCALES, texts)):
         return names
     return [re.sub(pattern_of(scale), lambda word: str(scale[word[1]]), text) for text in texts]
-
-
-def _counting_order(name: str) -> list[str | tuple[int, str]]:
-    """A sort key under which week2 comes before week10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    digits = [part.lstrip("0") for part in parts]
-    return [(len(digits[i]), digits[i]) if i % 2 else part for i, part in enumerate(parts)]

@@ -6,8 +6,8 @@ from itertools import islice
 from typing import Any
 
 from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.graphs.reading.cells.grid import SAMPLE_ROWS
 from covns_pymoo.graphs.reading.cells.numbers import parse_weights
-from covns_pymoo.graphs.reading.cells.table import SAMPLE_ROWS
 from covns_pymoo.graphs.reading.diagnostics import Column, listed, note, objects
 from covns_pymoo.graphs.reading.edges import Edges
 from covns_pymoo.graphs.reading.options import Reading

@@ -11,6 +11,7 @@ from covns_pymoo.graphs.reading.cells.titles import plain
 from covns_pymoo.graphs.reading.diagnostics import Column, objects
 
 _JOINED = re.compile(r"(.+) \(([^()]*)\) (.+)", re.S)
+KONECT = ("sym", "asym", "bip")
 SIF_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interactswith"}
 
 

@@ -1,7 +1,6 @@
 """From the columns of a table or a DataFrame to `Edges`."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +11,10 @@ from covns_pymoo.graphs.reading.cells.numbers import parse_weights
 from covns_pymoo.graphs.reading.cells.titles import plain, sure_ends
 from covns_pymoo.graphs.reading.cutting.layers import layer_names
 from covns_pymoo.graphs.reading.diagnostics import Column
-from covns_pymoo.graphs.reading.doubts.names import TIME_SERIES, are_measurements
 from covns_pymoo.graphs.reading.edges import Edges, warn_of_crossings
 from covns_pymoo.graphs.reading.options import Reading
 from covns_pymoo.graphs.reading.tables.dialects import in_space, split_ends
 from covns_pymoo.graphs.reading.tables.ends import Sample
-from covns_pymoo.graphs.reading.tables.numbering import number_nodes
 from covns_pymoo.graphs.reading.tables.roles import Roles
 from covns_pymoo.graphs.reading.two_modes import kinds_of
 
@@ -44,7 +41,7 @@ def edges_of(
         ends = split_ends(ends[0], column(roles.kind))
     elif spaces:
         ends = in_space(ends[0], spaces[0]), in_space(ends[1], spaces[1])
-    nodes, sources, targets = number_nodes(*ends)
+    nodes, sources, targets = _number_nodes(*ends)
     weights = None
     if roles.weight is not None and not _is_empty(columns[roles.weight].values):
         weights = parse_weights(columns[roles.weight], reading.decimal, doubt_points, signed=reading.signed)
@@ -58,8 +55,6 @@ def edges_of(
     edges = replace(edges, columns=_titles(names, roles, has_weights=weights is not None))
     if reading.two_mode and roles.source != roles.target:
         edges = replace(edges, kinds=kinds_of(names[roles.source], names[roles.target]))
-    if all(end.values.dtype.kind == "i" for end in ends):  # undirected lists often have the lower id first
-        edges = replace(edges, one_way=bool((ends[0].values <= ends[1].values).all()))
     if roles.layer is None or roles.target_layer is None:
         return edges
     return _within_layers(edges, columns[roles.layer], columns[roles.target_layer])
@@ -73,16 +68,24 @@ def _titles(names: Sequence[Hashable], roles: Roles, has_weights: bool) -> dict[
     return titles | {"source": "source", "target": "target"} if sure_ends(names) else titles
 
 
-@contextmanager
-def hinting_at_series(sample: Sample, reading: Reading) -> Iterator[None]:
-    """Where columns of measurements fail as edges, the error says what else they may be."""
+def _number_nodes(source: Column, target: Column) -> tuple[list[Hashable], np.ndarray, np.ndarray]:
+    """The nodes as they first appear, and the two ends as positions among them."""
+    is_alike = source.values.dtype == target.values.dtype and source.values.dtype.kind in "iuf"
+    ends = np.empty(2 * len(source.values), source.values.dtype if is_alike else object)
+    for side, column in enumerate((source, target)):
+        ends[side::2] = (
+            pd.Index(column.values).astype(object) if column.values.dtype.kind in "mM" else column.values
+        )
     try:
-        yield
-    except InputError as error:
-        n_measured = sum(map(are_measurements, sample))
-        if reading.names_the_ends or n_measured < max(2, len(sample) / 2):
-            raise
-        raise type(error)(f"{error}; {TIME_SERIES}") from None
+        codes, distinct = pd.factorize(ends, size_hint=2**17)  # a table for all rows would miss the cache
+    except TypeError as error:
+        problem = f"a cell holds something that cannot name a node ({error})"
+        raise InputError(f"{problem}; DataFrame.explode makes rows of lists") from error
+    nodes = distinct.tolist()
+    if codes.min(initial=0) < 0 or "" in nodes:
+        at = int(np.isin(codes, [-1, nodes.index("") if "" in nodes else -1]).argmax())
+        raise source.error(at // 2, f"the {'target' if at % 2 else 'source'} of the edge is missing")
+    return nodes, codes[::2].astype(np.int32), codes[1::2].astype(np.int32)
 
 
 def _within_layers(edges: Edges, of_sources: Column, of_targets: Column) -> Edges:

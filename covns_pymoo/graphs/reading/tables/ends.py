@@ -6,8 +6,9 @@ from collections.abc import Collection, Hashable, Sequence
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import NoGraphError
 from covns_pymoo.graphs.reading.cells import titles as usual
-from covns_pymoo.graphs.reading.cells.dates import could_be_times, is_date
+from covns_pymoo.graphs.reading.cells.dates import could_be_times
 from covns_pymoo.graphs.reading.cells.numbers import mostly_numbers
+from covns_pymoo.graphs.reading.cells.spellings import is_date
 from covns_pymoo.graphs.reading.cells.titles import Pair, plain
 from covns_pymoo.graphs.reading.diagnostics import listed, shown
 from covns_pymoo.graphs.reading.tables.dialects import cytoscape_column

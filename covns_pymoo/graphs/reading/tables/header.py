@@ -1,11 +1,10 @@
-"""Where a table begins, and whether its first row is a header."""
+"""Whether a row is the header of a table of edges."""
 
 import re
-from typing import NamedTuple
+from functools import partial
 
-from covns_pymoo.graphs.reading.cells.dates import is_date
+from covns_pymoo.graphs.reading.cells.grid import Grid, Row, usual_width
 from covns_pymoo.graphs.reading.cells.numbers import is_number
-from covns_pymoo.graphs.reading.cells.table import Row, Table, usual_width
 from covns_pymoo.graphs.reading.cells.titles import (
     KNOWN,
     are_positions,
@@ -15,98 +14,22 @@ from covns_pymoo.graphs.reading.cells.titles import (
     positions,
     sure_ends,
 )
-from covns_pymoo.graphs.reading.diagnostics import shown, warn
+from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.graphs.reading.options import Reading
+from covns_pymoo.graphs.reading.tables.table import Header, is_value
 
 _NO_VALUE = re.compile(r"[-+#]?(nan?|n/a|inf|infinity|null|none|\w+/?0?!)", re.I)
 
 
-class Layout(NamedTuple):
-    """The header, if there is one, and the first rows of data."""
-
-    header: list[str] | None
-    sample: list[Row]
+def header_of_edges(reading: Reading) -> Header:
+    return Header(partial(_names_the_ends, reading=reading), partial(_reads_as_header, reading=reading))
 
 
-def names_the_ends(cells: list[str], reading: Reading) -> bool:
+def _names_the_ends(cells: list[str], reading: Reading) -> bool:
     """Whether a row is beyond doubt a header, because it names the source and the target."""
     if reading.source is not None and reading.columns is None:
         return bool(positions(cells, reading.source) and positions(cells, reading.target))
     return sure_ends(cells) is not None or is_export_header(cells)
-
-
-def find_layout(table: Table, reading: Reading) -> Layout:
-    rows = table.top
-    if table.header is not None:
-        return Layout(table.header, rows)
-    if (at := named_header(table, reading)) is not None:
-        return _below(rows[at], rows[at + 1 :])
-    for i, row in enumerate(rows[:10]):
-        if _heads_an_r_table(row, rows[i + 1 :]):
-            return _below(row, rows[i + 1 :])
-    width = usual_width(rows)
-    start = next((i for i, row in enumerate(rows[:30]) if not _is_title(row, rows[i + 1 :], width)), 0)
-    if rows and _reads_as_header(rows[start], rows[start + 1 :], reading):
-        return _below(rows[start], rows[start + 1 :])
-    if start:
-        skipped = shown(" ".join(rows[start - 1].cells).strip())
-        warn(f"{table.unit} {rows[start - 1].line}: {skipped} is taken for a title and left out")
-    return Layout(commented_header(table, width, reading), rows[start:])
-
-
-def named_header(table: Table, reading: Reading) -> int | None:
-    """The position in `table.top` of a row that names the ends, below nothing but titles and notes."""
-    rows = table.top
-    for i, row in enumerate(rows[:30]):
-        if not names_the_ends(row.cells, reading):
-            continue
-        # Further down, `from,to,35` is an edge between two words, and a sentence is a title.
-        as_wide = sum(above.width == row.width and all(above.cells[:2]) for above in rows[:i])
-        is_edge = as_wide > 5 or (as_wide and any(map(is_number, row.cells)))
-        below = usual_width(rows[i + 1 :]) or row.width
-        is_sentence = table.separator == " " and row.width > below + 1
-        if not is_edge and not is_sentence:
-            return i
-    return None
-
-
-def has_row_names(header: Row, rows: list[Row]) -> bool:
-    """R writes row names with no cell of their own in the header. They count, or are quoted as it is."""
-    firsts = [row.cells[0] for row in rows]
-    if not rows or any(row.width != header.width + 1 for row in rows) or len(set(firsts)) < len(rows):
-        return False
-    if all(row.quoted for row in (header, *rows)) or firsts == [str(i + 1) for i in range(len(rows))]:
-        return True
-    return all(map(str.isdecimal, firsts)) and not any(
-        is_number(cell) for row in rows for cell in row.cells[1:3]
-    )
-
-
-def _heads_an_r_table(row: Row, below: list[Row]) -> bool:
-    """Without quotes, two words above `1 2 0.5` and `2 3 1.5` are more likely a title."""
-    if row.width < 2 or any(map(_is_value, row.cells)) or not has_row_names(row, below):
-        return False
-    firsts, seconds, thirds = ({other.cells[i] for other in below} for i in range(3))
-    return row.quoted or bool(likely_ends(row.cells)) or len(seconds & thirds) > len(firsts & seconds)
-
-
-def _below(header: Row, rows: list[Row]) -> Layout:
-    names = header.cells[: header.width]
-    if has_row_names(header, rows):
-        return Layout(["", *names], rows)
-    # A last column may have values and no name, if the header leaves room for it.
-    return Layout(header.cells if any(row.width > len(names) for row in rows) else names, rows)
-
-
-def _is_title(row: Row, below: list[Row], width: int) -> bool:
-    if sum(map(bool, row.cells)) < 2:
-        return True
-    is_edge = is_number(row.cells[0]) or any(set(row.cells[:2]) & set(other.cells[:2]) for other in below)
-    return row.width != width and not is_edge and not (row.width > width and likely_ends(row.cells))
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
 
 
 def _reads_as_header(row: Row, below: list[Row], reading: Reading) -> bool:
@@ -114,7 +37,7 @@ def _reads_as_header(row: Row, below: list[Row], reading: Reading) -> bool:
     cells = row.cells[: row.width]
     if _is_pandas_default(cells, below):
         return True
-    if any(map(_is_value, cells)):
+    if any(map(is_value, cells)):
         return False
     if any(set(cells[:2]) & set(other.cells[:2]) - {""} for other in below):  # a,b,weight above a node a
         titles = ["", "", *(cell if plain(cell) in KNOWN else "" for cell in cells[2:])]
@@ -150,7 +73,7 @@ def _is_pandas_default(cells: list[str], below: list[Row]) -> bool:
 def _words_above_values(cells: list[str], below: list[Row]) -> bool:
     """One word among numbered nodes may be a node, and a word such as NaN is a bad weight."""
     words = [i for i, cell in enumerate(cells) if cell and not _NO_VALUE.fullmatch(cell)]
-    above = [i for i in words if below and all(i < row.width and _is_value(row.cells[i]) for row in below)]
+    above = [i for i in words if below and all(i < row.width and is_value(row.cells[i]) for row in below)]
     return any(i > 1 for i in above) or above == [0, 1]
 
 
@@ -165,10 +88,10 @@ def _is_a_pair_of_titles(cells: list[str], below: list[Row]) -> bool:
     return is_long and not any(sibling.fullmatch(plain(cell)) for row in below for cell in row.cells)
 
 
-def commented_header(table: Table, width: int, reading: Reading) -> list[str] | None:
+def commented_header(grid: Grid, reading: Reading) -> list[str] | None:
     """SNAP and numpy.savetxt put the header in a comment."""
-    for comment in reversed(table.comments):
+    for comment in reversed(grid.comments):
         words = re.split(r"\s*[,;|\t]\s*" if re.search("[,;|\t]", comment) else " +", comment.strip("#% \t"))
-        if len(words) == width and names_the_ends(words, reading):
+        if len(words) == usual_width(grid.top) and _names_the_ends(words, reading):
             return words
     return None

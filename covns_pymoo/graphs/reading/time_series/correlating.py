@@ -8,14 +8,19 @@ import numpy as np
 
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
+from covns_pymoo.graphs.provenance import Source
 from covns_pymoo.graphs.reading.cutting.layers import layer_rows
 from covns_pymoo.graphs.reading.cutting.period import Times, within_period
 from covns_pymoo.graphs.reading.cutting.windows import cut
 from covns_pymoo.graphs.reading.diagnostics import counted, listed, note, warn, within
 from covns_pymoo.graphs.reading.limits import MAX_WINDOW_EDGES, check_graph_count
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.time_series.measurements import Measurements, position_of, read_measurements
-from covns_pymoo.graphs.reading.time_series.sheets import Sheet, read_sheets
+from covns_pymoo.graphs.reading.time_series.measurements import (
+    Measurements,
+    Sheet,
+    read_measurements,
+    read_sheets,
+)
 from covns_pymoo.graphs.samples import FEWEST_ROWS, Recording, Sample
 
 # For a random walk, rows × (1 − autocorrelation) stays near 4 however long it is (Dickey and Fuller 1979).
@@ -37,7 +42,7 @@ def read_correlations(item: Any, reading: Reading) -> Iterator[tuple[str, str, s
 def _subjects(sheet: Sheet, reading: Reading) -> dict[str, Sheet]:
     if reading.by is None:
         return {"": sheet}
-    at = position_of(reading.by, sheet)
+    at = sheet.position_of(reading.by)
     subjects = layer_rows(sheet.columns[at], reading.day_first)
     return {name: sheet.without([at]).take(rows) for name, rows in subjects.items()}
 
@@ -58,6 +63,8 @@ def correlations_of(measured: Measurements, reading: Reading) -> dict[str, Graph
     span = int(np.median(bounds[:, 1] - bounds[:, 0]))
     recording = Recording(measured.values, span, key, tuple(measured.names), measured.times)
     graphs = {name: graph_of(Sample(recording, *span), measured.names) for name, span in spans.items()}
+    for graph in graphs.values():
+        graph.source = Source(zone=measured.zone)
     _warn_of_unusable_series(measured.names, list(graphs.values()))
     _warn_of_levels(recording)
     return graphs
@@ -73,7 +80,9 @@ def graph_of(sample: Sample, names: list[Hashable]) -> Graph:
 def _times(measured: Measurements, needed_by: str) -> Times:
     if measured.written is None or measured.times is None:
         raise InputError(f"{needed_by} needs the time of each row, and the table has no column of times")
-    return Times(measured.written, measured.times, np.arange(0), np.ones(len(measured.times), bool))
+    return Times(
+        measured.written, measured.times, np.arange(0), np.ones(len(measured.times), bool), measured.zone
+    )
 
 
 def _in_period(measured: Measurements, reading: Reading) -> Measurements:
@@ -83,14 +92,15 @@ def _in_period(measured: Measurements, reading: Reading) -> Measurements:
     rows = np.flatnonzero(within_period(times, reading, edges_last=False).is_inside)
     if len(rows) < FEWEST_ROWS:
         raise InputError(f"only {counted(len(rows), 'row')} between --since and --until")
-    return Measurements(measured.names, measured.values[rows], times.column.take(rows), times.values[rows])
+    return measured._replace(
+        values=measured.values[rows], written=times.column.take(rows), times=times.values[rows]
+    )
 
 
 def _spans(measured: Measurements, reading: Reading) -> Spans:
     if reading.window is None:
         return {"": (0, len(measured.values))}
-    is_in_rows = reading.lengths()[0].unit == "plain"
-    return _spans_of_rows(measured, reading) if is_in_rows else _spans_of_time(measured, reading)
+    return (_spans_of_rows if reading.counts_plainly else _spans_of_time)(measured, reading)
 
 
 def _spans_of_rows(measured: Measurements, reading: Reading) -> Spans:

@@ -1,25 +1,46 @@
 """Telling the times of a table from its series, and reading those as numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.graphs.places import NoGraphError
-from covns_pymoo.graphs.reading.cells.dates import is_date, parse_times
-from covns_pymoo.graphs.reading.cells.numbers import is_missing, is_number, parse_weights, tidy
-from covns_pymoo.graphs.reading.cells.titles import LIKELY_TIMES, TIMES, is_total, plain
-from covns_pymoo.graphs.reading.diagnostics import Column, counted, note, shown, warn
+from covns_pymoo.graphs.reading.cells.dates import could_be_times
+from covns_pymoo.graphs.reading.cells.grid import Grid, Row
+from covns_pymoo.graphs.reading.cells.numbers import NO_VALUE, is_missing, is_number, parse_weights, tidy
+from covns_pymoo.graphs.reading.cells.spellings import is_date
+from covns_pymoo.graphs.reading.cells.titles import LIKELY_TIMES, TIMES, are_counted, is_total, plain
+from covns_pymoo.graphs.reading.cutting.zones import read_times
+from covns_pymoo.graphs.reading.diagnostics import Column, counted, listed, note, shown, warn
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.time_series.sheets import Sheet
+from covns_pymoo.graphs.reading.other_tables import tables_in
+from covns_pymoo.graphs.reading.tables.table import Header, Table
 from covns_pymoo.graphs.samples import FEWEST_ROWS
 
 _ALWAYS_TIMES = {"time", "timestamp", "date", "datetime"}  # while T may well be a share
-_COUNTERS = {"", "index", "unnamed0", "row", "tr", "frame", "volume", "sample", "step", "timepoint"}
+_COUNTERS = {
+    "",
+    "index",
+    "unnamed0",
+    "row",
+    "tr",
+    "frame",
+    "volume",
+    "sample",
+    "step",
+    "timepoint",
+    "subbrick",
+}
+_SUBJECTS = {"subject", "subjectid", "participant", "participantid", "patient", "session"}
 _SHAPE = "each row must be a time, and each column one series"
+_BY = "give it to --by if it names subjects, or else pivot or transpose the table"
+_NINES = re.compile(r"-9+\.?9*|99+\.9+|999+")
+FAR_WIDER = 5  # times as many columns as rows
 
 
 class Measurements(NamedTuple):
@@ -30,80 +51,211 @@ class Measurements(NamedTuple):
         values: A row for each time, with NaN where a value is missing.
         written: The times as they were written, if the table has any.
         times: Those as numbers or datetime64.
+        zone: The time zone of those, if they have one.
     """
 
     names: list[Hashable]
     values: np.ndarray
     written: Column | None = None
     times: np.ndarray | None = None
+    zone: str | None = None
+
+
+class Sheet(NamedTuple):
+    """The columns of one table, of which the first `n_labels` were its index. With no header they are numbered."""
+
+    names: list[Hashable]
+    columns: list[Column]
+    n_labels: int
+
+    def take(self, rows: np.ndarray) -> "Sheet":
+        return self._replace(columns=[column.take(rows) for column in self.columns])
+
+    def without(self, positions: list[int]) -> "Sheet":
+        kept = sorted(set(range(len(self.names))).difference(positions))
+        n_labels = sum(at < self.n_labels for at in kept)
+        return Sheet([self.names[at] for at in kept], [self.columns[at] for at in kept], n_labels)
+
+    def position_of(self, name: Hashable) -> int:
+        """That of a column which the user has named."""
+        texts = list(map(str, self.names))
+        if str(name) not in texts:
+            raise unknown("column", str(name), texts)
+        return texts.index(str(name))
+
+
+def read_sheets(item: Any, reading: Reading) -> dict[str, Sheet]:
+    header = Header(lambda _: False, lambda row, below: not reading.columns and _is_a_header(row, below[:20]))
+    return {name: _sheet(table, reading) for name, table in tables_in(item, header, reading).items()}
+
+
+def _is_a_header(row: Row, below: list[Row]) -> bool:
+    """It has words where the rows below have none, or different whole numbers above fractions."""
+
+    def n_words(own: Row) -> int:
+        return sum(not (is_number(cell) or is_missing(cell)) for cell in own.cells)
+
+    if not below or n_words(row) > min(map(n_words, below)) or not any(map(is_number, row.cells[1:])):
+        return not is_date(row.cells[0]) or all(map(is_date, row.cells))
+    names = [cell.removesuffix(".0") for cell in row.cells[not row.cells[0] : row.width]]
+    are_whole = all(map(str.isdecimal, names)) and len(set(names)) == len(names)
+    has_fractions = all(re.search(r"\d[.,]\d*[1-9]", " ".join(other.cells[1:])) for other in below[:3])
+    return are_counted(names) or (are_whole and has_fractions)
+
+
+def _sheet(table: Table, reading: Reading) -> Sheet:
+    grid = table.source if isinstance(table.source, Grid) else None
+    width = len(table.names) if table.names is not None else max(row.width for row in table.rows)
+    names = list(range(width) if table.names is None else table.names)
+    if grid:
+        names = [
+            *(reading.column_names or (name.lstrip("#") if isinstance(name, str) else name for name in names))
+        ]
+    if len(names) != width:
+        raise InputError(f"there are {len(names)} names for {width} columns")
+    codes = reading.missing_names
+    firsts = [
+        next((cell for cell in cells if not (is_missing(cell) or cell in codes)), "0")
+        for cells in table.sample(width)
+    ]
+    numeric = [at for at in range(width) if is_number(firsts[at]) and str(names[at]) != str(reading.by)]
+    columns = table.columns(width, numeric, reading.decimal, {*NO_VALUE, *codes})
+    if grid and table.rows and any(map(is_missing, pd.unique(columns[-1].values))):
+        grid.refuse_rows((row for row in grid.rows(table.rows[0].line) if len(row.cells) < width), width)
+    blank = [at for at, name in enumerate(names) if name == "" and all(map(is_missing, columns[at].values))]
+    return Sheet(names, columns, table.n_labels).without(blank)
 
 
 def read_measurements(sheet: Sheet, reading: Reading) -> Measurements:
-    if sum(is_date(str(name)) for name in sheet.names) > len(sheet.names) / 2:
-        raise InputError(f"the columns are named by dates; {_SHAPE}, so transpose the table")
-    sheet = sheet.without(
-        [at for at, column in enumerate(sheet.columns) if _is_blank(sheet.names[at], column)]
-    )
+    axis = reading.time if reading.time in ("rows", "columns") and reading.time not in sheet.names else None
+    if axis == "columns":
+        sheet = _transposed(sheet)
+    elif sum(is_date(str(name)) for name in sheet.names) > len(sheet.names) / 2:
+        raise InputError(f"the columns are named by dates; {_SHAPE}, so transpose it, or give --time columns")
     n_rows = len(sheet.columns[0].values) if sheet.columns else 0
     if n_rows < FEWEST_ROWS:
         raise InputError(f"a correlation needs {FEWEST_ROWS} times or more, and there are {n_rows}")
 
-    labels = _columns_of_times(sheet, reading)
-    series = sheet.without(labels)
+    of_times = _columns_of_times(sheet, None if axis else reading.time)
+    series = sheet.without(of_times)
+    is_dated = bool(of_times) and pd.Index(sheet.columns[of_times[-1]].values).is_unique
+    labels = _columns_of_labels(series, is_dated)
+    named, series = [series.names[at] for at in labels], series.without(labels)
     _check_names(series.names)
     values = _numbers(series, reading)
     if values.shape[0] == values.shape[1] and np.allclose(values, values.T, equal_nan=True):
         raise InputError("this is a symmetric matrix, not time series; read it without --series")
+    if reading.time is None and not any(sheet.names[at] != "" for at in of_times):
+        _refuse_wide(series.names, n_rows)
+    if named := [name for name in named if name != ""]:
+        warn(f"left out what is no series: {listed(named, 5)}")
     note("series", f"{len(series.names):,} series of {counted(n_rows, 'time')}")
-    if not labels:
+    if not of_times:
         return Measurements(series.names, values)
 
-    written = sheet.columns[labels[-1]]
-    note("time", f"the column {shown(sheet.names[labels[-1]])}")
-    times = parse_times(written, reading.day_first)
-    order = np.argsort(times, kind="stable")
-    written, times = written.take(order), times[order]
+    written = sheet.columns[of_times[-1]]
+    note("time", f"the column {shown(sheet.names[of_times[-1]])}")
+    instants, times, zone = read_times(written, reading)
+    order = np.argsort(instants, kind="stable")
+    written, instants = written.take(order), instants[order]
     problem = f"the time {{}} comes twice; {_SHAPE}, and --by parts the rows of several subjects"
-    written.refuse(np.append(False, times[1:] == times[:-1]), problem)
-    return Measurements(series.names, values[order], written, times)
+    written.refuse(np.append(False, instants[1:] == instants[:-1]), problem)
+    return Measurements(series.names, values[order], written, _rising(times[order]), zone)
 
 
-def position_of(name: Hashable, sheet: Sheet) -> int:
-    """That of a column which the user has named."""
-    texts = list(map(str, sheet.names))
-    if str(name) not in texts:
-        raise unknown("column", str(name), texts)
-    return texts.index(str(name))
+def _rising(times: np.ndarray) -> np.ndarray:
+    """In the hour that the clocks repeat, each row is a microsecond after the one before."""
+    if times.dtype.kind != "M":
+        return times
+    steps = np.arange(len(times)).astype("m8[us]")
+    return np.maximum.accumulate(times - steps) + steps
 
 
-def _is_blank(name: Hashable, column: Column) -> bool:
-    return name == "" and column.values.dtype == object and all(cell == "" for cell in column.values)
+def _transposed(sheet: Sheet) -> Sheet:
+    """A first column of text names the series, and a header of dates gives the times."""
+    has_names = sheet.n_labels > 0 or _holds_text(sheet.columns[0])
+    body = sheet.without([0] * has_names)
+    rows, places = (
+        np.column_stack([column.values for column in body.columns]),
+        np.arange(1, len(body.names) + 1),
+    )
+    names = sheet.columns[0].values.tolist() if has_names else list(range(len(rows)))
+    if is_date(str(body.names[0])):
+        names, rows = ["time", *names], [np.array(body.names, object), *rows]  # type: ignore[assignment]
+    return Sheet(names, [Column(values, places, "column") for values in rows], 0)
 
 
-def _columns_of_times(sheet: Sheet, reading: Reading) -> list[int]:
+def _refuse_wide(names: list[Hashable], n_rows: int) -> None:
+    """Far more columns than rows, which are only numbered, are as likely the times."""
+    shapes = {re.sub(r"[\d.]+", "0", str(name)) for name in names}
+    if len(names) >= FAR_WIDER * n_rows and len(shapes) == 1 and "0" in min(shapes):
+        raise InputError(
+            f"these could be {len(names):,} series of {n_rows} times, or {n_rows} series of {len(names):,} times; "
+            "give --time rows or --time columns"
+        )
+
+
+def _columns_of_times(sheet: Sheet, picked: Hashable | None) -> list[int]:
     """Those that say when, or only count the rows. The last of them is the one to go by."""
-    if reading.time is not None:
-        at = position_of(reading.time, sheet)
-        return [0] * (at > 0 and plain(sheet.names[0]) in _COUNTERS) + [at]
+    if picked is not None:
+        at = sheet.position_of(picked)
+        return [0] * (at > 0 and plain(sheet.names[0]) in _COUNTERS and not _holds_text(sheet.columns[0])) + [
+            at
+        ]
     dated, counting = [], []
-    for at, (name, column) in enumerate(zip(*sheet, strict=True)):
+    for at, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
         word = plain(name)
         if word in _ALWAYS_TIMES or is_date(str(column.values[0])):
             dated.append(at)
-        elif word in TIMES | LIKELY_TIMES | _COUNTERS and _runs_one_way(column):
+        elif word in TIMES | LIKELY_TIMES | _COUNTERS and _counts(column):
             counting.append(at)
-        elif at == 0 and _runs_one_way(column, evenly=True):
+        elif (
+            re.search("date|time|day|month|year|period", word)
+            and _counts(column)
+            and could_be_times(list(map(str, column.values)))
+        ):
+            dated.append(at)
+        elif at < sheet.n_labels and _counts(column):
+            counting.append(at)
+        elif at == 0 and _counts(column, evenly=True):
             warn(f"the first column, {shown(name)}, rises evenly, so it is taken as the time; see --time")
             counting.append(at)
     return counting + dated[::-1]
 
 
-def _runs_one_way(column: Column, evenly: bool = False) -> bool:
+def _counts(column: Column, evenly: bool = False) -> bool:
+    """Whether its numbers run one way, perhaps starting again for each subject."""
     texts = pd.Series(column.values).astype(str).str.replace(",", ".")
-    steps = np.diff(pd.to_numeric(texts, errors="coerce").to_numpy(float))
+    numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float)
+    steps = np.diff(numbers)
     if evenly:
-        return bool(steps[0] > 0 and np.allclose(steps, steps[0], atol=0))
-    return bool(np.all(steps > 0) or np.all(steps < 0))
+        is_even = np.allclose(steps, steps[0], atol=0) or (
+            np.all(numbers % 1 == 0) and could_be_times(list(texts))
+        )
+        return bool(np.all(steps > 0) and is_even)
+    starts_again = (numbers[1:] == numbers[0]) & (np.mean(steps > 0) > 0.7)
+    return bool(np.all((steps > 0) | starts_again) or np.all(steps < 0))
+
+
+def _holds_text(column: Column) -> bool:
+    cells = (cell for cell in column.values if not is_missing(cell))
+    firsts = [cell for cell, _ in zip(cells, range(50), strict=False)]
+    return bool(firsts) and all(isinstance(cell, str) and not is_number(tidy(cell)) for cell in firsts)
+
+
+def _columns_of_labels(sheet: Sheet, is_dated: bool) -> list[int]:
+    """Those of remarks and the like. One that sorts the rows into subjects is refused, as they would be pooled."""
+    labels = []
+    for at, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
+        is_text = column.values.dtype == object and _holds_text(column)
+        if not (is_text or at < sheet.n_labels or plain(name) in _SUBJECTS):
+            continue
+        cells = pd.unique(column.values)
+        if not is_dated and 1 < len(cells) <= len(column.values) / 2 and not any(map(is_missing, cells)):
+            what = f"the column {shown(name)}" if name != "" else "the index"
+            raise InputError(f"{what} holds labels, such as {shown(cells[0])}; {_SHAPE}. Take it out, {_BY}")
+        labels.append(at)
+    return labels
 
 
 def _check_names(names: list[Hashable]) -> None:
@@ -122,31 +274,41 @@ def _check_names(names: list[Hashable]) -> None:
 
 
 def _numbers(series: Sheet, reading: Reading) -> np.ndarray:
-    """All cells are read together, so that one decimal mark holds for them."""
-    for name, column in zip(*series, strict=True):
-        _refuse_text(name, column)
-    is_plain = all(column.values.dtype.kind in "biuf" for column in series.columns)
-    cells = np.column_stack(
-        [column.values.astype(float if is_plain else object) for column in series.columns]
-    )
-    is_there = ~pd.isna(cells) if is_plain else ~np.vectorize(is_missing, otypes=[bool])(cells)
-    rows, places = np.nonzero(is_there)
-    first = series.columns[0]
-    listed = Column(
-        cells[is_there],
-        np.asarray(first.lines)[rows],
-        first.unit,
-        lambda at: f"column {shown(series.names[places[at]])}",
-    )
-    values = np.full(cells.shape, np.nan)
-    values[is_there] = parse_weights(listed, reading.decimal, signed=True, what="value")
+    """With NaN where a value is missing. Cells of text are read together, so that one decimal mark holds."""
+    values = np.full((len(series.columns[0].values), len(series.names)), np.nan)
+    written = []
+    for at, column in enumerate(series.columns):
+        if column.values.dtype.kind in "biuf" and not np.isinf(column.values).any():
+            values[:, at] = column.values
+        else:
+            written.append(at)
+    if written:
+        cells = np.column_stack([series.columns[at].values.astype(object) for at in written])
+        is_there = np.vectorize(lambda cell: not (is_missing(cell) or str(cell) in marks), otypes=[bool])
+        marks, first = reading.missing_names, series.columns[0]
+        rows, places = np.nonzero(is_there(cells))
+        columns = np.array(written)[places]
+        lines = np.asarray(first.lines)[rows]
+        listing = Column(
+            cells[rows, places], lines, first.unit, lambda at: f"column {shown(series.names[columns[at]])}"
+        )
+        values[rows, columns] = parse_weights(listing, reading.decimal, signed=True, what="value")
+    for code in filter(is_number, reading.missing_names):
+        values[values == float(code.replace(",", "."))] = np.nan
+    if reading.missing is None:
+        _refuse_codes(values, series)
     return values
 
 
-def _refuse_text(name: Hashable, column: Column) -> None:
-    cells = [cell for cell in column.values[:50].tolist() if not is_missing(cell)]
-    if cells and all(isinstance(cell, str) and not is_number(tidy(cell)) for cell in cells):
-        raise InputError(
-            f"the column {shown(name)} holds text, such as {shown(cells[0])}; {_SHAPE}. "
-            "Take it out, give it to --by if it names subjects, or else pivot or transpose the table"
-        )
+def _refuse_codes(values: np.ndarray, series: Sheet) -> None:
+    """A number of nines that lies far outside all else of its series stands for no value."""
+    for extremes in (np.fmin.reduce(values), np.fmax.reduce(values)):
+        for at in (at for at, code in enumerate(extremes) if _NINES.fullmatch(f"{code:g}")):
+            own, code = values[:, at], extremes[at]
+            others = own[(own != code) & ~np.isnan(own)]
+            if not len(others) or np.abs(others - code).min() > np.ptp(others):
+                problem = (
+                    f"{code:g} in the column {shown(series.names[at])} looks like a code for no value; "
+                    f"give --missing={code:g} if it is one, or else --missing=''"
+                )
+                series.columns[at].refuse(own == code, problem)
