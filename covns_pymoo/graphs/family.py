@@ -116,37 +116,9 @@ def read_graphs(
         InputError: If an input or an option cannot be used, or an input can be read in two ways. The
             message names the cause, the place and any option that settles it.
     """
-    reading = Reading(
-        directed=directed,
-        columns=columns,
-        source=source,
-        target=target,
-        weight=weight,
-        time=time,
-        end=end,
-        by=by,
-        window=window,
-        step=step,
-        origin=origin,
-        since=since,
-        until=until,
-        timezone=timezone,
-        cumulative=cumulative,
-        drop_self_loops=drop_self_loops,
-        day_first=day_first,
-        separator=separator,
-        decimal=decimal,
-        encoding=encoding,
-        format=format,
-        signed=signed or series,
-        two_mode=two_mode,
-        series=series,
-        end_excluded=end_excluded,
-        missing=missing,
-        split_names=split_names,
-        normalize_names=normalize_names,
-    )
-    return read_family(inputs, reading)
+    options: dict[str, Any] = {name: value for name, value in locals().items() if name != "inputs"}
+    options["signed"] = signed or series
+    return read_family(inputs, Reading(**options))
 
 
 def read_family(inputs: Any, reading: Reading) -> Family:

@@ -36,10 +36,9 @@ class Recording:
     @cached_property
     def autocorrelation(self) -> float:
         """That of the median series, from one row to the next."""
-        centred = np.nan_to_num(_centred(self.values))
-        centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)  # or squares could overflow
-        squares = np.sum(centred**2, axis=0)
-        products = np.sum(centred[1:] * centred[:-1], axis=0)
+        centred = _scaled(self.values)
+        squares = np.einsum("ij,ij->j", centred, centred)
+        products = np.einsum("ij,ij->j", centred[1:], centred[:-1])
         return float(np.median(products[squares > 0] / squares[squares > 0])) if squares.any() else 0.0
 
     @cached_property
@@ -59,7 +58,8 @@ class Sample(NamedTuple):
     @property
     def values(self) -> np.ndarray:
         """With a column for each node of the graph: each series that has any value in these rows."""
-        return self.recording.values[self.start : self.stop, self.is_present]
+        rows, is_present = self.recording.values[self.start : self.stop], self.is_present
+        return rows if is_present.all() else rows[:, is_present]
 
     @property
     def is_present(self) -> np.ndarray:
@@ -115,25 +115,34 @@ class Sample(NamedTuple):
 def _centred(values: np.ndarray) -> np.ndarray:
     """Each column less its mean. One that is constant becomes exactly 0."""
     is_there = ~np.isnan(values)
-    above_lowest = values - np.min(values, axis=0, initial=np.inf, where=is_there)
-    return above_lowest - np.nansum(above_lowest, axis=0) / np.maximum(is_there.sum(axis=0), 1)
+    centred = values - np.min(values, axis=0, initial=np.inf, where=is_there)
+    centred -= np.sum(centred, axis=0, where=is_there) / np.maximum(is_there.sum(axis=0), 1)
+    return centred
+
+
+def _scaled(values: np.ndarray) -> np.ndarray:
+    """Centred, with 0 for what is missing, and at most 1 in size, or squares could overflow."""
+    scaled = _centred(values)
+    scaled[np.isnan(scaled)] = 0
+    scaled /= np.maximum(scaled.max(axis=0, initial=1e-300), -scaled.min(axis=0, initial=0))
+    return scaled
 
 
 def _correlations(values: np.ndarray, weights: np.ndarray, fewest: float) -> np.ndarray:
     """With a weight for each row. The diagonal is 0, and so is each pair that has no correlation."""
-    is_there = (~np.isnan(values)).astype(float)
-    centred = np.nan_to_num(_centred(values))
-    centred /= np.maximum(np.abs(centred).max(axis=0, initial=0), 1e-300)
+    is_there, roots = ~np.isnan(values), np.sqrt(weights)[:, None]
+    partners = (is_there[:, :1] if is_there.all() else is_there).astype(float)
+    weighed = _scaled(values)
+    weighed *= roots
 
     # In row i and column j, each sum is of series i, over the times that series j has too.
-    partners = is_there[:, :1] if is_there.all() else is_there
-    weighed = partners * weights[:, None]
-    total = np.maximum(is_there.T @ weighed, 1e-300)
-    sums, squares = centred.T @ weighed, (centred**2).T @ weighed
+    total = np.maximum(partners.T @ (partners * roots**2), 1e-300)
+    sums = weighed.T @ (partners * roots)
+    products = weighed.T @ weighed - sums * sums.T / total
+    squares = np.square(weighed, out=weighed).T @ partners
     spread = squares - sums**2 / total
-    products = centred.T @ (centred * weights[:, None]) - sums * sums.T / total
 
-    varies = (spread > 1e-12 * squares) & (is_there.T @ partners >= fewest)
+    varies = (spread > 1e-12 * squares) & (partners.T @ partners >= fewest)
     deviation = np.sqrt(np.where(varies, spread, np.inf))
     upper = np.triu(products / deviation / deviation.T, 1).clip(-1, 1)
     return upper + upper.T

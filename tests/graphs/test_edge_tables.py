@@ -64,6 +64,7 @@ def test_every_way_to_save_a_table_gives_the_same_graph(read, written, text):
         ("V1,V2\na,b\n", {}, "a-b"),
         ("user_id,friend_id,count\n1,2,3\n", {}, "1-2:3"),
         ("u v\n1 2\n", {}, "1-2"),
+        ("source,target\nhub,core\n1,2\n2,3\n", {}, "1-2 2-3 core-hub"),
         ("hub 1\n2 3\n", {}, "1-hub 2-3"),
         (",0,1,2\n" + "".join(f"{i},5,6,2\n" for i in range(5)), {}, "5-6:10"),
         ("0,1\na,b\n", {}, "a-b"),

@@ -35,6 +35,7 @@ def saved(save, *arguments, **named):
         ('"a" "b" "c"\n"1" 0 2 0\n"2" 2 0 1\n"3" 0 1 0\n', "a-b:2 b-c"),
         ('"","X7","a.b"\n"7",0,2\n"a b",2,0\n', "7-a b:2"),
         (",ann,bob,cid\n0,5,2,0\n1,0,0,1\n2,0,0,0\n", "ann>ann:5 ann>bob:2 bob>cid"),
+        (",ANN,Zoe\u0308\nAnn,0,2\nZo\u00eb,2,0\n", "Ann-Zo\u00eb:2"),
         ("a,0,2,0\nb,2,0,1\nc,0,1,0\n", "a-b:2 b-c"),
         ("Ties\n0 2 0\n2 0 1\n0 1 0\n", "0-1:2 1-2"),
         ("a,b,c,\n0,2.5,0,\n2.5,0,1,\n0,1,0,\n", "a-b:2.5 b-c"),

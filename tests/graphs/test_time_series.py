@@ -78,6 +78,7 @@ WRITERS = {
     "a title and a last comma": lambda path: path.write_text(
         "Returns\n" + DATED.to_csv(lineterminator=",\n")
     ),
+    "a row of totals": lambda path: path.write_text(DATED.to_csv() + "Total,1,2,3,4\n"),
     "Excel": lambda path: DATED.to_excel(path, engine="openpyxl"),
     "Parquet": lambda path: DATED.to_parquet(path),
 }

@@ -28,7 +28,7 @@ def tables_in(item: Any, header: Header, reading: Reading) -> dict[str, Table]:
 
 
 def read_cells(path: Path, encoding: str | None = None, header_word: str = "node") -> pd.DataFrame:
-    """A small table whose first row is its header, with line numbers as the index. Of several it is the first."""
+    """A small table whose first row is its header, indexed by line. Of several it is the first."""
     header = Header(lambda cells: header_word in map(str.lower, cells), lambda row, below: True)
     with within(str(path)):
         table = next(iter(tables_in(path, header, Reading(encoding=encoding)).values()))

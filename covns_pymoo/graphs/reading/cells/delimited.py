@@ -50,18 +50,18 @@ class TextGrid(Grid):
             stream.readline()
         return stream
 
+    def _n_lines(self) -> int:
+        return self._data.count(b"\n") + (not self._data.endswith(b"\n"))
+
     def columns(self, start: int, width: int, strict: bool, numbers: Numbers) -> list[Column]:
         longest = max(width, *(len(row.cells) for row in self.top))
         frame = self._frame(start, longest + 1 if strict else width, strict, numbers)
         lines = np.arange(start, start + len(frame))
-        if b'"' in self._data and self._data.count(b"\n") >= start + len(frame) - 1 + self._data.endswith(
-            b"\n"
-        ):
+        if b'"' in self._data and self._n_lines() > lines.max(initial=0):  # some cells span lines
             breaks = sum(frame[i].astype(str).str.count("\n").fillna(0).to_numpy(int) for i in frame)
             lines += np.cumsum(breaks) - breaks
-        is_padded = self.separator != SPACE and any(
-            mark in self._data for mark in {b" ", b"\t"} - {self.separator.encode()}
-        )
+        padding = {b" ", b"\t"} - {self.separator.encode()}
+        is_padded = self.separator != SPACE and any(mark in self._data for mark in padding)
         values = [_tidied(frame[i], is_padded, numbers) for i in frame]
         filled = [own != "" if own.dtype == object else ~np.isnan(own) for own in values]
         if any(own.any() for own in filled[width:]):
@@ -98,9 +98,8 @@ def _tidied(column: pd.Series, is_padded: bool, numbers: Numbers) -> np.ndarray:
     if not is_padded and column.name not in numbers.positions:
         return values
     codes, distinct = pd.factorize(values.astype(str) if column.dtype == bool else values)
-    return objects(
-        [*(cell.strip(" \t") if isinstance(cell, str) else cell for cell in distinct.tolist()), ""]
-    )[codes]
+    cells = [cell.strip(" \t") if isinstance(cell, str) else cell for cell in distinct.tolist()]
+    return objects([*cells, ""])[codes]
 
 
 def _split(stream: io.BytesIO, separator: str, start: int = 1) -> Iterator[Row]:

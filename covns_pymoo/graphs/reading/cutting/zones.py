@@ -43,7 +43,7 @@ def read_times(column: Column, reading: Reading) -> ReadTimes:
 
 
 def _are_of_one_zone(instants: np.ndarray, walls: np.ndarray) -> bool:
-    """Whether their offsets change only as summer time does. Mail from all over the world has no days of its own."""
+    """Whether their offsets change only as summer time does, unlike those of mail from many countries."""
     has_one = ~np.isnat(instants)
     offsets = (walls - instants)[has_one][np.argsort(instants[has_one], kind="stable")]
     n_changes = np.count_nonzero(np.diff(offsets))

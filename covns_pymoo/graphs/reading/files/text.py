@@ -60,7 +60,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(
-            f"line {_line_of(chr(0), text)}: a NUL byte; the file is damaged, or in a binary format that is not read"
+            f"line {_line_of(chr(0), text)}: a NUL byte; the file is damaged, "
+            "or in a binary format that is not read"
         )
     if text.count("\ufffd") > data.count("\ufffd".encode()):
         raise InputError(
@@ -69,7 +70,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if not (is_unicode or encoding or text.isascii()):
         word = re.search(r"\b[\w]*[^\0-\x7f]\w*|[^\0-\x7f]+", text)[0]  # type: ignore[index]
         warn(
-            f"line {_line_of(word, text)}: not UTF-8, so read as {name}; if {shown(word)} is wrong, give --encoding"
+            f"line {_line_of(word, text)}: not UTF-8, so read as {name}; "
+            f"if {shown(word)} is wrong, give --encoding"
         )
     # Files that were joined end to end have a mark at the start of each part. DOS ends one with Ctrl-Z.
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")

@@ -11,6 +11,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.reading.cells.numbers import is_number
 from covns_pymoo.graphs.reading.cells.titles import are_counted, are_positions, is_total
 from covns_pymoo.graphs.reading.diagnostics import shown, warn
+from covns_pymoo.graphs.reading.renaming import normalized
 
 WORDS = dict.fromkeys(("", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "None", "<NA>"), np.nan)
 WORDS |= dict.fromkeys(("0", "0.0", "-", "–", "False", "FALSE", "false"), 0.0)
@@ -84,13 +85,16 @@ def is_value(cell: str) -> bool:
 
 def respelled(columns: Sequence[Hashable], rows: Sequence[Hashable]) -> list[Hashable]:
     """Column labels as the rows spell them. R turns the column `1 a` into X1.a, and a file 7 into "7"."""
-    spellings: dict[Hashable, Hashable] = {}
+    spellings: dict[Hashable, Hashable] = {normalized(label): label for label in rows}
     for label in rows:
         text = re.sub(r"[^\w.]", ".", str(label))
         spellings[text if re.match(r"[^\W\d_]|\.(?!\d)", text) else f"X{text}"] = label
     spellings |= {str(label): label for label in rows}
     exact = set(rows)
-    return [label if label in exact else spellings.get(str(label), label) for label in columns]
+    return [
+        label if label in exact else spellings.get(str(label), spellings.get(normalized(label), label))
+        for label in columns
+    ]
 
 
 def only_indexed(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> bool:

@@ -120,7 +120,7 @@ def _are_numbered(spelling: str, found: Found) -> bool:
 
 
 def _orders(order: str | None, fields: list[list[str]], found: Found, day_first: bool | None) -> list[str]:
-    """What the fields may be. Beside a month alone, a number that hardly changes is the year, as in Dec-23."""
+    """What the fields may be. Beside a month alone, a steady number is the year, as in Dec-23."""
     if order in ("md", "dm") or (order is None and len(fields[0]) == 2):
         numbers = [int(own[order != "dm"]) for own in fields]
         if (
@@ -150,7 +150,7 @@ def _dates(fields: list[list[str]], order: str) -> list[date]:
 
 
 def _unwound(days: list[date], cycle: int, is_given: bool) -> tuple[list[date], str]:
-    """Days of a year or a week that is not named, and any doubt. November to February begin after their long gap."""
+    """Days of a year or a week that is not named, and any doubt. They begin after their longest gap."""
     distinct, given = sorted(set(days)), list(dict.fromkeys(days))
     gap_before = {day: (day - distinct[at - 1]).days % cycle for at, day in enumerate(distinct)}
     first, doubt = max(distinct, key=gap_before.__getitem__), ""

@@ -17,10 +17,17 @@ MOST_TITLES = 30
 
 
 class Header(NamedTuple):
-    """How the header of one kind of table is known: `surely` by its words, or `likely` beside the rows below."""
+    """How the header of one kind of table is known.
+
+    Attributes:
+        surely: By its words.
+        likely: Beside the rows below.
+        may_be_tall: Whether no row of data is all words. Otherwise only a row of units can follow the header.
+    """
 
     surely: Callable[[list[str]], bool]
     likely: Callable[[Row, list[Row]], bool]
+    may_be_tall: bool = False
 
 
 @dataclass(frozen=True)
@@ -109,32 +116,34 @@ def _of_grid(grid: Grid, header: Header) -> Table:
     rows = grid.top
     if grid.header is not None:
         return Table(list(grid.header), rows, grid)
-    at = sure_header(grid, header)
-    if at is None:
-        at = next(
-            (i for i in range(min(len(rows), 10)) if _heads_an_r_table(rows[i], rows[i + 1 :], grid)), None
-        )
-    if at is None:
-        start = next(
-            (i for i in range(min(len(rows), MOST_TITLES)) if not _is_title(rows[i], rows[i + 1 :])), 0
-        )
-        if not (rows and header.likely(rows[start], rows[start + 1 :])):
-            for title in rows[:start][-1:]:
-                warn(
-                    f"{grid.unit} {title.line}: {shown(' '.join(title.cells).strip())} is taken for a title and left out"
-                )
-            return Table(None, rows[start:], grid)
-        at = start
-    end = next(
-        (i for i in range(at + 1, len(rows)) if not _goes_on_heading(rows[i], rows[i + 1 :])), len(rows)
-    )
+    at, has_header = _first_row(grid, header)
+    if not has_header:
+        for title in rows[:at][-1:]:
+            words = shown(" ".join(title.cells).strip())
+            warn(f"{grid.unit} {title.line}: {words} is taken for a title and left out")
+        return Table(None, rows[at:], grid)
+    end = at + 1
+    while _goes_on_heading(rows[end:], header):
+        end += 1
     first, body = rows[at], rows[end:]
     if _has_row_names(first, body, grid):
         return Table(["", *first.cells[: first.width]], body, grid, n_labels=1)
     # A last column may have values and no name, if the header leaves room for it.
     width = min(len(first.cells), max(row.width for row in rows[at:]))
     levels = [(row.cells + [""] * width)[:width] for row in rows[at:end]]
-    return Table(list(levels[0]) if header.surely(first.cells) else _one_level(levels), body, grid)
+    return Table(_one_level(levels if header.may_be_tall else levels[:1]), body, grid)
+
+
+def _first_row(grid: Grid, header: Header) -> tuple[int, bool]:
+    """The position of the first row below any titles, and whether it is a header."""
+    if (at := sure_header(grid, header)) is not None:
+        return at, True
+    tops = [(row, grid.top[at + 1 :]) for at, row in enumerate(grid.top[:MOST_TITLES])]
+    for at, (row, below) in enumerate(tops):
+        if _heads_an_r_table(row, below, grid):
+            return at, True
+    at = next((at for at, (row, below) in enumerate(tops) if not _is_title(row, below)), 0)
+    return at, bool(tops) and header.likely(*tops[at])
 
 
 def sure_header(grid: Grid, header: Header) -> int | None:
@@ -158,65 +167,48 @@ def is_value(cell: str) -> bool:
 
 def _is_title(row: Row, below: list[Row]) -> bool:
     """Words that are not as wide as the table, and are neither its header nor one of its rows."""
-    if sum(map(bool, row.cells)) < 2:
-        return not (len(row.cells) > 2 and any(map(is_value, row.cells[:1])) and _has_gaps(below))
+    if sum(map(bool, row.cells)) < 2:  # unless it is a time that has no values
+        return not (len(row.cells) > 2 and all(is_value(each.cells[0]) for each in (row, *below[:3])))
     width = usual_width([row, *below])
-    may_head = row.width > width and (
-        likely_ends(row.cells) or row.width <= max(len(each.cells) for each in below)
-    )
+    has_room = any(row.width <= len(each.cells) for each in below)
+    may_head = row.width > width and (has_room or likely_ends(row.cells))
     is_data = is_value(row.cells[0]) or any(set(row.cells[:2]) & set(other.cells[:2]) for other in below)
     return row.width != width and not (is_data or may_head)
 
 
-def _has_gaps(rows: list[Row]) -> bool:
-    """Whether the rows begin with values, so that one with only its time may be a row too."""
-    return bool(rows) and all(is_value(row.cells[0]) for row in rows[:3])
-
-
-def _goes_on_heading(row: Row, below: list[Row]) -> bool:
-    """Whether a row under the header is more of it, such as units: words, where the rows below have values."""
-    if not below or any(map(is_value, row.cells)):
+def _goes_on_heading(rows: list[Row], header: Header) -> bool:
+    """Whether the first of these rows is more of the header: words, where those below have values."""
+    if len(rows) < 2 or any(map(is_value, rows[0].cells)):
         return False
-    cells = [other.cells + [""] * len(row.cells) for other in below[:8]]
-    has_values = [is_value(cells[-1][i]) for i in range(len(row.cells))]
-    words = [i for i, cell in enumerate(row.cells) if not is_missing(cell)]
-    n_over_text = sum(not has_values[i] for i in words)
-    return (
-        len(words) > n_over_text
-        and (n_over_text == 0 or n_over_text == 1 < sum(has_values))
-        and (len(words) > 1 or not any(row.cells[1:]) or not row.cells[0])
-    )
+    words = [not is_missing(cell) and cell != "-" for cell in rows[0].cells]
+    over = [is_value(cell) for is_word, cell in zip(words, rows[:9][-1].cells, strict=False) if is_word]
+    return any(over) and (header.may_be_tall or (all(over) and not words[0]))
 
 
 def _one_level(levels: Sequence[list]) -> list[Hashable]:
-    """One name for each column of a header of several rows: the row that tells them apart, or else all that vary."""
-    if len(levels) > 1 and not any(name != "" for name in levels[-1][1:]):  # pandas names the index there
+    """A name for each column under several rows: the row that tells them apart, or else all that vary."""
+    if len(levels) == 1:
+        return levels[0]
+    if all(name == "" for name in levels[-1][1:]):  # pandas names the index there
         return [levels[-1][0], *_one_level([level[1:] for level in levels[:-1]])]
     for level in levels:
-        if len(set(level)) == len(level) or len(levels) == 1:
-            return list(level)
+        if len(set(level)) == len(level):
+            return level
     varying = [level for level in levels if len(set(level)) > 1] or levels
     return ["/".join(str(name) for name in names if name != "") for names in zip(*varying, strict=True)]
 
 
 def _has_row_names(header: Row, rows: list[Row], grid: Grid) -> bool:
-    """R writes row names with no cell of their own in the header. They count, or are quoted as it is."""
+    """R writes row names with no cell of their own in the header. They count, are dates, or are quoted."""
     firsts = [row.cells[0] for row in rows]
-    if (
-        not rows
-        or len(set(firsts)) < len(rows)
-        or any(header.width + 1 not in (row.width, len(row.cells)) for row in rows)
-    ):
+    is_one_short = all(header.width + 1 in (row.width, len(row.cells)) for row in rows)
+    if not (rows and is_one_short and len(set(firsts)) == len(rows)):
         return False
-    if (
-        grid.quotes_rows
-        or firsts == [str(i + 1) for i in range(len(rows))]
-        or (header.width > 2 and all(map(is_date, firsts)))
-    ):
+    do_count = firsts == [str(i + 1) for i in range(len(rows))]
+    if grid.quotes_rows or do_count or (header.width > 2 and all(map(is_date, firsts))):
         return len(header.cells) == header.width
-    return all(map(str.isdecimal, firsts)) and not any(
-        is_number(cell) for row in rows for cell in row.cells[1:3]
-    )
+    are_beside_names = not any(is_number(cell) for row in rows for cell in row.cells[1:3])
+    return are_beside_names and all(map(str.isdecimal, firsts))
 
 
 def _heads_an_r_table(row: Row, below: list[Row], grid: Grid) -> bool:

@@ -15,12 +15,8 @@ from covns_pymoo.graphs.reading.cutting.windows import cut
 from covns_pymoo.graphs.reading.diagnostics import counted, listed, note, warn, within
 from covns_pymoo.graphs.reading.limits import MAX_WINDOW_EDGES, check_graph_count
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.time_series.measurements import (
-    Measurements,
-    Sheet,
-    read_measurements,
-    read_sheets,
-)
+from covns_pymoo.graphs.reading.time_series.measurements import Measurements, read_measurements
+from covns_pymoo.graphs.reading.time_series.sheets import Sheet, read_sheets
 from covns_pymoo.graphs.samples import FEWEST_ROWS, Recording, Sample
 
 # For a random walk, rows × (1 − autocorrelation) stays near 4 however long it is (Dickey and Fuller 1979).

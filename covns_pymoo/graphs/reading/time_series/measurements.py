@@ -3,23 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from covns_pymoo.errors import InputError, unknown
+from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.places import NoGraphError
 from covns_pymoo.graphs.reading.cells.dates import could_be_times
-from covns_pymoo.graphs.reading.cells.grid import Grid, Row
-from covns_pymoo.graphs.reading.cells.numbers import NO_VALUE, is_missing, is_number, parse_weights, tidy
+from covns_pymoo.graphs.reading.cells.numbers import is_missing, is_number, parse_weights
 from covns_pymoo.graphs.reading.cells.spellings import is_date
-from covns_pymoo.graphs.reading.cells.titles import LIKELY_TIMES, TIMES, are_counted, is_total, plain
+from covns_pymoo.graphs.reading.cells.titles import LIKELY_TIMES, TIMES, is_total, plain
 from covns_pymoo.graphs.reading.cutting.zones import read_times
 from covns_pymoo.graphs.reading.diagnostics import Column, counted, listed, note, shown, warn
 from covns_pymoo.graphs.reading.options import Reading
-from covns_pymoo.graphs.reading.other_tables import tables_in
-from covns_pymoo.graphs.reading.tables.table import Header, Table
+from covns_pymoo.graphs.reading.time_series.sheets import Sheet, holds_text, transposed
 from covns_pymoo.graphs.samples import FEWEST_ROWS
 
 _ALWAYS_TIMES = {"time", "timestamp", "date", "datetime"}  # while T may well be a share
@@ -61,75 +59,10 @@ class Measurements(NamedTuple):
     zone: str | None = None
 
 
-class Sheet(NamedTuple):
-    """The columns of one table, of which the first `n_labels` were its index. With no header they are numbered."""
-
-    names: list[Hashable]
-    columns: list[Column]
-    n_labels: int
-
-    def take(self, rows: np.ndarray) -> "Sheet":
-        return self._replace(columns=[column.take(rows) for column in self.columns])
-
-    def without(self, positions: list[int]) -> "Sheet":
-        kept = sorted(set(range(len(self.names))).difference(positions))
-        n_labels = sum(at < self.n_labels for at in kept)
-        return Sheet([self.names[at] for at in kept], [self.columns[at] for at in kept], n_labels)
-
-    def position_of(self, name: Hashable) -> int:
-        """That of a column which the user has named."""
-        texts = list(map(str, self.names))
-        if str(name) not in texts:
-            raise unknown("column", str(name), texts)
-        return texts.index(str(name))
-
-
-def read_sheets(item: Any, reading: Reading) -> dict[str, Sheet]:
-    header = Header(lambda _: False, lambda row, below: not reading.columns and _is_a_header(row, below[:20]))
-    return {name: _sheet(table, reading) for name, table in tables_in(item, header, reading).items()}
-
-
-def _is_a_header(row: Row, below: list[Row]) -> bool:
-    """It has words where the rows below have none, or different whole numbers above fractions."""
-
-    def n_words(own: Row) -> int:
-        return sum(not (is_number(cell) or is_missing(cell)) for cell in own.cells)
-
-    if not below or n_words(row) > min(map(n_words, below)) or not any(map(is_number, row.cells[1:])):
-        return not is_date(row.cells[0]) or all(map(is_date, row.cells))
-    names = [cell.removesuffix(".0") for cell in row.cells[not row.cells[0] : row.width]]
-    are_whole = all(map(str.isdecimal, names)) and len(set(names)) == len(names)
-    has_fractions = all(re.search(r"\d[.,]\d*[1-9]", " ".join(other.cells[1:])) for other in below[:3])
-    return are_counted(names) or (are_whole and has_fractions)
-
-
-def _sheet(table: Table, reading: Reading) -> Sheet:
-    grid = table.source if isinstance(table.source, Grid) else None
-    width = len(table.names) if table.names is not None else max(row.width for row in table.rows)
-    names = list(range(width) if table.names is None else table.names)
-    if grid:
-        names = [
-            *(reading.column_names or (name.lstrip("#") if isinstance(name, str) else name for name in names))
-        ]
-    if len(names) != width:
-        raise InputError(f"there are {len(names)} names for {width} columns")
-    codes = reading.missing_names
-    firsts = [
-        next((cell for cell in cells if not (is_missing(cell) or cell in codes)), "0")
-        for cells in table.sample(width)
-    ]
-    numeric = [at for at in range(width) if is_number(firsts[at]) and str(names[at]) != str(reading.by)]
-    columns = table.columns(width, numeric, reading.decimal, {*NO_VALUE, *codes})
-    if grid and table.rows and any(map(is_missing, pd.unique(columns[-1].values))):
-        grid.refuse_rows((row for row in grid.rows(table.rows[0].line) if len(row.cells) < width), width)
-    blank = [at for at, name in enumerate(names) if name == "" and all(map(is_missing, columns[at].values))]
-    return Sheet(names, columns, table.n_labels).without(blank)
-
-
 def read_measurements(sheet: Sheet, reading: Reading) -> Measurements:
     axis = reading.time if reading.time in ("rows", "columns") and reading.time not in sheet.names else None
     if axis == "columns":
-        sheet = _transposed(sheet)
+        sheet = transposed(sheet)
     elif sum(is_date(str(name)) for name in sheet.names) > len(sheet.names) / 2:
         raise InputError(f"the columns are named by dates; {_SHAPE}, so transpose it, or give --time columns")
     n_rows = len(sheet.columns[0].values) if sheet.columns else 0
@@ -160,7 +93,8 @@ def read_measurements(sheet: Sheet, reading: Reading) -> Measurements:
     written, instants = written.take(order), instants[order]
     problem = f"the time {{}} comes twice; {_SHAPE}, and --by parts the rows of several subjects"
     written.refuse(np.append(False, instants[1:] == instants[:-1]), problem)
-    return Measurements(series.names, values[order], written, _rising(times[order]), zone)
+    values = values[order] if np.any(np.diff(order) < 0) else values
+    return Measurements(series.names, values, written, _rising(times[order]), zone)
 
 
 def _rising(times: np.ndarray) -> np.ndarray:
@@ -171,27 +105,13 @@ def _rising(times: np.ndarray) -> np.ndarray:
     return np.maximum.accumulate(times - steps) + steps
 
 
-def _transposed(sheet: Sheet) -> Sheet:
-    """A first column of text names the series, and a header of dates gives the times."""
-    has_names = sheet.n_labels > 0 or _holds_text(sheet.columns[0])
-    body = sheet.without([0] * has_names)
-    rows, places = (
-        np.column_stack([column.values for column in body.columns]),
-        np.arange(1, len(body.names) + 1),
-    )
-    names = sheet.columns[0].values.tolist() if has_names else list(range(len(rows)))
-    if is_date(str(body.names[0])):
-        names, rows = ["time", *names], [np.array(body.names, object), *rows]  # type: ignore[assignment]
-    return Sheet(names, [Column(values, places, "column") for values in rows], 0)
-
-
 def _refuse_wide(names: list[Hashable], n_rows: int) -> None:
     """Far more columns than rows, which are only numbered, are as likely the times."""
     shapes = {re.sub(r"[\d.]+", "0", str(name)) for name in names}
     if len(names) >= FAR_WIDER * n_rows and len(shapes) == 1 and "0" in min(shapes):
         raise InputError(
-            f"these could be {len(names):,} series of {n_rows} times, or {n_rows} series of {len(names):,} times; "
-            "give --time rows or --time columns"
+            f"these could be {len(names):,} series of {n_rows} times, "
+            f"or {n_rows} series of {len(names):,} times; give --time rows or --time columns"
         )
 
 
@@ -199,9 +119,8 @@ def _columns_of_times(sheet: Sheet, picked: Hashable | None) -> list[int]:
     """Those that say when, or only count the rows. The last of them is the one to go by."""
     if picked is not None:
         at = sheet.position_of(picked)
-        return [0] * (at > 0 and plain(sheet.names[0]) in _COUNTERS and not _holds_text(sheet.columns[0])) + [
-            at
-        ]
+        first_counts = at > 0 and plain(sheet.names[0]) in _COUNTERS and not holds_text(sheet.columns[0])
+        return [0, at] if first_counts else [at]
     dated, counting = [], []
     for at, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
         word = plain(name)
@@ -229,25 +148,18 @@ def _counts(column: Column, evenly: bool = False) -> bool:
     numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float)
     steps = np.diff(numbers)
     if evenly:
-        is_even = np.allclose(steps, steps[0], atol=0) or (
-            np.all(numbers % 1 == 0) and could_be_times(list(texts))
-        )
+        are_dates = np.all(numbers % 1 == 0) and could_be_times(list(texts))
+        is_even = are_dates or np.allclose(steps, steps[0], atol=0)
         return bool(np.all(steps > 0) and is_even)
     starts_again = (numbers[1:] == numbers[0]) & (np.mean(steps > 0) > 0.7)
     return bool(np.all((steps > 0) | starts_again) or np.all(steps < 0))
 
 
-def _holds_text(column: Column) -> bool:
-    cells = (cell for cell in column.values if not is_missing(cell))
-    firsts = [cell for cell, _ in zip(cells, range(50), strict=False)]
-    return bool(firsts) and all(isinstance(cell, str) and not is_number(tidy(cell)) for cell in firsts)
-
-
 def _columns_of_labels(sheet: Sheet, is_dated: bool) -> list[int]:
-    """Those of remarks and the like. One that sorts the rows into subjects is refused, as they would be pooled."""
+    """Those of remarks and the like. One that names subjects is refused, as they would be pooled."""
     labels = []
     for at, (name, column) in enumerate(zip(sheet.names, sheet.columns, strict=True)):
-        is_text = column.values.dtype == object and _holds_text(column)
+        is_text = column.values.dtype == object and holds_text(column)
         if not (is_text or at < sheet.n_labels or plain(name) in _SUBJECTS):
             continue
         cells = pd.unique(column.values)
@@ -284,8 +196,8 @@ def _numbers(series: Sheet, reading: Reading) -> np.ndarray:
             written.append(at)
     if written:
         cells = np.column_stack([series.columns[at].values.astype(object) for at in written])
-        is_there = np.vectorize(lambda cell: not (is_missing(cell) or str(cell) in marks), otypes=[bool])
         marks, first = reading.missing_names, series.columns[0]
+        is_there = np.vectorize(lambda cell: not (is_missing(cell) or str(cell) in marks), otypes=[bool])
         rows, places = np.nonzero(is_there(cells))
         columns = np.array(written)[places]
         lines = np.asarray(first.lines)[rows]
