@@ -13,6 +13,7 @@ TITLES = {
     "changes": "Brief changes",
     "assumptions": "Ties that last, roles, and layers through time",
     "series": "Time series, kinds and cohorts",
+    "subjects": "Subjects in their own time",
     "confidence": "Confidence on real data",
     "updating": "Automatic windows, and updates",
     "alerts": "Alerts on real mail",

@@ -52,12 +52,12 @@ def summed(graphs: list[Graph], seed: int, power: float = 1) -> Answer:
     return each_alone([_sum(graphs)], seed, power) * len(graphs)
 
 
-def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool) -> Answer:
+def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool, power: float = 0.5) -> Answer:
     """leidenalg's, with each slice coupled to the next in time, and to all others among layers.
 
-    It runs on the square roots of the weights, until an iteration adds under `CONVERGED` of the quality.
+    It runs on the weights to that power, until an iteration adds under `CONVERGED` of the quality.
     """
-    graphs = [prepared(graph, 0.5) for graph in graphs]
+    graphs = [prepared(graph, power) for graph in graphs]
     numbers, slices = _numbers(graphs), list(map(as_igraph, graphs))
     for graph, converted in zip(graphs, slices, strict=True):
         converted.vs["id"] = [numbers[node] for node in graph.nodes]

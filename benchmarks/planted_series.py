@@ -61,3 +61,21 @@ def _drawn(usual: np.ndarray, recipe: Recipe, random: np.random.Generator) -> tu
     stays = random.random(usual.shape) < recipe.stay
     truth = np.where(stays, usual, random.integers(recipe.n_groups, size=usual.shape))
     return [fresh_graph(groups, np.ones(len(groups)), recipe, random, False) for groups in truth], truth
+
+
+def switching_subjects(rates, seed, loading=1.0, n_regions=60, n_flexible=12, n_windows=10, window=80):
+    """Scans by name, and the factor of each subject, window and region.
+
+    Regions follow four factors. The first `n_flexible` take another one at each step with the subject's rate.
+    """
+    random = np.random.default_rng(seed)
+    truth = np.tile(np.arange(n_regions) % 4, (len(rates), n_windows, 1))
+    scans = {}
+    for number, (rate, factors) in enumerate(zip(rates, truth, strict=True)):
+        shifts = (random.random((n_windows - 1, n_flexible)) < rate) * random.integers(
+            1, 4, (n_windows - 1, n_flexible)
+        )
+        factors[1:, :n_flexible] = (factors[0, :n_flexible] + np.cumsum(shifts, axis=0)) % 4
+        signal = np.vstack([random.normal(size=(window, 4))[:, own] for own in factors])
+        scans[f"sub-{number:03}"] = loading * signal + random.normal(size=signal.shape)
+    return scans, truth

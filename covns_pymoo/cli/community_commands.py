@@ -112,6 +112,10 @@ def track(
     ordered: Annotated[
         bool | None, typer.Option("--ordered/--unordered", help="Time, or layers. Default: decide.")
     ] = None,
+    synchronous: Annotated[
+        bool,
+        typer.Option("--synchronous", help="Subjects share each window's groups, as under one stimulus."),
+    ] = False,
     reading: dict[str, Any],
     aim: dict[str, Any],
     search: dict[str, Any],
@@ -130,6 +134,7 @@ def track(
         memory="auto" if memory is None else memory,
         replicates=replicates,
         by=reading.get("by"),
+        synchronous=synchronous,
     )
     solve(goal, inputs, reading, search, output | {"moves": True})
 

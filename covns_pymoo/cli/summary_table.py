@@ -1,6 +1,7 @@
 """What `covns detect` and `covns track` print. It is plain text, so no name is cut or read as markup."""
 
 import unicodedata
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -25,20 +26,27 @@ _DOUBTS = {
 
 
 def summary_table(summary: dict[str, Any]) -> str:
-    """One line for each graph. After `track`, a run of empty graphs is one line."""
+    """One line for each graph, or for each subject. After `track`, a run of empty graphs is one line."""
+    if "subjects" in summary:
+        return _aligned(list(map(_cells_of_subject, summary["subjects"])))
     graphs = summary["graphs"]
     spans = list(folded(graphs)) if "verdict" in summary else [(k, 1) for k in range(len(graphs))]
-    cells = {k: _cells(graphs[k]) for k, count in spans if count == 1}
-    header = list(_cells(graphs[0]))
-    widths = {title: max(_width(row[title]) for row in [{title: title}, *cells.values()]) for title in header}
+    rows = [_cells(graphs[k]) if count == 1 else f"({count} empty graphs)" for k, count in spans]
+    return _aligned(rows, list(_cells(graphs[0])))
+
+
+def _aligned(rows: Sequence[dict[str, str] | str], header: Sequence[str] = ()) -> str:
+    """Rows of cells under their titles. A row that is only text stays as it is."""
+    header = header or list(rows[0])
+    rows = [{title: title for title in header}, *rows]
+    widths = {title: max(_width(row[title]) for row in rows if isinstance(row, dict)) for title in header}
 
     def line(row: dict[str, str]) -> str:
         gaps = {title: " " * (widths[title] - _width(row[title])) for title in header}
-        left = ("graph", "direction", "weights")
+        left = ("graph", "subject", "direction", "weights")
         return "  ".join(row[t] + gaps[t] if t in left else gaps[t] + row[t] for t in header)
 
-    body = (line(cells[k]) if count == 1 else f"({count} empty graphs)" for k, count in spans)
-    return "\n".join([line({title: title for title in header}), *body])
+    return "\n".join(line(row) if isinstance(row, dict) else row for row in rows)
 
 
 def remarks(summary: dict[str, Any]) -> list[str]:
@@ -149,9 +157,23 @@ def _cells(graph: dict[str, Any]) -> dict[str, str]:
             "moves": str(graph["moves"]),
             **{key: _fixed(graph[key]) for key in ("confidence", "evidence")},
         }
-    if "known" in graph:
-        cells |= {f"known {score.upper()}": _fixed(graph["known"][score]) for score in ("nmi", "ari")}
-    return cells
+    return cells | _known(graph)
+
+
+def _cells_of_subject(subject: dict[str, Any]) -> dict[str, str]:
+    return {
+        "subject": for_terminal(subject["name"]),
+        **{key: str(subject[key]) for key in ("windows", "nodes", "communities")},
+        "Q": _fixed(subject["modularity"]),
+        "moves": str(subject["moves"]),
+        **{key: _fixed(subject[key]) for key in ("flexibility", "confidence", "evidence")},
+        **_known(subject),
+    }
+
+
+def _known(row: dict[str, Any]) -> dict[str, str]:
+    scores = ("nmi", "ari") if "known" in row else ()
+    return {f"known {score.upper()}": _fixed(row["known"][score]) for score in scores}
 
 
 def _fixed(value: float | None, digits: int = 3) -> str:

@@ -1,4 +1,4 @@
-"""Which nodes belong differently in two cohorts of subjects: a permutation test.
+"""Which nodes belong or switch differently in two cohorts of subjects.
 
 The test is valid if, without a difference, the subjects can be exchanged. So nothing that it counts may
 depend on the cohorts, or on the order of the subjects. Each node is placed by its own edges in each subject,
@@ -12,9 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from covns_pymoo.communities import tuning
+from covns_pymoo.communities import measures, tuning
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
-from covns_pymoo.communities.compare.scores import commonest, count_pairs
+from covns_pymoo.communities.compare.moves import NONE
+from covns_pymoo.communities.compare.permutations import (
+    NOWHERE,
+    Comparison,
+    Labels,
+    Numbers,
+    permutation_test,
+)
+from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.compare.usual import usual_ids
 from covns_pymoo.communities.confidence import witness
 from covns_pymoo.communities.findings import Findings
@@ -26,61 +34,104 @@ from covns_pymoo.communities.fitting.weights import Weighing
 from covns_pymoo.communities.model.models import Model, RoleModel
 from covns_pymoo.communities.multilayer.building import multilayer_to_follow
 from covns_pymoo.communities.multilayer.likeness import seriation
+from covns_pymoo.communities.multilayer.network import by_first_appearance
 from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.reading.diagnostics import listed, warn
+from covns_pymoo.graphs.reading.diagnostics import listed, objects, warn
 from covns_pymoo.problems.objectives import Modularity, Objective, total_weight
 
-PERMUTATIONS = 9999
-BATCH_CELLS = 2_000_000
 LEVEL = 0.05
-NOWHERE = -1
 
 
-class Comparison(NamedTuple):
-    """For each node, the total variation distance between the cohorts' labels, and its corrected p-value."""
+class Flexibility(NamedTuple):
+    """By how much the mean flexibility of the cohorts differs, its p-value, and the cohort of the higher."""
 
     difference: np.ndarray
     p: np.ndarray
+    higher: np.ndarray
 
 
-def compare_cohorts(found: Findings, cohorts: Any) -> Comparison:
-    _check_subjects(found)
-    subjects, is_first = _subjects(found, cohorts)
-    lineage = _as_layers(found)
-    reference = _usual_groups(lineage)
-    labels = np.array([_placed(found, k, lineage.ids[k], reference) for k in subjects])
-    return permutation_test(labels, is_first, np.random.default_rng(found.seed))
+class _Cohorts(NamedTuple):
+    """The positions of the subjects that are compared, whether each is in the first cohort, and both names."""
+
+    subjects: list[int]
+    is_first: np.ndarray
+    names: list[Hashable]
 
 
-def _check_subjects(found: Findings) -> None:
-    if found.family.is_windowed or len(set(found.family.series.values())) > 1:
+def compare_communities(found: Findings, cohorts: Any) -> Comparison:
+    """A subject that was followed through time counts with each node's usual community."""
+    if found.timeline.are_subjects:
+        subjects, is_first, _ = _of_windows(found, cohorts)
+        labels = _usual_by_subject(found)[subjects]
+    elif found.family.is_windowed or found.family.has_several_series:
         raise InputError(
-            "compare needs one graph for each subject; windows or resolutions are not independent"
+            "compare needs one graph for each subject, or subjects that track has followed on their own; "
+            "windows or resolutions are not independent"
         )
+    else:
+        subjects, is_first, _ = _cohorts(found.names, [graph.has_ties for graph in found.graphs], cohorts)
+        lineage = _as_layers(found)
+        reference = _usual_groups(lineage)
+        labels = np.array([_placed(found, k, lineage.ids[k], reference) for k in subjects])
+    return permutation_test(Labels(labels), is_first, np.random.default_rng(found.seed))
 
 
-def _subjects(found: Findings, cohorts: Any) -> tuple[list[int], np.ndarray]:
-    """The positions of the graphs that are compared, and whether each is in the first cohort."""
+def compare_flexibility(found: Findings, cohorts: Any) -> tuple[Flexibility, Flexibility]:
+    """That of each node, and that of the subjects' means."""
+    if not (found.timeline.are_subjects and found.timeline.ordered):
+        raise InputError(
+            "to compare flexibility, track must follow several subjects through their own time; give their "
+            "time series and a window, without synchronous"
+        )
+    subjects, is_first, names = _of_windows(found, cohorts)
+
+    def compared(table: np.ndarray) -> Flexibility:
+        numbers = Numbers(table[subjects])
+        lead, p = permutation_test(numbers, is_first, np.random.default_rng(found.seed))
+        higher = [names[0] if own > 1e-12 else names[1] if own < -1e-12 else None for own in lead]
+        return Flexibility(np.abs(lead), p, objects(higher))
+
+    return compared(measures.flexibility(found)), compared(measures.mean_flexibility(found)[:, None])
+
+
+def _of_windows(found: Findings, cohorts: Any) -> _Cohorts:
+    subjects = measures.subjects_of(found)
+    with_edges = {found.timeline.series[k] for k in found.timeline.followed}
+    return _cohorts(subjects, [name in with_edges for name in subjects], cohorts)
+
+
+def _usual_by_subject(found: Findings) -> np.ndarray:
+    timeline, entries = found.timeline, found.timeline.entries
+    usual = usual_ids(entries, found.lineage.entry_ids, timeline.precedence, timeline.owners)
+    subjects, is_counted = by_first_appearance(timeline.series), entries.step != NONE
+    labels = np.full((subjects.max() + 1, len(timeline.nodes)), NOWHERE)
+    labels[subjects[entries.graph[is_counted]], entries.node[is_counted]] = usual[is_counted]
+    return labels
+
+
+def _cohorts(everyone: list[str], has_edges: list[bool], cohorts: Any) -> _Cohorts:
     if hasattr(cohorts, "items"):
         given: Mapping[Any, Any] = dict(cohorts.items())
     elif (
-        isinstance(cohorts, Collection) and not isinstance(cohorts, str | Set) and len(cohorts) == len(found)
+        isinstance(cohorts, Collection)
+        and not isinstance(cohorts, str | Set)
+        and len(cohorts) == len(everyone)
     ):
-        given = dict(zip(found.names, cohorts, strict=True))
+        given = dict(zip(everyone, cohorts, strict=True))
     else:
-        raise InputError(f"cohorts must be a dict of graph to cohort, or a list of {len(found)} cohorts")
-    position = {name: k for k, name in enumerate(found.names)}
-    if not position.keys() >= set(map(str, given)) and set(given) <= set(range(len(found))):
-        position = {str(k): k for k in range(len(found))}
+        raise InputError(f"cohorts must be a dict of subject to cohort, or a list of {len(everyone)} cohorts")
+    position = {name: k for k, name in enumerate(everyone)}
+    if not position.keys() >= set(map(str, given)) and set(given) <= set(range(len(everyone))):
+        position = {str(k): k for k in range(len(everyone))}
     if strays := [graph for graph in given if str(graph) not in position]:
-        raise InputError(f"cohorts names {listed(strays, 5)}, but the graphs are {listed(found.names, 5)}")
+        raise InputError(f"cohorts names {listed(strays, 5)}, but the subjects are {listed(everyone, 5)}")
 
     cohort_of = {position[str(graph)]: cohort for graph, cohort in given.items() if not _is_blank(cohort)}
-    subjects = sorted((k for k in cohort_of if found.graphs[k].has_ties), key=found.names.__getitem__)
+    subjects = sorted((k for k in cohort_of if has_edges[k]), key=everyone.__getitem__)
     names = list(dict.fromkeys(cohort_of[k] for k in subjects))
     if len(names) != 2:
         raise InputError(
@@ -91,7 +142,7 @@ def _subjects(found: Findings, cohorts: Any) -> tuple[list[int], np.ndarray]:
     n_as_extreme = 2 if 2 * n_first == len(subjects) else 1  # cohorts of one size can trade places
     if n_as_extreme / math.comb(len(subjects), n_first) > LEVEL:
         warn(f"cohorts of {n_first} and {len(subjects) - n_first} are too small for any p to reach {LEVEL}")
-    return subjects, is_first
+    return _Cohorts(subjects, is_first, names)
 
 
 def _is_blank(cohort: Hashable) -> bool:
@@ -169,49 +220,3 @@ def _by_own_edges(graph: Graph, labels: np.ndarray, objective: Objective, resolu
     placed = groups.copy()
     placed[node[best_last]] = group[best_last]
     return names[placed]
-
-
-def permutation_test(labels: np.ndarray, is_first: np.ndarray, random: np.random.Generator) -> Comparison:
-    """Step-down max-T (Westfall and Young 1993) on each node's table of cohorts by labels."""
-    tables = _Tables(labels)
-    [difference], [observed] = tables.measure(is_first[None])
-    weakest_first = np.argsort(observed, kind="stable")
-    n_as_extreme = np.zeros(len(observed))
-    batch = max(BATCH_CELLS // tables.n_cells, 1)
-    for done in range(0, PERMUTATIONS, batch):
-        shuffled = random.permuted(np.tile(is_first, (min(batch, PERMUTATIONS - done), 1)), axis=1)
-        highest = np.maximum.accumulate(tables.measure(shuffled)[1][:, weakest_first], axis=1)
-        n_as_extreme += np.sum(highest >= observed[weakest_first] - 1e-9, axis=0)
-    p = np.empty(len(observed))
-    p[weakest_first] = np.maximum.accumulate((n_as_extreme[::-1] + 1) / (PERMUTATIONS + 1))[::-1]
-    return Comparison(difference, np.where(np.isnan(difference), np.nan, p))
-
-
-class _Tables:
-    """A *cell* is one label of one node. `labels` has a row for each subject."""
-
-    def __init__(self, labels: np.ndarray) -> None:
-        subject, node = np.nonzero(labels != NOWHERE)
-        self._node, _, self._totals = count_pairs(node, labels[subject, node])
-        cell = np.unique(node * (labels.max() + 1) + labels[subject, node], return_inverse=True)[1]
-        self.n_cells, n_nodes = len(self._node), labels.shape[1]
-        self._has = sparse.csr_array((np.ones(len(cell)), (subject, cell)), (len(labels), self.n_cells))
-        self._by_node = sparse.csr_array(
-            (np.ones(self.n_cells), self._node, np.arange(self.n_cells + 1)), (self.n_cells, n_nodes)
-        )
-
-    def measure(self, is_first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each division of the subjects (row) and each node: the difference, and a statistic of mean 1.
-
-        That is the share of the variation of its labels that lies between the cohorts, times the degrees of
-        freedom (Light and Margolin 1971). Unlike Pearson's χ², it gives little weight to stray labels.
-        """
-        first = is_first.astype(float) @ self._has
-        n_first, n_all = first @ self._by_node, self._totals @ self._by_node
-        pairs = n_first * (n_all - n_first)
-        excess = first * n_all[self._node] - self._totals * n_first[:, self._node]
-        with np.errstate(invalid="ignore"):  # for a node that one cohort lacks, or that has one label
-            difference = np.abs(excess) @ self._by_node / (2 * pairs)
-            between = excess**2 @ self._by_node / pairs
-            share = between / (n_all**2 - self._totals**2 @ self._by_node)
-        return difference, np.nan_to_num(share) * (n_all - 1)

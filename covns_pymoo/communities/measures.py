@@ -13,6 +13,7 @@ from covns_pymoo.communities.compare.moves import NONE
 from covns_pymoo.communities.compare.scores import count_pairs
 from covns_pymoo.communities.compare.usual import usual_ids
 from covns_pymoo.communities.findings import Findings
+from covns_pymoo.communities.multilayer.network import by_first_appearance
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.ties import Ties
 
@@ -28,7 +29,7 @@ def node_measures(found: Findings) -> dict[str, np.ndarray]:
     counts = count_pairs(timeline.entries.node[is_counted], ids[is_counted])
     columns = {
         "community": _usual(found.lineage),
-        "flexibility": _flexibility(found),
+        "flexibility": _ratio(*(each.sum(axis=0) for each in _changes_and_steps(found))),
         "promiscuity": _promiscuity(*counts[:2], len(timeline.nodes)),
         "participation": _mean_over_graphs(found, _participation),
         "within_module_degree": _mean_over_graphs(found, _within_module_degree),
@@ -77,17 +78,35 @@ def _usual(lineage: Lineage) -> np.ndarray:
     return usual
 
 
-def _flexibility(found: Findings) -> np.ndarray:
-    """The share of its steps at which a node changes its community (Bassett et al. 2011).
+def subjects_of(found: Findings) -> list[str]:
+    """The names of the runs of windows. A family that is one run has the one subject "all"."""
+    return list(dict.fromkeys(found.family.series.get(name) or "all" for name in found.names))
+
+
+def flexibility(found: Findings) -> np.ndarray:
+    """For each subject (row) and node, the share of its steps at which it changes its community."""
+    return _ratio(*_changes_and_steps(found))
+
+
+def mean_flexibility(found: Findings) -> np.ndarray:
+    """For each subject, the mean over the nodes that take a step."""
+    table = flexibility(found)
+    return _ratio(np.nansum(table, axis=1), np.isfinite(table).sum(axis=1))
+
+
+def _changes_and_steps(found: Findings) -> tuple[np.ndarray, np.ndarray]:
+    """By subject and node, as for the flexibility of Bassett et al. (2011).
 
     In time the steps are those within a kind, since a switch of the regime is no change of a node's own.
     """
     runs = [found.family.series.get(name, "") for name in found.names]
-    entries = (
-        found.timeline if found.timeline.switches else Timeline(found.names, found.graphs, runs)
-    ).entries
-    changes = np.bincount(entries.node, entries.has_moved(found.lineage.entry_ids))
-    return _ratio(changes, np.bincount(entries.node, entries.previous != NONE))
+    timeline = found.timeline if found.timeline.switches else Timeline(found.names, found.graphs, runs)
+    entries, subjects = timeline.entries, by_first_appearance(runs)
+    changes, steps = np.zeros((2, subjects.max() + 1, len(timeline.nodes)))
+    cells = subjects[entries.graph], entries.node
+    np.add.at(changes, cells, entries.has_moved(found.lineage.entry_ids))
+    np.add.at(steps, cells, entries.previous != NONE)
+    return changes, steps
 
 
 def _categorical_flexibility(node: np.ndarray, count: np.ndarray, n_nodes: int) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from covns_pymoo.communities import measures, tables
 from covns_pymoo.communities.arrivals.growth import Arrival, Growth, grown
 from covns_pymoo.communities.caution import caution
-from covns_pymoo.communities.cohorts import compare_cohorts
+from covns_pymoo.communities.cohorts import compare_communities, compare_flexibility
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.description import Trait, describe
 from covns_pymoo.communities.findings import Findings, Revisions
@@ -204,6 +204,18 @@ class Communities(Findings):
 
         return pd.DataFrame(measures.node_measures(self), self._node_index())
 
+    def flexibility(self) -> "pd.DataFrame":
+        """How often each node changes its community, in each subject.
+
+        Returns:
+            A DataFrame of subjects by nodes: the share of the node's steps, from one window to the next, at
+            which it does. It is NaN without a step. A family that is one run of graphs has the one row "all".
+        """
+        import pandas as pd
+
+        subjects = pd.Index(measures.subjects_of(self), name="subject")
+        return pd.DataFrame(measures.flexibility(self), subjects, self._node_index())
+
     def allegiance(self) -> "pd.DataFrame":
         """How often two nodes are in one community.
 
@@ -218,24 +230,35 @@ class Communities(Findings):
 
         return pd.DataFrame(measures.allegiance(self), self._node_index(), self._node_index())
 
-    def compare(self, cohorts: Any) -> "pd.DataFrame":
-        """Test which nodes belong differently in two cohorts of subjects.
+    def compare(self, cohorts: Any, on: str = "community") -> "pd.DataFrame":
+        """Test which nodes belong or switch differently in two cohorts of subjects.
 
         Args:
-            cohorts: {graph: cohort}, with two cohorts, or a list in the order of the graphs. A graph that
-                has none is left out.
+            cohorts: {subject: cohort}, with two cohorts, or a list in the order of the subjects. A subject
+                that has none is left out.
+            on: "community", or for subjects that were followed through time also "flexibility".
 
         Returns:
             A DataFrame by node. Its column difference is 0 if the node is in each community equally often in
             both cohorts, and 1 if they have none in common. p is from a permutation test, and is corrected
             for the number of nodes. Both are NaN for a node that has no edge in one cohort.
 
+            For flexibility the difference is that of the cohorts' means, and the column higher names the
+            cohort of the higher. `attrs["mean"]` has the same three for the subjects' means over all nodes.
+
         Raises:
-            InputError: If the cohorts cannot be used, or the graphs are windows of time.
+            InputError: If the cohorts cannot be used, or the graphs are not of independent subjects.
         """
         import pandas as pd
 
-        return pd.DataFrame(compare_cohorts(self, cohorts)._asdict(), self._node_index())
+        if on == "community":
+            return pd.DataFrame(compare_communities(self, cohorts)._asdict(), self._node_index())
+        if on != "flexibility":
+            raise InputError(f'on must be "community" or "flexibility", not {on!r}')
+        by_node, of_means = compare_flexibility(self, cohorts)
+        frame = pd.DataFrame(by_node._asdict(), self._node_index())
+        frame.attrs["mean"] = {name: values.item() for name, values in of_means._asdict().items()}
+        return frame
 
     def _node_index(self) -> "pd.Index":
         import pandas as pd
@@ -299,7 +322,11 @@ class Communities(Findings):
         self.graphs[0].edges()  # which a folder without a state refuses
         if self.interrupted:
             raise InputError("an interrupted result cannot be updated; finish its run first")
-        if len(set(self.family.series.values())) > 1:
+        if self.timeline.are_subjects:
+            raise InputError(
+                "subjects that were followed through their own time cannot be updated; run it anew"
+            )
+        if self.family.has_several_series:
             raise InputError("a result of several resolutions or runs of windows cannot be updated")
         is_order_known = self.tracks and len(self) > 1 and not self.tracks.chosen.is_order_assumed
         with allowing(n_jobs):

@@ -54,6 +54,7 @@ def track(
     resolution: float | str = "auto",
     weight_power: float | str = "auto",
     ordered: bool | None = None,
+    synchronous: bool = False,
     model: Any = "auto",
     memory: bool | str = "auto",
     replicates: int | None = None,
@@ -99,6 +100,8 @@ def track(
         weight_power: What the weights are raised to, from 0 (every edge counts alike) to 1, or "auto".
         ordered: True for snapshots in time, and False for layers, subjects or views. With None, times and
             dates decide, and else the edges. A `GuessWarning` says what was assumed if neither can.
+        synchronous: Whether subjects whose time series are cut into windows share each window's groups, as
+            under one stimulus. Otherwise each is followed through its own time.
         model: "communities", "roles", another registered name, or a `Model`. "auto" takes roles where some
             groups clearly deal more with each other than among themselves, and else communities.
         memory: With True, a tie counts only as far as its pair's past does not explain it. With False it
@@ -146,7 +149,9 @@ def track(
         KeyboardInterrupt: On Ctrl-C. Once the work has begun, its `found` holds the best so far.
     """
     aim = Aim(objective, n_communities, min_size, max_size, fixed, depth)
-    goal = Tracking(aim, coupling, resolution, weight_power, ordered, model, memory, replicates, by)
+    goal = Tracking(
+        aim, coupling, resolution, weight_power, ordered, model, memory, replicates, by, synchronous
+    )
     options = SearchOptions.of_those_given(
         seed=seed,
         effort=effort,
@@ -187,7 +192,8 @@ class Tracking(Arguments):
         first, *others = family.values()
         if not others and first.unused_time is not None and not family.reading.splits:
             warn(times_are_unused(first.unused_time))
-        return by_window(named) if len(set(named.series.values())) > 1 else named
+        are_subjects = any(graph.sample for graph in named.values()) and not self.synchronous
+        return by_window(named) if named.has_several_series and not are_subjects else named
 
     @property
     def objective(self) -> Objective:
@@ -228,7 +234,8 @@ class Tracking(Arguments):
     ) -> Communities:
         names, listed, plan = list(graphs), list(graphs.values()), fitted.plan
         kinds, resolution = plan.kinds(len(names)), plan.chosen.settings.resolution
-        timeline = Timeline(names, listed, [""] * len(names), plan.chosen.settings.ordered, kinds)
+        series, ordered = [graphs.series[name] for name in names], plan.chosen.settings.ordered
+        timeline = Timeline(names, listed, series, ordered, kinds, graphs.has_several_series)
         lineage, confidence, n_replicates = assess(fitted, timeline)
 
         tests = dict(zip(plan.whole.positions, plan.tests, strict=False))

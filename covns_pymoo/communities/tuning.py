@@ -113,6 +113,9 @@ RARE = 0.5  # a kind that has no more than this share of the graphs of the commo
 UNLIKE = 0.2  # the ARI between neighbours below which `detect` looks for other kinds
 LEAST_TURNOVER = 0.25  # the share of the nodes that are replaced
 
+# Subjects
+SAME_GROUP = 0.5  # the cosine of their members from which groups of two subjects can have one id
+
 # Moves and absences
 FEWEST_MOVERS = 4  # nodes that make a joint move
 LEAST_REARRANGED = 0.03  # the share of the nodes that a change point moves at least

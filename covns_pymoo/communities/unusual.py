@@ -39,7 +39,7 @@ class UnusualRow(NamedTuple):
 def unusual_rows(found: Findings) -> list[UnusualRow]:
     """Those that are likelier than not, in the order of the family."""
     in_time = found.timeline.ordered and bool(found.tracks or order_of_family(found.family).ordered)
-    if len(set(found.family.series.values())) > 1 or len(found.timeline.followed) < 2:
+    if found.family.has_several_series or len(found.timeline.followed) < 2:
         return []
     of_groups = list(_of_track(found) if found.tracks else _of_detect(found, in_time))
     findings = of_groups

@@ -30,6 +30,14 @@ class Family(dict[str, Graph]):
         self.is_windowed = False
         self.reading = Reading()
 
+    @property
+    def has_several_series(self) -> bool:
+        """Whether the graphs are several runs, such as the windows of each subject.
+
+        :meta private:
+        """
+        return len(set(self.series.values())) > 1
+
 
 def read_graphs(
     inputs: Any,

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from benchmarks.planted_series import SUBJECTS, cohorts
 from covns_pymoo import Communities, Graph, GuessWarning, InputError, detect
-from covns_pymoo.communities.cohorts import permutation_test
+from covns_pymoo.communities.compare.permutations import Labels, permutation_test
 from tests.communities.families import cliques, one_run
 from tests.oracles import seeds
 
@@ -99,7 +99,7 @@ def test_the_test_agrees_with_an_exhaustive_one():
     seen = statistics(is_first)
     null = np.array([statistics(np.isin(range(10), some)) for some in combinations(range(10), 4)])
     raw = np.array([np.mean(null[:, seen <= own].max(axis=1) >= own - 1e-9) for own in seen])
-    difference, p = permutation_test(labels, is_first, np.random.default_rng(1))
+    difference, p = permutation_test(Labels(labels), is_first, np.random.default_rng(1))
     assert p == pytest.approx([raw[seen >= own].max() for own in seen], abs=0.015)
     assert difference[:2] == pytest.approx([1, 5 / 6])
 

@@ -74,11 +74,11 @@ def test_a_joint_move_in_windows_of_few_independent_times_comes_with_a_warning()
         one_run(correlations(values, 50), **FAST)
 
 
-def test_subjects_are_layers_and_their_windows_are_layers_through_time():
+def test_subjects_are_layers_and_the_windows_of_synchronous_ones_are_layers_through_time():
     subjects = [factors(seed, n_switching=0, shape=(120, 32))[0] for seed in range(3)]
     with warnings.catch_warnings(action="error"):
         whole = track(correlations(subjects), replicates=2, **FAST)
-        cut = track(correlations(subjects, 40), replicates=2, **FAST)
+        cut = track(correlations(subjects, 40), synchronous=True, replicates=2, **FAST)
     assert not whole.settings["ordered"] and cut.names == ["0", "40", "80"]
     for found in (whole, cut):
         assert [each.ari for each in found.agreement(list(np.arange(32) % 4))] == [1, 1, 1]

@@ -77,7 +77,7 @@ def family_of(snapshots: list[Snapshot], like: Family) -> Family:
 def snapshots_in(given: Family, layers: list[str]) -> list[Snapshot]:
     """Those of a family as it was read, in the layers of a result. A layer that it lacks is empty."""
     if len(layers) == 1:
-        if len(set(given.series.values())) > 1:
+        if given.has_several_series:
             raise InputError("the new data have several runs of windows, and the result one; add each alone")
         snapshots = [Snapshot(str(name), [graph]) for name, graph in given.items()]
         if len({each.name for each in snapshots}) < len(snapshots):

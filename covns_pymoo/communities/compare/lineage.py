@@ -12,6 +12,7 @@ from covns_pymoo.communities.compare.events import Event, find_events, switch
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.moves import Entries, Moves, find_moves
 from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.compare.subjects import in_common_ids
 from covns_pymoo.communities.compare.usual import precedence, usual_ids
 from covns_pymoo.graphs.graph import Graph
 
@@ -27,6 +28,7 @@ class Timeline:
         steps: Each of them paired with the next.
         ordered: Whether that order is one of time.
         kinds: The kind of each graph. Kinds share no community.
+        subjects: The number of each graph's series if those `are_subjects`, and else 0. Steps stay within one.
         switches: In time, the steps that lead from one kind to another.
     """
 
@@ -37,16 +39,24 @@ class Timeline:
         series: Sequence[str],
         ordered: bool = True,
         kinds: Sequence[int] | None = None,
+        are_subjects: bool = False,
     ) -> None:
+        self.series, self.are_subjects = series, are_subjects
+        self.subjects = np.unique(series, return_inverse=True)[1] * are_subjects
         self.names, self.graphs, self.ordered = names, graphs, ordered
         self.nodes, self.codes = number_nodes(graphs)
         self.followed = [k for k, graph in enumerate(graphs) if graph.has_ties]
         self.kinds = np.zeros(len(names), int) if kinds is None else np.array(kinds, int)
         by_kind = sorted(self.followed, key=self.kinds.__getitem__)
         self.runs = [list(run) for _, run in groupby(by_kind, key=lambda k: (self.kinds[k], series[k]))]
-        self.steps = list(pairwise(self.followed))
+        self.steps = [(a, b) for a, b in pairwise(self.followed) if self.subjects[a] == self.subjects[b]]
         self.switches = [(a, b) for a, b in self.steps if ordered and self.kinds[a] != self.kinds[b]]
         self.step_of = {names[k]: step for step, k in enumerate(self.followed)}
+
+    @property
+    def apart(self) -> np.ndarray:
+        """For each graph, a number that it shares with those that it was followed with."""
+        return self.subjects if self.are_subjects else self.kinds
 
     @cached_property
     def entries(self) -> Entries:
@@ -59,8 +69,8 @@ class Timeline:
 
     @cached_property
     def owners(self) -> np.ndarray:
-        """For each entry, a number for its node and the kind of its graph."""
-        return self.kinds[self.entries.graph] * len(self.nodes) + self.entries.node
+        """For each entry, a number for its node and the kind or the subject of its graph."""
+        return self.apart[self.entries.graph] * len(self.nodes) + self.entries.node
 
     @cached_property
     def precedence(self) -> np.ndarray:
@@ -94,7 +104,10 @@ class Lineage:
 
     @cached_property
     def _ids(self) -> list[np.ndarray]:
-        ids = carry_ids(self._members, self._labels, len(self.timeline.nodes), kinds=self.timeline.kinds)
+        timeline, n_nodes = self.timeline, len(self.timeline.nodes)
+        ids = carry_ids(self._members, self._labels, n_nodes, kinds=timeline.apart)
+        if timeline.are_subjects:
+            ids = in_common_ids(self._members, ids, timeline.subjects, n_nodes)
         for array in ids:
             array.flags.writeable = False
         return ids
@@ -130,7 +143,8 @@ class Lineage:
         """Without an order there are none."""
         if not self.timeline.ordered:
             return ChangePoints(np.empty(0, int), np.empty(0, int), np.empty(0))
-        return find_change_points(self.timeline.entries, self.moves, [b for _, b in self.timeline.switches])
+        switches = [b for _, b in self.timeline.switches]
+        return find_change_points(self.timeline.entries, self.moves, switches, self.timeline.subjects)
 
     @cached_property
     def differences(self) -> Differences:

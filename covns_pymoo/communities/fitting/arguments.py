@@ -37,6 +37,7 @@ class Arguments:
     memory: Any = "auto"
     replicates: int | None = None
     by: Any = None
+    synchronous: bool = False
 
     def __post_init__(self) -> None:
         if not self.aim.is_modularity:
@@ -55,6 +56,8 @@ class Arguments:
             )
         if not isinstance(self.ordered, bool | np.bool_ | None):
             raise InputError(f"ordered must be True, False or None, not {self.ordered!r}")
+        if not isinstance(self.synchronous, bool | np.bool_):
+            raise InputError(f"synchronous must be True or False, not {self.synchronous!r}")
         if self.replicates is not None:
             whole_number("replicates", self.replicates, minimum=0)
         if not (isinstance(self.memory, bool | np.bool_) or _is_word(self.memory, "auto")):

@@ -70,7 +70,7 @@ class Plan(NamedTuple):
 
     def kinds(self, n_graphs: int) -> list[int] | None:
         """That of each graph of the family, if kinds were sought. A graph without ties is of the first."""
-        if self.keeps_start or self.chosen.settings.n_roles:
+        if self.keeps_start or self.chosen.settings.n_roles or self.whole.are_subjects:
             return None
         in_order, kinds = np.argsort(self.whole.positions), np.zeros(n_graphs, int)
         kinds[np.sort(self.whole.positions)] = by_first_appearance(self.whole.kind_of_graph[in_order])
@@ -213,7 +213,7 @@ def with_regimes(plan: Plan, runner: Runner) -> Plan:
     if may_differ and 0 < len(suspects) < len(kinds):
         cleared = _cleared(plan, stretches, tests, suspects, runner)
         suspects = [t for t in suspects if t not in cleared]
-    if may_differ and 0 < len(suspects) < len(kinds):
+    if may_differ and 0 < len(suspects) < len(kinds) and not plan.whole.are_subjects:
         kinds[suspects] = kinds.max() + 1
         kinds, stretches = _searched(
             plan._replace(multilayer=plan.multilayer.of_kinds(kinds), tests=tests), runner

@@ -238,7 +238,7 @@ def search_kinds(
     Sums over several kinds are blurred, so the search is made once more within the kinds that it finds.
     """
     scales = Scales(multilayer, settings, SEED, runner, is_chosen)
-    if 0 < settings.coupling < 1 and not settings.n_roles:
+    if 0 < settings.coupling < 1 and not (settings.n_roles or multilayer.are_subjects):
         earlier, multilayer = multilayer, multilayer.of_kinds(kinds_of(scales.taken(1).partitions))
         if not np.array_equal(earlier.kind_of_graph, multilayer.kind_of_graph):
             scales = Scales(multilayer, settings, SEED, runner, is_chosen)

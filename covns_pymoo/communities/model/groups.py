@@ -69,14 +69,15 @@ class Groups:
 def _spans(layout: Layout, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first and the last graph in which each group has a cell.
 
-    Those are the ends of the family, unless that would make more cells than slots. Even then a group can
-    spread in time, since its span is renewed in each sweep.
+    Those are the ends of the family or subject, unless that would make more cells than slots. Even then a
+    group can spread in time, since its span is renewed in each sweep.
     """
     n_groups, end = int(labels.max()) + 1, layout.n_graphs - 1
     reach = max(LEAST_REACH, len(labels) // (4 * n_groups))
-    if reach >= end or not layout.is_chain:
+    if (reach >= end and not layout.multilayer.are_subjects) or not layout.is_chain:
         return np.zeros(n_groups, int), np.full(n_groups, end)
     first, last = np.full(n_groups, end + 1 + reach, np.int32), np.full(n_groups, -1 - reach, np.int32)
     np.minimum.at(first, labels, layout.graph)
     np.maximum.at(last, labels, layout.graph)
-    return np.maximum(first - reach, 0).astype(int), np.minimum(last + reach, end).astype(int)
+    earliest, latest = layout.extent[first.clip(0, end), 0], layout.extent[last.clip(0, end), 1]
+    return np.maximum(first - reach, earliest), np.minimum(last + reach, latest)

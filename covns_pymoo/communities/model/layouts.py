@@ -54,6 +54,15 @@ class Layout:
             step[list(graphs)] = range(len(graphs))
         return step[self.graph]
 
+    @cached_property
+    def extent(self) -> np.ndarray:
+        """For each graph, the first and the last that its groups can spread to: those of its subject."""
+        extent = np.tile([0, self.n_graphs - 1], (self.n_graphs, 1))
+        if self.multilayer.are_subjects and self.n_graphs == len(self.multilayer):
+            for graphs in self.multilayer.graphs_by_kind:
+                extent[list(graphs)] = graphs[0], graphs[-1]
+        return extent
+
     def _slots(self) -> tuple[np.ndarray, np.ndarray]:
         """The node and the graph of each slot."""
         sizes = [len(nodes) for nodes in self.multilayer.nodes]

@@ -9,7 +9,14 @@ import numpy as np
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.scores import number_nodes
 from covns_pymoo.communities.multilayer.correlations import Origin, TimeSeries
-from covns_pymoo.communities.multilayer.network import Multilayer, Noise, as_shares, linked_nodes, scrambled
+from covns_pymoo.communities.multilayer.network import (
+    Multilayer,
+    Noise,
+    as_shares,
+    by_first_appearance,
+    linked_nodes,
+    scrambled,
+)
 from covns_pymoo.communities.multilayer.residuals import with_measured_noise
 from covns_pymoo.communities.multilayer.windows import layers_of, new_edges
 from covns_pymoo.errors import InputError
@@ -27,13 +34,16 @@ def multilayer_to_follow(
 ) -> tuple[Multilayer, bool]:
     """That of the graphs from position `first` on, and whether it has only their new edges.
 
-    That is so if it `remembers`, and the graphs take edges over from each other.
+    That is so if it `remembers`, and the graphs take edges over from each other. Several series are subjects.
     """
     graphs = list(family.values())[first:]
     nodes, codes = number_nodes(graphs)
     multilayer = multilayer_to_test(graphs, codes, objective)
     if not len(multilayer):
         raise InputError("there is nothing to follow: every edge is a self-loop")
+    if family.has_several_series:
+        subjects = by_first_appearance([family.series[name] for name in family])[multilayer.positions]
+        return replace(multilayer.of_kinds(subjects), are_subjects=True), False
     layers = [layer[max(first - 1, 0) :] for layer in layers_of(family).values()]
     new = [new_edges(layer) if remembers else None for layer in layers]
     if len(layers) > 1 or any(new):

@@ -70,7 +70,8 @@ class TimeSeries(Correlations):
         samples = [layers[0].sample for layers in self.origins.values()]
         shares: list[float] = []
         for distance in range(1, len(samples)):
-            each = [a.share_in_common(b) for a, b in zip(samples, samples[distance:], strict=False)]
+            pairs = zip(samples, samples[distance:], strict=False)
+            each = [a.share_in_common(b) for a, b in pairs if a.recording is b.recording]
             if not any(each):
                 break
             shares.append(float(np.mean(each)))

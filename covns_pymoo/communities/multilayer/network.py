@@ -98,6 +98,7 @@ class Multilayer:
         has_usual_degrees: Whether the degrees that predict a graph's ties are drawn towards their average.
         is_anchored: Whether the first graph has no ties, and only holds its nodes in their first labels.
         kinds: For each graph the number of its kind, if there are several. It borrows only within that.
+        are_subjects: Whether those kinds are subjects, and so are given and not sought.
         noise: How the ties err.
     """
 
@@ -112,6 +113,7 @@ class Multilayer:
     has_usual_degrees: bool = False
     is_anchored: bool = False
     kinds: np.ndarray | None = None
+    are_subjects: bool = False
     noise: Noise = field(default_factory=Noise)
 
     def __len__(self) -> int:
@@ -156,6 +158,9 @@ class Multilayer:
         return kinds * np.int64(self.n_nodes) + self.listed
 
     def of_kinds(self, kinds: Sequence[int] | np.ndarray) -> "Multilayer":
+        """With those kinds, unless it has subjects."""
+        if self.are_subjects:
+            return self
         return replace(self, kinds=by_first_appearance(kinds) if np.any(kinds) else None)
 
     @cached_property
@@ -271,7 +276,7 @@ class Multilayer:
         return replace(self, nodes=linked_nodes(self.nodes, self.ties))
 
 
-def by_first_appearance(numbers: Sequence[int] | np.ndarray) -> np.ndarray:
+def by_first_appearance(numbers: Sequence[int] | Sequence[str] | np.ndarray) -> np.ndarray:
     """The same division, numbered from 0 in the order in which its parts are met."""
     _, first, inverse = np.unique(numbers, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[inverse]

@@ -20,7 +20,7 @@ from covns_pymoo.communities import tables
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.description import Trait
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.measures import node_measures
+from covns_pymoo.communities.measures import flexibility, node_measures, subjects_of
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
 from covns_pymoo.communities.search import checkpoint
 from covns_pymoo.communities.state import container
@@ -34,6 +34,7 @@ MOVES_MARK = b"graph,node,before,after,confidence"
 DIFFERENCES_MARK = b"graph,node,usual,community,confidence"
 REVISIONS_MARK = b"graph,node,before,after\r\n"
 TRAITS_MARK = b"community,attribute,value,inside,overall,p"
+FLEXIBILITY_MARK = b"subject,"
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
 
 
@@ -67,7 +68,7 @@ class Output:
         self.moves, self.differences = folder / "moves.csv", folder / "differences.csv"
         self.checkpoint, self.state = folder / checkpoint.FILE_NAME, folder / container.FILE_NAME
         self.revisions, self.node_table = folder / "revisions.csv", folder / "node_table.csv"
-        self.traits = folder / "traits.csv"
+        self.traits, self.flexibility = folder / "traits.csv", folder / "flexibility.csv"
         self.written: list[Path] = []
         self.report = options.report
         self.exports: dict[Path, tuple[int, str]] = {}
@@ -77,7 +78,11 @@ class Output:
             for k, stem in enumerate(distinct(map(_file_stem, names), key=str.casefold)):
                 self.exports[folder / "graphs" / f"{stem}.{kind}"] = (k, kind)
         paths = [self.communities, self.events, self.summary, self.checkpoint, self.state, *self.exports]
-        paths += [self.node_table, self.traits, *[self.moves, self.differences] * options.moves]
+        paths += [
+            self.node_table,
+            self.traits,
+            *[self.moves, self.differences, self.flexibility] * options.moves,
+        ]
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
         )
@@ -106,6 +111,8 @@ class Output:
     def _replace_with(self, writers: dict[Path, Callable[[Path], object]]) -> None:
         marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
         marks |= {self.revisions: REVISIONS_MARK, self.traits: TRAITS_MARK}
+        if self._holds_subjects():
+            marks[self.flexibility] = FLEXIBILITY_MARK
         with Replacement() as replacement:
             for path, mark in marks.items():
                 if path not in writers and _is_ours(path, mark):
@@ -120,6 +127,10 @@ class Output:
             except OSError as error:
                 raise _unwritable(error.filename, error) from error
         self.written = sorted(writers, key=lambda path: path == self.page)
+
+    def _holds_subjects(self) -> bool:
+        """Whether the folder's result is of such. A header alone could be that of a user's own table."""
+        return _is_ours(self.summary, b'"n_subjects": ')
 
     def _writers(self, found: Findings, summary: dict[str, Any]) -> dict[Path, Callable[[Path], object]]:
         """The state comes last, so that it is the last to be replaced."""
@@ -136,6 +147,8 @@ class Output:
             writers[self.moves] = _table(tables.MoveRow, tables.move_rows(found))
         if not found.timeline.ordered:
             writers[self.differences] = _table(tables.DifferenceRow, tables.difference_rows(found))
+        if found.timeline.are_subjects:
+            writers[self.flexibility] = partial(_write_flexibility, found=found)
         if found.revised:
             writers[self.revisions] = _table(tables.RevisionRow, tables.revision_rows(found))
         if found.attributes.usual:
@@ -158,6 +171,12 @@ def _write_node_table(path: Path, found: Findings) -> None:
     columns = node_measures(found)
     cells = [map(_measure, values.tolist()) for values in columns.values()]
     _write_csv(path, ["node", *columns], zip(map(guard, found.timeline.nodes), *cells, strict=True))
+
+
+def _write_flexibility(path: Path, found: Findings) -> None:
+    rows = zip(subjects_of(found), flexibility(found).tolist(), strict=True)
+    header = ["subject", *map(guard, found.timeline.nodes)]
+    _write_csv(path, header, ([guard(name), *map(_measure, own)] for name, own in rows))
 
 
 def _measure(value: float) -> object:

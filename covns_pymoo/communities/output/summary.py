@@ -14,6 +14,7 @@ from covns_pymoo.communities.compare.moves import GROUP, OWN, REGIME, VISIT
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings, Revisions, Tracks
 from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE
+from covns_pymoo.communities.measures import mean_flexibility, subjects_of
 from covns_pymoo.communities.tables import change_point_rows
 from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.communities.unusual import unusual_rows
@@ -57,11 +58,15 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
         "seed": found.seed,
         "interrupted": found.interrupted,
     }
+    if found.timeline.are_subjects:
+        run["n_subjects"] = len(subjects_of(found))
     if found.tracks:
         run |= _add_tracks(found, found.tracks, graphs)
     run["unusual"] = [row._asdict() | {"confidence": _number(row.confidence)} for row in unusual_rows(found)]
     if found.revised:
         run["update"] = _update(found, found.revised)
+    if found.timeline.are_subjects:
+        run["subjects"] = list(_subjects(found, graphs))
     return {**run, "settings": found.settings, "graphs": graphs}
 
 
@@ -94,6 +99,32 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
             row._asdict() | {"confidence": _number(row.confidence)} for row in change_point_rows(found)
         ],
     }
+
+
+def _subjects(found: Findings, graphs: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """Each subject in figures. Q, the confidence, the evidence and any known scores are means of its windows."""
+
+    def mean(entries: list[dict[str, Any]], key: str) -> float | None:
+        values = [entry[key] for entry in entries if entry[key] is not None]
+        return statistics.fmean(values) if values else None
+
+    series = np.array(found.timeline.series)
+    for name, flexibility in zip(subjects_of(found), mean_flexibility(found).tolist(), strict=True):
+        positions = np.flatnonzero(series == name).tolist()
+        windows = [graphs[k] for k in positions]
+        subject = {
+            "name": name,
+            "first": windows[0]["name"],
+            "windows": len(windows),
+            "nodes": max(window["nodes"] for window in windows),
+            "communities": statistics.median_low(window["communities"] for window in windows),
+            "moves": sum(window["moves"] for window in windows),
+            "flexibility": _number(flexibility),
+            **{key: mean(windows, key) for key in ("modularity", "confidence", "evidence")},
+        }
+        if known := [window["known"] for window in windows if "known" in window]:
+            subject["known"] = {score: mean(known, score) for score in ("nmi", "ari")}
+        yield subject
 
 
 def _update(found: Findings, revised: Revisions) -> dict[str, Any]:
@@ -138,6 +169,10 @@ def words_on_the_model(summary: dict[str, Any]) -> list[str]:
         )
     if summary["kinds"] > 1:
         words.append(f"The graphs are of {summary['kinds']} kinds, and each kind has groups of its own.")
+    if "subjects" in summary:
+        words.append(
+            "Each subject was followed through its own time. If all shared one stimulus, give --synchronous."
+        )
     if settings["memory"]:
         words.append("Ties last from graph to graph, so only what is new in a graph counts there.")
     if layers := settings.get("layers"):

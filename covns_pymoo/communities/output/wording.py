@@ -68,8 +68,8 @@ def _counts_up(numbers: list[str]) -> bool:
 
 def _unit(found: Findings, names: list[str]) -> str:
     reading = found.family.reading
-    if len(set(found.family.series.values())) > 1:
-        return "graph"
+    if found.family.has_several_series:
+        return "window" if found.timeline.are_subjects else "graph"
     if found.family.is_windowed:
         return _unit_of_windows(reading)
     if unit := _known_unit([str(reading.by)]) or _known_unit(names):

@@ -94,7 +94,8 @@ def _arguments(record: dict[str, Any], arrays: State) -> dict[str, Any]:
     graphs, count = list(family.values()), len(family)
     kinds = (record["tracks"] or {}).get("kinds")
     require(kinds is None or (len(kinds) == count and set(kinds) == set(range(max(kinds) + 1))))
-    timeline = Timeline(list(family), graphs, list(family.series.values()), bool(record["ordered"]), kinds)
+    series, are_subjects = list(family.series.values()), bool(record["tracks"]) and family.has_several_series
+    timeline = Timeline(list(family), graphs, series, bool(record["ordered"]), kinds, are_subjects)
     lineage = _lineage(timeline, record, arrays)
     by_graph: dict[str, Any] = {
         name: arrays[name].astype(float).tolist()

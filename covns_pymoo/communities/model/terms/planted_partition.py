@@ -39,8 +39,11 @@ class PlantedPartition:
     def log_likelihood(self, groups: Groups) -> np.ndarray:
         inside, expected = self._edges.inside(groups), self._edges.expected(groups)
         within, between = self._within(groups, inside, expected), self._between[groups.graph]
-        gain = inside * np.log(within / between) - expected * (within - between)
-        return gain / self._dispersion[groups.graph]
+        if self._edges.alikeness:  # correlations err as much where they are low, unlike counts
+            gain = (within - between) * (inside - expected * (within + between) / 2)
+        else:
+            gain = inside * np.log(within / between) - expected * (within - between)
+        return gain / self._dispersion[groups.graph] * self._edges.tell_of_whole_groups
 
     def log_rates(self, groups: Groups, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         cell = groups.cell[sources]

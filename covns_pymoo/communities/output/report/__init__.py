@@ -23,6 +23,7 @@ from covns_pymoo.communities.output.report.page_data import keys_of, page_data
 from covns_pymoo.communities.output.summary import doubt_of_confidence, is_noisy, words_on_the_model
 from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.communities.unusual import WORDS
+from covns_pymoo.safe_text import printable
 
 SCRIPTS = ("elements", "data", "node", "group", "graph", "search", "places")
 
@@ -56,6 +57,8 @@ def render_report(found: Findings, summary: dict[str, Any]) -> str:
             color=view.color,
             sure_from=SURE,
             graph_links=[urlencode({"graph": key}) for key in graph_keys],
+            printable=printable,
+            position=found.graphs.position,
             node_link=lambda code: urlencode({"node": node_keys[code]}),
             opening=opening,
             groups=the_groups(view),
