@@ -18,6 +18,7 @@ from covns_pymoo import Graph
 
 Answer = list[dict]
 CONVERGED = 1e-5
+UNIT = 2.0**-16  # of weight. At 1, leidenalg can take rounding errors for gains, and never end
 
 
 def _named(graphs: list[Graph], labels: list) -> Answer:
@@ -61,9 +62,9 @@ def multislice(graphs: list[Graph], seed: int, coupling: float, ordered: bool, p
     numbers, slices = _numbers(graphs), list(map(as_igraph, graphs))
     for graph, converted in zip(graphs, slices, strict=True):
         converted.vs["id"] = [numbers[node] for node in graph.nodes]
-        converted.es["weight"] = graph.edges()[2].tolist()
+        converted.es["weight"] = (UNIT * graph.edges()[2]).tolist()
     links = igraph.Graph.Lattice([len(graphs)], circular=False) if ordered else igraph.Graph.Full(len(graphs))
-    links.es["weight"], links.vs["slice"] = coupling, slices
+    links.es["weight"], links.vs["slice"] = UNIT * coupling, slices
     layers, between, whole = leidenalg.slices_to_layers(links)
     partitions = [leidenalg.RBConfigurationVertexPartition(layer, weights="weight") for layer in layers]
     partitions.append(

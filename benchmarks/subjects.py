@@ -1,9 +1,7 @@
 """Subjects who each switch in their own time: flexibility, its test between cohorts, and the cost."""
 
 import warnings
-from contextlib import suppress
 from functools import partial
-from multiprocessing import TimeoutError, get_context
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -26,13 +24,9 @@ def _followed(scans: dict, seed: int, **how):
 
 
 def _by_multislice(scan: np.ndarray, seed: int, coupling: float) -> np.ndarray:
-    """Now and then leidenalg never ends. It is then stopped, and gets another seed."""
     windows = [Graph(graph.matrix.maximum(0), graph.nodes) for graph in correlations(scan, WINDOW).values()]
-    for attempt in range(5):
-        with get_context("fork").Pool(1) as pool, suppress(TimeoutError):
-            answer = pool.apply_async(multislice, (windows, seed + 1000 * attempt, coupling, True, 1)).get(3)
-            return np.array([list(own.values()) for own in answer])
-    raise RuntimeError("leidenalg does not end")
+    answer = multislice(windows, seed, coupling, ordered=True, power=1)
+    return np.array([list(own.values()) for own in answer])
 
 
 def _scores(labels: np.ndarray, truth: np.ndarray) -> list[float]:
