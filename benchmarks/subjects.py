@@ -46,23 +46,24 @@ def _counted(loading: float, seed: int) -> list[list[float]]:
 
 def _counts(seeds: range, parallel: Parallel) -> str:
     methods, rows = ["`track`", *(f"multislice, {each:g}" for each in COUPLINGS)], []
-    by_loading = [np.mean(parallel(delayed(_counted)(each, s) for s in seeds), axis=0) for each in LOADINGS]
+    runs = parallel(delayed(_counted)(loading, seed) for loading in LOADINGS for seed in seeds)
+    by_loading = np.reshape(runs, (len(LOADINGS), len(seeds), len(methods), 3)).mean(axis=1)
     for at, method in enumerate(methods):
         rows.append([method, *("{:.3f}; {:.2f}; {:.1f}".format(*scores[at]) for scores in by_loading)])
     return table(["Method", *(f"Loading {each:g}" for each in LOADINGS)], rows)
 
 
 def _rejects(lead: float, seed: int) -> list[bool]:
-    is_second = np.arange(20) >= 10
-    rates = np.random.default_rng([seed, 1]).uniform(0, 0.4, 20) + lead * is_second
-    scans = switching_subjects(rates, seed, 0.7, n_regions=24, n_flexible=6, n_windows=6)[0]
+    is_second = np.arange(16) >= 8
+    rates = np.random.default_rng([seed, 1]).uniform(0, 0.4, 16) + lead * is_second
+    scans = switching_subjects(rates, seed, 0.7, n_regions=24, n_flexible=6, n_windows=4)[0]
     compared = _followed(scans, seed, effort="fast").compare(is_second.tolist(), on="flexibility")
     return [bool((compared.p <= LEVEL).any()), compared.attrs["mean"]["p"] <= LEVEL]
 
 
 def _tests(n_trials: int, parallel: Parallel) -> str:
     rows = []
-    for lead, count in ((0, n_trials), (0.3, n_trials // 5)):
+    for lead, count in ((0, n_trials), (0.4, max(n_trials // 10, 1))):
         hits = np.sum(parallel(delayed(_rejects)(lead, seed) for seed in range(count)), axis=0)
         rows.append([f"{lead:g}", *(f"{own} of {count}" for own in hits)])
     return table(["Difference in the rate", "Some node is found", "The means differ"], rows)
@@ -79,7 +80,7 @@ def _cost(sizes: tuple[int, int]) -> str:
 
 def run(settings: Settings) -> str:
     if settings.quick:
-        return _tests(5, Parallel(1))
+        return _tests(1, Parallel(1))
     seeds, parallel = settings.seeds[:3], Parallel(2)
     return f"""
 The scans are planted: regions follow four factors, with noise of variance 1, in windows of {WINDOW} rows. A fifth
@@ -98,7 +99,7 @@ was set with such scans in view.
 
 ## The test between cohorts
 
-Two cohorts of 10, listed one after the other, with 24 regions, 6 windows and a loading of 0.7, at the fast effort. Rates
+Two cohorts of 8, listed one after the other, with 24 regions, 4 windows and a loading of 0.7, at the fast effort. Rates
 are uniform from 0 to 0.4, and in the second cohort higher by the difference. The level is {LEVEL}.
 
 {_tests(200, parallel)}
