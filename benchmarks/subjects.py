@@ -14,7 +14,7 @@ from covns_pymoo import Graph, correlations, track
 WINDOW = 80
 RATES = np.repeat(np.linspace(0, 0.8, 9), 2)
 LOADINGS = (1.0, 0.7, 0.5, 0.4)
-COUPLINGS = (0.1, 0.3, 0.9, 2.7, 8.1)
+COUPLINGS = (0.1, 0.3, 0.9, 2.7, 4.7, 8.1, 14)
 LEVEL = 0.05
 
 
