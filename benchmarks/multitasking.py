@@ -96,7 +96,8 @@ def comparison(seeds: range, scale: float, parallel: Parallel) -> str:
         f"control has the size that is best without transfer, among {POP_SIZES[VNS]} for VNS and "
         f"{POP_SIZES[GA]} for GA, and CoVNS is run at that size. The first two columns have the usual 10 and "
         "20. Cells give the mean objective (lower is better) and the number of seeds on which it beat the "
-        "control. **What transfer is worth is the step from No transfer to the two columns after it**, less that step on the unrelated family: a GA of 3 "
+        "control. **What transfer is worth is the step from No transfer to the two columns after it**, "
+        "less that step on the unrelated family: a GA of 3 "
         "stalls, and there any foreign point revives it. For "
         "strong searches, see [max-cut](maxcut.md) and [large TSPs](tours.md).\n\n"
         + table(header, [row(title, seeds, scale, parallel) for title in FAMILIES])

@@ -75,7 +75,8 @@ def _cost(sizes: tuple[int, int]) -> str:
         scans = switching_subjects(np.linspace(0, 0.8, count), 1, 0.7, n_regions=200, n_flexible=40)[0]
         seconds.append(timed(partial(_followed, scans, 1, n_jobs=None))[1])
     few, many = seconds[1:]
-    return f"{sizes[0]} subjects take {few:.1f} s and {sizes[1]} take {many:.1f} s, or {many / few:.1f} times as long."
+    both = f"{sizes[0]} subjects take {few:.1f} s and {sizes[1]} take {many:.1f} s"
+    return f"{both}, or {many / few:.1f} times as long."
 
 
 def run(settings: Settings) -> str:
@@ -83,24 +84,25 @@ def run(settings: Settings) -> str:
         return _tests(1, Parallel(1))
     seeds, parallel = settings.seeds[:3], Parallel(2)
     return f"""
-The scans are planted: regions follow four factors, with noise of variance 1, in windows of {WINDOW} rows. A fifth
-or a quarter of them may take another factor at each step, at their subject's rate, and just as a window ends. Real
-switches do not keep to windows. `track` has its defaults and no replicates.
+The scans are planted: regions follow four factors, with noise of variance 1, in windows of {WINDOW} rows. A
+fifth or a quarter of them may take another factor at each step, at their subject's rate, and just as a
+window ends. Real switches do not keep to windows. `track` has its defaults and no replicates.
 
 ## Counting switches
 
-{len(RATES)} subjects of 60 regions and 10 windows, with rates from 0 to 0.8. Each cell has three means over {len(seeds)} seeds: the
-correlation of found and true flexibility over those who switch; the total of switches over the true total; and the
-switches of a subject who has none. Multislice Leiden is leidenalg's, on each subject's positive correlations, run
-to convergence at each coupling. The rule by which [two groups of correlations stay apart](../model.md#correlations)
-was set with such scans in view.
+{len(RATES)} subjects of 60 regions and 10 windows, with rates from 0 to 0.8. Each cell has three means over
+{len(seeds)} seeds: the correlation of found and true flexibility over those who switch; the total of
+switches over the true total; and the switches of a subject who has none. Multislice Leiden is leidenalg's,
+on each subject's positive correlations, run to convergence at each coupling. The rule by which [two groups
+of correlations stay apart](../model.md#correlations) was set with such scans in view.
 
 {_counts(seeds, parallel)}
 
 ## The test between cohorts
 
-Two cohorts of 8, listed one after the other, with 24 regions, 4 windows and a loading of 0.7, at the fast effort. Rates
-are uniform from 0 to 0.4, and in the second cohort higher by the difference. The level is {LEVEL}.
+Two cohorts of 8, listed one after the other, with 24 regions, 4 windows and a loading of 0.7, at the fast
+effort. Rates are uniform from 0 to 0.4, and in the second cohort higher by the difference. The level is
+{LEVEL}.
 
 {_tests(200, parallel)}
 

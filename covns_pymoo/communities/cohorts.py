@@ -55,7 +55,7 @@ class Flexibility(NamedTuple):
 
 
 class _Cohorts(NamedTuple):
-    """The positions of the subjects that are compared, whether each is in the first cohort, and both names."""
+    """The positions of the compared subjects, whether each is in the first cohort, and both names."""
 
     subjects: list[int]
     is_first: np.ndarray

@@ -28,7 +28,7 @@ class Timeline:
         steps: Each of them paired with the next.
         ordered: Whether that order is one of time.
         kinds: The kind of each graph. Kinds share no community.
-        subjects: The number of each graph's series if those `are_subjects`, and else 0. Steps stay within one.
+        subjects: The number of each graph's series if those `are_subjects`, or 0. Steps stay within one.
         switches: In time, the steps that lead from one kind to another.
     """
 

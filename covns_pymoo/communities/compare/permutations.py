@@ -37,7 +37,7 @@ def permutation_test(
 
 
 class Labels:
-    """A label for each subject (row) and node. The difference of two cohorts is their total variation distance.
+    """A label for each subject (row) and node. Two cohorts differ by their total variation distance.
 
     A *cell* is one label of one node.
     """

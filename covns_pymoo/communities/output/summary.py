@@ -102,7 +102,7 @@ def _add_tracks(found: Findings, tracks: Tracks, graphs: list[dict[str, Any]]) -
 
 
 def _subjects(found: Findings, graphs: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    """Each subject in figures. Q, the confidence, the evidence and any known scores are means of its windows."""
+    """Each subject in figures. Q, confidence, evidence and known scores are means over its windows."""
 
     def mean(entries: list[dict[str, Any]], key: str) -> float | None:
         values = [entry[key] for entry in entries if entry[key] is not None]
