@@ -255,9 +255,10 @@ def test_time_series_that_do_not_continue_the_old_are_refused():
 
 def test_the_subjects_of_layered_time_series_go_on_together():
     scans = {"a": SERIES, "b": SERIES[::-1].reset_index(drop=True)}
-    found = one_run(correlations({name: scan[:250] for name, scan in scans.items()}, 100), seed=1)
+    how = {"seed": 1, "synchronous": True}
+    found = one_run(correlations({name: scan[:250] for name, scan in scans.items()}, 100), **how)
     later = found.update({name: scan[250:] for name, scan in scans.items()})
-    assert edges_of(later.family) == edges_of(one_run(correlations(scans, 100), seed=1).family)
+    assert edges_of(later.family) == edges_of(one_run(correlations(scans, 100), **how).family)
 
 
 @pytest.mark.parametrize("version", [1, 2])

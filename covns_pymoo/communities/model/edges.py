@@ -50,14 +50,6 @@ class Edges:
         self.typical = np.array([each.dispersion(self.directed) for each in by_graph])
         self.network = as_network(self.links, self.strengths)
 
-    @property
-    def tell_of_whole_groups(self) -> bool:
-        """Negative correlations do not: two groups that correlate a little by chance have none between them.
-
-        :meta private:
-        """
-        return not (self.alikeness and self.sign < 0 and 1 in self._layout.multilayer.signs)
-
     def _ties(self) -> Ties:
         return self._layout.ties(self._graphs).of_sign(self.sign)
 

@@ -70,8 +70,7 @@ class Fit:
 
     def modularity(self, groups: Groups) -> np.ndarray:
         """For each cell of any groups, the weight inside less what the resolution asks for."""
-        telling = [edges for edges in self.edges if edges.tell_of_whole_groups]
-        each = [e.sign * (e.inside(groups) - e.resolution * e.expected(groups)) for e in telling]
+        each = [e.sign * (e.inside(groups) - e.resolution * e.expected(groups)) for e in self.edges]
         return np.sum(each, axis=0)
 
     def log_prior(self, groups: Groups) -> np.ndarray:

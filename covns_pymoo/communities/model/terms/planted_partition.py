@@ -43,7 +43,7 @@ class PlantedPartition:
             gain = (within - between) * (inside - expected * (within + between) / 2)
         else:
             gain = inside * np.log(within / between) - expected * (within - between)
-        return gain / self._dispersion[groups.graph] * self._edges.tell_of_whole_groups
+        return gain / self._dispersion[groups.graph]
 
     def log_rates(self, groups: Groups, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         cell = groups.cell[sources]

@@ -84,7 +84,9 @@ def _sheet(table: Table, reading: Reading) -> Sheet:
         grid.refuse_rows((row for row in grid.rows(table.rows[0].line) if len(row.cells) < width), width)
     blank = [at for at, name in enumerate(names) if name == "" and all(map(is_missing, columns[at].values))]
     sheet, n_rows = Sheet(names, columns, table.n_labels).without(blank), len(columns[0].values)
-    return sheet.take(np.arange(n_rows - 1)) if n_rows and is_total(columns[0].values[-1]) else sheet
+    last = columns[0].values[-1] if n_rows else ""
+    ends_in_totals = is_total(last) and last not in names  # which may be those of the rows too, as is ALL
+    return sheet.take(np.arange(n_rows - 1)) if ends_in_totals else sheet
 
 
 def transposed(sheet: Sheet) -> Sheet:
