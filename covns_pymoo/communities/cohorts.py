@@ -34,7 +34,6 @@ from covns_pymoo.communities.fitting.weights import Weighing
 from covns_pymoo.communities.model.models import Model, RoleModel
 from covns_pymoo.communities.multilayer.building import multilayer_to_follow
 from covns_pymoo.communities.multilayer.likeness import seriation
-from covns_pymoo.communities.multilayer.network import by_first_appearance
 from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.settings import SearchOptions
@@ -95,7 +94,8 @@ def compare_flexibility(found: Findings, cohorts: Any) -> tuple[Flexibility, Fle
         higher = [names[0] if own > 1e-12 else names[1] if own < -1e-12 else None for own in lead]
         return Flexibility(np.abs(lead), p, objects(higher))
 
-    return compared(measures.flexibility(found)), compared(measures.mean_flexibility(found)[:, None])
+    table = measures.flexibility(found)
+    return compared(table), compared(measures.mean_by_subject(table)[:, None])
 
 
 def _of_windows(found: Findings, cohorts: Any) -> _Cohorts:
@@ -107,7 +107,7 @@ def _of_windows(found: Findings, cohorts: Any) -> _Cohorts:
 def _usual_by_subject(found: Findings) -> np.ndarray:
     timeline, entries = found.timeline, found.timeline.entries
     usual = usual_ids(entries, found.lineage.entry_ids, timeline.precedence, timeline.owners)
-    subjects, is_counted = by_first_appearance(timeline.series), entries.step != NONE
+    subjects, is_counted = timeline.subjects, entries.step != NONE
     labels = np.full((subjects.max() + 1, len(timeline.nodes)), NOWHERE)
     labels[subjects[entries.graph[is_counted]], entries.node[is_counted]] = usual[is_counted]
     return labels

@@ -10,10 +10,9 @@ import numpy as np
 
 from covns_pymoo.communities.compare.lineage import Lineage, Timeline
 from covns_pymoo.communities.compare.moves import NONE
-from covns_pymoo.communities.compare.scores import count_pairs
+from covns_pymoo.communities.compare.scores import by_first_appearance, count_pairs
 from covns_pymoo.communities.compare.usual import usual_ids
 from covns_pymoo.communities.findings import Findings
-from covns_pymoo.communities.multilayer.network import by_first_appearance
 from covns_pymoo.errors import InputError
 from covns_pymoo.graphs.ties import Ties
 
@@ -88,9 +87,8 @@ def flexibility(found: Findings) -> np.ndarray:
     return _ratio(*_changes_and_steps(found))
 
 
-def mean_flexibility(found: Findings) -> np.ndarray:
-    """For each subject, the mean over the nodes that take a step."""
-    table = flexibility(found)
+def mean_by_subject(table: np.ndarray) -> np.ndarray:
+    """Of a table of `flexibility`, over the nodes that take a step."""
     return _ratio(np.nansum(table, axis=1), np.isfinite(table).sum(axis=1))
 
 
@@ -100,7 +98,8 @@ def _changes_and_steps(found: Findings) -> tuple[np.ndarray, np.ndarray]:
     In time the steps are those within a kind, since a switch of the regime is no change of a node's own.
     """
     runs = [found.family.series.get(name, "") for name in found.names]
-    timeline = found.timeline if found.timeline.switches else Timeline(found.names, found.graphs, runs)
+    has_the_runs = found.timeline.switches or found.timeline.are_subjects
+    timeline = found.timeline if has_the_runs else Timeline(found.names, found.graphs, runs)
     entries, subjects = timeline.entries, by_first_appearance(runs)
     changes, steps = np.zeros((2, subjects.max() + 1, len(timeline.nodes)))
     cells = subjects[entries.graph], entries.node

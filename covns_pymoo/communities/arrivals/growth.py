@@ -100,10 +100,8 @@ def _read(earlier: Family, arrival: Arrival) -> Family:
         reading = replace(reading, directed=directions.pop())
     is_of_series = reading.series and earlier.is_windowed
     if is_of_series:
-        reading = replace(reading, window=None, step=None, origin=None)
-        reading = replace(
-            reading, time="rows" if reading.time is None else reading.time
-        )  # however few they are
+        time = "rows" if reading.time is None else reading.time  # however few they are
+        reading = replace(reading, window=None, step=None, origin=None, time=time)
     if _are_ready(arrival.inputs):
         reading = Reading(
             directed=reading.directed,

@@ -11,7 +11,7 @@ from covns_pymoo.communities.compare.change_points import ChangePoints, find_cha
 from covns_pymoo.communities.compare.events import Event, find_events, switch
 from covns_pymoo.communities.compare.ids import carry_ids
 from covns_pymoo.communities.compare.moves import Entries, Moves, find_moves
-from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.compare.scores import by_first_appearance, number_nodes
 from covns_pymoo.communities.compare.subjects import in_common_ids
 from covns_pymoo.communities.compare.usual import precedence, usual_ids
 from covns_pymoo.graphs.graph import Graph
@@ -42,7 +42,7 @@ class Timeline:
         are_subjects: bool = False,
     ) -> None:
         self.series, self.are_subjects = series, are_subjects
-        self.subjects = np.unique(series, return_inverse=True)[1] * are_subjects
+        self.subjects = by_first_appearance(series) if are_subjects else np.zeros(len(names), int)
         self.names, self.graphs, self.ordered = names, graphs, ordered
         self.nodes, self.codes = number_nodes(graphs)
         self.followed = [k for k, graph in enumerate(graphs) if graph.has_ties]

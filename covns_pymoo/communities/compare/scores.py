@@ -124,3 +124,9 @@ def agreement(ours: np.ndarray, known: np.ndarray | None) -> Similarity:
     """NMI and ARI on the nodes that have a known group."""
     known = np.full(len(ours), UNKNOWN) if known is None else known
     return similarity(ours[known != UNKNOWN], known[known != UNKNOWN])
+
+
+def by_first_appearance(numbers: Sequence[int] | Sequence[str] | np.ndarray) -> np.ndarray:
+    """The same division, numbered from 0 in the order in which its parts are met."""
+    _, first, inverse = np.unique(numbers, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse]

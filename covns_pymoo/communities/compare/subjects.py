@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from covns_pymoo.communities import tuning
 
@@ -40,6 +39,8 @@ def _profiles(codes: list[np.ndarray], ids: list[np.ndarray], n_nodes: int) -> t
 
 def _paired(profiles: np.ndarray, known: np.ndarray) -> np.ndarray:
     """For each profile its row of `known`, or a new one if none that is left is like it."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and only subjects need it
+
     ours, theirs = (rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in (profiles, known))
     cosines = ours @ theirs.T
     cosines[cosines < tuning.SAME_GROUP] = 0

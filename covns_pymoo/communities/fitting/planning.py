@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities.compare.scores import by_first_appearance
 from covns_pymoo.communities.fitting.evidence import STRUCTURE, HeldOutTest, poorly_predicted, tests_by_graph
 from covns_pymoo.communities.fitting.selection import (
     BETTER,
@@ -20,7 +21,7 @@ from covns_pymoo.communities.fitting.timescales import search_kinds
 from covns_pymoo.communities.fitting.weights import Weighing, lasting_layers, layer_factors
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.multilayer.likeness import drifts, seriation
-from covns_pymoo.communities.multilayer.network import Multilayer, Stretch, by_first_appearance
+from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
 from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.communities.runner import Runner
 

@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.compare.scores import number_nodes
+from covns_pymoo.communities.compare.scores import by_first_appearance, number_nodes
 from covns_pymoo.communities.multilayer.correlations import Origin, TimeSeries
 from covns_pymoo.communities.multilayer.network import (
     Multilayer,
     Noise,
     as_shares,
-    by_first_appearance,
     linked_nodes,
     scrambled,
 )

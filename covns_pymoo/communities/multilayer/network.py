@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.scores import by_first_appearance
 from covns_pymoo.graphs.ties import NO_TIES, Ties, joined
 from covns_pymoo.problems.objectives import Modularity, Objective
 from covns_pymoo.threads import allowed_threads
@@ -274,12 +275,6 @@ class Multilayer:
     def _linked_only(self) -> "Multilayer":
         """Without the nodes that have no tie left in any graph."""
         return replace(self, nodes=linked_nodes(self.nodes, self.ties))
-
-
-def by_first_appearance(numbers: Sequence[int] | Sequence[str] | np.ndarray) -> np.ndarray:
-    """The same division, numbered from 0 in the order in which its parts are met."""
-    _, first, inverse = np.unique(numbers, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse]
 
 
 def as_shares(weights: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from covns_pymoo.communities.compare.moves import GROUP, OWN, REGIME, VISIT
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.findings import Findings, Revisions, Tracks
 from covns_pymoo.communities.fitting.evidence import NO_STRUCTURE
-from covns_pymoo.communities.measures import mean_flexibility, subjects_of
+from covns_pymoo.communities.measures import flexibility, mean_by_subject, subjects_of
 from covns_pymoo.communities.tables import change_point_rows
 from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.communities.unusual import unusual_rows
@@ -108,10 +108,9 @@ def _subjects(found: Findings, graphs: list[dict[str, Any]]) -> Iterator[dict[st
         values = [entry[key] for entry in entries if entry[key] is not None]
         return statistics.fmean(values) if values else None
 
-    series = np.array(found.timeline.series)
-    for name, flexibility in zip(subjects_of(found), mean_flexibility(found).tolist(), strict=True):
-        positions = np.flatnonzero(series == name).tolist()
-        windows = [graphs[k] for k in positions]
+    flexibilities = mean_by_subject(flexibility(found)).tolist()
+    for number, name in enumerate(subjects_of(found)):
+        windows = [graphs[k] for k in np.flatnonzero(found.timeline.subjects == number)]
         subject = {
             "name": name,
             "first": windows[0]["name"],
@@ -119,7 +118,7 @@ def _subjects(found: Findings, graphs: list[dict[str, Any]]) -> Iterator[dict[st
             "nodes": max(window["nodes"] for window in windows),
             "communities": statistics.median_low(window["communities"] for window in windows),
             "moves": sum(window["moves"] for window in windows),
-            "flexibility": _number(flexibility),
+            "flexibility": _number(flexibilities[number]),
             **{key: mean(windows, key) for key in ("modularity", "confidence", "evidence")},
         }
         if known := [window["known"] for window in windows if "known" in window]:
