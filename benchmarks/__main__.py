@@ -17,6 +17,7 @@ TITLES = {
     "confidence": "Confidence on real data",
     "updating": "Automatic windows, and updates",
     "alerts": "Alerts on real mail",
+    "overlaps": "Nodes in two groups",
     "tracking_cost": "The cost of track",
     "quality": "Modularity at equal time",
     "objectives": "Other objectives, constraints and levels",

@@ -41,7 +41,7 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
     from covns_pymoo.communities.search.settings import SearchOptions
     from covns_pymoo.graphs.attributes.values import given_attributes
     from covns_pymoo.graphs.family import input_files, read_graphs
-    from covns_pymoo.graphs.groups import labels_from
+    from covns_pymoo.graphs.groups import groups_from
     from covns_pymoo.threads import allowing
 
     about = About(*(output.pop(name, None) for name in About._fields))
@@ -67,7 +67,7 @@ def solve(goal: Any, inputs: list[str], reading: Given, search: Given, output: G
             family = read_graphs(inputs, **reading, **goal.aim.reading())
         attributes = given_attributes(family, about.nodes, about.label, encoding)
         graphs = goal.graphs(family)
-        groups = about.known and labels_from(about.known, graphs, "--known", encoding)
+        groups = about.known and groups_from(about.known, graphs, "--known", encoding)
         read = [*paths, *filter(None, [about.known, about.nodes, goal.aim.fixed])]
         files = Output(where, list(graphs), read, options.init)
         monitor = Monitor(show, files.checkpoint, saved)
@@ -110,7 +110,7 @@ def _update(
     from covns_pymoo.communities.output.result_files import Output
     from covns_pymoo.communities.search.monitor import Monitor
     from covns_pymoo.graphs.family import input_files
-    from covns_pymoo.graphs.groups import labels_from
+    from covns_pymoo.graphs.groups import groups_from
 
     paths = input_files(arrival.inputs)
     need = memory.need_of_files([*paths, where.folder / "state.npz"])
@@ -122,7 +122,7 @@ def _update(
         if "time_limit" in search:
             print("note: an update follows only a few graphs, and has no time limit", file=sys.stderr)
         later = found.updated(arrival, monitor, search.get("n_jobs"), about.nodes, about.label)
-        groups = about.known and labels_from(about.known, later.family, "--known", reading.get("encoding"))
+        groups = about.known and groups_from(about.known, later.family, "--known", reading.get("encoding"))
         files = Output(where, later.names, [*paths, *filter(None, [about.known, about.nodes])])
         lines, status = _write(later, files, groups, monitor, earlier=found)
     return lines, status
@@ -159,7 +159,8 @@ def _write(
         is_cut_short, output.report = True, False
     try:
         if summary:
-            output.write(found, summary, partial(monitor.show, "Writing the report (Ctrl-C skips it)", None))
+            announce = partial(monitor.show, "Writing the report (Ctrl-C skips it)", None)
+            output.write(found, summary, groups, announce)
     except KeyboardInterrupt:
         is_cut_short = True
     if not (summary and output.written):

@@ -17,6 +17,7 @@ from covns_pymoo.communities.fitting.answer import Followed, by_graph
 from covns_pymoo.communities.fitting.pipeline import Fitted
 from covns_pymoo.communities.fitting.planning import Plan
 from covns_pymoo.communities.fitting.posterior import Paths
+from covns_pymoo.communities.overlaps import Overlaps, find_overlaps
 
 
 class Assessed(NamedTuple):
@@ -47,6 +48,17 @@ def assess(fitted: Fitted, timeline: Timeline) -> Assessed:
     return Assessed(*believed(answer, combined(own, seen, len(replicates))), len(replicates))
 
 
+def overlaps_of(fitted: Fitted, answer: Lineage) -> Overlaps:
+    """The second groups of an answer's nodes, on the ties that were followed."""
+    plan, timeline = fitted.plan, answer.timeline
+    replicates = (
+        np.concatenate([each.labels for each in by_graph(plan, paths, timeline.codes)])
+        for paths in fitted.replicates
+    )
+    power = plan.chosen.settings.weight_power
+    return find_overlaps(plan.multilayer, power, timeline, answer.entry_ids, replicates)
+
+
 def believed(answer: Lineage, confidence: Recurrence) -> tuple[Record, Recurrence]:
     """Without the events and change points that are less likely than not."""
     are_events, are_points = (
@@ -70,12 +82,16 @@ def witness(plan: Plan, timeline: Timeline, paths: Paths) -> tuple[Lineage, np.n
 
 
 def combined(own: Recurrence, seen: Recurrence, n_replicates: int) -> Recurrence:
-    """The answer's own chances with one vote, and what the replicates have seen with one each."""
-    if not n_replicates:
-        return own._replace(stability=math.nan)
-    parts = zip(own[:-1], seen[:-1], strict=True)
-    votes = [(ours + n_replicates * theirs) / (n_replicates + 1) for ours, theirs in parts]
-    return Recurrence._make([*votes, float(seen.stability)])
+    """The answer's own chances with one vote, and what the replicates have seen with one each.
+
+    They are rounded as in the files, so that whatever is sure here is sure there.
+    """
+    chances = list(own[:-1])
+    if n_replicates:
+        parts = zip(chances, seen[:-1], strict=True)
+        chances = [(ours + n_replicates * theirs) / (n_replicates + 1) for ours, theirs in parts]
+    stability = float(seen.stability) if n_replicates else math.nan
+    return Recurrence._make([*(each.round(3) for each in chances), stability])
 
 
 def unknown(answer: Lineage) -> Recurrence:

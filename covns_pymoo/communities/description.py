@@ -1,18 +1,20 @@
 """What sets the members of each community apart, among attributes that the search never saw.
 
-A node counts once: as a member if it is in the community for more than half of the time that it could be.
+A node counts once: as a member if it is in the community for more than half of the time that it could be,
+and with the value that it has most often while the community exists.
 Each question is whether the members have some value more often than chance would give them, which Fisher's
 exact test answers. Of numbers it is asked whether they lie above the median, and whether below. Holm's method
 corrects for all questions together.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from covns_pymoo.communities.compare.lineage import Lineage
-from covns_pymoo.communities.compare.scores import count_pairs
+from covns_pymoo.communities.compare.lineage import Lineage, Timeline
+from covns_pymoo.communities.compare.scores import commonest, count_pairs
 from covns_pymoo.communities.compare.tenure import tenure
 from covns_pymoo.graphs.attributes.cells import MOST_CODES
 from covns_pymoo.graphs.attributes.values import Attributes
@@ -67,10 +69,11 @@ def describe(lineage: Lineage, attributes: Attributes) -> Description:
     candidates: list[_Candidate] = []
     n_questions = 0
     for attribute in attributes.usual:
-        for reading in _readings(attributes.of(attribute, lineage.timeline.nodes)):
-            traits, count = _test(members, attribute, *reading)
-            candidates += [_Candidate(trait, reading.numbers is not None) for trait in traits]
-            n_questions += count
+        for own, values in _contemporaries(lineage, members, attributes, attribute):
+            for reading in _readings(values):
+                traits, count = _test(own, attribute, *reading)
+                candidates += [_Candidate(trait, reading.numbers is not None) for trait in traits]
+                n_questions += count
     found = _by_holm(candidates, n_questions)
 
     # Many whole numbers were read both ways. They are codes if most of some community share one.
@@ -78,6 +81,50 @@ def describe(lineage: Lineage, attributes: Attributes) -> Description:
     numbers = {trait.attribute for trait, is_number in found if is_number} - coded
     traits = [trait for trait, is_number in found if is_number == (trait.attribute in numbers)]
     return Description(sorted(traits, key=lambda trait: trait.community), numbers)
+
+
+def values_by_entry(
+    timeline: Timeline, attributes: Attributes, attribute: str
+) -> tuple[np.ndarray, list[Any]]:
+    """For each entry the position of its value among the different ones, or UNKNOWN; and those values."""
+    position: dict[Any, int] = {}
+
+    def positions(values: list[Any]) -> np.ndarray:
+        return np.array(
+            [UNKNOWN if x is None else position.setdefault(x, len(position)) for x in values], int
+        )
+
+    usual = positions(attributes.of(attribute, timeline.nodes))
+    by_graph = [
+        positions(attributes.of(attribute, graph.nodes, name))
+        if attributes.exceptions_in(name, attribute)
+        else usual[codes]
+        for name, graph, codes in zip(timeline.names, timeline.graphs, timeline.codes, strict=True)
+    ]
+    return np.concatenate(by_graph), list(position)
+
+
+def _contemporaries(
+    lineage: Lineage, members: _Members, attributes: Attributes, attribute: str
+) -> Iterator[tuple[_Members, list[Any]]]:
+    """The members of communities that exist in the same graphs, and each node's value in those."""
+    timeline, entries = lineage.timeline, lineage.timeline.entries
+    if not any(attributes.exceptions_in(name, attribute) for name in timeline.names):
+        yield members, attributes.of(attribute, timeline.nodes)
+        return
+    value, distinct = values_by_entry(timeline, attributes, attribute)
+    community, graph, size = count_pairs(lineage.entry_ids, entries.graph)
+    by_life = defaultdict(list)
+    for own in np.flatnonzero(np.bincount(members.community) >= FEWEST):
+        by_life[tuple(graph[(community == own) & (size > 1)])].append(own)
+    for life, communities in by_life.items():
+        is_counted = np.isin(entries.graph, life) & (value != UNKNOWN)
+        commonest_value = np.full(len(timeline.nodes), UNKNOWN)
+        nodes = entries.node[is_counted]
+        commonest_value[np.unique(nodes)] = commonest(nodes, value[is_counted])
+        are_theirs = np.isin(members.community, communities)
+        values = [None if at == UNKNOWN else distinct[at] for at in commonest_value.tolist()]
+        yield _Members(members.community[are_theirs], members.node[are_theirs]), values
 
 
 def _by_holm(candidates: list[_Candidate], n_questions: int) -> list[_Candidate]:

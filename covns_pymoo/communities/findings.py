@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +24,7 @@ from covns_pymoo.communities.model.models import RoleModel
 from covns_pymoo.communities.multilayer.building import multilayer_to_follow, multilayer_to_test
 from covns_pymoo.communities.multilayer.network import Multilayer
 from covns_pymoo.communities.order import TIME, order_of_family
+from covns_pymoo.communities.overlaps import Overlaps, find_overlaps
 from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.monitor import Monitor
@@ -49,6 +51,7 @@ class Tracks(NamedTuple):
         roles_predict_better: Whether they did so, and were not taken.
         kinds: That of each graph, if the run sought any.
         has_echo: Whether the graphs look like correlations, and came without their time series.
+        overlaps: The second groups of nodes, unless the result was stored without them.
     """
 
     confidence: Recurrence
@@ -60,6 +63,7 @@ class Tracks(NamedTuple):
     roles_predict_better: bool = False
     kinds: list[int] | None = None
     has_echo: bool = False
+    overlaps: Overlaps | None = None
 
 
 class Revisions(NamedTuple):
@@ -162,6 +166,16 @@ class Findings:
         """
         return Attributes().with_those_of(self.family)
 
+    def with_attributes(self, attributes: Attributes) -> Self:
+        """A copy that has those.
+
+        :meta private:
+        """
+        other = copy(self)
+        vars(other).pop("description", None)
+        other.attributes = attributes
+        return other
+
     @cached_property
     def description(self) -> Description:
         """For the outputs' own use.
@@ -179,6 +193,21 @@ class Findings:
         if not self.tracks:
             return [np.full(graph.n_nodes, math.nan) for graph in self.graphs]
         return np.split(self.tracks.confidence.nodes, self.timeline.entries.first[1:-1])
+
+    @cached_property
+    def second_groups(self) -> Overlaps:
+        """Those that `track` kept, or else worked out here: without replicates, and so without confidence.
+
+        :meta private:
+        """
+        if self.tracks and self.tracks.overlaps:
+            return self.tracks.overlaps
+        multilayer = (
+            self.plan_for(self.family).multilayer if self.tracks else self._as_multilayer(range(len(self)))
+        )
+        power = self.settings.get("weight_power", 1.0)
+        found = find_overlaps(multilayer, power, self.timeline, self.lineage.entry_ids)
+        return found._replace(confidence=np.full(len(found.entry), math.nan))
 
     @property
     def verdict(self) -> str | None:

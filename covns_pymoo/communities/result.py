@@ -15,6 +15,7 @@ from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.cohorts import compare_communities, compare_flexibility
 from covns_pymoo.communities.compare.scores import Similarity, agreement
 from covns_pymoo.communities.description import Trait, describe
+from covns_pymoo.communities.explanation import OverlapRow, TieRow, overlap_rows, tie_rows
 from covns_pymoo.communities.findings import Findings, Revisions
 from covns_pymoo.communities.output.export import export_graph
 from covns_pymoo.communities.output.history import protect_history
@@ -24,11 +25,12 @@ from covns_pymoo.communities.per_graph import PerGraph
 from covns_pymoo.communities.rates import rates_between
 from covns_pymoo.communities.search.monitor import Monitor
 from covns_pymoo.communities.search.settings import SearchOptions
+from covns_pymoo.communities.state.archive import WithoutEdges
 from covns_pymoo.communities.unusual import UnusualRow, unusual_rows
 from covns_pymoo.errors import InputError, whole_number
 from covns_pymoo.files import exclusive
 from covns_pymoo.graphs.graph import Graph
-from covns_pymoo.graphs.groups import labels_from
+from covns_pymoo.graphs.groups import groups_from, labels_from
 from covns_pymoo.graphs.reading.diagnostics import warn
 from covns_pymoo.threads import allowing
 
@@ -169,6 +171,34 @@ class Communities(Findings):
             "high turnover".
         """
         return _as_frame(UnusualRow, unusual_rows(self))
+
+    def explain(self, node: Hashable) -> "pd.DataFrame":
+        """Why a node is where it is: its ties to each community, in each graph that lists it.
+
+        Args:
+            node: The node's name.
+
+        Returns:
+            A DataFrame with the columns graph, community, weight and expected. The weight is that of its
+            edges to the community, out and in, as they were read. Expected is what it would be if the node's
+            ties fell on the other nodes in proportion to their strengths. In a graph, both have the same sum.
+
+        Raises:
+            InputError: If there is no such node.
+        """
+        return _as_frame(TieRow, list(tie_rows(self, node)))
+
+    def overlaps(self) -> "pd.DataFrame":
+        """The nodes that are in a second community too, since their ties to it are like those of its members.
+
+        A node that has moved from one to the other is not among them.
+
+        Returns:
+            A DataFrame with the columns node, community (the one that it is given more often), also,
+            share (of its weight that goes to that) and confidence, the surest first. Only what is likelier
+            than not is listed. After `detect` the confidence is NaN.
+        """
+        return _as_frame(OverlapRow, overlap_rows(self))
 
     def describe(self, nodes: Any = None) -> "pd.DataFrame":
         """What sets each community apart, among the attributes of the nodes. The search never saw those.
@@ -336,10 +366,8 @@ class Communities(Findings):
             family = growth.family if growth else self.family
             attributes = self.attributes.with_those_of(dict(list(family.items())[len(self) :]))
             attributes = attributes.with_table(nodes, label, family, arrival.reading.get("encoding"))
-            later = self._grown(growth, monitor, n_jobs) if growth else copy.copy(self)
-        vars(later).pop("description", None)
-        later.attributes = attributes
-        return later
+            later = self._grown(growth, monitor, n_jobs) if growth else self
+        return later.with_attributes(attributes)
 
     def _grown(self, growth: Growth, monitor: Monitor, n_jobs: int | None) -> "Communities":
         if growth.n_kept == len(growth.family):  # the new rows of time series fill no window yet
@@ -370,7 +398,7 @@ class Communities(Findings):
         Raises:
             InputError: If `known` cannot be read, or names none of the nodes.
         """
-        return self._each(map(agreement, self._raw_labels, self._known(known)))
+        return self._each(map(agreement, self._raw_labels, labels_from(known, self.family, "known")))
 
     def export(self, path: str | os.PathLike[str], graph: Hashable = 0) -> None:
         """Write one graph, with the id in the node attribute `community`, and the nodes' own attributes.
@@ -396,7 +424,7 @@ class Communities(Findings):
 
         Args:
             folder: Where to write. It is made if need be.
-            known: Groups to compare with, as for `agreement`.
+            known: Groups to compare with, as for `agreement`. The report names the communities by them.
             report: Whether to write report.html.
             overwrite: Whether to replace a result that has been updated by one that does not go on from it.
 
@@ -404,15 +432,19 @@ class Communities(Findings):
             InputError: If `known` cannot be used, a file cannot be written, another run holds the folder, or
                 a history of updates would be lost.
         """
-        summary = summarise(self, None if known is None else self._known(known))
+        groups = None if known is None else groups_from(known, self.family, "known")
+        summary = summarise(self, groups)
         output = Output(OutputOptions(Path(folder), report, moves=bool(self.tracks)), self.names)
         with exclusive(output.folder):
             if not overwrite:
                 protect_history(output.folder, self, "overwrite=True")
-            output.write(self, summary)
+            output.write(self, summary, groups)
 
-    def _known(self, known: Any) -> list[np.ndarray | None]:
-        return labels_from(known, self.family, "known")
+    def _repr_html_(self) -> str | None:
+        """For a notebook: the answer in a few sentences, and the chart of the groups."""
+        from covns_pymoo.communities.output.report import render_overview
+
+        return None if isinstance(self.graphs[0], WithoutEdges) else render_overview(self, summarise(self))
 
     def __repr__(self) -> str:
         mean = np.nanmean(self.modularity)

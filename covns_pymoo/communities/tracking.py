@@ -13,7 +13,7 @@ from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.confidence import assess
+from covns_pymoo.communities.confidence import assess, overlaps_of
 from covns_pymoo.communities.detection import Input, among, named_graphs, solve
 from covns_pymoo.communities.findings import Tracks
 from covns_pymoo.communities.fitting.answer import modularity_of
@@ -249,6 +249,7 @@ class Tracking(Arguments):
             plan.roles_predict_better,
             kinds,
             isinstance(plan.whole.noise, BareMatrices),
+            overlaps_of(fitted, lineage),
         )
         settings = (
             options.record() | self.aim.record() | self._used(plan, list(_layers(graphs)), carries_over)

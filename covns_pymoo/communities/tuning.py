@@ -108,6 +108,10 @@ FIRM = 0.45  # where a graph's groups come back less than this, all its nodes ar
 SURE = 0.8  # from this confidence a node or a move is shown and counted as sure
 BELIEVED = 0.5  # and from this an event, a change point or an unusual graph is listed
 
+# Overlaps
+OVERLAPPING = 0.05  # the prior odds that a node is in a second group
+LEAST_BELONGING = 0.15  # to each of its two groups, where an outsider has 0 and a member 1
+
 # Unusual graphs
 RARE = 0.5  # a kind that has no more than this share of the graphs of the commonest
 UNLIKE = 0.2  # the ARI between neighbours below which `detect` looks for other kinds

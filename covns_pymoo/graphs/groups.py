@@ -29,6 +29,7 @@ _COLUMN_NAMES = {
 }
 
 Groups = Mapping[Hashable, Hashable]
+NodeGroups = list[Hashable | None]  # in the order of a graph's nodes, with None for one that has no group
 
 
 def labels_from(
@@ -39,10 +40,28 @@ def labels_from(
     *,
     must_exist: bool = False,
 ) -> list[np.ndarray | None]:
-    """For each graph, the group of every node as a number, UNKNOWN where `source` gives none.
+    """`groups_from`, with each graph's groups `numbered`."""
+    return list(map(numbered, groups_from(source, graphs, what, encoding, must_exist=must_exist)))
 
-    A graph of which `source` names no node gets None. `what` names the source in errors. With `must_exist`,
-    a name that is in no graph gets a warning.
+
+def numbered(groups: NodeGroups) -> np.ndarray | None:
+    """A number for each node's group, or UNKNOWN. It is None if no node has a group."""
+    numbers: dict[Hashable, int] = {}
+    labels = [UNKNOWN if group is None else numbers.setdefault(group, len(numbers)) for group in groups]
+    return np.array(labels) if numbers else None
+
+
+def groups_from(
+    source: Any,
+    graphs: Mapping[str, Graph],
+    what: str,
+    encoding: str | None = None,
+    *,
+    must_exist: bool = False,
+) -> list[NodeGroups]:
+    """For each graph, the group that `source` gives to every node.
+
+    `what` names the source in errors. With `must_exist`, a name that is in no graph gets a warning.
     """
     if isinstance(source, str | os.PathLike):
         what = str(source)
@@ -52,8 +71,8 @@ def labels_from(
     spell = spelling_of(graphs)
     by_text = {key: {spell(node): group for node, group in distinct[key].items()} for key in distinct}
     pairs = zip(given, graphs.values(), strict=True)
-    labels = [_labels(groups, by_text[id(groups)], graph) for groups, graph in pairs]
-    if all(found is None for found in labels):
+    by_graph = [_of_nodes(groups, by_text[id(groups)], graph) for groups, graph in pairs]
+    if all(group is None for own in by_graph for group in own):
         example = next((node for graph in graphs.values() for node in graph.nodes), None)
         named = [node for groups in distinct.values() for node in groups]
         other = f", where it has {shown(named[0])}" if named else ""
@@ -61,7 +80,7 @@ def labels_from(
             f"{what} gives a group to none of the nodes, which have names such as {example!r}{other}"
         )
     _doubt_partitions(list(distinct.values()), graphs, what, must_exist)
-    return labels
+    return by_graph
 
 
 def _doubt_partitions(
@@ -164,17 +183,15 @@ def _by_position(partitions: list[Groups], names: list[str], what: str) -> list[
     return partitions
 
 
-def _labels(groups: Groups, by_text: Mapping[str, Hashable], graph: Graph) -> np.ndarray | None:
+def _of_nodes(groups: Groups, by_text: Mapping[str, Hashable], graph: Graph) -> NodeGroups:
     """Nodes are looked up as they are, then as text, since a file cannot tell 7 from "7"."""
-    numbers: dict[Hashable, int] = {}
-    labels = np.full(graph.n_nodes, UNKNOWN)
-    for at, node in enumerate(graph.nodes):
+    found: NodeGroups = []
+    for node in graph.nodes:
         group = groups[node] if node in groups else by_text.get(as_text(node))
         if not isinstance(group, Hashable):
             raise InputError(f"the group of node {node!r} must be a number or a name, not {group!r}")
-        if group is not None and not (isinstance(group, float | np.floating) and math.isnan(group)):
-            labels[at] = numbers.setdefault(_group(group), len(numbers))
-    return labels if numbers else None
+        found.append(None if isinstance(group, float | np.floating) and math.isnan(group) else _group(group))
+    return found
 
 
 def _group(group: Hashable) -> Hashable:

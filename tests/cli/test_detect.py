@@ -82,7 +82,14 @@ def test_it_prints_a_table_and_writes_the_files(covns):
     assert communities("t") == [set("abc"), set("def")]
     written = {path.name for path in Path("out").rglob("*.*")}
     tables = {"communities.csv", "events.csv", "summary.json"}
-    assert written == tables | {"node_table.csv", "state.npz", "report.html", "t.graphml", "t.gexf"}
+    assert written == tables | {
+        "node_table.csv",
+        "traits.csv",
+        "state.npz",
+        "report.html",
+        "t.graphml",
+        "t.gexf",
+    }
 
 
 def test_every_character_of_each_book_is_listed_and_networkx_gives_the_reported_q(covns, data):

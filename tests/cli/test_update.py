@@ -70,7 +70,7 @@ def test_attributes_and_labels_can_be_given_with_a_run_or_after_it(covns):
     assert "side" in covns(*how, "--nodes", "who.csv", "--label", "sides")[2]
     assert covns(*how)[0] == 0 and not Path("out/traits.csv").exists()
     assert covns(*how, "--update", "--nodes", "who.csv", "--label", "name")[0] == 0
-    assert all(words in Path("out/report.html").read_text() for words in ("odd, 100%", "N19"))
+    assert all(words in Path("out/report.html").read_text() for words in ("odd (10)", "N19"))
     assert len(Path("out/traits.csv").read_text().splitlines()) == 3
 
 

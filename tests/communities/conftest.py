@@ -1,4 +1,6 @@
+import shutil
 from itertools import combinations
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -64,3 +66,33 @@ def ctrl_c(monkeypatch):
         monkeypatch.setattr("covns_pymoo.communities.detection.Monitor", lambda: Monitor(show))
 
     return arrange
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    with api.sync_playwright() as playwright:
+        paths = [playwright.chromium.executable_path, *map(shutil.which, ("chromium", "chromium-browser"))]
+        path = next((path for path in paths if path and Path(path).exists()), None)
+        if path is None:
+            pytest.skip("there is no Chromium: run playwright install chromium")
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Open a result's report. At the end there was no error, no dialog and no request but the page's."""
+    page, trouble, address = browser.new_page(), [], (tmp_path / "report.html").as_uri()
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url.startswith(address) or trouble.append(request.url))
+
+    def opened(found, place="", **options):
+        found.save(tmp_path, **options)
+        page.goto(address + place)
+        return page
+
+    yield opened
+    page.close()
+    assert trouble == []

@@ -191,3 +191,12 @@ def test_a_number_that_could_name_the_nodes_is_not_taken_for_them_in_silence():
 def test_without_attributes_there_is_nothing_to_describe():
     with pytest.raises(InputError, match="no attributes"):
         detect(GRAPH, **FAST).describe()
+
+
+def test_a_group_is_described_by_the_values_that_its_members_had_while_it_existed():
+    graphs = dict.fromkeys("abc", cliques(NAMES)) | {"d": cliques(NAMES[:25], NAMES[25:])}
+    rows = [
+        (name, node, "New" if name == "d" and node >= "p25" else "Old") for name in graphs for node in NAMES
+    ]
+    found = detect(graphs, nodes=pd.DataFrame(rows, columns=["graph", "node", "party"]), **FAST)
+    assert found.describe().values[:, :5].tolist() == [[1, "party", "New", 1.0, 15 / 40]]

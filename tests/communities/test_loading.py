@@ -47,7 +47,7 @@ def test_loading_and_saving_gives_the_same_files(kind, tmp_path):
     loaded.save(tmp_path / "second")
     assert contents(tmp_path / "first") == contents(tmp_path / "second")
     assert (loaded.hierarchy, loaded.settings) == (found.hierarchy, found.settings)
-    for table in ("to_frame", "moves", "events", "differences", "change_points", "revisions"):
+    for table in ("to_frame", "moves", "events", "differences", "change_points", "revisions", "overlaps"):
         pd.testing.assert_frame_equal(getattr(loaded, table)(), getattr(found, table)())
     np.testing.assert_equal(loaded.held_out_score, found.held_out_score)
 
@@ -174,3 +174,17 @@ def test_a_stored_folder_loads_whole_from_its_state_and_can_be_updated(version, 
     assert found.kinds == [0, 0, version - 2, 0, 0]
     later = found.update(pd.read_csv(WEEKS / "meetings.csv", dtype=str).query("week == '6'"))
     assert later.names == list("123456") and set(later.ids["6"]) <= set(later.ids["5"])
+
+
+def test_a_state_of_format_5_has_its_overlaps_and_the_gaps_of_its_attributes():
+    """In the sample, "both" is in two cliques. The team of a0 is unknown in the second graph."""
+    found = load(FIXTURES / "overlaps" / "state-format5")
+    assert found.overlaps().values.tolist() == [["both", 0, 1, 0.5, pytest.approx(1, abs=0.01)]]
+    assert [found.attributes.of("team", ["a0"], name) for name in found.names] == [["a"], [None]]
+
+
+def test_an_older_state_gets_its_overlaps_without_a_confidence(tmp_path):
+    record, arrays = container.read(FIXTURES / "overlaps" / "state-format5" / "state.npz")
+    container.write(tmp_path / "state.npz", record, {x: arrays[x] for x in arrays if "overlaps" not in x})
+    overlaps = load(tmp_path).overlaps()
+    assert list(overlaps.node) == ["both"] and overlaps.confidence.isna().all()

@@ -1,7 +1,6 @@
 import re
 import shutil
 import subprocess
-from pathlib import Path
 from urllib.parse import quote
 
 import networkx as nx
@@ -10,7 +9,7 @@ import pytest
 
 from benchmarks.planted import Recipe
 from benchmarks.planted import planted as drawn
-from covns_pymoo import Graph, detect, track
+from covns_pymoo import Graph, detect, load, track
 from covns_pymoo.communities.output.wording import wording_of
 from covns_pymoo.safe_text import printable
 from tests.communities.families import cliques, one_run
@@ -32,36 +31,6 @@ def weeks(awkward_names):
     family = {f"week {k}": family.get(f"week {k}", nx.Graph()) for k in range(1, 45)}
     teams = [("Legal", "<img src=x onerror=a()>", "Sales")[group] for group in truth[20]]
     return track(family, nodes=pd.DataFrame({"<b>team": teams}, names), replicates=1, effort="fast", seed=1)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    with api.sync_playwright() as playwright:
-        paths = [playwright.chromium.executable_path, *map(shutil.which, ("chromium", "chromium-browser"))]
-        path = next((path for path in paths if path and Path(path).exists()), None)
-        if path is None:
-            pytest.skip("there is no Chromium: run playwright install chromium")
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    """Open a result's report. At the end there was no error, no dialog and no request but the page's."""
-    page, trouble, address = browser.new_page(), [], (tmp_path / "report.html").as_uri()
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith(address) or trouble.append(request.url))
-
-    def opened(found, place="", **options):
-        found.save(tmp_path, **options)
-        page.goto(address + place)
-        return page
-
-    yield opened
-    page.close()
-    assert trouble == []
 
 
 def texts(page, selector):
@@ -103,20 +72,21 @@ def test_the_first_screen_tells_the_story_in_the_words_of_the_data(open_report, 
     page, moves = open_report(weeks), weeks.moves()
     assert page.inner_text("h1") == "The groups of 90 nodes over 40 weeks"
     story, own = page.inner_text("#answer"), moves[moves.kind == "own"]
-    assert story.startswith("The nodes form 3 groups of") and "4 weeks without edges" in story
+    assert story.startswith("The nodes form 3 groups that last") and "4 weeks without edges" in story
     assert f"{own[own.confidence >= 0.8].node.nunique()} nodes surely" in story
     assert f"{len(moves)} moves" in story and "modularity" not in story
     sizes = list(map(int, texts(page, "#lasting td:nth-child(2)")))
     assert sizes == sorted(sizes, reverse=True) and len(sizes) == 3
-    assert "mostly Legal, " in page.inner_text("#lasting")
+    assert "mostly Legal\nBy <b>team: Legal (" in page.inner_text("#lasting")
     used = texts(page, "#chosen-settings td:nth-child(2)")
     assert {f"{weeks.settings[name]:g}" for name in ("coupling", "resolution")} <= set(used)
     assert [text.strip() for text in texts(page, "#summary .folded")] == ["4 empty weeks, week 11 to week 14"]
     assert texts(page, "#alluvial .for-screen rect title").count("4 empty weeks") == 1
 
     assert page.locator("#moves tbody tr:visible").count() == 12
-    page.click(f"button:text('12 of {len(own)} rows are shown')")
-    assert page.locator("#moves tbody tr:visible").count() == len(own)
+    n_likely = (own.confidence >= 0.5).sum()
+    page.click(f"button:text('12 of {n_likely} are shown')")
+    assert page.locator("#moves tbody tr:visible").count() == n_likely < len(own)
 
 
 def test_only_groups_that_last_are_called_so_and_a_member_who_stays_never_leaves(open_report, planted):
@@ -142,10 +112,43 @@ def test_the_search_ignores_case_and_marks_and_opens_only_a_true_match(open_repo
     assert texts(page, ".path .absent a") == ["july"]  # june is empty, and nobody is absent from it
     assert page.locator("#alluvial .for-screen .marked").count() == 2
     page.fill("#search", "2")
-    assert page.inner_text("#panel h2") == "No node is named “2”"
+    assert page.inner_text("#panel h2") == "4 nodes found for “2”"
     assert texts(page, ".matches a")[0] == "258" and page.locator(".path, .marked").count() == 0
     page.fill("#search", "lannister tyr")
     assert texts(page, ".matches a") == ["Tyrion-Lannister"]
+    page.fill("#search", "qq")
+    assert page.inner_text("#panel h2") == "No name or value has “qq”"
+
+
+@pytest.mark.parametrize(("typed", "name"), [("51", "51"), ("apple", "Apple Inc.")])
+def test_enter_opens_the_exact_match_or_the_only_one(open_report, planted, typed, name):
+    page = open_report(planted([[["513", "51", "510"], ["Apple Inc.", *B]]]))
+    page.fill("#search", typed)
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#panel:focus .path")
+    assert page.inner_text("#panel h2") == name and page.locator(".matches").count() == 0
+
+
+def test_the_chosen_graph_and_the_subject_outlast_each_other(open_report, weeks):
+    page = open_report(weeks, "#graph=week+30")
+
+    def place():
+        return page.inner_text("#shown"), texts(page, "#panel h2")
+
+    page.fill("#search", "17")
+    assert place() == ("week 30", ["17"])
+    page.keyboard.press("Escape")
+    assert place() == ("week 30", [])
+    follow(page, "#lasting a")
+    assert place()[0] == "week 30" and "over all its 40 weeks" in place()[1][0]
+    follow(page, ".members a:text-is('17')")
+    follow(page, "nav a:text('Picture')")
+    assert place() == ("week 30", ["17"])
+    page.select_option("#chosen", label="week 5")
+    page.wait_for_selector(".ties .chosen a:text-is('week 5')")
+    assert place() == ("week 5", ["17"])
+    page.click("#close")
+    assert place() == ("week 5", [])
 
 
 def test_a_group_a_node_and_a_graph_have_links_and_back_and_reload_keep_the_place(open_report, planted):
@@ -157,7 +160,7 @@ def test_a_group_a_node_and_a_graph_have_links_and_back_and_reload_keep_the_plac
     follow(page, "#summary a:text('50%')")
     follow(page, "#details .groups a")
     follow(page, ".joined a")
-    places = [(["x=#1"], "a&b"), (["Group 1"], "50%"), ([], "50%"), ([], "a&b")]
+    places = [(["x=#1"], "50%"), (["Group 1 in 50%"], "50%"), ([], "50%"), ([], "a&b")]
     for expected in places[:-1]:
         assert place() == expected
         page.reload()
@@ -167,7 +170,7 @@ def test_a_group_a_node_and_a_graph_have_links_and_back_and_reload_keep_the_plac
         )
     assert place() == places[-1]
     follow(page, "#alluvial .for-screen [data-key='1:0']")
-    assert place() == (["Group 0"], "50%")
+    assert place() == (["Group 0 in 50%"], "50%")
     for lacking in ("group=77", "node=nobody", "graph=never"):
         page.goto(f"{page.url.partition('#')[0]}#{lacking}")
         page.wait_for_selector(f"#panel h2:text('{lacking.partition('=')[2]}')")
@@ -180,9 +183,12 @@ def test_the_keyboard_reaches_the_chooser_at_once_and_opens_a_group(open_report,
     page.wait_for_selector("#shown:text-is('week 2')")
     page.keyboard.press("ArrowDown")
     page.wait_for_selector("#shown:text-is('week 3')")
-    for key in [*["Tab"] * 6, "Enter"]:
+    for key in ("Tab", "Enter"):
         page.keyboard.press(key)
     page.wait_for_selector("#panel:focus .members")
+    assert " in week 3" in page.inner_text("#panel h2")
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#panel") and page.locator("#details a:focus").count() == 1
 
 
 def test_on_a_phone_the_page_fits_and_its_text_can_be_read(open_report, weeks):
@@ -190,6 +196,18 @@ def test_on_a_phone_the_page_fits_and_its_text_can_be_read(open_report, weeks):
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert page.evaluate(SMALLEST_TEXT) >= 9
+    assert page.locator(".rows:not(.matrix)").evaluate_all(
+        "all => all.every(x => x.scrollWidth <= x.clientWidth)"
+    )
+    for chart, shapes in (("#alluvial", "rect[data-key]"), ("#nodes", "path[fill]")):
+        names = page.locator(f"{chart} .for-phone text").evaluate_all(
+            "all => all.filter(x => x.textContent.includes('·')).map(x => x.getBoundingClientRect().toJSON())"
+        )
+        boxes = page.locator(f"{chart} .for-phone {shapes}").evaluate_all(
+            "all => all.map(x => x.getBoundingClientRect().toJSON())"
+        )
+        left, bottom = min(box["left"] for box in boxes), max(box["bottom"] for box in boxes)
+        assert names and all(name["right"] <= left or name["top"] >= bottom for name in names)
     assert page.locator("#lasting .names").first.bounding_box()["width"] > 300
 
 
@@ -204,6 +222,8 @@ def test_nothing_that_is_printed_is_wider_than_its_page(open_report, weeks, tmp_
     assert max(edges) <= A4_PIXELS
     boxes = page.locator(".rows, .path")
     assert not boxes.evaluate_all("all => all.some((box) => box.scrollHeight > box.clientHeight)")
+    assert page.locator(".further").count() > 0 == page.locator(".further:not(:visible)").count()
+    assert page.locator("button:visible, select:visible, input:visible").count() == 0
     assert page.evaluate(SMALLEST_TEXT) >= 9
     assert style_of(page, "body", "backgroundColor") == "rgb(255, 255, 255)"
     assert style_of(page, ".chip", "printColorAdjust") == "exact"
@@ -226,7 +246,7 @@ def test_markup_in_names_labels_and_attributes_stays_text(open_report, awkward_n
     graph = cliques(range(0, 20, 2), range(1, 20, 2))
     page = open_report(detect(dict.fromkeys(markup, graph), nodes=people, label="<i>shown", seed=1))
     assert texts(page, "#summary a") == markup
-    assert f"{markup[1]}, 100%" in page.inner_text("#lasting")
+    assert f"By {markup[0]}: {markup[1]} (10)" in page.inner_text("#lasting")
     for name in markup:
         page.fill("#search", name)
         assert page.inner_text("#panel h2") == name
@@ -251,7 +271,7 @@ def test_a_report_opens_on_a_graph_that_is_well_filled(open_report, planted):
 def test_a_report_of_many_graphs_is_small_and_says_what_it_leaves_out(open_report, tmp_path):
     graphs, _ = drawn(Recipe(0.2, 0.99, n_groups=3, n_graphs=600, n_nodes=30, degree=6), 1)
     page = open_report(detect(graphs, effort="fast", seed=1), "#graph=1")
-    assert (tmp_path / "report.html").stat().st_size < 1.3e6
+    assert (tmp_path / "report.html").stat().st_size < 2e6
     for words in ("of 600 graphs, evenly spaced", "The 500 first of 600", "only some have a picture"):
         assert words in page.inner_text("main")
     assert page.locator("#details .groups li").count() >= 3
@@ -313,3 +333,18 @@ def test_negative_weights_can_be_reported(open_report, solve, foes):
     page = open_report(solve([graph, graph], objective="signed", seed=1))
     assert "objective signed" in page.inner_text("#run")
     assert "nan" not in page.inner_text("body").lower()
+
+
+def test_a_notebook_shows_the_story_and_the_chart_without_links_or_scripts(browser, weeks, tmp_path):
+    page = browser.new_page()
+    page.set_content(weeks._repr_html_())
+    assert "The nodes form 3 groups" in page.inner_text("#answer") and "The surest: " in page.inner_text(
+        "body"
+    )
+    assert page.locator("svg [data-key]").count() == 3 * 40 and page.locator("a, script, img").count() == 0
+    page.set_content(detect(cliques(A, B), seed=1)._repr_html_())
+    assert page.locator("svg circle[data-key^='node']").count() == 16
+    page.close()
+    weeks.save(tmp_path, report=False)
+    (tmp_path / "state.npz").unlink()
+    assert load(tmp_path)._repr_html_() is None

@@ -125,7 +125,7 @@ def test_they_are_in_the_summary_and_the_report_and_come_back_with_or_without_th
     assert json.loads((tmp_path / "summary.json").read_text())["unusual"] == found.unusual().to_dict(
         "records"
     )
-    assert "has groups of its own (90 nodes, 100% sure)" in (tmp_path / "report.html").read_text()
+    assert "where the nodes are grouped in quite another way" in (tmp_path / "report.html").read_text()
     assert load(tmp_path).unusual().equals(found.unusual())
     (tmp_path / "state.npz").unlink()
     assert listed(load(tmp_path)) == listed(found)

@@ -1,30 +1,100 @@
-"""Words for what sets a group apart."""
+"""Words for what a group is made of, and for what sets it apart."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
-from covns_pymoo.communities.description import HIGH, Description, Trait
+import numpy as np
+
+from covns_pymoo.communities.compare.scores import commonest
+from covns_pymoo.communities.description import HIGH, UNKNOWN, Trait, values_by_entry
+from covns_pymoo.communities.findings import Findings
+from covns_pymoo.graphs.attributes.cells import MOST_CODES
+from covns_pymoo.graphs.attributes.values import KNOWN
 from covns_pymoo.safe_text import printable
 
 MOSTLY = 0.6
-_SAY_NOTHING = {"group", "label", "name"}  # as the names of attributes
+MOST_ATTRIBUTES = 3
+MOST_VALUES = 8
+_SAY_NOTHING = {"group", "label", "name", KNOWN}  # as the names of attributes
 _ANSWERS = ("yes", "true", "false", "other", "none", "unknown", "high", "low")
 
 
-def group_names(description: Description) -> dict[int, str]:
-    """Such as "mostly Legal, 82%", for each group of which most members share a value beyond chance."""
-    clear = [
-        trait
-        for trait in description.traits
-        if trait.attribute not in description.numbers and trait.inside >= MOSTLY
-    ]
-    are_coded = {trait.attribute for trait in clear if not _speaks(printable(trait.value))} - _SAY_NOTHING
-    names: dict[int, str] = {}
-    for trait in clear:
-        value = printable(f"{trait.attribute} {trait.value}" if trait.attribute in are_coded else trait.value)
-        names.setdefault(
-            trait.community, f"{'mostly ' * (trait.inside < 1)}{value}, {_percent(trait.inside)}"
+class Makeup:
+    """The members of groups by their categories, in some graphs or in all.
+
+    Whoever is in the group there counts once, with the value that it has most often meanwhile.
+
+    Attributes:
+        categories: The attributes that are counted, the most telling first.
+    """
+
+    def __init__(self, found: Findings) -> None:
+        traits, numbers = found.description
+        self._traits = sorted(
+            (trait for trait in traits if trait.attribute not in numbers), key=lambda x: x.p
         )
-    return names
+        self._named_by = {trait.community: trait.attribute for trait in reversed(self._traits)}
+        others = [name for name, own in found.attributes.usual.items() if _are_categories(list(own.values()))]
+        telling = dict.fromkeys(trait.attribute for trait in self._traits)
+        self.categories = [name for name in telling | dict.fromkeys(others) if name not in numbers][
+            :MOST_ATTRIBUTES
+        ]
+        self._values = {
+            name: values_by_entry(found.timeline, found.attributes, name)
+            for name in {*self.categories, *telling}
+        }
+        self._entries, ids = found.timeline.entries, found.lineage.entry_ids
+        self._by_id = np.argsort(ids, kind="stable")
+        self._ids = ids[self._by_id]
+
+    def counts(self, community: int, graphs: Sequence[int] | None = None) -> list[str]:
+        """Such as "By team: Legal (12), Sales (3)", for each category. Any that names it is first."""
+        lines = []
+        for attribute in sorted(self.categories, key=lambda each: each != self._named_by.get(community)):
+            tally, names = self._tally(attribute, community, graphs), self._values[attribute][1]
+            n_unknown, commonest_first = tally.pop(UNKNOWN, 0), tally.most_common()
+            parts = [(printable(names[value]), count) for value, count in commonest_first[:MOST_VALUES]]
+            parts += [("others", sum(n for _, n in commonest_first[MOST_VALUES:])), ("unknown", n_unknown)]
+            lines.append(f"By {printable(attribute)}: " + ", ".join(f"{x} ({n:,})" for x, n in parts if n))
+        return lines
+
+    def name(self, community: int, graphs: Sequence[int] | None = None) -> str:
+        """Such as "mostly Legal": one or two values that most members have, of a telling attribute."""
+        if (attribute := self._named_by.get(community)) is None:
+            return ""
+        tally, (of_entries, names) = self._tally(attribute, community, graphs), self._values[attribute]
+        first = self._entries.first
+        everyone = (
+            of_entries
+            if graphs is None
+            else np.concatenate([of_entries[first[k] : first[k + 1]] for k in graphs])
+        )
+        values, share = [], 0.0
+        for value, count in [each for each in tally.most_common(3) if each[0] != UNKNOWN][:2]:
+            if share < MOSTLY and count / tally.total() > np.mean(everyone == value):
+                values.append(printable(names[value]))
+                share += count / tally.total()
+        is_coded = attribute not in _SAY_NOTHING and not all(map(_speaks, values))
+        words = f"{'mostly ' * (share < 1)}{f'{printable(attribute)} ' * is_coded}{' and '.join(values)}"
+        return words if share >= MOSTLY else ""
+
+    def _tally(self, attribute: str, community: int, graphs: Sequence[int] | None) -> Counter[int]:
+        rows = self._by_id[slice(*np.searchsorted(self._ids, [community, community + 1]))]
+        if graphs is not None:
+            rows = rows[np.isin(self._entries.graph[rows], graphs)]
+        values = commonest(self._entries.node[rows], self._values[attribute][0][rows] - UNKNOWN) + UNKNOWN
+        return Counter(np.sort(values).tolist())
+
+
+def _are_categories(values: list[object]) -> bool:
+    """Names are all different, and amounts are many."""
+    n_different, types = len(set(values)), set(map(type, values))
+    return (
+        2 * n_different <= len(values)
+        and float not in types
+        and (int not in types or n_different <= MOST_CODES)
+    )
 
 
 def in_words(trait: Trait, is_number: bool) -> str:

@@ -19,6 +19,7 @@ from typing import Any
 from covns_pymoo.communities import tables
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.description import Trait
+from covns_pymoo.communities.explanation import OverlapRow, overlap_rows
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.measures import flexibility, node_measures, subjects_of
 from covns_pymoo.communities.output.export import FORMATS, distinct, write_graph
@@ -27,13 +28,14 @@ from covns_pymoo.communities.state import container
 from covns_pymoo.communities.state.result_state import write_state
 from covns_pymoo.errors import InputError, unknown
 from covns_pymoo.files import Replacement
-from covns_pymoo.graphs.groups import HEADER
+from covns_pymoo.graphs.groups import HEADER, NodeGroups
 from covns_pymoo.safe_text import guard
 
 MOVES_MARK = b"graph,node,before,after,confidence"
 DIFFERENCES_MARK = b"graph,node,usual,community,confidence"
 REVISIONS_MARK = b"graph,node,before,after\r\n"
 TRAITS_MARK = b"community,attribute,value,inside,overall,p"
+OVERLAPS_MARK = b"node,community,also,share,confidence"
 FLEXIBILITY_MARK = b"subject,"
 REPORT_MARK = b'<meta name="generator" content="covns-pymoo'
 
@@ -69,6 +71,7 @@ class Output:
         self.checkpoint, self.state = folder / checkpoint.FILE_NAME, folder / container.FILE_NAME
         self.revisions, self.node_table = folder / "revisions.csv", folder / "node_table.csv"
         self.traits, self.flexibility = folder / "traits.csv", folder / "flexibility.csv"
+        self.overlaps = folder / "overlaps.csv"
         self.written: list[Path] = []
         self.report = options.report
         self.exports: dict[Path, tuple[int, str]] = {}
@@ -81,7 +84,7 @@ class Output:
         paths += [
             self.node_table,
             self.traits,
-            *[self.moves, self.differences, self.flexibility] * options.moves,
+            *[self.moves, self.differences, self.flexibility, self.overlaps] * options.moves,
         ]
         self._in_place = bool(
             start and self.communities.exists() and start.exists() and start.samefile(self.communities)
@@ -90,27 +93,37 @@ class Output:
         _check([*paths, self.page] if self.report else paths, protected)
 
     def write(
-        self, found: Findings, summary: dict[str, Any], before_the_report: Callable[[], None] = lambda: None
+        self,
+        found: Findings,
+        summary: dict[str, Any],
+        known: Sequence[NodeGroups] | None = None,
+        before_the_report: Callable[[], None] = lambda: None,
     ) -> None:
         """Replace all files together, and remove what is left of an earlier run.
 
+        `known` groups describe the communities as an attribute does, but are not stored with the result.
         If the report fails or Ctrl-C ends it, the others are still written, and then that is raised.
         """
         writers: dict[Path, Callable[[Path], object]] = {}
+        described = (
+            found.with_attributes(found.attributes.with_known(known, found.family)) if known else found
+        )
         try:
             if self.report and not found.interrupted:
                 from covns_pymoo.communities.output.report import render_report
 
                 before_the_report()
-                page = render_report(found, summary)
+                page = render_report(described, summary)
                 writers[self.page] = lambda draft: draft.write_text(page, encoding="utf-8")
         finally:
             with undisturbed():
+                if described.attributes.usual:
+                    writers[self.traits] = _table(Trait, described.description.traits)
                 self._replace_with(writers | self._writers(found, summary))
 
     def _replace_with(self, writers: dict[Path, Callable[[Path], object]]) -> None:
         marks = {self.page: REPORT_MARK, self.moves: MOVES_MARK, self.differences: DIFFERENCES_MARK}
-        marks |= {self.revisions: REVISIONS_MARK, self.traits: TRAITS_MARK}
+        marks |= {self.revisions: REVISIONS_MARK, self.traits: TRAITS_MARK, self.overlaps: OVERLAPS_MARK}
         if self._holds_subjects():
             marks[self.flexibility] = FLEXIBILITY_MARK
         with Replacement() as replacement:
@@ -145,14 +158,13 @@ class Output:
         if found.tracks:
             writers[self.events] = _table(tables.EventRow, tables.event_rows(found))
             writers[self.moves] = _table(tables.MoveRow, tables.move_rows(found))
+            writers[self.overlaps] = _table(OverlapRow, overlap_rows(found))
         if not found.timeline.ordered:
             writers[self.differences] = _table(tables.DifferenceRow, tables.difference_rows(found))
         if found.timeline.are_subjects:
             writers[self.flexibility] = partial(_write_flexibility, found=found)
         if found.revised:
             writers[self.revisions] = _table(tables.RevisionRow, tables.revision_rows(found))
-        if found.attributes.usual:
-            writers[self.traits] = _table(Trait, found.description.traits)
         if self._in_place:
             writers[self.folder / "communities.previous.csv"] = partial(shutil.copyfile, self.communities)
         for path, (k, kind) in self.exports.items():
@@ -194,7 +206,7 @@ def _table(row: Any, rows: Iterable[Sequence[Any]]) -> Callable[[Path], None]:
 def _cell(column: str, value: Any) -> object:
     if column in ("graph", "node", "attribute", "value"):
         return guard(value)
-    return _share(value) if column == "confidence" else value
+    return _share(value) if column in ("confidence", "share") else value
 
 
 def _share(value: float) -> str:

@@ -18,14 +18,15 @@ from covns_pymoo.communities.measures import flexibility, mean_by_subject, subje
 from covns_pymoo.communities.tables import change_point_rows
 from covns_pymoo.communities.tuning import SURE
 from covns_pymoo.communities.unusual import unusual_rows
+from covns_pymoo.graphs.groups import NodeGroups, numbered
 from covns_pymoo.safe_text import printable
 
 FORMAT = 1
 NOISY_ARI = 0.6
 
 
-def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None) -> dict[str, Any]:
-    """The run and each graph in figures. `known` holds the labels of known groups."""
+def summarise(found: Findings, known: Sequence[NodeGroups] | None = None) -> dict[str, Any]:
+    """The run and each graph in figures."""
     graphs: list[dict[str, Any]] = [
         {
             "name": found.names[k],
@@ -50,8 +51,8 @@ def summarise(found: Findings, known: Sequence[np.ndarray | None] | None = None)
             ]
     for (a, b), scores in zip(found.timeline.steps, found.step_similarities, strict=True):
         graphs[b]["previous"] = {"name": found.names[a], **_scores(scores)}
-    for k, labels in enumerate(known or ()):
-        graphs[k]["known"] = _scores(agreement(found.ids[k], labels))
+    for k, groups in enumerate(known or ()):
+        graphs[k]["known"] = _scores(agreement(found.ids[k], numbered(groups)))
     run: dict[str, Any] = {
         "format": FORMAT,
         "version": __version__,

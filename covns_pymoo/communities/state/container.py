@@ -12,8 +12,9 @@ import numpy as np
 from covns_pymoo.communities.search.checkpoint import State, as_array, as_record
 from covns_pymoo.errors import InputError
 
-# 3 had no time zone, 2 also no regimes in time and no rows of logs, and 1 no kinds, series or attributes.
-FORMAT = 4
+# 4 had no overlaps, 3 also no time zone, 2 no regimes in time and no rows of logs, and 1 no kinds, series or
+# attributes.
+FORMAT = 5
 FILE_NAME = "state.npz"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, MemoryError, OverflowError, NotImplementedError)
 

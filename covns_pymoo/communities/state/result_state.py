@@ -18,6 +18,7 @@ from covns_pymoo.communities.findings import Findings, Revisions, Tracks
 from covns_pymoo.communities.fitting.evidence import HeldOutTest
 from covns_pymoo.communities.fitting.selection import Chosen
 from covns_pymoo.communities.fitting.weights import Weighing
+from covns_pymoo.communities.overlaps import Overlaps
 from covns_pymoo.communities.search.checkpoint import State
 from covns_pymoo.communities.state import container
 from covns_pymoo.communities.state.container import packed, require, require_positions, unpacked
@@ -58,6 +59,8 @@ def write_state(path: Path, found: Findings) -> None:
         arrays["revisions"] = np.array(found.revised[2:], np.int64)
     if found.tracks:
         arrays |= {f"confidence of {part}": getattr(found.tracks.confidence, part) for part in _PARTS}
+        entry, also, arrays["confidence of overlaps"] = found.second_groups
+        arrays["overlaps"] = np.array([entry, also], np.int64)
     if found.tracks or found.revised:  # other changes follow from the ids
         moves, differences, record["events"], points = changes_of(found.lineage, 0)
         arrays["moves"] = np.array([*moves[:3], np.argmax(moves.kind[:, None] == KINDS, axis=1)], np.int64)
@@ -129,7 +132,7 @@ def _arguments(record: dict[str, Any], arrays: State) -> dict[str, Any]:
 def _attributes(record: dict[str, Any]) -> Attributes:
     attributes = Attributes(**record)
     for columns in (attributes.usual, *attributes.exceptions.values()):
-        require(all(isinstance(value, Value) for values in columns.values() for value in values.values()))
+        require(all(isinstance(value, Value | None) for own in columns.values() for value in own.values()))
     require(attributes.label is None or attributes.label in attributes.usual)
     return attributes
 
@@ -177,7 +180,17 @@ def _tracks(record: dict[str, Any], arrays: State, lineage: Record) -> Tracks:
         roles_predict_better=bool(record["roles_predict_better"]),
         kinds=record.get("kinds"),
         has_echo=bool(record.get("has_echo")),
+        overlaps=_overlaps(arrays, lineage) if "overlaps" in arrays else None,
     )
+
+
+def _overlaps(arrays: State, lineage: Record) -> Overlaps:
+    overlaps = Overlaps._make([*arrays["overlaps"], arrays["confidence of overlaps"].astype(float)])
+    require_positions(overlaps.entry, len(lineage.entry_ids))
+    require(
+        overlaps.confidence.shape == overlaps.entry.shape and np.isin(overlaps.also, lineage.entry_ids).all()
+    )
+    return overlaps
 
 
 def _tests_of_format_2(sums: list[list[float] | None] | None) -> list[HeldOutTest | None] | None:

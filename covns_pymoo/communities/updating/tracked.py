@@ -12,9 +12,10 @@ from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.record import Changes, Record, changes_of, joined, rows_of
 from covns_pymoo.communities.compare.recurrence import Recurrence, recurrence
-from covns_pymoo.communities.confidence import believed, combined, unknown, witness
+from covns_pymoo.communities.confidence import believed, combined, overlaps_of, unknown, witness
 from covns_pymoo.communities.fitting.answer import by_graph, modularity_of
 from covns_pymoo.communities.fitting.posterior import Paths
+from covns_pymoo.communities.overlaps import Overlaps
 from covns_pymoo.communities.result import Communities
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.communities.search.monitor import Monitor
@@ -34,7 +35,8 @@ def update_tracked(
     tail = follow_tail(found, growth, options, Runner(options.n_jobs, monitor))
     lineage = later_lineage(found, growth, _members(tail)[n_kept - tail.first :], tail.kinds)
 
-    new = _confidence(tail, _within(tail, lineage, n_kept), n_kept - tail.first)
+    of_the_tail = _within(tail, lineage, n_kept)
+    new = _confidence(tail, of_the_tail, n_kept - tail.first)
     lineage, new = _believed_from(n_kept, lineage, new)
     past = {
         part: getattr(found.tracks.confidence, part)[rows]
@@ -47,7 +49,8 @@ def update_tracked(
     )
     tested = dict(zip(tail.fitted.plan.whole.positions, tail.fitted.plan.tests, strict=True))
     tests = [*found.tests[:n_kept], *(tested.get(k - tail.first) for k in range(n_kept, len(family)))]
-    tracks = found.tracks._replace(confidence=confidence, tests=tests, kinds=tail.kinds)
+    overlaps = _overlaps(found, tail, of_the_tail, n_kept)
+    tracks = found.tracks._replace(confidence=confidence, tests=tests, kinds=tail.kinds, overlaps=overlaps)
 
     graphs, resolution = list(family.values())[n_kept:], tail.fitted.plan.chosen.settings.resolution
     labels, objective = lineage.ids[n_kept:], found.goal.objective
@@ -60,6 +63,15 @@ def update_tracked(
         "helped": sparse.csr_array((len(graphs), len(graphs))),
     }
     return later_result(found, growth, lineage, results | {"tracks": tracks, "n_jobs": options.n_jobs})
+
+
+def _overlaps(found: Communities, tail: Tail, answer: Lineage, n_kept: int) -> Overlaps:
+    """Those of the graphs that stay as they were, and for the others what the whole tail shows."""
+    earlier, later = found.second_groups, overlaps_of(tail.fitted, answer)
+    first_of_the_tail, first_new = found.timeline.entries.first[[tail.first, n_kept]]
+    later = later._replace(entry=first_of_the_tail + later.entry)
+    parts = earlier.take(earlier.entry < first_new), later.take(later.entry >= first_new)
+    return Overlaps._make(map(np.append, *parts))
 
 
 def _believed_from(n_kept: int, lineage: Record, new: Recurrence) -> tuple[Record, Recurrence]:

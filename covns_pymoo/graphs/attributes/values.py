@@ -1,7 +1,7 @@
 """The attributes of a family's nodes, from its graphs and from a table."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,7 +16,9 @@ from covns_pymoo.safe_text import printable
 # What drawing programs store with a node. It follows from the edges, or says nothing of the node.
 _OF_A_DRAWING = {"x", "y", "z", "r", "g", "b", "size", "color", "pos", "px", "py", "vx", "vy", "fx", "fy"}
 
-Columns = dict[str, dict[str, Value]]  # by attribute, and then by the node's name as text
+KNOWN = "known group"
+
+Columns = dict[str, dict[str, Value | None]]  # by attribute, and then by the node's name as text
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Attributes:
 
     Attributes:
         usual: The value that each node has most often.
-        exceptions: By a graph's name, the values there that are not the usual ones.
+        exceptions: By a graph's name, the values there that are not the usual ones. None is unknown.
         label: The attribute to show in the place of a node's name, if any.
     """
 
@@ -35,9 +37,13 @@ class Attributes:
 
     def of(self, attribute: str, nodes: Sequence[Hashable], graph: str = "") -> list[Value | None]:
         """The value of each of those nodes: the usual one, or that in one graph."""
-        in_graph = self.exceptions.get(graph) or self.exceptions.get(graph.rpartition("@")[0], {})
-        usual, other = self.usual[attribute], in_graph.get(attribute, {})
+        usual, other = self.usual[attribute], self.exceptions_in(graph, attribute)
         return [other.get(name, usual.get(name)) for name in map(as_text, nodes)]
+
+    def exceptions_in(self, graph: str, attribute: str) -> dict[str, Value | None]:
+        """ "week1@0.5" is week1 at one of several resolutions."""
+        in_graph = self.exceptions.get(graph) or self.exceptions.get(graph.rpartition("@")[0], {})
+        return in_graph.get(attribute, {})
 
     def labels(self, nodes: Sequence[Hashable]) -> list[str]:
         """What to show for each node. Where two have one label, their names tell them apart."""
@@ -64,18 +70,42 @@ class Attributes:
             from covns_pymoo.graphs.attributes.table import table_rows
 
             rows = table_rows(nodes, graphs, encoding)
-            attributes = attributes._without({row.attribute for row in rows})._with(rows)
+            attributes = attributes._without({row.attribute for row in rows})._with(
+                [*rows, *_gaps(rows, graphs)]
+            )
         if label is None:
             return attributes
         if str(label) not in attributes.usual:
             raise unknown("attribute for --label", str(label), attributes.usual)
         return replace(attributes, label=str(label))
 
+    def with_known(
+        self, groups: Sequence[Sequence[Hashable | None]], graphs: Mapping[str, Graph]
+    ) -> "Attributes":
+        """With the known groups of each graph's nodes as an attribute, unless one says the same."""
+
+        def as_texts(values: Iterable[Hashable | None]) -> list[str | None]:
+            return [None if value is None else str(value) for value in values]
+
+        known = {name: as_texts(own) for name, own in zip(graphs, groups, strict=True)}
+        for attribute in self.usual:
+            if all(
+                as_texts(self.of(attribute, graphs[name].nodes, name)) == own for name, own in known.items()
+            ):
+                return self
+        holds_in = defaultdict(list)
+        for name, own in known.items():
+            for node, group in zip(graphs[name].nodes, own, strict=True):
+                holds_in[node, group].append(name)
+        rows = [Row(names, as_text(node), KNOWN, group) for (node, group), names in holds_in.items()]
+        return self._without({KNOWN})._with(rows)
+
     def _with(self, rows: list[Row]) -> "Attributes":
         """Usual values stay."""
         seen = defaultdict(list)
         for row in rows:
-            seen[row.attribute, row.node].append(row.value)
+            if row.value is not None:
+                seen[row.attribute, row.node].append(row.value)
         usual = {attribute: dict(values) for attribute, values in self.usual.items()}
         for (attribute, node), values in seen.items():
             commonest = values[0] if len(values) == 1 else Counter(values).most_common(1)[0][0]
@@ -83,7 +113,7 @@ class Attributes:
 
         exceptions = {graph: {a: dict(x) for a, x in own.items()} for graph, own in self.exceptions.items()}
         for graphs, node, attribute, value in rows:
-            for graph in graphs if value != usual[attribute][node] else ():
+            for graph in graphs if value != usual.get(attribute, {}).get(node) else ():
                 exceptions.setdefault(graph, {}).setdefault(attribute, {})[node] = value
         return Attributes(usual, exceptions, self.label)
 
@@ -102,6 +132,19 @@ def given_attributes(
     if nodes is None and label is None:
         return None
     return Attributes().with_those_of(graphs).with_table(nodes, label, graphs, encoding)
+
+
+def _gaps(rows: list[Row], graphs: Mapping[str, Graph]) -> Iterator[Row]:
+    """Where a table has values for a graph and none for one of its nodes, that is unknown there."""
+    filled = defaultdict(set)
+    for row in rows:
+        for name in row.graphs:
+            filled[name, row.attribute].add(row.node)
+    by_name = {str(name).rpartition("@")[0]: graph for name, graph in graphs.items()} | dict(graphs)
+    for (name, attribute), nodes in filled.items():
+        for node in map(as_text, by_name[name].nodes if name in by_name else ()):
+            if node not in nodes:
+                yield Row([name], node, attribute, None)
 
 
 def _carried(graphs: Mapping[str, Graph]) -> list[Row]:

@@ -8,7 +8,7 @@ import numpy as np
 from covns_pymoo.communities.compare.events import Flow
 from covns_pymoo.communities.compare.scores import count_pairs, on_shared_nodes
 from covns_pymoo.communities.output.charts import drawing as d
-from covns_pymoo.communities.output.charts.captions import Captions
+from covns_pymoo.communities.output.charts.captions import BoxLabels
 from covns_pymoo.communities.output.charts.columns import Columns
 from covns_pymoo.communities.output.charts.view import Group, View
 
@@ -22,7 +22,9 @@ def alluvial(view: View, columns: Columns) -> d.Drawing:
     """The height of a box or a ribbon is its number of nodes."""
     found, size = view.found, (columns.pixels, columns.height)
     groups = {k: view.groups(k, BOXES) for k in columns.places}
-    columns = columns.with_room_for(map(view.caption, next(iter(groups.values()))))
+    first = next(iter(groups.values()))
+    captions = {group.id: view.caption(group.id, columns.graphs, group.leaders[0]) for group in first}
+    columns, captions = columns.with_margin_for(captions)
     boxes = {
         k: np.where(np.isin(found.ids[k], [g.id for g in own]), found.ids[k], REST)
         for k, own in groups.items()
@@ -48,10 +50,14 @@ def alluvial(view: View, columns: Columns) -> d.Drawing:
     for k, x in columns.places.items():
         shapes += _boxes(view, k, groups[k], x - width / 2, width, sizes[k], tops[k])
     shapes += columns.gap_marks(-gap, bottom + gap)
-    captions = Captions(view, columns, groups, tops, width, nodes_per_pixel=bottom / columns.height)
-    shapes += captions.labels()
+    bar, top = columns.kind_bar(-gap, bottom / columns.height)
+    labels = BoxLabels(columns, groups, tops, width, nodes_per_pixel=bottom / columns.height)
+    shown = labels.in_the_margin(captions)
+    labels.beside_the_boxes(shown)
+    legend = columns.legend(dict.fromkeys(group.id for own in groups.values() for group in own), shown)
+    shapes += [*bar, *labels.placed]
     return d.Drawing(
-        shapes, columns.axis, d.Axis(bottom + gap, -gap), size, legend=captions.legend(), is_legend_below=True
+        shapes, columns.axis, d.Axis(bottom + gap, top), size, legend=legend, is_legend_below=True
     )
 
 

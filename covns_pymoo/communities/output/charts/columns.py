@@ -2,18 +2,22 @@
 
 from collections.abc import Iterable
 from copy import copy
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from covns_pymoo.communities.output.charts import drawing as d
 from covns_pymoo.communities.output.charts.view import View
+from covns_pymoo.safe_text import printable
 
 NARROWEST = 7  # pixels of a column
 ROOM_FOR_A_NAME = 16  # pixels, if it is slanted
 LOWEST, HIGHEST = 230, 460  # pixels of a chart
 WIDEST_MARGIN = 0.36  # of the width
 GAP_COLOR = "#88888840"
+BAR_COLORS = ("#88888830", "#888888c0", "#88888870")
+BAR_PIXELS = 15
+MOST_IN_LEGEND = 12
 
 
 class Columns:
@@ -22,7 +26,7 @@ class Columns:
     Attributes:
         places: The x of each graph that is drawn, in order.
         before: For each of those that follows another in its run, that other.
-        n_graphs: The number of graphs that they stand for.
+        graphs: All that they stand for.
         gaps: The x and the number of each stretch of empty graphs, if all graphs are drawn.
         pixels: The width of all columns.
         margin: The pixels to the left of them, for labels.
@@ -38,7 +42,7 @@ class Columns:
         graphs = (
             graphs or [k for k, graph in enumerate(view.found.graphs) if graph.n_nodes][:1]
         )  # only self-loops
-        self.n_graphs, most = len(graphs), max(int(pixels / NARROWEST), 2)
+        self.graphs, most = graphs, max(int(pixels / NARROWEST), 2)
         drawn = [
             graphs[at] for at in np.linspace(0, len(graphs) - 1, min(most, len(graphs))).round().astype(int)
         ]
@@ -53,12 +57,22 @@ class Columns:
             self.places[k] = self.places[before] + 1 + has_gap
         self._count = self.places[drawn[-1]] + 1
 
-    def with_room_for(self, labels: Iterable[str]) -> "Columns":
-        """With a margin for those labels, unless that would take too much of the width."""
-        narrower, margin = copy(self), max(map(d.text_pixels, labels), default=0) + 6
-        if margin <= WIDEST_MARGIN * self.pixels:
-            narrower.pixels, narrower.margin = self.pixels - margin, margin
-        return narrower
+    def with_margin_for(self, captions: dict[int, str]) -> tuple["Columns", dict[int, str]]:
+        """With room for some groups' captions, or for their ids if that takes too much; and those texts."""
+        if max(map(d.text_pixels, captions.values()), default=0) > WIDEST_MARGIN * self.pixels:
+            captions = {community: str(community) for community in captions}
+        narrower = copy(self)
+        narrower.margin = max(map(d.text_pixels, captions.values()), default=0) + 6
+        narrower.pixels -= narrower.margin
+        return narrower, captions
+
+    def legend(self, groups: Iterable[int], shown: dict[int, str]) -> list[tuple[str, str]]:
+        """Those of the groups that have a name, unless the margin has `shown` it."""
+        view = self._view
+        named = [
+            own for own in groups if d.APART not in shown.get(own, "") and view.group_name(own, self.graphs)
+        ]
+        return [(view.caption(own, self.graphs), view.color(own)) for own in named[:MOST_IN_LEGEND]]
 
     @property
     def pixels_each(self) -> float:
@@ -68,16 +82,29 @@ class Columns:
     def axis(self) -> d.Axis:
         unit = self._view.wording.unit
         title = unit if self._view.wording.short != self._view.names else ""
-        if len(self.places) < self.n_graphs:
-            title = f"{len(self.places):,} of {self.n_graphs:,} {unit}s, evenly spaced"
+        if len(self.places) < len(self.graphs):
+            title = f"{len(self.places):,} of {len(self.graphs):,} {unit}s, evenly spaced"
         return d.Axis(-0.5 - self.margin / self.pixels_each, self._count - 0.5, self._ticks(), title)
 
     def label(self, y: float, text: str, edge: float = -0.5) -> d.Label:
-        """One in the margin, up to the left `edge` of the first column; or else over the first columns."""
-        space = 3 / self.pixels_each
-        return (
-            d.Label(edge - space, y, text, "right") if self.margin else d.Label(edge + space, y, text, "left")
-        )
+        """One in the margin, up to the left `edge` of the first column."""
+        return d.Label(edge - 3 / self.pixels_each, y, text, "right")
+
+    def kind_bar(self, bottom: float, per_pixel: float) -> tuple[list[d.Shape], float]:
+        """A bar above the chart that tells any kinds or subjects apart; and the chart's top."""
+        timeline, shapes = self._view.found.timeline, list[d.Shape]()
+        if len({timeline.apart[k] for k in self.places}) == 1:
+            return shapes, bottom
+        top, height = bottom - (BAR_PIXELS + 4) * per_pixel, BAR_PIXELS * per_pixel
+        for number, run in groupby(self.places, key=timeline.apart.__getitem__):
+            graphs = list(run)
+            left, width = self.places[graphs[0]] - 0.5, self.places[graphs[-1]] - self.places[graphs[0]] + 1
+            name = printable(timeline.series[graphs[0]]) if timeline.are_subjects else f"kind {number}"
+            shapes.append(d.Box(left, top, width, height, BAR_COLORS[number % len(BAR_COLORS)], name))
+            texts = [name] if timeline.are_subjects else [name, str(number)]
+            fitting = [text for text in texts if d.text_pixels(text) <= width * self.pixels_each]
+            shapes += [d.Label(left + width / 2, top + height / 2, text) for text in fitting[:1]]
+        return shapes, top
 
     def gap_marks(self, top: float, bottom: float) -> list[d.Shape]:
         unit = self._view.wording.unit

@@ -137,7 +137,7 @@ def _labels(
     placed: list[tuple[complex, float]] = []
     labels: list[d.Shape] = []
     for group, centre, radius in zip(groups, centres.tolist(), radii.tolist(), strict=True):
-        for text in (view.caption(group), str(group.id)):
+        for text in (view.caption(group.id, [group.k], group.leaders[0]), str(group.id)):
             half = d.text_pixels(text) / 2 / scale
             if half < radius + 30 / scale and not any(
                 abs((centre - other).real) < half + reach

@@ -7,7 +7,7 @@ import numpy as np
 from covns_pymoo.communities.compare.scores import commonest
 from covns_pymoo.communities.output.charts import drawing as d
 from covns_pymoo.communities.output.charts.columns import Columns
-from covns_pymoo.communities.output.charts.view import LONGEST_CAPTION, View
+from covns_pymoo.communities.output.charts.view import View
 from covns_pymoo.communities.tuning import SURE
 
 MOST_ROWS = 460
@@ -26,18 +26,22 @@ def nodes_by_time(view: View, columns: Columns) -> d.Drawing:
     height = len(rows) * np.clip(round(columns.height / len(rows)), 1, 2 * LINE)
 
     size, ticks = (columns.pixels, height), []
-    captions = _captions(view, usual[rows], rows_for_a_line=LINE * len(rows) / height)
+    middles = _middles(usual[rows], rows_for_a_line=LINE * len(rows) / height)
     if height / len(rows) >= LINE and columns.pixels > 2 * columns.height:
         names = (d.shorten(view.labels[node], 16) for node in nodes[rows].tolist())
-        ticks = [(row + 0.5, name) for row, name in enumerate(names)]
+        ticks, captions = [(row + 0.5, name) for row, name in enumerate(names)], dict[int, str]()
     else:
-        columns = columns.with_room_for(captions.values())
+        columns, captions = columns.with_margin_for(
+            {own: view.caption(own, columns.graphs) for own in middles}
+        )
 
     shapes = _tiles(view, ids[rows], is_sure[rows], np.array(list(columns.places.values())))
     shapes += columns.gap_marks(0, len(rows))
-    shapes += [columns.label(y, text) for y, text in captions.items()]
+    shapes += [columns.label(middles[community], text) for community, text in captions.items()]
+    bar, top = columns.kind_bar(0, len(rows) / height)
     title = f"{len(rows):,} of {len(order):,} nodes" if len(rows) < len(order) else ""
-    return d.Drawing(shapes, columns.axis, d.Axis(len(rows), 0, ticks, title), size)
+    axis, legend = d.Axis(len(rows), top, ticks, title), columns.legend(middles, captions)
+    return d.Drawing([*shapes, *bar], columns.axis, axis, size, legend=legend, is_legend_below=True)
 
 
 def _table(view: View, columns: Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -75,11 +79,11 @@ def _tiles(view: View, ids: np.ndarray, is_sure: np.ndarray, places: np.ndarray)
     return [d.Tiles(np.array(boxes), *look) for look, boxes in by_look.items()]
 
 
-def _captions(view: View, usual: np.ndarray, rows_for_a_line: float) -> dict[float, str]:
-    """Of the usual communities that have room, by the middle of their rows."""
-    captions = {}
-    for community, first, count in zip(*np.unique(usual, return_index=True, return_counts=True), strict=True):
-        name = d.shorten(view.group_names.get(community, ""), LONGEST_CAPTION)
-        if count >= max(rows_for_a_line, 2):
-            captions[first + count / 2] = f"{community}{d.APART * bool(name)}{name}"
-    return captions
+def _middles(usual: np.ndarray, rows_for_a_line: float) -> dict[int, float]:
+    """The middle of the rows of each usual community that has room for a caption, from the top down."""
+    communities, firsts, counts = np.unique(usual, return_index=True, return_counts=True)
+    return {
+        int(communities[at]): firsts[at] + counts[at] / 2
+        for at in np.argsort(firsts)
+        if counts[at] >= max(rows_for_a_line, 2)
+    }

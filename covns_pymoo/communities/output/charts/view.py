@@ -1,7 +1,7 @@
 """What the plots and the report show of a result: the largest communities, their leaders and colours."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from covns_pymoo.communities.compare.scores import sizes_of
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.output.charts.drawing import APART, GREY, shorten
-from covns_pymoo.communities.output.naming import group_names
+from covns_pymoo.communities.output.naming import Makeup
 from covns_pymoo.communities.output.wording import wording_of
 from covns_pymoo.graphs.graph import Graph
 
@@ -24,8 +24,9 @@ LONGEST_CAPTION = 30
 
 
 class Group(NamedTuple):
-    """A community of one graph. `members` are node positions, from the most weight inside it down."""
+    """A community of graph k. `members` are node positions, from the most weight inside it down."""
 
+    k: int
     id: int
     members: np.ndarray
     leaders: list[str]
@@ -52,7 +53,7 @@ class Cells(NamedTuple):
 
 
 class View:
-    """A result as people see it. `names` are titles for its graphs, and `group_names` for some groups."""
+    """A result as people see it. `names` are titles for its graphs."""
 
     def __init__(self, found: Findings, group_names: Mapping[int, str] | None = None) -> None:
         self.found = found
@@ -61,8 +62,12 @@ class View:
         self._given_names = group_names or {}
 
     @cached_property
-    def group_names(self) -> dict[int, str]:
-        return group_names(self.found.description) | dict(self._given_names)
+    def makeup(self) -> Makeup:
+        return Makeup(self.found)
+
+    def group_name(self, community: int, graphs: Sequence[int] | None = None) -> str:
+        """The one that was given, or one by its members in those graphs or in all. It may be empty."""
+        return self._given_names.get(community) or self.makeup.name(community, graphs)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -98,7 +103,7 @@ class View:
         for row in rows.start + np.flatnonzero(cells.size[rows] > 1)[:most]:
             members = cells.entries[cells.first[row] :][: cells.size[row]]
             leaders = [self.labels[code] for code in entries.node[members[:LEADERS]].tolist()]
-            groups.append(Group(int(cells.id[row]), members - entries.first[k], leaders))
+            groups.append(Group(k, int(cells.id[row]), members - entries.first[k], leaders))
         return groups
 
     @cached_property
@@ -108,14 +113,14 @@ class View:
             return np.ones(len(self.found.lineage.entry_ids))
         return np.nan_to_num(self.found.tracks.confidence.nodes, nan=1)
 
-    def caption(self, group: Group) -> str:
-        """The id, with the group's name or else its leader's, unless that is a number."""
-        name = self.group_names.get(group.id) or group.leaders[0]
-        return str(group.id) if name.isdecimal() else f"{group.id}{APART}{shorten(name, LONGEST_CAPTION)}"
+    def caption(self, community: int, graphs: Sequence[int], leader: str = "") -> str:
+        """The id, with the group's name in those graphs or else its leader's, unless that is a number."""
+        name = self.group_name(community, graphs) or ("" if leader.isdecimal() else leader)
+        return f"{community}{APART}{shorten(name, LONGEST_CAPTION)}" if name else str(community)
 
     def describe(self, group: Group) -> str:
-        name = f" ({self.group_names[group.id]})" if group.id in self.group_names else ""
-        return f"Group {group.id}{name}: {len(group.members):,} nodes, among them {', '.join(group.leaders)}"
+        lines = [f"Group {group.id}: {len(group.members):,} nodes, among them {', '.join(group.leaders)}"]
+        return "\n".join([*lines, *self.makeup.counts(group.id, [group.k])[:1]])
 
     def color(self, community: int) -> str:
         return self.colors.get(community, GREY)

@@ -10,10 +10,11 @@ import numpy as np
 from covns_pymoo.communities.compare.moves import GROUP, OWN, VISIT
 from covns_pymoo.communities.output.charts.view import View
 from covns_pymoo.communities.tables import EventRow, change_point_rows, event_rows
-from covns_pymoo.communities.tuning import SURE
+from covns_pymoo.communities.tuning import BELIEVED, SURE
 
 MOST_ROWS = 200
 NAMED = 4  # of those that moved together
+NAMED_IN_THE_STORY = 3
 
 
 def changes(view: View) -> dict[str, Any]:
@@ -23,22 +24,29 @@ def changes(view: View) -> dict[str, Any]:
     if not found.timeline.ordered:
         entries, usual = found.lineage.differences
         listed = _surest(view, entries, usual, found.tracks.confidence.differences)
-        return listed | {"together": [], "points": []}
+        return listed | {
+            "n_all": len(entries),
+            "kinds": {},
+            "together": [],
+            "sure_together": [],
+            "points": [],
+        }
 
     moves, confidence = found.lineage.moves, found.tracks.confidence.moves
     is_own, is_joint = moves.kind == OWN, moves.kind == GROUP
+    kinds = {kind: int(np.sum(moves.kind == kind)) for kind in (OWN, GROUP, VISIT)}
     points = [row._asdict() | {"k": found.graphs.position(row.graph)} for row in change_point_rows(found)]
     switches = {b for _, b in found.timeline.switches}
     points = [point for point in points if point["k"] not in switches]  # which the story and the events tell
-    largest = sorted(points, key=lambda point: -point["share"])
+    largest = heapq.nlargest(MOST_ROWS, points, key=lambda point: point["share"])
     return {
         **_surest(view, moves.entry[is_own], moves.before[is_own], confidence[is_own]),
         **_together(view, moves.entry[is_joint], moves.before[is_joint], confidence[is_joint]),
-        "kinds": {kind: int(np.sum(moves.kind == kind)) for kind in (OWN, GROUP, VISIT)},
-        "points": sorted(largest[:MOST_ROWS], key=lambda point: point["k"]),
+        "kinds": kinds,
+        "n_all": sum(kinds.values()),
+        "points": sorted(largest, key=lambda point: point["k"]),
         "n_points": len(points),
         "regimes": _regimes(view),
-        "sure_points": [point for point in largest if point["confidence"] >= SURE],
     }
 
 
@@ -50,40 +58,46 @@ def _regimes(view: View) -> list[int]:
 
 
 def _surest(view: View, entries: np.ndarray, before: np.ndarray, confidence: np.ndarray) -> dict[str, Any]:
-    """Of some moves or differences."""
+    """Of some moves or differences, those that are likelier than not. The story names a few nodes."""
     timeline, ids = view.found.timeline, view.found.lineage.entry_ids
     nodes, graphs = timeline.entries.node[entries], timeline.entries.graph[entries]
-    surest = np.argsort(-np.nan_to_num(confidence), kind="stable")[:MOST_ROWS]
+    likely = np.flatnonzero(confidence >= BELIEVED)
+    surest = likely[np.argsort(-confidence[likely], kind="stable")][:MOST_ROWS]
     columns = (graphs, nodes, before, ids[entries], confidence)
+    rows = list(zip(*(column[surest].tolist() for column in columns), strict=True))
+    by_node: dict[int, tuple] = {}
+    for row in rows[: int(np.sum(confidence >= SURE))]:
+        by_node.setdefault(row[1], row)
     return {
-        "moves": list(zip(*(column[surest].tolist() for column in columns), strict=True)),
-        "n_moves": len(entries),
-        "n_sure_moves": int(np.sum(confidence >= SURE)),
+        "moves": rows,
+        "n_moves": len(likely),
+        "surest": list(by_node.values())[:NAMED_IN_THE_STORY],
         "n_sure_movers": len(np.unique(nodes[confidence >= SURE])),
     }
 
 
 def _together(view: View, at: np.ndarray, before: np.ndarray, confidence: np.ndarray) -> dict[str, Any]:
-    """Each time that nodes went the same way with their group, told once: at the graph where most did."""
+    """The nodes that went with their group, for each graph and each way from one community to another."""
     entries, after = view.found.timeline.entries, view.found.lineage.entry_ids[at]
-    order = np.lexsort((entries.step[at], after, before))
-    is_new = (
-        (np.diff(before[order]) != 0) | (np.diff(after[order]) != 0) | (np.diff(entries.step[at[order]]) > 1)
-    )
+    order = np.lexsort((-confidence, after, before, entries.graph[at]))
+    is_new = np.diff([entries.graph[at[order]], before[order], after[order]]).any(axis=0)
     waves = np.split(order, np.flatnonzero(is_new) + 1) if len(order) else []
 
     def told(wave: np.ndarray) -> dict[str, Any]:
-        nodes = list(dict.fromkeys(entries.node[at[wave]].tolist()))
         return {
-            "k": Counter(entries.graph[at[wave]].tolist()).most_common(1)[0][0],
+            "k": int(entries.graph[at[wave[0]]]),
             "ids": (int(before[wave[0]]), int(after[wave[0]])),
-            "size": len(nodes),
+            "size": len(wave),
             "confidence": confidence[wave].mean(),
-            "nodes": nodes[:NAMED],
+            "nodes": entries.node[at[wave[:NAMED]]].tolist(),
         }
 
-    largest = map(told, heapq.nlargest(MOST_ROWS, waves, key=len))
-    return {"together": sorted(largest, key=lambda wave: wave["k"]), "n_together": len(waves)}
+    largest = list(map(told, heapq.nlargest(MOST_ROWS, waves, key=len)))
+    return {
+        "together": sorted(largest, key=lambda wave: wave["k"]),
+        "n_together": len(waves),
+        "sure_together": [wave for wave in largest if wave["confidence"] >= SURE and wave["size"] > 1][:1],
+    }
 
 
 def largest_events(view: View) -> dict[str, Any]:

@@ -28,6 +28,13 @@ def figures(view: View, opening: int) -> dict[str, Any]:
     }
 
 
+def overview(view: View, opening: int) -> Markup:
+    """The one chart that a notebook shows."""
+    if len(view.found.timeline.followed) < 2:
+        return _picture(view, opening)["svg"]
+    return Markup(as_svg(alluvial(view, Columns(view, WIDTHS["paper"])), "How the groups change"))
+
+
 def _picture(view: View, k: int) -> dict[str, Any]:
     return {
         "svg": Markup(as_svg(network(view, k), f"The groups of {view.names[k]}")),

@@ -13,9 +13,9 @@ MOST_ROWS = 500
 WELL_FILLED = 0.8  # of the most nodes
 
 
-def each_graph(found: Findings, summary: dict[str, Any]) -> dict[str, Any]:
+def each_graph(found: Findings, summary: dict[str, Any], may_search: bool) -> dict[str, Any]:
     """A run of empty graphs is one row."""
-    tests, rows = _tests(found), list(folded(summary["graphs"]))
+    tests, rows = _tests(found) if may_search else {}, list(folded(summary["graphs"]))
     verdicts = {k: test.verdict for k, test in tests.items()}
     return {
         "rows": rows[:MOST_ROWS],

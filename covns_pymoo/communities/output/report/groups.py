@@ -47,13 +47,15 @@ def the_groups(view: View) -> dict[str, Any]:
     brief = [group for group in profiles if 2 * group["n_graphs"] < group["n_possible"]]
     listed = [*lasting[:MOST_GROUPS], *brief[:MOST_GROUPS]]
     _add_cores(view, listed)
+    for group in listed:
+        group |= {"name": view.group_name(group["id"]), "counts": view.makeup.counts(group["id"])}
     return {
         "lasting": lasting[:MOST_GROUPS],
         "brief": brief[:MOST_GROUPS],
         "n_lasting": len(lasting),
         "n_brief": len(brief),
         "sizes": sorted(group["size"] for group in lasting or brief),
-        "rates": _rates(view, [group["id"] for group in listed[:MOST_RATES]]) if found.tracks else {},
+        "has_categories": bool(view.makeup.categories),
         **_attributes(view),
     }
 
@@ -93,8 +95,9 @@ def _attributes(view: View) -> dict[str, Any]:
     }
 
 
-def _rates(view: View, groups: list[int]) -> dict[int, list[dict[str, Any]]]:
-    """For each group a row of rates, each with how strongly to shade it, from 0 to 1."""
+def rates_of(view: View, listed: dict[str, Any]) -> dict[int, list[dict[str, Any]]]:
+    """For the first of `the_groups` a row of rates, each with how strongly to shade it, from 0 to 1."""
+    groups = [group["id"] for group in [*listed["lasting"], *listed["brief"]][:MOST_RATES]]
     rates = rates_between(view.found.graphs, view.found.ids, np.array(groups, int))
     shades = np.minimum(np.abs(np.log(np.nan_to_num(rates, nan=1) + 1e-9)) / np.log(FULL_SHADE), 1)
     return {

@@ -1,7 +1,8 @@
 // The result, and links to its parts. A node or a graph is its position here.
 const data = JSON.parse(byId("data").textContent);
 const labels = data.labels ?? data.keys;
-const withEdges = data.graphs.flatMap((graph, k) => (graph.run < 0 ? [] : [k]));
+const withEdges = data.graphs.flatMap((graph, k) => (graph.hasEdges ? [k] : []));
+const categories = data.attributes.filter((attribute) => attribute.isCategory);
 
 // A graph's groups, each with its members from the most central down, and each node's entry.
 function unpacked(k) {
@@ -10,10 +11,10 @@ function unpacked(k) {
   graph.entries = new Map();
   let at = 0;
   graph.groups = graph.ids.map((id, row) => {
-    const group = { id, inside: graph.inside[row], members: [] };
+    const [name, ...counts] = graph.makeup[id] ?? [];
+    const group = { id, name, counts, inside: graph.inside[row], members: [] };
     for (const end = at + graph.sizes[row]; at < end; at++) {
-      const [percent, usual, parts] = [graph.percent?.[at], graph.usual?.[at], graph.parts?.[at]];
-      const entry = { node: graph.nodes[at], k, group, percent, usual, parts };
+      const entry = { node: graph.nodes[at], k, group, percent: graph.percent?.[at], parts: graph.parts?.[at] };
       group.members.push(entry);
       graph.entries.set(entry.node, entry);
     }
@@ -22,16 +23,16 @@ function unpacked(k) {
   return graph;
 }
 
-// The node's entry in the nearest earlier (-1) or later (1) graph of the same run that has it.
-function neighbour({ node, k }, direction) {
-  for (let other = k + direction; data.graphs[other]; other += direction) {
-    const entry = data.graphs[other].run === data.graphs[k].run && unpacked(other).entries.get(node);
-    if (entry) return entry;
-  }
-  return null;
+// The different values that a node has in some graphs, in their order. Unknown ones are left out.
+function valuesOf({ values, usual, others }, node, graphs) {
+  const positions = new Set(graphs.map((k) => others[k]?.[node] ?? usual[node]));
+  return [...positions].filter((at) => at >= 0).map((at) => values[at]);
 }
 
-const isUnsure = (percent) => percent < data.sure;
+const graphsWith = (node) => data.graphs.flatMap((_, k) => (unpacked(k).entries.has(node) ? [k] : []));
+const inSequence = (values) => values.join(data.ordered ? " → " : " / ");
+const isUnsure = (percent) => (percent ?? 100) < data.sure;
+const sureness = (percent) => (percent ?? null) !== null && element("small", `${percent}% sure`);
 const nodeLink = (node) => link({ node: data.keys[node] }, labels[node]);
 const graphLink = (k) => link({ graph: data.graphs[k].key }, data.graphs[k].title);
 
@@ -48,4 +49,3 @@ function groupLink(id, k) {
 
 // A node's group, or that it has none.
 const whereIs = (entry) => (entry.group.members.length > 1 ? groupLink(entry.group.id, entry.k) : "no group");
-const sureness = (percent) => percent !== undefined && element("small", `${percent}% sure`);

@@ -1,20 +1,21 @@
 // One graph: its picture, and the list of its groups.
 const LEADERS = 4;
 
-function groupRow({ id, inside, members }, k) {
+function groupRow({ id, name, counts, inside, members }, k) {
   const unsure = members.filter((member) => isUnsure(member.percent)).length;
   const leaders = members.slice(0, LEADERS).map((member) => labels[member.node]).join(", ");
-  const rest = members.length > LEADERS ? `and ${thousands(members.length - LEADERS)} more` : "open";
+  const rest = members.length > LEADERS && link({ graph: data.graphs[k].key, group: id }, `and ${thousands(members.length - LEADERS)} more`);
   return element(
     "li",
-    element("b", groupLink(id, k), data.names[id] && `: ${data.names[id]}`),
-    element("span.facts", `${counted(members.length, "node")} · ${inside}% inside`, unsure > 0 && ` · ${unsure} uncertain`),
-    element("span.names", members.length > LEADERS ? `${leaders} ` : `${leaders} · `, link({ graph: data.graphs[k].key, group: id }, rest)),
+    element("b", groupLink(id, k), name && `: ${name}`),
+    element("span.facts", `${counted(members.length, "node")} · ${inside}% of their weight inside`, unsure > 0 && ` · ${unsure} uncertain`),
+    counts.length > 0 && element("span.counts", counts[0]),
+    element("span.names", `${leaders} `, rest),
   );
 }
 
 function pictureOf(k) {
-  const none = data.graphs[k].run < 0 ? "It has no edges."
+  const none = !data.graphs[k].hasEdges ? "It has no edges."
     : "Of so many graphs, only some have a picture here. In Python, plot_graph draws any.";
   return byId(`picture-${k}`)?.content.cloneNode(true) ?? element("p.hint", none);
 }
@@ -25,7 +26,6 @@ function showGraph(k) {
   const alone = graph.groups.length - groups.length;
   const words = [
     `${counted(groups.length, "group")}${alone ? `, and ${counted(alone, "node")} alone` : ""}.`,
-    "“Inside” is the share of the members’ edge weight that stays in the group.",
     !graph.title.endsWith(graph.key) && `In the files this ${data.unit} is “${graph.key}”.`,
   ];
   const list = cutList("ul.groups", groups, (group) => groupRow(group, k), AT_FIRST.rows);

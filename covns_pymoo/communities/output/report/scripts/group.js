@@ -2,14 +2,17 @@
 
 const partName = (id, parts) => [id, ...parts].join(" › ");
 
-function memberItem({ node, percent, note }) {
+// A member's values are those in the `graphs` in which it is one, or in the one graph k.
+function memberItem({ node, percent, note, k, graphs = [k] }) {
   const doubt = isUnsure(percent) && element("small", `? ${percent}%`);
-  return element(doubt ? "li.unsure" : "li", nodeLink(node), doubt, note && element("small", note));
+  const values = categories.map((attribute) => inSequence(valuesOf(attribute, node, graphs))).filter(Boolean);
+  const parts = [values.length > 0 && element("small.value", values.join(" · ")), doubt, note && element("small", note)];
+  return element(doubt ? "li.unsure" : "li", nodeLink(node), parts);
 }
 
-function section(kind, title, items, render) {
+function section(kind, title, items, render, most) {
   const heading = element("h3", `${title} (${thousands(items.length)})`);
-  return items.length > 0 && element(`div.${kind}`, heading, cutList("ul", items, render));
+  return items.length > 0 && element(`div.${kind}`, heading, cutList("ul", items, render, most));
 }
 
 // The members by their parts at one level and below. A level that does not split them is skipped.
@@ -28,32 +31,29 @@ function partList(id, members, level = 0) {
   }));
 }
 
-// In time, the moves into and out of a group. A move is told at the graph that it leads to.
-function movesOf(id, graphs) {
-  const joined = [];
-  const left = [];
-  for (const k of graphs) {
-    for (const entry of unpacked(k).entries.values()) {
-      const before = neighbour(entry, -1);
-      if (before && before.group.id !== id && entry.group.id === id) joined.push([entry, "from", before]);
-      if (before && before.group.id === id && entry.group.id !== id) left.push([entry, "for", entry]);
-    }
-  }
-  const item = ([entry, word, other]) =>
-    element("li", nodeLink(entry.node), ", in ", graphLink(entry.k), `, ${word} `, whereIs(other));
-  return [section("joined", "Joined", joined, item), section("left", "Left", left, item)];
-}
+// In time, the moves into and out of a group, each at the graph that it leads to. Among layers, the nodes that are
+// not in their usual group. What is not sure stands apart.
+function changesOf(id, graphs) {
+  const changes = graphs.flatMap((k) => data.graphs[k].changes.map(
+    ([node, origin, percent]) => ({ entry: unpacked(k).entries.get(node), origin, percent }),
+  ));
+  const [joined, left] = data.ordered
+    ? [["Joined", "May have joined", "from "], ["Left", "May have left", "for "]]
+    : [["Here, but usually elsewhere", "Perhaps here, but usually elsewhere", "usually in "], ["Usually here, but elsewhere", "Usually here, but perhaps elsewhere", "is in "]];
 
-// Among layers, the nodes that are not in their usual group.
-function differencesOf(id, graphs) {
-  const away = graphs.flatMap((k) => [...unpacked(k).entries.values()].filter((e) => e.usual !== e.group.id));
-  const item = (entry) => element(
-    "li", nodeLink(entry.node), ", in ", graphLink(entry.k),
-    entry.usual === id ? [", is in ", whereIs(entry)] : [", is usually in ", groupLink(entry.usual)],
-  );
+  function column(kind, [sureTitle, unsureTitle, word], own, otherGroup) {
+    const item = (change) => element(
+      "li", nodeLink(change.entry.node), ", in ", graphLink(change.entry.k), `, ${word}`, otherGroup(change), " ", sureness(change.percent),
+    );
+    return element(
+      "div",
+      section(kind, sureTitle, own.filter(({ percent }) => !isUnsure(percent)), item, AT_FIRST.rows),
+      section(`${kind}.doubted`, unsureTitle, own.filter(({ percent }) => isUnsure(percent)), item, AT_FIRST.rows),
+    );
+  }
   return [
-    section("joined", "Here, but usually elsewhere", away.filter((entry) => entry.group.id === id), item),
-    section("left", "Usually here, but elsewhere", away.filter((entry) => entry.usual === id), item),
+    column("joined", joined, changes.filter(({ entry }) => entry.group.id === id), ({ origin }) => groupLink(origin)),
+    column("left", left, changes.filter(({ origin }) => origin === id), ({ entry }) => whereIs(entry)),
   ];
 }
 
@@ -62,14 +62,15 @@ function membersOverTime(id, life) {
   const tenures = new Map();
   for (const k of life) {
     for (const { node, percent } of unpacked(k).groups.find((group) => group.id === id).members) {
-      const tenure = tenures.get(node) ?? { node, count: 0, sum: 0 };
-      tenures.set(node, { node, count: tenure.count + 1, sum: tenure.sum + percent });
+      if (!tenures.has(node)) tenures.set(node, { node, graphs: [], sum: 0 });
+      tenures.get(node).graphs.push(k);
+      tenures.get(node).sum += percent ?? 100;
     }
   }
-  const members = [...tenures.values()].sort((a, b) => b.count - a.count).map(({ node, count, sum }) => {
+  const members = [...tenures.values()].sort((a, b) => b.graphs.length - a.graphs.length).map(({ node, graphs, sum }) => {
     const possible = life.filter((k) => unpacked(k).entries.has(node)).length;
-    const note = count < possible && `${thousands(count)} of ${counted(possible, data.unit)}`;
-    return { node, percent: Math.floor(sum / count), note };
+    const note = graphs.length < possible && `${thousands(graphs.length)} of ${counted(possible, data.unit)}`;
+    return { node, graphs, percent: Math.floor(sum / graphs.length), note };
   });
   return [
     section("members", "Always in it", members.filter((member) => !member.note), memberItem),
@@ -85,14 +86,14 @@ function membersIn(id, k) {
 }
 
 function whenChooser(id, life, k) {
-  const option = (text, place) => Object.assign(element("option", text), { value: new URLSearchParams(place) });
+  const option = (text, value) => Object.assign(element("option", text), { value });
   const graphs = k === undefined || life.includes(k) ? life : [...life, k];
-  const options = graphs.map((own) => option(data.graphs[own].title, { graph: data.graphs[own].key, group: id }));
-  const chooser = element("select", option(`all ${counted(life.length, data.unit)}`, { group: id }), options);
+  const options = graphs.map((own) => option(data.graphs[own].title, own));
+  const chooser = element("select", option(`all its ${counted(life.length, data.unit)}`, ""), options);
   chooser.id = "when";
-  chooser.selectedIndex = graphs.indexOf(k) + 1;
-  chooser.onchange = () => (location.hash = chooser.value);
-  return element("label", "Members in ", chooser);
+  chooser.value = k ?? "";
+  chooser.onchange = () => go(chooser.value ? { graph: data.graphs[chooser.value].key, group: id } : { group: id });
+  return element("label.screen-only", "Show it in ", chooser);
 }
 
 // Without a graph k it is the group over its whole life.
@@ -102,17 +103,21 @@ function groupPanel(id, k) {
   const life = lives.find((graphs) => graphs.length) ?? []; // an id may be that of a node that is alone
   if (!life.length) return null;
   const only = k ?? (life.length === 1 ? life[0] : undefined);
-  const run = withEdges.filter((own) => life.some((lived) => data.graphs[lived].run === data.graphs[own].run));
+  const [name, ...counts] = (only === undefined ? data : data.graphs[only]).makeup[id] ?? [];
+  const overAll = `over all its ${counted(life.length, data.unit)}`;
+  const when = withEdges.length === 1 ? "" : only === undefined ? ` ${overAll}` : ` in ${data.graphs[only].title}`;
   const traits = (data.traits[id] ?? []).map(([words, p]) => element("li", `${words} (p = ${p.toPrecision(1)})`));
   const hints = [
     data.tracked && `A member with ? is less than ${data.sure}% sure.`,
-    only === undefined && data.graphs[life[0]].parts && `Choose one ${data.unit} to see its parts.`,
+    only === undefined && counts.length > 0 && "Each member counts once, with the value that it had most often in the group.",
+    only === undefined && data.graphs[life[0]].parts && `Each ${data.unit} has parts of its own.`,
   ];
   return [
-    element("h2", chip(id, `Group ${id}`), data.names[id] && `: ${data.names[id]}`),
-    traits.length > 0 && element("ul.traits", traits),
+    element("h2", chip(id, `Group ${id}`), when, name && `: ${name}`),
+    counts.map((line) => element("p.counts", line)),
     element("p.hint", withEdges.length > 1 && whenChooser(id, life, k), " ", hints.filter(Boolean).join(" ")),
     only === undefined ? membersOverTime(id, life) : membersIn(id, only),
-    element("div.pair.even", (data.ordered ? movesOf : differencesOf)(id, k === undefined ? run : [k])),
+    element("div.pair.even", changesOf(id, k === undefined ? withEdges : [k])),
+    traits.length > 0 && [element("h3", `What sets it apart${life.length > 1 ? `, ${overAll}` : ""}`), element("ul.traits", traits)],
   ].flat();
 }
