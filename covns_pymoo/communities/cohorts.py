@@ -28,6 +28,7 @@ from covns_pymoo.communities.confidence import witness
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.fitting.arguments import USUAL
 from covns_pymoo.communities.fitting.pipeline import follow
+from covns_pymoo.communities.fitting.sampler import Sweeps
 from covns_pymoo.communities.fitting.planning import Plan, with_regimes
 from covns_pymoo.communities.fitting.selection import Chosen, SearchSpace
 from covns_pymoo.communities.fitting.weights import Weighing
@@ -164,7 +165,7 @@ def _as_layers(found: Findings) -> Lineage:
     in_order = whole.of_graphs(seriation(whole))
     plan = with_regimes(Plan.of(in_order, space, Chosen(settings), Weighing()), Runner(1))
     paths = follow(
-        plan, SearchOptions(found.seed, "fast", n_jobs=1), tuning.COUNTED_SWEEPS["fast"], Runner(1)
+        plan, SearchOptions(found.seed, "fast", n_jobs=1), Sweeps(*tuning.SWEEPS["fast"]), Runner(1)
     )
     timeline = Timeline(found.names, found.graphs, [""] * len(found), False, plan.kinds(len(found)))
     return witness(plan, timeline, paths)[0]

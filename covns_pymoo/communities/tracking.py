@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from covns_pymoo.communities import tuning
 from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.lineage import Timeline
@@ -108,8 +107,8 @@ def track(
             counts again in each graph. "auto" takes memory where edges carry over from window to window,
             or where hidden pairs show that a repeat tells next to nothing.
         replicates: How often to run again on resampled pairs, or times. The confidence is then how often a
-            part of the answer comes back. None is 5, 10 or 20, by `effort`. With 0 there is one run, which is
-            several times quicker. Its confidence is the model's own chance, and on real data too high.
+            part of the answer comes back. None is 4 where those agree, and up to 5, 10 or 20 by `effort`. With
+            0 there is one run, whose confidence is the model's own chance, and on real data too high.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".
         time_limit: Seconds for all stages. Trials, sweeps and replicates that do not fit are left out.
@@ -222,12 +221,9 @@ class Tracking(Arguments):
 
         with runner_for(options, monitor) as runner:
             warm_up(multilayer, bool(options.time_limit), monitor)  # which a time limit does not count
-            job = partial(fit, multilayer, space, options, self._n_replicates(options), init)
+            job = partial(fit, multilayer, space, options, self.replicates, init)
             fitted = runner.within(seconds_left).until_interrupted(job)
         return self._result(graphs, options, fitted, carries_over, runner.is_halted)
-
-    def _n_replicates(self, options: SearchOptions) -> int:
-        return tuning.REPLICATES[options.effort] if self.replicates is None else int(self.replicates)
 
     def _result(
         self, graphs: Family, options: SearchOptions, fitted: Fitted, carries_over: bool, interrupted: bool
@@ -254,7 +250,7 @@ class Tracking(Arguments):
         settings = (
             options.record() | self.aim.record() | self._used(plan, list(_layers(graphs)), carries_over)
         )
-        settings |= {"replicates": self._n_replicates(options), "window": as_json(graphs.reading.window)}
+        settings |= {"replicates": int(fitted.n_replicates), "window": as_json(graphs.reading.window)}
         modularity = [
             modularity_of(graph, labels, resolution, self.objective)
             for graph, labels in zip(listed, lineage.ids, strict=True)

@@ -17,7 +17,10 @@ RECENT = 30  # partitions that a new one is compared with
 MOST_SUMMED_EDGES = 2_000_000  # in a stretch,
 ALWAYS_SUMMED = 4  # unless it has no more than so many graphs
 LEIDEN_PASSES = 2
-RESTARTS = 3  # of Leiden's method on a stretch that is taken
+FINER_AT_FIRST = 1.25  # the factor on the resolution in a first pass
+RESTARTS = 3  # the most of Leiden's method on a stretch that is taken
+AS_GOOD = 0.005  # the share of a score by which a restart may differ from the best, and confirm it
+NEAR = 1.5  # the factor on the resolution within which the stretches are not sought again
 DIRECTIONS = 12  # eigenvectors on which graphs are compared
 DRIFT_LEVEL = 0.001  # the p-value from which graphs count as drifting in time
 
@@ -25,8 +28,9 @@ DRIFT_LEVEL = 0.001  # the p-value from which graphs count as drifting in time
 FOLDS = 7
 FEWEST_FOLDS = 2  # that choose the settings,
 FEWEST_PROBED = 8  # and the fewest graphs
+FIRST_LOOK = (4000, 1, 2)  # the held-out edges, fewest folds and fewest graphs that may be enough
 EDGES_FOR_A_GRAPH = 500  # held out for one graph's evidence, if it has so many
-REFERENCE_PAIRS = (5000, 150_000)  # stand for the pairs of a fold: the least for a probe, and those for all
+REFERENCE_PAIRS = (1500, 60_000)  # stand for the pairs of a fold: the least for a probe, and those for all
 REFERENCE_FOR_AN_EDGE = 50  # the most of those for each held-out edge
 LEAST_IMPUTED = 0.2  # of the mean weight. A held-out pair with a lower prediction stays empty
 SCORING_POWER = 0.5  # edges count by their weight to this power
@@ -50,6 +54,7 @@ CRUMB = 0.15  # of the mean size. A smaller community does not count towards `n_
 ROLE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)
 USUAL_ROLES = 3  # where their choice begins
 MANY_ROLES = 8  # at least so many are tried beside communities
+ROLE_EDGES, ROLE_DEGREE = 300_000, 30  # are enough for a sum on which roles are tried
 ROLE_ATTEMPTS = 4
 ITERATIONS = 10  # of the power method, k-means, EM and Newton's method
 ACROSS = 2.0  # the factor by which two roles deal more with each other than inside
@@ -86,15 +91,16 @@ STRETCH = 24  # a longer path is redrawn in parts
 BATCHES = 32  # the fewest batches of nodes in a sweep, if there are so many nodes
 STRAYS = 0.25  # where a group has less than this of its largest share of the nodes, it is not merged
 NEGLIGIBLE = 0.01  # of the labels that a sweep draws anew. A sweep that regroups fewer is quiet
+STEADY = 0.05  # the burn-in can end once a sweep changes the number of moves by less
+SETTLED = 0.95  # a node whose labels all have this chance is drawn again only under new rates
+KNOWN = 0.2  # over the most samples. They end once a few more change less than that share of the answer
 REFIT_EVERY = 5  # samples from one fit of the rates to the next
 
 # Work, by effort
 HELD_OUT_EDGES = {"fast": 4000, "normal": 20_000, "thorough": 60_000}  # behind the choice of settings
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}  # of a search by CoVNS
-SETTLING_SWEEPS = {"fast": 8, "normal": 20, "thorough": 60}  # the longest burn-in
-QUIET_SWEEPS = {"fast": 6, "normal": 10, "thorough": 20}  # so many in a row end it
-COUNTED_SWEEPS = {"fast": 20, "normal": 50, "thorough": 200}  # samples
-REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}
+SWEEPS = {"fast": (8, 20, 2), "normal": (20, 50, 3), "thorough": (60, 200, 20)}  # burn-in, samples, quiet
+REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}  # the most
 
 # Updates
 TAIL_DEGREE = 60  # the edges of a typical node in the old graphs that are drawn again
@@ -102,7 +108,9 @@ TAIL_GRAPHS = (3, 60)  # the fewest and the most of those graphs
 
 # Confidence
 PARTS = 5  # a replicate leaves out one of so many parts of the pairs
-REPLICATE_SWEEPS = 10  # its samples
+REPLICATE_SWEEPS = (8, 3, 1)  # its burn-in, samples and quiet sweeps
+FEWEST_REPLICATES = 4
+VOTE_ERROR = 0.08  # the standard error of a node's confidence, as a root mean square, that is enough
 RESAMPLE_SHARE = 0.5  # the size of the resample of the held-out pairs that chooses its settings
 FIRM = 0.45  # where a graph's groups come back less than this, all its nodes are less sure
 SURE = 0.8  # from this confidence a node or a move is shown and counted as sure

@@ -11,7 +11,7 @@ from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.events import Event
 from covns_pymoo.communities.compare.lineage import Lineage
 from covns_pymoo.communities.compare.moves import NONE, REGIME
-from covns_pymoo.communities.compare.scores import nestedness, places_of, similarity, translated
+from covns_pymoo.communities.compare.scores import agrees, nestedness, places_of, similarity, translated
 from covns_pymoo.threads import SLICE, allowed_threads, map_threads
 
 T = TypeVar("T")
@@ -93,9 +93,7 @@ class _Witness:
 
     @cached_property
     def _agrees(self) -> np.ndarray:
-        """Whether an entry's community in one answer is the commonest for its community in the other."""
-        ours, theirs = self._answer.entry_ids, self._other.entry_ids
-        return (translated(self._entries.graph, theirs, ours) == ours) | (self._counterparts == theirs)
+        return agrees(self._entries.graph, self._answer.entry_ids, self._other.entry_ids)
 
     def _has_moves(self) -> np.ndarray:
         """Whether the node moves there too, or nearly there, and agrees before and after."""

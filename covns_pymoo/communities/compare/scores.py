@@ -61,7 +61,7 @@ def places_of(keys: np.ndarray) -> np.ndarray:
 
 def _are_dense(keys: np.ndarray) -> bool:
     """Whether to count them in a table, which is far quicker than to sort them."""
-    return len(keys) > 0 and keys.min() >= 0 and keys.max() < len(keys)
+    return len(keys) > 0 and keys.min() >= 0 and keys.max() < 4 * len(keys)
 
 
 def commonest(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -76,6 +76,11 @@ def translated(graph: np.ndarray, labels: np.ndarray, into: np.ndarray) -> np.nd
     """Each label replaced by the one of `into` that is commonest among those who have it in that graph."""
     cells = places_of(graph * (np.int64(labels.max()) + 1) + labels)
     return commonest(cells, into)[cells]
+
+
+def agrees(graph: np.ndarray, ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """Whether an entry's community in one answer is the commonest for its community in the other."""
+    return (translated(graph, theirs, ours) == ours) | (translated(graph, ours, theirs) == theirs)
 
 
 def sizes_of(labels: np.ndarray) -> dict[int, int]:

@@ -6,9 +6,11 @@ and is fitted here. The score is the log-probability so gained, in nats per held
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -20,14 +22,17 @@ from covns_pymoo.communities.model.fit import checked
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.communities.model.models import Model
+from covns_pymoo.communities.model.parts import Term
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch, fold_of
 from covns_pymoo.communities.multilayer.partitions import Aggregate, Partition, Settings, partition_each
 from covns_pymoo.communities.runner import Runner
 from covns_pymoo.graphs.ties import NO_TIES, Ties, joined
+from covns_pymoo.threads import map_threads
 
 SEED = 0  # of the partitions that are tested. It is not the user's, on which the settings must not hang
 WIDEST_LOG_RATE = 100.0
-BISECTIONS = 12
+MOST_STEPS = 12  # in the search for τ,
+TOLERANCE = 1e-3  # which ends with a shorter one
 
 
 class Probe(NamedTuple):
@@ -50,10 +55,13 @@ class Score(NamedTuple):
         return float(self.gains @ self.weights / (self.weights.sum() or 1))
 
     def lead_over(self, other: "Score") -> float:
-        """By how many standard errors this is the better score. The edges of one pair err together."""
-        lead = self.nats - other.nats
-        errors = np.bincount(self.pairs, (self.gains - other.gains - lead) * self.weights)
-        return lead * self.weights.sum() / max(math.sqrt(errors @ errors), 1e-9)
+        """By how many standard errors this is the better score."""
+        return (self.nats - other.nats) / self.error_of_lead(other)
+
+    def error_of_lead(self, other: "Score") -> float:
+        """The edges of one pair err together."""
+        errors = np.bincount(self.pairs, (self.gains - other.gains - self.nats + other.nats) * self.weights)
+        return max(math.sqrt(errors @ errors), 1e-9) / (self.weights.sum() or 1)
 
 
 class Sample(NamedTuple):
@@ -91,13 +99,18 @@ def score(samples: Sequence[Sample], log_rates: LogRates) -> Score:
     is_changed = of_reference != 0  # the other pairs keep their share at any power
     unchanged = np.bincount(sample_of_pair, shares * ~is_changed, count) + 1e-12
     sample_of_pair, shares, of_reference = (x[is_changed] for x in (sample_of_pair, shares, of_reference))
-    low, high = 0.0, tuning.HIGHEST_POWER
-    for _ in range(BISECTIONS):
-        power = (low + high) / 2
+    low, high, proposal = 0.0, tuning.HIGHEST_POWER, 0.5
+    for _ in range(MOST_STEPS):  # Newton's method, within a bracket
+        power = proposal
         tilted = shares * np.exp(power * of_reference)
         total = unchanged + np.bincount(sample_of_pair, tilted, count)
-        mean = np.bincount(sample_of_pair, tilted * of_reference, count) / total
-        low, high = (power, high) if edges.weights @ of_edges > weight @ mean else (low, power)
+        mean, square = (np.bincount(sample_of_pair, tilted * of_reference**n, count) / total for n in (1, 2))
+        slope = edges.weights @ of_edges - weight @ mean
+        low, high = (power, high) if slope > 0 else (low, power)
+        proposal = power + slope / max(weight @ (square - mean**2), 1e-12)
+        proposal = proposal if low < proposal < high else (low + high) / 2
+        if abs(proposal - power) < TOLERANCE:
+            break
     gains = power * of_edges - np.log(total)[sample_of_edge]
     return Score(gains, edges.weights, places_of(pair_numbers(edges)), power)
 
@@ -117,10 +130,13 @@ class HeldOut:
 
     @cached_property
     def samples(self) -> list[Sample]:
-        random = np.random.default_rng(SEED)
-        return [
-            self._sample(at, sign, random) for sign in self.multilayer.signs for at in range(len(self.probes))
-        ]
+        sharing = defaultdict(list)
+        for sign in self.multilayer.signs:
+            for at, (t, fold) in enumerate(self.probes):
+                sharing[sign, t, id(self.multilayer.halves[(fold + 1) % 2])].append(at)
+        jobs = [(sign, numbers) for (sign, *_), numbers in sharing.items()]
+        drawn = map_threads(lambda job: list(self._samples(*job)), jobs, self.multilayer.useful_threads)
+        return sorted(chain.from_iterable(drawn), key=lambda sample: (-sample.sign, sample.probe))
 
     def predictors(self, stretches: Sequence[Stretch], settings: Settings) -> list[Stretch]:
         """The graphs that each probe is predicted from, given the stretch whose groups each graph takes."""
@@ -147,25 +163,23 @@ class HeldOut:
 
     def score_labels(self, model: Model, weight_power: float, labels: np.ndarray) -> Score:
         """The same for labels of the probes' nodes, one probe after another."""
-        layout = self._layout
-        groups = Groups(layout, labels)
-        of_edges, of_reference = [], []
+        groups, by_sign = Groups(self._layout, labels), []
         for edges in self._edges(weight_power):
-            own, terms = [each for each in self.samples if each.sign == edges.sign], model.terms_for([edges])
+            terms = model.terms_for([edges])
             for term in terms:
                 term.fit(groups)
+            by_sign.append([_log_rates(terms, groups, pairs) for pairs in self._between_slots[edges.sign]])
+        of_edges, of_reference = map(np.concatenate, zip(*by_sign, strict=True))
+        return score(self.samples, (of_edges, of_reference))
 
-            def log_rates(pairs: list[Ties], terms: list = terms) -> np.ndarray:
-                sources, targets, _ = layout.ties(pairs)
-                each = [
-                    checked(x, "log-rates", x.log_rates(groups, sources, targets), len(sources))
-                    for x in terms
-                ]
-                return np.sum(each, axis=0).clip(-WIDEST_LOG_RATE, WIDEST_LOG_RATE)
-
-            of_edges.append(log_rates([each.edges for each in own]))
-            of_reference.append(log_rates([each.reference for each in own]))
-        return score(self.samples, (np.concatenate(of_edges), np.concatenate(of_reference)))
+    @cached_property
+    def _between_slots(self) -> dict[int, tuple[Ties, Ties]]:
+        """By sign, the held-out edges and the reference pairs of all probes."""
+        by_sign = {sign: [x for x in self.samples if x.sign == sign] for sign in self.multilayer.signs}
+        return {
+            sign: (self._layout.ties([x.edges for x in own]), self._layout.ties([x.reference for x in own]))
+            for sign, own in by_sign.items()
+        }
 
     @cached_property
     def _layout(self) -> Layout:
@@ -188,33 +202,55 @@ class HeldOut:
         """A probe's graph, in the half of the data that its groups are not found in."""
         return self.multilayer.halves[(probe.fold + 1) % 2].scaled(power)[probe.graph]
 
-    def _sample(self, at: int, sign: int, random: np.random.Generator) -> Sample:
-        probe, directed = self.probes[at], self.multilayer.directed
-        ties = self._tested(probe, tuning.SCORING_POWER).of_sign(sign)
-        edges = ties.take(fold_of(ties) == probe.fold)
-        if not edges.size:
-            return Sample(at, sign, NO_TIES, NO_TIES, 0.0)
+    def _samples(self, sign: int, numbers: list[int]) -> Iterator[Sample]:
+        """Those of some probes that test the same graph."""
+        first, directed = self.probes[numbers[0]], self.multilayer.directed
+        ties = self._tested(first, tuning.SCORING_POWER).of_sign(sign)
+        if not ties.size:
+            yield from (Sample(at, sign, NO_TIES, NO_TIES, 0.0) for at in numbers)
+            return
         each_probe, all_probes = tuning.REFERENCE_PAIRS
-        count = min(
-            max(each_probe, all_probes // len(self.probes)), tuning.REFERENCE_FOR_AN_EDGE * edges.size
-        )
-        pairs, are_all = _as_degrees_predict(ties, count * tuning.FOLDS, directed, random)
-        pairs = pairs.take(fold_of(pairs) == probe.fold)
-        pairs = pairs if pairs.size else edges
-        variance = edges.weights @ edges.weights * ties.unexplained(directed)
-        of_reference = 0 if are_all else edges.weights.sum() ** 2 / pairs.size
-        reference, redundancy = pairs.times(1 / pairs.weights.sum()), self.multilayer.noise.test_redundancy
-        return Sample(at, sign, edges, reference, variance * redundancy, of_reference * redundancy)
+        for_a_fold = max(each_probe, all_probes // len(self.probes))
+        count = min(for_a_fold * tuning.FOLDS, tuning.REFERENCE_FOR_AN_EDGE * ties.size)
+        pairs, are_all = _as_degrees_predict(ties, count, directed, np.random.default_rng([SEED, *first]))
+        fold_of_tie, fold_of_pair, unexplained = fold_of(ties), fold_of(pairs), ties.unexplained(directed)
+        for at in numbers:
+            edges, own = (
+                ties.take(fold_of_tie == self.probes[at].fold),
+                pairs.take(fold_of_pair == self.probes[at].fold),
+            )
+            if not edges.size:
+                yield Sample(at, sign, NO_TIES, NO_TIES, 0.0)
+                continue
+            own, redundancy = own if own.size else edges, self.multilayer.noise.test_redundancy
+            variance = edges.weights @ edges.weights * unexplained
+            of_reference = 0 if are_all else edges.weights.sum() ** 2 / own.size
+            reference = own.times(1 / own.weights.sum())
+            yield Sample(at, sign, edges, reference, variance * redundancy, of_reference * redundancy)
+
+
+def _log_rates(terms: Sequence[Term], groups: Groups, pairs: Ties) -> np.ndarray:
+    each = [
+        checked(x, "log-rates", x.log_rates(groups, pairs.sources, pairs.targets), pairs.size) for x in terms
+    ]
+    return np.sum(each, axis=0).clip(-WIDEST_LOG_RATE, WIDEST_LOG_RATE)
 
 
 def side_by_side_labels(partitions: Sequence[Partition], nodes: Sequence[np.ndarray]) -> np.ndarray:
     """The labels of the nodes of each graph, numbered from 0. Only graphs of one partition share any."""
-    numbers: dict[int, int] = {}
-    apart = [
-        partition.labels_of(own) + (numbers.setdefault(id(partition), len(numbers)) << 32)
-        for partition, own in zip(partitions, nodes, strict=True)
-    ]
-    return places_of(np.concatenate(apart)).astype(np.int32)
+    sharing = defaultdict(list)
+    for t, partition in enumerate(partitions):
+        sharing[id(partition)].append(t)
+    labels = np.empty(sum(map(len, nodes)), np.int32)
+    by_graph, n_labels = np.split(labels, np.cumsum([len(own) for own in nodes])[:-1]), 0
+    for graphs in sharing.values():
+        own = places_of(partitions[graphs[0]].labels_of(np.concatenate([nodes[t] for t in graphs])))
+        for t, part in zip(
+            graphs, np.split(own, np.cumsum([len(nodes[t]) for t in graphs])[:-1]), strict=True
+        ):
+            by_graph[t][:] = n_labels + part
+        n_labels += int(own.max(initial=-1)) + 1
+    return labels
 
 
 def _as_degrees_predict(
@@ -240,15 +276,25 @@ def _in_proportion(weights: np.ndarray, count: int, random: np.random.Generator)
     return np.repeat(np.arange(len(weights)), np.diff(reached, prepend=0))
 
 
+def looks_for(multilayer: Multilayer, effort: str) -> list[list[Probe]]:
+    """The probes for a first look, if that is far cheaper, and then those for the effort."""
+    first, last = _probes(multilayer, *tuning.FIRST_LOOK), probes_for(multilayer, effort)
+    return [first, last] if 2 * len(first) <= len(last) else [last]
+
+
 def probes_for(multilayer: Multilayer, effort: str) -> list[Probe]:
-    """As few folds as hold out enough edges to compare settings, in graphs that are spread over the family.
+    return _probes(multilayer, tuning.HELD_OUT_EDGES[effort], tuning.FEWEST_FOLDS, tuning.FEWEST_PROBED)
+
+
+def _probes(multilayer: Multilayer, n_edges: int, fewest_folds: int, fewest_graphs: int) -> list[Probe]:
+    """As few folds as hold out so many edges, in graphs that are spread over the family.
 
     Graphs that have noise in common would count it twice, so those between are skipped.
     """
     graphs = np.flatnonzero(multilayer.sizes)[:: len(multilayer.noise.overlap) + 1]
-    sizes, wanted = multilayer.sizes[graphs], tuning.HELD_OUT_EDGES[effort] * tuning.FOLDS
-    n_folds = int(np.clip(math.ceil(wanted / sizes.sum()), tuning.FEWEST_FOLDS, tuning.FOLDS))
-    count = max(math.ceil(wanted / n_folds / sizes.mean()), tuning.FEWEST_PROBED)
+    sizes, wanted = multilayer.sizes[graphs], n_edges * tuning.FOLDS
+    n_folds = int(np.clip(math.ceil(wanted / sizes.sum()), fewest_folds, tuning.FOLDS))
+    count = max(math.ceil(wanted / n_folds / sizes.mean()), fewest_graphs)
     if count < len(graphs):
         spots = (np.arange(count) + 0.5) * sizes.sum() / count
         graphs = np.unique(graphs[np.searchsorted(np.cumsum(sizes), spots)])

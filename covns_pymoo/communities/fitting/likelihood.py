@@ -4,6 +4,7 @@ Unlike a model's terms it needs no fit, so any partitions of a graph can be comp
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import xlogy
@@ -15,6 +16,7 @@ from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.communities.multilayer.network import Multilayer
 from covns_pymoo.communities.multilayer.partitions import Partition
+from covns_pymoo.threads import map_threads
 
 TINY = 1e-9  # of an edge
 
@@ -27,11 +29,12 @@ def likelihoods(
     A graph has one dispersion at all levels: its `dispersion`, times the overdispersion at the median one.
     """
     layout = Layout(multilayer)
-    by_level = [Groups(layout, side_by_side_labels(level, multilayer.nodes)) for level in levels]
+    each = partial(map_threads, n_jobs=multilayer.useful_threads)
+    by_level = each(lambda level: Groups(layout, side_by_side_labels(level, multilayer.nodes)), levels)
     nats = np.zeros((len(levels), len(multilayer)))
     for edges in edges_of(layout, multilayer.scaled(weight_power)):
-        factor = np.median([overdispersion(edges, groups) for groups in by_level])
-        gains = np.array([_gains(edges, groups) for groups in by_level])
+        factor = np.median(each(partial(overdispersion, edges), by_level))
+        gains = np.array(each(partial(_gains, edges), by_level))
         nats[:, : layout.n_graphs] += gains / (dispersion(edges, by_level) * factor)
     return nats
 

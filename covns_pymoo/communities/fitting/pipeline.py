@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.compare.scores import places_of
+from covns_pymoo.communities.compare.scores import agrees, places_of
 from covns_pymoo.communities.fitting.answer import completed
 from covns_pymoo.communities.fitting.counting import with_the_same_groups
 from covns_pymoo.communities.fitting.grafting import grafted
 from covns_pymoo.communities.fitting.held_out import HeldOut, Probe
 from covns_pymoo.communities.fitting.planning import Plan, make_plan
-from covns_pymoo.communities.fitting.posterior import Paths, likeliest, with_chances
-from covns_pymoo.communities.fitting.sampler import FOLLOWING, Sweeps, narrowed, sample
+from covns_pymoo.communities.fitting.posterior import Paths, Sample, likeliest, with_chances
+from covns_pymoo.communities.fitting.sampler import FOLLOWING, Sweeps, sample
 from covns_pymoo.communities.fitting.selection import SearchSpace
 from covns_pymoo.communities.fitting.start import Init, Start, find_start
 from covns_pymoo.communities.fitting.timescales import graft_prices
@@ -39,6 +39,7 @@ class Fitted(NamedTuple):
         answer: The likeliest labels, with the model's own chances.
         samples: Some of the model's own draws.
         replicates: The answers from resampled data, as far as they have finished.
+        n_replicates: How many there should be.
     """
 
     plan: Plan
@@ -46,23 +47,22 @@ class Fitted(NamedTuple):
     answer: Paths
     samples: list[Paths]
     replicates: list[Paths]
+    n_replicates: int
 
 
 def fit(
     whole: Multilayer,
     space: SearchSpace,
     options: SearchOptions,
-    n_replicates: int,
+    n_replicates: int | None,
     init: Init,
     runner: Runner,
 ) -> Fitted:
     """Each stage has a share of the time that is left. A tenth stays for assessing the answer."""
     runner = runner.for_a_share(0.9)
     plan = make_plan(whole, space, options.effort, runner.for_a_share(0.5))
-    for_the_start = runner.for_a_share(0.25 if n_replicates else 0.5)
-    start = for_the_start.stage(
-        "start", SEARCHING, lambda own: find_start(plan, options, own, init, tuning.RESTARTS)
-    )
+    for_the_start = runner.for_a_share(0.5 if n_replicates == 0 else 0.25)
+    start = for_the_start.stage("start", SEARCHING, lambda own: find_start(plan, options, own, init))
     return fit_from(Start(*start), plan, options, n_replicates, runner)
 
 
@@ -70,77 +70,100 @@ def fit_from(
     start: Start,
     plan: Plan,
     options: SearchOptions,
-    n_replicates: int,
+    n_replicates: int | None,
     runner: Runner,
     anchors: Partition | None = None,
 ) -> Fitted:
-    """The sweeps and the replicates. `anchors` are the labels that nodes had before the first graph."""
+    """The sweeps and the replicates, of which None asks for as many as it takes.
 
-    def sweep(own: Runner) -> tuple[Paths, list[np.ndarray]]:
-        as_long = (
-            replace(options, effort="thorough") if options.time_limit else options
-        )  # as the limit allows
-        paths, samples = _swept(plan, start, as_long, tuning.COUNTED_SWEEPS[as_long.effort], own, anchors)
-        return paths, samples[:: math.ceil(len(samples) / SAMPLES_KEPT) or 1]
+    `anchors` are the labels that nodes had before the first graph.
+    """
 
-    paths, samples = runner.for_a_share(0.4 if n_replicates else 1).stage("sweeps", FOLLOWING, sweep)
-    sure = np.ones(len(plan.multilayer.listed))
-    n_edges = int(plan.multilayer.sizes.sum())
-    replicates = runner.for_items_of(n_edges).stages(
-        "replicate", REPLICATING, _replicate, (plan, _for_a_rerun(options)), n_replicates if n_edges else 0
+    def sweep(own: Runner) -> _Swept:
+        effort = "thorough" if options.time_limit else options.effort  # as long as the limit allows
+        return _swept(plan, start, Sweeps(*tuning.SWEEPS[effort]), options.seed, own, anchors)
+
+    paths, draws, alone = runner.for_a_share(1 if n_replicates == 0 else 0.4).stage(
+        "sweeps", FOLLOWING, sweep
     )
-    return Fitted(
-        plan,
-        start,
-        completed(plan, Paths(*paths)),
-        [completed(plan, Paths(labels, sure, sure)) for labels in samples],
-        [Paths(labels, percent / 100, percent / 100) for labels, percent in replicates],
-    )
+    answer, sure = completed(plan, Paths(*paths)), np.ones(len(plan.multilayer.listed))
+    samples = [completed(plan, Paths(labels, sure, sure)) for labels in draws]
+    n_edges, shared = int(plan.multilayer.sizes.sum()), (plan._replace(alone=alone), _for_a_rerun(options))
+
+    def replicated(count: int) -> list[Paths]:
+        outcomes = runner.for_items_of(n_edges).stages(
+            "replicate", REPLICATING, _replicate, shared, count * (n_edges > 0)
+        )
+        return [Paths(labels, percent / 100, percent / 100) for labels, percent in outcomes]
+
+    if n_replicates is None:
+        n_replicates = _replicates_needed(plan, answer, replicated(tuning.FEWEST_REPLICATES), options.effort)
+    return Fitted(plan, start, answer, samples, replicated(n_replicates), n_replicates)
+
+
+def _replicates_needed(plan: Plan, answer: Paths, first: list[Paths], effort: str) -> int:
+    """A vote's variance is about the share of the nodes that it puts elsewhere, so the count grows with that."""
+    graph = np.repeat(np.arange(len(plan.whole)), [len(nodes) for nodes in plan.whole.nodes])
+    elsewhere = [np.mean(~agrees(graph, answer.labels, each.labels)) for each in first]
+    needed = 2 * math.ceil(np.mean(elsewhere or [0]) / tuning.VOTE_ERROR**2 / 2)
+    return min(max(needed, tuning.FEWEST_REPLICATES), tuning.REPLICATES[effort])
+
+
+class _Swept(NamedTuple):
+    """The answer for the listed nodes of a plan's multilayer, some draws, and the graphs with groups of their own."""
+
+    paths: Paths
+    draws: list[np.ndarray]
+    alone: list[int]
 
 
 def _swept(
-    plan: Plan,
-    start: Start,
-    options: SearchOptions,
-    n_samples: int,
-    runner: Runner,
-    anchors: Partition | None = None,
-) -> tuple[Paths, list[np.ndarray]]:
-    """The answer for the listed nodes of the plan's multilayer, and the samples behind it."""
+    plan: Plan, start: Start, sweeps: Sweeps, seed: int, runner: Runner, anchors: Partition | None = None
+) -> _Swept:
     multilayer, settings = plan.multilayer, plan.chosen.settings
     if not multilayer.sizes.any():
-        return Paths(np.empty(0, np.int32), np.empty(0), np.empty(0)), []
+        return _Swept(Paths(np.empty(0, np.int32), np.empty(0), np.empty(0)), [], [])
     drawn, first = multilayer, start.labels
     if anchors:
         drawn = multilayer.after_an_anchor(anchors.nodes, multilayer.kind_of_graph[0])
         first = np.append(anchors.labels, start.labels)
-    first = np.unique(first, return_inverse=True)[1]
-    quiet = tuning.QUIET_SWEEPS[options.effort] if plan.may_regroup else None
-    sweeps = Sweeps(tuning.SETTLING_SWEEPS[options.effort], n_samples, quiet)
+    first, sweeps = places_of(first), sweeps if plan.may_regroup else sweeps._replace(quiet=None)
     layout = layout_kind(settings)(drawn, settings.coupling)
     own = slice(len(first) - len(start.labels), None)
     samples = [
-        each[own] for each in sample(layout, plan.space.model, settings, first, sweeps, options.seed, runner)
+        Sample._make(column[own] for column in each)
+        for each in sample(layout, plan.space.model, settings, first, sweeps, seed, runner)
     ]
-    labels = first[own] if plan.keeps_start else likeliest(samples)
+    labels, alone = (
+        first[own] if plan.keeps_start else likeliest([each.likeliest for each in samples]),
+        {*start.alone},
+    )
     if plan.space.n_communities:
         labels = with_the_same_groups(multilayer, first[own], labels)
     elif plan.may_regroup and plan.space.model.is_built_in and start.own:
-        prices = graft_prices(settings)
-        swept, labels = labels, grafted(multilayer, settings.weight_power, labels, start.own, prices)
-        samples = [narrowed(np.where(labels == swept, each, labels)) for each in samples]
-    slack = multilayer.noise.slack if settings.ordered else 0
-    return with_chances(labels, samples, multilayer.owners, slack), samples
+        swept, labels = (
+            labels,
+            grafted(multilayer, settings.weight_power, labels, start.own, graft_prices(settings)),
+        )
+        if (is_grafted := labels != swept).any():
+            samples = [each.with_labels(is_grafted, labels) for each in samples]
+            alone |= {t for t, rows in enumerate(multilayer.by_graph(is_grafted)) if rows.any()}
+    paths = with_chances(
+        labels, samples, multilayer.owners, multilayer.noise.slack if settings.ordered else 0
+    )
+    return _Swept(
+        paths, [each.drawn for each in samples[:: math.ceil(len(samples) / SAMPLES_KEPT)]], sorted(alone)
+    )
 
 
 def _for_a_rerun(options: SearchOptions) -> SearchOptions:
     return replace(options, effort="fast", n_jobs=1, time_limit=None, scheduler=None, init=None)
 
 
-def follow(plan: Plan, options: SearchOptions, n_samples: int, runner: Runner) -> Paths:
+def follow(plan: Plan, options: SearchOptions, sweeps: Sweeps, runner: Runner) -> Paths:
     """A start and its sweeps, with the answer for the plan's whole multilayer."""
-    start = find_start(plan, options, runner)
-    return completed(plan, _swept(plan, start, options, n_samples, runner)[0])
+    start = find_start(plan, options, runner, is_a_rerun=True)
+    return completed(plan, _swept(plan, start, sweeps, options.seed, runner).paths)
 
 
 def _replicate(shared: tuple[Plan, SearchOptions], number: int, halt: np.ndarray) -> np.ndarray:
@@ -160,7 +183,7 @@ def _replicate(shared: tuple[Plan, SearchOptions], number: int, halt: np.ndarray
         return np.array([plan.whole.listed, np.zeros_like(plan.whole.listed)])
     seed = int(np.random.default_rng([options.seed, number]).integers(2**31))
     runner = Runner(monitor=Monitor(lambda *_: runner.check_the_time()), halt=halt)
-    paths = follow(plan, replace(options, seed=seed), tuning.REPLICATE_SWEEPS, runner)
+    paths = follow(plan, replace(options, seed=seed), Sweeps(*tuning.REPLICATE_SWEEPS), runner)
     return np.array([paths.labels, np.rint(100 * paths.confidence)], np.int32)
 
 
@@ -178,7 +201,7 @@ def held_out_score(plan: Plan, options: SearchOptions) -> float:
         weighed = replace(plan.weighing.applied(seen), nodes=seen.nodes)
         if weighed.sizes.any():
             own = Plan(seen, plan.space, plan.chosen, plan.weighing, weighed)
-            paths = follow(own, options, tuning.COUNTED_SWEEPS[options.effort], Runner(options.n_jobs))
+            paths = follow(own, options, Sweeps(*tuning.SWEEPS[options.effort]), Runner(options.n_jobs))
             probes += [Probe(t, fold) for t in range(len(whole))]
             labels.append(paths.labels + np.int64(fold << 32))
     if not probes:

@@ -1,11 +1,13 @@
 """What the data decide before any node is followed: the order, the settings, the model, and the kinds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.scores import by_first_appearance
 from covns_pymoo.communities.fitting.evidence import STRUCTURE, HeldOutTest, poorly_predicted, tests_by_graph
 from covns_pymoo.communities.fitting.selection import (
@@ -20,9 +22,8 @@ from covns_pymoo.communities.fitting.selection import (
 from covns_pymoo.communities.fitting.timescales import search_kinds
 from covns_pymoo.communities.fitting.weights import Weighing, lasting_layers, layer_factors
 from covns_pymoo.communities.model.layouts import layout_kind
-from covns_pymoo.communities.multilayer.likeness import drifts, seriation
+from covns_pymoo.communities.multilayer.likeness import drifts, loads_of, seriation
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
-from covns_pymoo.communities.multilayer.partitions import Settings
 from covns_pymoo.communities.runner import Runner
 
 
@@ -39,6 +40,7 @@ class Plan(NamedTuple):
         misfits: The graphs that no groups fit.
         tests: What held-out edges say of each graph, if there was time for that.
         roles_predict_better: Whether they do so, and were not taken.
+        alone: The graphs that are also solved alone, unless all are.
     """
 
     whole: Multilayer
@@ -50,6 +52,7 @@ class Plan(NamedTuple):
     misfits: Sequence[int] = ()
     tests: Sequence[HeldOutTest] = ()
     roles_predict_better: bool = False
+    alone: Sequence[int] | None = None
 
     @classmethod
     def of(cls, whole: Multilayer, space: SearchSpace, chosen: Chosen, weighing: Weighing) -> "Plan":
@@ -80,9 +83,9 @@ class Plan(NamedTuple):
 
 def make_plan(whole: Multilayer, space: SearchSpace, effort: str, runner: Runner) -> Plan:
     """A stage that there is no time for leaves its part of the plan as usual."""
-    whole, space, is_order_assumed = _in_order(whole, space, runner)
     plan = Plan.of(whole, space, Chosen(space.settings), Weighing(lasting=space.lasting or ()))
-    stretches = _searched(plan, runner)[1]
+    plan, is_order_assumed = _in_order(plan, runner)
+    space, (kinds, stretches) = plan.space, _searched(plan, runner)
     plan = _with_settings(_with_layers(plan, stretches, effort, runner), stretches, effort, runner)
 
     if space.may_take_roles:
@@ -99,7 +102,8 @@ def make_plan(whole: Multilayer, space: SearchSpace, effort: str, runner: Runner
         plan = _with_settings(plan, stretches, effort, runner)
 
     plan = with_regimes(plan, runner)
-    if plan.tests and plan.multilayer.sizes.any() and (plan.misfits or plan.stretches != stretches):
+    are_other_kinds = not np.array_equal(plan.multilayer.kind_of_graph, kinds)
+    if plan.tests and plan.multilayer.sizes.any() and (plan.misfits or are_other_kinds):
         plan = _with_settings(plan, plan.stretches, effort, runner)
     return plan._replace(chosen=plan.chosen._replace(is_order_assumed=is_order_assumed))
 
@@ -109,19 +113,19 @@ def _stage_name(what: str, plan: Plan) -> str:
     return f"{what} for {plan.space.settings.n_roles} roles, {plan.weighing}, {len(plan.tests)} tests"
 
 
-def _in_order(whole: Multilayer, space: SearchSpace, runner: Runner) -> tuple[Multilayer, SearchSpace, bool]:
+def _in_order(plan: Plan, runner: Runner) -> tuple[Plan, bool]:
     """With time or layers settled, and whether that had to be assumed. Layers are put in an order."""
-    is_assumed = False
-    if "ordered" in space.free:
-        ordered = runner.stage(
-            "order", CHOOSING, lambda own: _order(whole, space.settings, own.for_a_share(1 / 4))
-        )
-        is_assumed = ordered is not True
-        space = replace(
-            space,
-            settings=space.settings._replace(ordered=space.settings.ordered if ordered is None else ordered),
-        )
-    return (whole if space.settings.ordered else as_layers(whole)), space, is_assumed
+
+    @cache
+    def taken_as(ordered: bool) -> Plan:
+        space = replace(plan.space, settings=plan.space.settings._replace(ordered=ordered))
+        whole = plan.whole if ordered else as_layers(plan.whole)
+        return Plan.of(whole, space, Chosen(space.settings), plan.weighing)
+
+    if "ordered" not in plan.space.free:
+        return taken_as(plan.space.settings.ordered), False
+    ordered = runner.stage("order", CHOOSING, lambda own: _order(taken_as, own.for_a_share(3 / 4)))
+    return taken_as(plan.space.settings.ordered if ordered is None else ordered), ordered is not True
 
 
 def as_layers(multilayer: Multilayer) -> Multilayer:
@@ -129,21 +133,35 @@ def as_layers(multilayer: Multilayer) -> Multilayer:
     return multilayer if multilayer.noise.overlap else multilayer.of_graphs(seriation(multilayer))
 
 
-def _order(whole: Multilayer, settings: Settings, runner: Runner) -> bool | None:
-    """True if the graphs drift, False if several kinds keep coming back, and None if neither is so."""
+def _order(taken_as: Callable[[bool], Plan], runner: Runner) -> bool | None:
+    """True if the graphs drift, False if several kinds keep coming back, and None if neither is so.
+
+    A drift must hold within the kinds. They are first sought in the likelier order, as the plan needs anyway.
+    """
     runner.check_the_time()
-    layers = search_kinds(as_layers(whole), settings._replace(n_roles=0), runner)[0]
-    kind_at = dict(zip(layers.positions, layers.kind_of_graph.tolist(), strict=True))
-    whole = whole.of_kinds([kind_at[k] for k in whole.positions])
-    if drifts(whole):
-        return True
-    n_returning = sum(graphs[-1] - graphs[0] >= len(graphs) for graphs in whole.graphs_by_kind)
+    whole = taken_as(True).whole
+    loads = loads_of(whole)
+    for ordered in [True, False] if drifts(loads, [tuple(range(len(whole)))]) else [False]:
+        plan = taken_as(ordered)
+        if plan.space.settings.n_roles:
+            plan = plan._replace(chosen=Chosen(plan.space.settings._replace(n_roles=0)))
+        kind_at = dict(zip(plan.whole.positions, _searched(plan, runner)[0].tolist(), strict=True))
+        by_kind = whole.of_kinds([kind_at[k] for k in whole.positions]).graphs_by_kind
+        runner.check_the_time()
+        if drifts(loads, by_kind):
+            return True
+    n_returning = sum(graphs[-1] - graphs[0] >= len(graphs) for graphs in by_kind)
     return False if n_returning > 1 else None
 
 
 def _searched(plan: Plan, runner: Runner, price: float | None = None) -> tuple[np.ndarray, list[Stretch]]:
-    """The kind of each graph and the stretch that it takes, under the settings so far."""
+    """The kind of each graph and the stretch that it takes, under the settings so far.
+
+    A chosen resolution near the usual one would find the same, so it costs no second search.
+    """
     multilayer, settings = plan.multilayer, plan.chosen.settings
+    if plan.is_resolution_chosen and 1 / tuning.NEAR <= settings.resolution <= tuning.NEAR:
+        settings = settings._replace(resolution=1.0)
 
     def search(own: Runner) -> tuple[np.ndarray, list[Stretch], list[int]]:
         own.check_the_time()

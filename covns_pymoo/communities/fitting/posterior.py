@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covns_pymoo.threads import map_slices
-
 
 class Paths(NamedTuple):
     """An answer, with a value for each listed node of a multilayer.
@@ -23,10 +21,42 @@ class Paths(NamedTuple):
     step_confidence: np.ndarray
 
 
+class Sample(NamedTuple):
+    """One sweep, with a value for each listed node.
+
+    Attributes:
+        drawn: The label that was drawn.
+        likeliest: Its likeliest label given the other nodes. Those vary far less, so fewer sweeps are needed.
+        chance: The chance of that, in 255ths.
+    """
+
+    drawn: np.ndarray
+    likeliest: np.ndarray
+    chance: np.ndarray
+
+    def chance_of(self, labels: np.ndarray) -> np.ndarray:
+        """A label that is not the likeliest is taken to be the only other."""
+        return (
+            np.where(self.likeliest == labels, self.chance, np.minimum(255 - self.chance, self.chance)) / 255
+        )
+
+    def with_labels(self, rows: np.ndarray, labels: np.ndarray) -> "Sample":
+        """With those rows certain to have their `labels`."""
+        certain = labels, labels, np.full(len(labels), 255)
+        return Sample._make(narrowed(np.where(rows, new, old)) for old, new in zip(self, certain, strict=True))
+
+
+def narrowed(labels: np.ndarray) -> np.ndarray:
+    """In the smallest type that holds them, since there are many samples."""
+    return labels.astype(np.min_scalar_type(labels.max()))
+
+
 def likeliest(samples: Sequence[np.ndarray]) -> np.ndarray:
     """The commonest label in each place; of equals the lowest."""
-    parts = map_slices(lambda at: _commonest([sample[at] for sample in samples]), len(samples[0]))
-    return np.concatenate(parts)
+    labels = samples[0].astype(np.int32)
+    varying = np.flatnonzero(np.any([sample != samples[0] for sample in samples], axis=0))
+    labels[varying] = _commonest([sample[varying] for sample in samples])
+    return labels
 
 
 def _commonest(samples: Sequence[np.ndarray]) -> np.ndarray:
@@ -39,21 +69,19 @@ def _commonest(samples: Sequence[np.ndarray]) -> np.ndarray:
     return best.astype(np.int32)
 
 
-def with_chances(
-    labels: np.ndarray, samples: Sequence[np.ndarray], nodes: np.ndarray, slack: int = 1
-) -> Paths:
-    """The labels of the listed `nodes`, with the share of the samples that agree.
+def with_chances(labels: np.ndarray, samples: Sequence[Sample], nodes: np.ndarray, slack: int = 1) -> Paths:
+    """The labels of the listed `nodes`, with their mean chance, and the share of the draws that take each step.
 
     A change also counts if it is made up to `slack` of the node's appearances sooner or later.
     """
-    confidence = _share((sample == labels for sample in samples), len(labels))
+    confidence = _share((sample.chance_of(labels) for sample in samples), len(labels))
     order = np.argsort(nodes, kind="stable")  # each node's path, one after another
     path, is_step = labels[order], np.diff(nodes[order]) == 0
     changes, owner = np.flatnonzero(is_step & (np.diff(path) != 0)), nodes[order]
     nearby = [np.clip(changes + shift, 0, len(is_step) - 1) for shift in range(-slack, slack + 1) if shift]
 
-    def takes_the_steps(sample: np.ndarray) -> np.ndarray:
-        drawn = sample[order]
+    def takes_the_steps(sample: Sample) -> np.ndarray:
+        drawn = sample.drawn[order]
         agrees = (drawn[:-1] == path[:-1]) & (drawn[1:] == path[1:])
         for at in nearby:
             is_the_same = (drawn[at] == path[changes]) & (drawn[at + 1] == path[changes + 1])

@@ -1,13 +1,14 @@
 """Drawing the labels again and again: fit the model to them, take its steps, and repeat."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.fitting.posterior import Sample, likeliest, narrowed
 from covns_pymoo.communities.model.edges import Edges, edges_of
-from covns_pymoo.communities.model.fit import Fit, Parts
+from covns_pymoo.communities.model.fit import Fit, Marginals, Parts
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Layout
 from covns_pymoo.communities.model.models import Model
@@ -25,9 +26,9 @@ class Sweeps(NamedTuple):
 
     Attributes:
         burn_in: The most sweeps that let the labels settle.
-        counted: The sweeps after those, each of which is a sample.
-        quiet: If given, each sweep of the burn-in also tries to change whole groups, and the burn-in ends
-            once so many in a row have found next to nothing.
+        counted: The most sweeps after those, each of which is a sample.
+        quiet: If given, the burn-in also tries to change whole groups, until so many sweeps in a row have
+            found next to nothing.
     """
 
     burn_in: int
@@ -43,32 +44,48 @@ def sample(
     sweeps: Sweeps,
     seed: int,
     runner: Runner,
-) -> list[np.ndarray]:
-    """The labels of the listed nodes after each counted sweep.
+) -> list[Sample]:
+    """One for the listed nodes from each counted sweep. They end once a few more hardly change the answer.
 
     There is always one. The burn-in may take half of the time that is left, and the samples the rest.
     """
     chain = _Chain(_parts(layout, model, settings), layout, start, np.random.default_rng(seed))
-    sampling, total = [step for step in model.steps if step.samples], sweeps.burn_in + sweeps.counted
-    for_the_burn_in, n_quiet = runner.for_a_share(1 / 2), 0
-    for number in range(sweeps.burn_in):
+    total = sweeps.burn_in + sweeps.counted
+    for number in _burn_in(chain, model, sweeps, runner.for_a_share(1 / 2)):
         runner.show(number / total)
-        if for_the_burn_in.is_late or n_quiet == sweeps.quiet:
-            break
-        is_quiet = chain.sweep(model.steps if sweeps.quiet else sampling, keeps_rates=False)
-        n_quiet = n_quiet + 1 if is_quiet else 0
 
-    samples: list[np.ndarray] = []
+    samples: list[Sample] = []
+    answer = chain.labels[layout.listed]
     while len(samples) < sweeps.counted and not (samples and runner.is_late):
-        chain.sweep(sampling, keeps_rates=len(samples) % tuning.REFIT_EVERY > 0)
-        samples.append(narrowed(chain.labels[layout.listed]))
+        samples.append(chain.sample(_sampling(model), keeps_rates=len(samples) % tuning.REFIT_EVERY > 0))
         runner.show((sweeps.burn_in + len(samples)) / total)
+        if len(samples) % tuning.REFIT_EVERY == 0 and len(samples) < sweeps.counted:
+            before, answer = answer, likeliest([each.likeliest for each in samples])
+            if (
+                len(samples) > tuning.REFIT_EVERY
+                and np.mean(answer != before) * sweeps.counted <= tuning.KNOWN
+            ):
+                break
     return samples
 
 
-def narrowed(labels: np.ndarray) -> np.ndarray:
-    """In the smallest type that holds them, since there are many samples."""
-    return labels.astype(np.min_scalar_type(labels.max()))
+def _sampling(model: Model) -> list[Step]:
+    return [step for step in model.steps if step.samples]
+
+
+def _burn_in(chain: "_Chain", model: Model, sweeps: Sweeps, runner: Runner) -> Iterator[int]:
+    """Sweep until whole groups are quiet, and the number of moves has ceased to drift. Yields each count."""
+    n_quiet, n_moves = 0, chain.n_moves
+    for number in range(sweeps.burn_in):
+        yield number
+        if runner.is_late:
+            return
+        regroups = n_quiet < (sweeps.quiet or 0)
+        is_quiet = chain.sweep(model.steps if regroups else _sampling(model))
+        n_quiet, before, n_moves = n_quiet + 1 if is_quiet else 0, n_moves, chain.n_moves
+        is_steady = abs(n_moves - before) <= tuning.STEADY * n_moves
+        if is_steady and n_quiet >= (sweeps.quiet or tuning.REFIT_EVERY):
+            return
 
 
 class _Chain:
@@ -79,8 +96,30 @@ class _Chain:
         self.labels = layout.slot_labels(start)
         self._visits = np.zeros(len(self.labels))
         self._fit: Fit | None = None
+        self._wants_marginals = False
 
-    def sweep(self, steps: Sequence[Step], keeps_rates: bool) -> bool:
+    @property
+    def n_moves(self) -> int:
+        children = self._layout.children
+        return int(np.count_nonzero(self.labels[children] != self.labels[self._layout.parent[children]]))
+
+    def sample(self, steps: Sequence[Step], keeps_rates: bool) -> Sample:
+        """After a sweep. Where no step has given the marginals of the label that was drawn, it is their mode."""
+        self._wants_marginals = True
+        self.sweep(steps, keeps_rates)
+        assert self._fit is not None and self._fit.marginals is not None
+        mode, chance, drawn = self._fit.marginals
+        is_known = (drawn == self.labels) & (chance > 0)
+        columns = (
+            self.labels,
+            np.where(is_known, mode, self.labels),
+            np.where(is_known, 255 * chance + 0.5, 255),
+        )
+        return Sample._make(
+            narrowed(column[self._layout.listed].astype(np.int32, copy=False)) for column in columns
+        )
+
+    def sweep(self, steps: Sequence[Step], keeps_rates: bool = False) -> bool:
         """Take the steps. Gives whether those that do not sample have changed next to nothing."""
         fit: Fit | None = None
         redrawn = regrouped = 0
@@ -99,7 +138,8 @@ class _Chain:
         groups = Groups(self._layout, self.labels)
         if self._fit and keeps_rates and self._fit.groups.has_the_cells_of(groups):
             return self._fit.with_groups(groups)
-        self._fit = Fit(self._parts, groups, self._visits)
+        marginals = Marginals.unknown(len(self.labels)) if self._wants_marginals else None
+        self._fit = Fit(self._parts, groups, self._visits, marginals)
         return self._fit
 
 

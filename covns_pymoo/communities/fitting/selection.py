@@ -10,12 +10,13 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.fitting.counting import resolution_for
-from covns_pymoo.communities.fitting.evidence import STRUCTURE, tests_of, weigh_evidence
-from covns_pymoo.communities.fitting.held_out import SEED, HeldOut, Score, probes_for
+from covns_pymoo.communities.fitting.evidence import STRUCTURE, HeldOutTest, tests_of, weigh_evidence
+from covns_pymoo.communities.fitting.held_out import SEED, HeldOut, Score, looks_for
 from covns_pymoo.communities.model.models import Model, RoleModel
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
 from covns_pymoo.communities.multilayer.partitions import Partition, Settings
 from covns_pymoo.communities.runner import Overtime, Runner
+from covns_pymoo.graphs.ties import Ties
 
 CHOOSING = "Choosing the settings on hidden edges"
 NO_BETTER, BETTER, NEEDED = "no better", "better", "needed"
@@ -93,27 +94,32 @@ def choose(
 ) -> Chosen:
     """A grid search along one setting after another, which makes do with the trials that there is time for.
 
-    `stretches` has the one whose groups each graph takes.
+    `stretches` has the one whose groups each graph takes. Where a first look at few edges leaves a doubt, the
+    settings that may still be the best are scored on many.
     """
-    held_out, free = HeldOut(multilayer, probes_for(multilayer, effort)), set(space.free) & set(GRIDS)
-    scores: dict[Settings, Score] = {}
-
-    def score(settings: Settings) -> Score:
-        if settings not in scores:
-            partitions = held_out.partitions(stretches, settings, runner.for_a_share(3 / 4))
-            scores[settings] = held_out.score(space.model, settings.weight_power, partitions)
-        return scores[settings]
-
-    settings = space.settings
+    settings, free = space.settings, set(space.free) & set(GRIDS)
     if space.n_communities and "resolution" in free:
         free.remove("resolution")
         resolution = resolution_for(space.n_communities, multilayer, stretches, settings, runner)
         settings = settings._replace(resolution=resolution)
-    with suppress(Overtime):
-        _climb(settings, free, score)
+
+    looks: list[_Look] = []
+    for probes in looks_for(multilayer, effort):
+        try:
+            rivals = looks[-1].rivals() if looks else ()
+            looks.append(
+                _look(HeldOut(multilayer, probes), stretches, space.model, settings, free, rivals, runner)
+            )
+        except Overtime:
+            if not looks:
+                raise
+        if looks[-1].is_decisive():
+            break
+
+    best, test, scores = looks[-1]
     nats = {each: own.nats for each, own in scores.items()}
-    best = _plainest(scores) if scores else settings
-    [test] = tests_of(held_out, stretches, best, runner, by_graph=False)
+    if best in (earlier := looks[0].scores) and best in nats:  # others are put as far below it as they were
+        nats = {each: own.nats - earlier[best].nats + nats[best] for each, own in earlier.items()} | nats
     worst_first = sorted(nats, key=nats.__getitem__)
     trials = {
         name: sorted({getattr(x, name): nats[x] for x in worst_first}.items())
@@ -125,6 +131,56 @@ def choose(
     return Chosen(
         best, test.verdict, test.evidence, trials, alternatives=_on_resamples(scores) if scores else ()
     )
+
+
+class _Look(NamedTuple):
+    """What some held-out pairs say: the settings to use, the test of their groups, and all scores."""
+
+    best: Settings
+    test: HeldOutTest
+    scores: dict[Settings, Score]
+
+    def rivals(self) -> list[Settings]:
+        """The best, and those that more edges could show to be clearly better. None, unless groups show."""
+        if self.test.verdict != STRUCTURE:
+            return []
+        ours = self.scores.get(self.best)
+        return [self.best] + [
+            each
+            for each, own in self.scores.items()
+            if ours and own.nats + tuning.DECISIVE * own.error_of_lead(ours) > (1 + tuning.MARGIN) * ours.nats
+        ]
+
+    def is_decisive(self) -> bool:
+        return len(self.rivals()) == 1
+
+
+def _look(
+    held_out: HeldOut,
+    stretches: Sequence[Stretch],
+    model: Model,
+    usual: Settings,
+    free: Collection[str],
+    rivals: Sequence[Settings],
+    runner: Runner,
+) -> _Look:
+    """Score the `rivals`, or without any walk along the grids from the `usual` settings."""
+    scores: dict[Settings, Score] = {}
+
+    def score(settings: Settings) -> Score:
+        if settings not in scores:
+            partitions = held_out.partitions(stretches, settings, runner.for_a_share(3 / 4))
+            scores[settings] = held_out.score(model, settings.weight_power, partitions)
+        return scores[settings]
+
+    with suppress(Overtime):
+        for each in rivals:
+            score(each)
+        if not rivals:
+            _climb(usual, free, score)
+    best = _plainest(scores) if scores else usual
+    [test] = tests_of(held_out, stretches, best, runner, by_graph=False)
+    return _Look(best, test, scores)
 
 
 def _climb(best: Settings, free: Collection[str], score: Callable[[Settings], Score]) -> None:
@@ -187,45 +243,52 @@ def compare_roles(
 
     Roles often predict better where communities are what people mean, since they also learn which
     communities are close. So they are needed only if some deal more with each other than inside. Roles
-    are found on the sum of all graphs, so for that they need only beat the communities of that sum.
+    are found on a long sum of graphs, so for that they need only beat the communities of that sum.
     """
-    held_out = HeldOut(multilayer, probes_for(multilayer, "fast"))
-    settings, whole = chosen.settings, [tuple(range(len(multilayer)))] * len(multilayer)
+    held_out, settings = HeldOut(multilayer, looks_for(multilayer, "fast")[0]), chosen.settings
+    sums, power = _long_sums(multilayer), settings.weight_power
     communities = held_out.partitions(stretches, settings, runner)
-    theirs = held_out.score(model, settings.weight_power, communities)
-    on_the_sum = theirs
-    if list(stretches) != whole:
-        on_the_sum = held_out.score(
-            model, settings.weight_power, held_out.partitions(whole, settings, runner)
-        )
-    sizes = np.bincount(communities[0].labels, minlength=1)
-    n_groups = sizes.sum() ** 2 / max(sizes @ sizes, 1) if chosen.verdict == STRUCTURE else 2
-    wanted = n_groups, 2 * n_groups, max(2 * n_groups, tuning.MANY_ROLES)
-    counts = {min(tuning.ROLE_COUNTS, key=lambda count: abs(count - each)) for each in wanted}
+    theirs = held_out.score(model, power, communities)
     outcome = NO_BETTER
-    for count in sorted(counts):
-        roles = held_out.partitions(whole, settings._replace(n_roles=count, coupling=1.0), runner)
+    for count in _role_counts(communities[0], chosen.verdict):
+        roles = held_out.partitions(sums, settings._replace(n_roles=count, coupling=1.0), runner)
         test = weigh_evidence(held_out.samples, roles)
         if test.verdict != STRUCTURE or test.is_blind:  # or hubs and leaves would pass for roles
             continue
-        ours = held_out.score(RoleModel(), settings.weight_power, roles)
-        leads = _leads(ours, theirs)
-        across = _share_across(multilayer, settings.weight_power, roles[0])
-        if across >= tuning.LEAST_ACROSS and (leads or _leads(ours, on_the_sum)):
+        ours = held_out.score(RoleModel(), power, roles)
+        summed = multilayer.summed(sums[held_out.probes[0].graph], power)
+        if _share_across(summed, roles[0]) >= tuning.LEAST_ACROSS and (
+            _leads(ours, theirs)
+            or _leads(ours, held_out.score(model, power, held_out.partitions(sums, settings, runner)))
+        ):
             return NEEDED
-        outcome = BETTER if leads else outcome
+        outcome = BETTER if _leads(ours, theirs) else outcome
     return outcome
+
+
+def _long_sums(multilayer: Multilayer) -> list[Stretch]:
+    """For each graph all of them, or of a large family as many around it as show roles well."""
+    enough = max(tuning.ROLE_EDGES, tuning.ROLE_DEGREE * multilayer.n_nodes / 2)
+    n_sums = min(max(int(multilayer.sizes.sum() / enough), 1), len(multilayer))
+    return [tuple(own.tolist()) for own in np.array_split(np.arange(len(multilayer)), n_sums) for _ in own]
+
+
+def _role_counts(communities: Partition, verdict: str | None) -> list[int]:
+    """Enough to split each community in two. Where there are none, few roles may be all that shows."""
+    sizes = np.bincount(communities.labels, minlength=1)
+    n_groups = sizes.sum() ** 2 / max(sizes @ sizes, 1)
+    wanted = [max(2 * n_groups, tuning.MANY_ROLES)] if verdict == STRUCTURE else [2, 4, tuning.MANY_ROLES]
+    return [min(tuning.ROLE_COUNTS, key=lambda count: abs(count - each)) for each in wanted]
 
 
 def _leads(ours: Score, theirs: Score) -> bool:
     return ours.lead_over(theirs) > tuning.DECISIVE and ours.nats > (1 + tuning.MARGIN) * theirs.nats
 
 
-def _share_across(multilayer: Multilayer, weight_power: float, roles: Partition) -> float:
+def _share_across(ties: Ties, roles: Partition) -> float:
     """The share of the weight that joins two roles which deal far more with each other than either inside."""
     assert roles.rates is not None
     across, inside = np.maximum(roles.rates, roles.rates.T), np.diag(roles.rates)
     is_across = across > tuning.ACROSS * np.maximum(np.maximum.outer(inside, inside), 1 / 2)
-    ties = multilayer.summed(tuple(range(len(multilayer))), weight_power)
-    sources, targets, weights = ties.renumbered(roles.labels_of(np.arange(multilayer.n_nodes)))
+    sources, targets, weights = ties.renumbered(roles.labels_of(np.arange(ties.n_nodes)))
     return float(weights @ is_across[sources, targets] / weights.sum())

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
+from covns_pymoo.communities.fitting.held_out import SEED
 from covns_pymoo.communities.fitting.planning import Plan
 from covns_pymoo.communities.fitting.timescales import Scales, Taken, switch_price
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
@@ -26,6 +27,7 @@ from covns_pymoo.communities.runner import Overtime, Runner
 from covns_pymoo.communities.search.run import Search
 from covns_pymoo.communities.search.settings import SearchOptions
 from covns_pymoo.kernels.communities.context import new_context
+from covns_pymoo.threads import map_threads
 
 Init = Mapping[int, Partition | None] | None  # by position in the family. An unknown label is −1
 
@@ -38,12 +40,14 @@ class Start(NamedTuple):
         curves: For each graph, rows of (evaluations, best Q) on its stretch.
         gains: Three rows: a gain in Q, the graph whose stretch gave it, and the one whose stretch took it.
         own: Labels from each partition of the graphs alone, to graft from.
+        alone: The graphs that take a partition of their own.
     """
 
     labels: np.ndarray
     curves: list[list[list[float]]]
     gains: np.ndarray = np.empty((3, 0))
     own: Sequence[np.ndarray] = ()
+    alone: Sequence[int] = ()
 
     def convergence(self) -> list[np.ndarray]:
         return [np.reshape(curve, (-1, 2)) for curve in self.curves]
@@ -61,39 +65,60 @@ class _Solved(NamedTuple):
 
 
 def find_start(
-    plan: Plan, options: SearchOptions, runner: Runner, init: Init = None, n_restarts: int = 0
+    plan: Plan, options: SearchOptions, runner: Runner, init: Init = None, is_a_rerun: bool = False
 ) -> Start:
-    """Search the time scales, improve the partitions that are taken, and match their labels."""
+    """Solve the plan's stretches, improve the partitions that are taken, and match their labels.
+
+    A rerun searches once, with a seed of its own. The answer begins from what the plan has solved.
+    """
     multilayer, settings = plan.multilayer, plan.chosen.settings
     if not multilayer.sizes.any():
         return Start(np.empty(0, int), [[]] * len(multilayer))
-    scales = Scales(multilayer, settings, options.seed, runner.for_a_share(1 / 2), plan.is_resolution_chosen)
+    seed = options.seed if is_a_rerun or settings.n_roles else SEED
+    stretches = () if plan.misfits else plan.stretches  # which were found with the noise of those
+    in_time = runner.for_a_share(1 / 2)
+    scales = Scales(multilayer, settings, seed, in_time, plan.is_resolution_chosen, stretches, plan.alone)
     taken = scales.taken(switch_price(settings))
     if settings.n_roles:
         return Start(taken.partitions[0].labels_of(multilayer.listed), [[]] * len(multilayer))
     is_asked_for = options.algorithm != SearchOptions.algorithm or options.effort == "thorough"
     if is_asked_for or init is not None or not plan.may_regroup:
         solved = _searched(plan, taken.stretches, options, runner, init)
+    elif is_a_rerun:
+        solved = _Solved(taken.partitions, [[]] * len(multilayer))
     else:
-        solved = _restarted(plan, taken, n_restarts, options.seed + 1, runner)
-    return Start(_matched(multilayer, solved.partitions), solved.curves, solved.gains, scales.own)
+        solved = _restarted(plan, taken, options.seed, runner)
+    alone = [t for t, stretch in enumerate(taken.stretches) if len(stretch) == 1]
+    return Start(_matched(multilayer, solved.partitions), solved.curves, solved.gains, scales.own(), alone)
 
 
-def _restarted(plan: Plan, taken: Taken, n_restarts: int, seed: int, runner: Runner) -> _Solved:
-    """The best of so many more runs of Leiden's method. On faint graphs one can stop far short."""
-    stretches, partitions = taken
+def _restarted(plan: Plan, taken: Taken, seed: int, runner: Runner) -> _Solved:
+    """The best of some more runs of Leiden's method, until one is as good as the best before it.
+
+    On faint graphs a run can stop far short.
+    """
     multilayer, settings = plan.multilayer, plan.chosen.settings
-    tried = {stretch: [partition] for stretch, partition in zip(stretches, partitions, strict=True)}
-    again = [Aggregate(stretch) for stretch in tried if len(stretch) > 1] * n_restarts
+
+    def scored(found: tuple[Stretch, Partition]) -> tuple[float, Partition]:
+        ties = multilayer.summed(found[0], settings.weight_power)
+        return found[1].modularity(ties, multilayer.directed, settings.resolution), found[1]
+
+    first = dict(zip(*taken, strict=True))
+    best = dict(zip(first, map_threads(scored, list(first.items()), multilayer.useful_threads), strict=True))
+    in_doubt = [stretch for stretch in best if len(stretch) > 1]
     with suppress(Overtime):
-        found = partition_each(multilayer, again, settings, seed, runner)
-        for (stretch, _), partition in zip(again, found, strict=True):
-            tried[stretch].append(partition)
-    best: dict[Stretch, tuple[float, Partition]] = {}
-    for stretch, own in tried.items():
-        ties = multilayer.summed(stretch, settings.weight_power)
-        scores = [each.modularity(ties, multilayer.directed, settings.resolution) for each in own]
-        best[stretch] = max(scores), own[int(np.argmax(scores))]
+        for attempt in range(2, 2 + tuning.RESTARTS):
+            again = [Aggregate(stretch, attempt=attempt) for stretch in in_doubt]
+            found = list(
+                zip(in_doubt, partition_each(multilayer, again, settings, seed, runner), strict=True)
+            )
+            for (stretch, _), run in zip(
+                found, map_threads(scored, found, multilayer.useful_threads), strict=True
+            ):
+                if abs(run[0] - best[stretch][0]) <= tuning.AS_GOOD * abs(run[0]):
+                    in_doubt.remove(stretch)
+                best[stretch] = max(run, best[stretch], key=lambda each: each[0])
+    stretches = taken.stretches
     return _Solved([best[each][1] for each in stretches], [[[1, best[each][0]]] for each in stretches])
 
 

@@ -7,7 +7,7 @@ the nats needed to state it. Graphs whose partitions say nothing of each other a
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
@@ -28,6 +28,8 @@ from covns_pymoo.communities.multilayer.partitions import (
 )
 from covns_pymoo.communities.runner import Overtime, Runner
 
+_Job = tuple[Stretch, Settings]
+
 
 class Taken(NamedTuple):
     """For each graph, its stretch and that stretch's partition. Graphs that share one have one object."""
@@ -42,33 +44,48 @@ class Scales:
     A resolution that was chosen for the family may not suit a graph that regroups. So if it `is_chosen`, each
     graph alone is solved at 1 and at a high one, and its likelihood decides.
 
-    Attributes:
-        own: Labels for the listed nodes from each partition of the graphs alone.
+    After an earlier search, only the `stretches` that the graphs took there need be solved, and only the
+    graphs that are to be tried `alone`.
     """
 
     def __init__(
-        self, multilayer: Multilayer, settings: Settings, seed: int, runner: Runner, is_chosen: bool = False
+        self,
+        multilayer: Multilayer,
+        settings: Settings,
+        seed: int,
+        runner: Runner,
+        is_chosen: bool = False,
+        stretches: Sequence[Stretch] = (),
+        alone: Collection[int] | None = None,
     ) -> None:
         self._multilayer = multilayer
-        levels = [(level, settings) for level in _levels(multilayer, settings)]
-        n_coarser = len(levels) - 1
-        if is_chosen and settings.coupling and len(levels[-1][0]) == len(multilayer) > 1:
-            resolutions = 1.0, max(settings.resolution, tuning.HIGH_RESOLUTION)
-            levels[-1:] = [(levels[-1][0], settings._replace(resolution=each)) for each in resolutions]
-        solved: dict[tuple[Stretch, Settings], Partition] = {}
+        levels = [[(stretch, settings) for stretch in level] for level in _levels(multilayer, settings)]
+        self._n_coarser = len(levels) - 1
+        if self._n_coarser and stretches:
+            levels, self._n_coarser = [[(stretch, settings) for stretch in stretches], levels[-1]], 1
+        if settings.coupling and all(len(stretch) == 1 for stretch, _ in levels[-1]) and len(multilayer) > 1:
+            levels[-1:] = _each_alone(levels[0], settings, is_chosen, alone if self._n_coarser else None)
+
+        solved: dict[_Job, Partition] = {}
         self._by_level: list[Taken] = []
         with suppress(Overtime):
-            for level, own in levels:
-                new = [stretch for stretch in level if (stretch, own) not in solved]
+            for level in levels:
                 in_time = runner if solved else runner.regardless()
-                found = partition_each(multilayer, list(map(Aggregate, new)), own, seed, in_time)
-                solved |= {(stretch, own): partition for stretch, partition in zip(new, found, strict=True)}
-                holder = {t: stretch for stretch in level for t in stretch}
-                stretches = [holder[t] for t in range(len(multilayer))]
-                self._by_level.append(Taken(stretches, [solved[each, own] for each in stretches]))
+                if new := list(dict.fromkeys(job for job in level if job not in solved)):
+                    aggregates = [Aggregate(stretch) for stretch, _ in new]
+                    solved |= zip(
+                        new, partition_each(multilayer, aggregates, new[0][1], seed, in_time), strict=True
+                    )
+                self._by_level.append(
+                    Taken([stretch for stretch, _ in level], [solved[job] for job in level])
+                )
         by_level = [level.partitions for level in self._by_level]
-        self.own = [side_by_side_labels(level, multilayer.nodes) for level in by_level[n_coarser:]]
         self._gains = likelihoods(multilayer, settings.weight_power, by_level) if len(by_level) > 1 else None
+
+    def own(self) -> list[np.ndarray]:
+        """Labels for the listed nodes from each partition of the graphs alone."""
+        levels = self._by_level[self._n_coarser :]
+        return [side_by_side_labels(level.partitions, self._multilayer.nodes) for level in levels]
 
     def taken(self, price: float) -> Taken:
         """The best choice for each graph, if descriptions cost `price` times their nats."""
@@ -105,17 +122,34 @@ def _odds(settings: Settings) -> float:
 
 
 def _levels(multilayer: Multilayer, settings: Settings) -> list[list[Stretch]]:
-    """Ever finer divisions of the graphs of each kind. The first has no stretch too large for memory."""
+    """Each graph's stretch in ever finer divisions of each kind. None is too large for memory."""
     everything = tuple(range(len(multilayer)))
     if settings.coupling == 1 or settings.n_roles:
-        return [[everything]]
+        return [[everything] * len(everything)]
     longest = max(tuning.MOST_SUMMED_EDGES / max(multilayer.sizes.mean(), 1), tuning.ALWAYS_SUMMED)
     level: list[Stretch] = multilayer.graphs_by_kind if settings.coupling else [(t,) for t in everything]
     levels = [level]
     while len(level) < len(everything):
         level = [half for each in level for half in (each[: len(each) // 2], each[len(each) // 2 :]) if half]
-        levels.append(level)
-    return [level for level in levels if max(map(len, level)) <= longest]
+        is_mostly_alone = len(everything) < 1.5 * len(level) and len(level) < len(everything)
+        levels += [] if is_mostly_alone else [level]
+    by_graph = [{t: stretch for stretch in level for t in stretch} for level in levels]
+    return [[own[t] for t in everything] for own in by_graph if max(map(len, own.values())) <= longest]
+
+
+def _each_alone(
+    coarsest: list[_Job], settings: Settings, is_chosen: bool, graphs: Collection[int] | None
+) -> list[list[_Job]]:
+    """The levels at which some graphs, or all, are solved alone. The others stay as at the `coarsest`."""
+    if graphs is not None and not graphs:
+        return []
+    resolutions = (
+        (1.0, max(settings.resolution, tuning.HIGH_RESOLUTION)) if is_chosen else (settings.resolution,)
+    )
+    return [
+        [((t,), own) if graphs is None or t in graphs else job for t, job in enumerate(coarsest)]
+        for own in (settings._replace(resolution=each) for each in resolutions)
+    ]
 
 
 class _Path(NamedTuple):
@@ -177,7 +211,7 @@ def description_length(partition: Partition, given: Partition) -> float:
     For each group of the other, that is to name the groups that its members go to, and then who goes where.
     """
     known, own, counts = count_pairs(given.labels_of(partition.nodes), partition.labels)
-    known = np.unique(known, return_inverse=True)[1]
+    known = np.cumsum(np.diff(known, prepend=-1) > 0)  # which are in order
     naming = np.log(len(partition.nodes) / np.bincount(own, counts)[own]).sum()
     return float(naming + counts @ np.log(np.bincount(known, counts)[known] / counts))
 

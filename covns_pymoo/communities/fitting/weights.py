@@ -13,7 +13,7 @@ import numpy as np
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.fitting.evidence import STRUCTURE, HeldOutTest, weigh_evidence
-from covns_pymoo.communities.fitting.held_out import HeldOut, pair_numbers, probes_for
+from covns_pymoo.communities.fitting.held_out import HeldOut, Probe, looks_for, pair_numbers, probes_for
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch, fold_of
 from covns_pymoo.communities.multilayer.partitions import Partition, Settings
 from covns_pymoo.communities.runner import Runner
@@ -119,28 +119,43 @@ def lasting_layers(
 
     What a tie tells is the logarithm of the factor by which the groups raise such ties, on held-out pairs.
     """
-    probes = [probe for probe in probes_for(multilayer, "thorough") if probe.graph > 0]
-    probed, partitions, lasting = {t for t, _ in probes}, None, []
-    for number in range(multilayer.n_layers):
-        layer = multilayer.of_layer(number)
-        pairs = {t: pair_numbers(layer.ties[t]) for own in probed for t in (own - 1, own)}
-        is_new = {t: ~np.isin(pairs[t], pairs[t - 1]) for t in probed}
-        if sum(np.sum(~own) for own in is_new.values()) <= tuning.FEWEST_REPEATS * sum(
-            map(len, is_new.values())
-        ):
-            continue
-        partitions = partitions or HeldOut(multilayer, probes).partitions(stretches, settings, runner)
-        new_ties = layer.take([is_new.get(t, slice(0)) for t in range(len(layer))])
-        test = weigh_evidence(HeldOut(new_ties, probes).samples, partitions)
-        scored = layer.scaled(tuning.SCORING_POWER)
-        followed = [
-            _follow(scored[t - 1], scored[t], fold, partition)
-            for (t, fold), partition in zip(probes, partitions, strict=True)
+    layers = list(range(multilayer.n_layers))
+    looks = looks_for(multilayer, "thorough")
+    for probes in looks:  # a first look only rules layers out
+        later = [probe for probe in probes if probe.graph > 0]
+        errors = tuning.DECISIVE if probes is looks[-1] else -tuning.DECISIVE
+        layers = [
+            x for x in layers if _tells_nothing(multilayer, x, later, stretches, settings, errors, runner)
         ]
-        in_a_repeat = _log_ratio(_Followed(*map(np.concatenate, zip(*followed, strict=True))))
-        if test.verdict == STRUCTURE and in_a_repeat < tuning.LEAST_NEWS * test.log_odds:
-            lasting.append(number)
-    return lasting
+    return layers
+
+
+def _tells_nothing(
+    multilayer: Multilayer,
+    number: int,
+    probes: list[Probe],
+    stretches: Sequence[Stretch],
+    settings: Settings,
+    errors: float,
+    runner: Runner,
+) -> bool:
+    """Whether a layer's repeats are common and tell next to nothing, with so many standard errors added."""
+    layer, probed = multilayer.of_layer(number), {t for t, _ in probes}
+    pairs = {t: pair_numbers(layer.ties[t]) for t in probed | {t - 1 for t in probed}}
+    is_new = {t: ~np.isin(pairs[t], pairs[t - 1]) for t in probed}
+    if sum(np.sum(~own) for own in is_new.values()) <= tuning.FEWEST_REPEATS * sum(map(len, is_new.values())):
+        return False
+    partitions = HeldOut(multilayer, probes).partitions(stretches, settings, runner)
+    new_ties = layer.take([is_new.get(t, slice(0)) for t in range(len(layer))])
+    test = weigh_evidence(HeldOut(new_ties, probes).samples, partitions)
+    scored = layer.scaled(tuning.SCORING_POWER)
+    followed = [
+        _follow(scored[t - 1], scored[t], fold, partition)
+        for (t, fold), partition in zip(probes, partitions, strict=True)
+    ]
+    in_a_repeat, error = _log_ratio(_Followed(*map(np.concatenate, zip(*followed, strict=True))))
+    may_tell_nothing = in_a_repeat + errors * error < tuning.LEAST_NEWS * test.log_odds
+    return may_tell_nothing if test.verdict == STRUCTURE else errors < 0
 
 
 class _Followed(NamedTuple):
@@ -165,14 +180,14 @@ def _follow(earlier: Ties, later: Ties, fold: int, partition: Partition) -> _Fol
     )
 
 
-def _log_ratio(followed: _Followed) -> float:
-    """The most by which the groups may raise a pair's next weight, given its last.
+def _log_ratio(followed: _Followed) -> tuple[float, float]:
+    """By how much the groups raise a pair's next weight, given its last.
 
-    That is a coefficient of a Poisson regression, plus a few of its robust standard errors.
+    That is a coefficient of a Poisson regression, and its robust standard error.
     """
     before, after, is_favoured = followed
     if min(is_favoured.sum(), np.sum(~is_favoured)) < tuning.FEWEST_REPEATED or not after[~is_favoured].any():
-        return math.inf
+        return 0.0, math.inf
     design = np.column_stack([is_favoured, np.ones(len(before)), np.log(before) - np.log(before).mean()])
     coefficients = np.array([0, math.log(after.mean()), 0])
     for _ in range(tuning.ITERATIONS):
@@ -180,4 +195,4 @@ def _log_ratio(followed: _Followed) -> float:
         inverse = np.linalg.pinv(design.T @ (design * mean[:, None]))
         coefficients += np.clip(inverse @ design.T @ (after - mean), -1, 1)
     influences = (design @ inverse[0]) * (after - mean)
-    return coefficients[0] + tuning.DECISIVE * np.linalg.norm(influences)
+    return coefficients[0], float(np.linalg.norm(influences))

@@ -1,6 +1,7 @@
 """The edges that a term explains."""
 
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -37,6 +38,7 @@ class Edges:
         self.directed = layout.multilayer.directed
         self.redundancy = layout.multilayer.noise.redundancy
         self.alikeness = layout.multilayer.noise.alikeness
+        self._inside: WeakKeyDictionary[Groups, np.ndarray] = WeakKeyDictionary()
         ties = self._ties()
         self.links = ties.links(len(layout.node))
         self.volumes = self.links.sum(axis=1)
@@ -73,9 +75,11 @@ class Edges:
 
     def inside_by_slot(self, groups: Groups) -> np.ndarray:
         """The weight of each slot's links into its own group."""
-        inside = np.empty(len(groups.labels))
-        map_slices(lambda at: inside_weights(self.network, groups.labels, at.start, inside[at]), len(inside))
-        return inside
+        if groups not in self._inside:
+            inside, labels = np.empty(len(groups.labels)), groups.labels
+            map_slices(lambda at: inside_weights(self.network, labels, at.start, inside[at]), len(inside))
+            self._inside[groups] = inside
+        return self._inside[groups].copy()
 
     def inside(self, groups: Groups) -> np.ndarray:
         """The weight inside each cell."""

@@ -25,6 +25,18 @@ class Parts(NamedTuple):
     dynamics: Dynamics
 
 
+class Marginals(NamedTuple):
+    """What drawing a slot has shown: its likeliest label given the other nodes, its chance, and the label drawn."""
+
+    likeliest: np.ndarray
+    chance: np.ndarray
+    drawn: np.ndarray
+
+    @classmethod
+    def unknown(cls, n_slots: int) -> "Marginals":
+        return cls(np.zeros(n_slots, np.int32), np.zeros(n_slots, np.float32), np.full(n_slots, -1, np.int32))
+
+
 class Fit:
     """What a `Step` is given.
 
@@ -37,7 +49,10 @@ class Fit:
         visits: Each slot's chance that it is a visitor. A step that samples may write to it.
     """
 
-    def __init__(self, parts: Parts, groups: Groups, visits: np.ndarray) -> None:
+    def __init__(
+        self, parts: Parts, groups: Groups, visits: np.ndarray, marginals: Marginals | None = None
+    ) -> None:
+        self.marginals = marginals  # under these rates, if they are wanted
         self.groups, self.layout, self.visits = groups, groups.layout, visits
         self.edges, self._terms, self._dynamics = parts
         self.affinities = [fitted_affinity(term, groups) for term in self._terms]

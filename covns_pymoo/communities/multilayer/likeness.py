@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
@@ -26,7 +27,7 @@ def seriation(multilayer: Multilayer) -> list[int]:
         return hashlib.sha256(np.array(multilayer.ties[t], np.float32).tobytes()).digest()
 
     by_digest = np.array(sorted(range(len(multilayer)), key=digest))
-    points = _loads(multilayer.of_graphs(by_digest))
+    points = loads_of(multilayer.of_graphs(by_digest))
     order, waiting = [], [np.arange(len(points))]
     while waiting:
         members = waiting.pop()
@@ -43,14 +44,14 @@ def seriation(multilayer: Multilayer) -> list[int]:
     return by_digest[order].tolist()
 
 
-def drifts(multilayer: Multilayer) -> bool:
-    """Whether graphs are clearly more like the next of their kind than like one that is far from them."""
-    rows, near, far = _loads(multilayer), [], []
+def drifts(rows: np.ndarray, graphs_by_kind: Sequence[Stretch]) -> bool:
+    """Whether the `loads_of` graphs are clearly more like those of the next of their kind than of a far one."""
+    near, far = [], []
 
     def at_lag(graphs: Stretch, lag: int) -> list[float]:
         return np.sum(rows[list(graphs[lag:])] * rows[list(graphs[:-lag])], axis=1).tolist()
 
-    for graphs in multilayer.graphs_by_kind:
+    for graphs in graphs_by_kind:
         if len(graphs) > 3:
             near += at_lag(graphs, 1)
             far += [x for lag in range(len(graphs) // 2, len(graphs))[:FAR_LAGS] for x in at_lag(graphs, lag)]
@@ -62,7 +63,7 @@ def drifts(multilayer: Multilayer) -> bool:
     return bool(stdtr(freedom, (np.mean(far) - np.mean(near)) / error) < tuning.DRIFT_LEVEL)  # Student's t
 
 
-def _loads(multilayer: Multilayer) -> np.ndarray:
+def loads_of(multilayer: Multilayer) -> np.ndarray:
     """A row of length 1 for each graph: its modularity matrix, between the sum's leading eigenvectors."""
     graphs, n_nodes = multilayer.scaled(tuning.SCORING_POWER), multilayer.n_nodes
     of_the_sum, count = _modularity_matrix(joined(graphs), n_nodes), min(tuning.DIRECTIONS, n_nodes // 2)

@@ -160,9 +160,15 @@ class Multilayer:
 
     def of_kinds(self, kinds: Sequence[int] | np.ndarray) -> "Multilayer":
         """With those kinds, unless it has subjects."""
-        if self.are_subjects:
+        numbers = by_first_appearance(kinds)
+        if self.are_subjects or np.array_equal(numbers, self.kind_of_graph):
             return self
-        return replace(self, kinds=by_first_appearance(kinds) if np.any(kinds) else None)
+        return replace(self, kinds=numbers if numbers.any() else None)
+
+    @cached_property
+    def solved(self) -> dict[Any, Any]:
+        """The partitions of its sums that have been found, for `partition_each`."""
+        return {}
 
     @cached_property
     def halves(self) -> Sequence["Multilayer"]:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from covns_pymoo.communities import tuning
+from covns_pymoo.communities.compare.scores import places_of
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch, fold_of
 from covns_pymoo.communities.multilayer.roles import find_roles
 from covns_pymoo.communities.runner import Runner
@@ -44,15 +45,21 @@ class Partition(NamedTuple):
     rates: np.ndarray | None = None
 
     def has(self, nodes: np.ndarray) -> np.ndarray:
-        return np.append(self.nodes, -1)[np.searchsorted(self.nodes, nodes)] == nodes
+        return self._looked_up(nodes) >= 0
 
     def labels_of(self, nodes: np.ndarray) -> np.ndarray:
         """The labels of any nodes. One that the partition lacks is alone, or has the first role."""
-        alone = self.labels.max(initial=0) + 1 + nodes.astype(np.int64)
-        found = alone if self.rates is None else np.zeros_like(alone)
-        is_known = self.has(nodes)
-        found[is_known] = self.labels[np.searchsorted(self.nodes, nodes[is_known])]
-        return found
+        position = self._looked_up(nodes)
+        labels = np.append(self.labels, 0).astype(np.int64, copy=False)[position]
+        if self.rates is None and len(lacking := np.flatnonzero(position < 0)):
+            labels[lacking] = self.labels.max(initial=0) + 1 + nodes[lacking].astype(np.int64)
+        return labels
+
+    def _looked_up(self, nodes: np.ndarray) -> np.ndarray:
+        """The position of each among the partition's nodes, or −1."""
+        position = np.full(self.nodes[-1] + 2 if len(self.nodes) else 1, -1, np.int32)
+        position[self.nodes] = np.arange(len(self.nodes), dtype=np.int32)
+        return position.take(nodes, mode="clip")
 
     def joins(self, ties: Ties) -> np.ndarray:
         """Whether each pair lies inside a community, or between two roles whose rate is above 1."""
@@ -74,10 +81,11 @@ NO_PARTITION = Partition(np.empty(0, int), np.empty(0, int))
 
 
 class Aggregate(NamedTuple):
-    """The sum of a stretch of graphs, without the pairs of any `fold`."""
+    """The sum of a stretch of graphs, without the pairs of any `fold`. Each `attempt` gets its own search."""
 
     stretch: Stretch
     fold: int | None = None
+    attempt: int = 0
 
     def ties(self, multilayer: Multilayer, settings: Settings) -> Ties:
         if self.fold is None:
@@ -108,9 +116,15 @@ class Aggregate(NamedTuple):
 def partition_each(
     multilayer: Multilayer, aggregates: Sequence[Aggregate], settings: Settings, seed: int, runner: Runner
 ) -> list[Partition]:
-    """A partition of each aggregate. It is the same on any number of threads, and on a cluster."""
-    batches = [(own, settings, [seed, at]) for at, own in enumerate(_batches(multilayer, aggregates))]
-    return list(chain.from_iterable(runner.map(_solve, multilayer, batches)))
+    """A partition of each aggregate. It is the same on any number of threads, and on a cluster.
+
+    The multilayer keeps what has been solved, since stages often ask for the same.
+    """
+    what_matters = settings._replace(coupling=0.0, ordered=True)
+    batches = [(tuple(own), what_matters, seed) for own in _batches(multilayer, aggregates)]
+    new = [batch for batch in batches if batch not in multilayer.solved]
+    multilayer.solved.update(zip(new, runner.map(_solve, multilayer, new), strict=True))
+    return list(chain.from_iterable(map(multilayer.solved.__getitem__, batches)))
 
 
 def _batches(multilayer: Multilayer, aggregates: Sequence[Aggregate]) -> Iterator[list[Aggregate]]:
@@ -127,14 +141,16 @@ def _batches(multilayer: Multilayer, aggregates: Sequence[Aggregate]) -> Iterato
 
 
 def _solve(
-    multilayer: Multilayer, batch: tuple[list[Aggregate], Settings, list[int]], halt: np.ndarray
+    multilayer: Multilayer, batch: tuple[Sequence[Aggregate], Settings, int], halt: np.ndarray
 ) -> list[Partition]:
-    aggregates, settings, seeds = batch
+    aggregates, settings, seed = batch
     graphs = [each.ties(multilayer, settings) for each in aggregates]
-    random = np.random.default_rng(seeds)
+    stretch, fold, attempt = aggregates[0]
+    random = np.random.default_rng([seed, stretch[0], len(stretch), 0 if fold is None else fold + 1, attempt])
     if settings.n_roles:
         return [_roles(ties, multilayer.directed, settings.n_roles, random) for ties in graphs]
-    return leiden(graphs, multilayer, settings.resolution, new_context(random, halt))
+    at_first = [1.0 if each.attempt % 2 else tuning.FINER_AT_FIRST for each in aggregates]
+    return leiden(graphs, multilayer, settings.resolution, new_context(random, halt), at_first)
 
 
 def _roles(ties: Ties, directed: bool, count: int, random: np.random.Generator) -> Partition:
@@ -145,8 +161,14 @@ def _roles(ties: Ties, directed: bool, count: int, random: np.random.Generator) 
     return Partition(nodes, roles.with_none_empty(), roles.rates)
 
 
-def leiden(graphs: Sequence[Ties], like: Multilayer, resolution: float, context: Context) -> list[Partition]:
-    """The communities of each of `graphs`, which have the direction and the objective of a multilayer."""
+def leiden(
+    graphs: Sequence[Ties], like: Multilayer, resolution: float, context: Context, at_first: Sequence[float] = ()
+) -> list[Partition]:
+    """The communities of each of `graphs`, which have the direction and the objective of a multilayer.
+
+    The first of two passes is at a resolution that is higher by any factor `at_first`. Otherwise faint groups
+    run together as they grow, and no later pass parts them. Very faint ones do better without it.
+    """
     if like.objective.signed:  # a node may then join strangers, and would roam into the other graphs
         return [leiden_on(as_task(ties, like, resolution), context) for ties in graphs]
     nodes, parts = zip(*(ties.compact() for ties in graphs), strict=True)
@@ -155,11 +177,11 @@ def leiden(graphs: Sequence[Ties], like: Multilayer, resolution: float, context:
     labels = singletons(len(graph))
     if ties.size:
         strengths = null_strengths(ties, graph, like.directed) * resolution**0.5
-        descend(as_network(ties.links(len(graph)), strengths), labels, tuning.LEIDEN_PASSES, context)
+        links = ties.links(len(graph))
+        for own in (strengths * np.sqrt(at_first or [1.0] * len(graphs))[graph, None], strengths):
+            descend(as_network(links, own), labels, 1, context)
     by_graph = np.split(labels, np.cumsum(sizes)[:-1])
-    return [
-        Partition(own, np.unique(x, return_inverse=True)[1]) for own, x in zip(nodes, by_graph, strict=True)
-    ]
+    return [Partition(own, places_of(x)) for own, x in zip(nodes, by_graph, strict=True)]
 
 
 def as_task(

@@ -38,11 +38,20 @@ class Roles(NamedTuple):
 
 
 def find_roles(ties: Ties, directed: bool, count: int, random: np.random.Generator) -> Roles:
-    """The likeliest of several attempts at so many roles, in a graph whose nodes all have a tie."""
+    """The likeliest of several attempts at so many roles, in a graph whose nodes all have a tie.
+
+    They end once one is as good as the best before it.
+    """
     graph = _Graph(ties.summed(), directed)
     points = graph.embedding(count)
-    starts = (_clusters(points, graph.out + graph.into, count, random) for _ in range(tuning.ROLE_ATTEMPTS))
-    return max((graph.improved(np.eye(count)[labels]) for labels in starts), key=graph.log_likelihood)
+    found: dict[float, Roles] = {}
+    for _ in range(tuning.ROLE_ATTEMPTS):
+        roles = graph.improved(np.eye(count)[_clusters(points, graph.out + graph.into, count, random)])
+        likelihood, best = graph.log_likelihood(roles), max(found, default=-np.inf)
+        found[likelihood] = roles
+        if abs(likelihood - best) <= tuning.AS_GOOD * likelihood:
+            break
+    return found[max(found)]
 
 
 class _Graph:

@@ -57,7 +57,7 @@ def follow_tail(found: Findings, growth: Growth, options: SearchOptions, runner:
 
     past = _Past(found, n_kept, plan, Timeline(names, graphs, [""] * len(names)), first)
     runner.monitor.show(SEARCHING, None)
-    start = find_start(plan, options, runner, n_restarts=tuning.RESTARTS)
+    start = find_start(plan, options, runner)
     kinds = _later_kinds(past, plan, start.labels, len(family)) if plan.kinds(len(names)) else None
     if len(start.labels) and plan.chosen.settings.coupling:
         start = start._replace(labels=_in_the_old_ids(past, plan, start.labels))

@@ -18,7 +18,9 @@ from covns_pymoo.kernels.communities.tree_draw import (
     as_likelihoods,
     draw_rows,
     hold_row,
+    likeliest_column,
     open_row,
+    pass_to_root,
     upto,
 )
 from covns_pymoo.kernels.jit import kernel, lean_kernel, step
@@ -68,6 +70,7 @@ class Sweep(NamedTuple):
 
     `labels` are those that other nodes see, and `drawn` the newest. `visits` gets each slot's chance that it
     was a visitor. The batch that is under way runs from `batch[0]` up to `batch[1]` in the queue.
+    Unless they are empty, `likeliest` and `chance` get each slot's marginal mode given the other nodes.
     """
 
     queue: np.ndarray
@@ -76,6 +79,8 @@ class Sweep(NamedTuple):
     labels: np.ndarray
     drawn: np.ndarray
     visits: np.ndarray
+    likeliest: np.ndarray
+    chance: np.ndarray
     batch: np.ndarray
 
 
@@ -167,6 +172,14 @@ def _redraw(posterior: Posterior, sweep: Sweep, at: int, sheet: Sheet, candidate
                 sweep.visits[slot] = as_likelihoods(sheet, i, count, own, posterior.chances)
             else:
                 hold_row(sheet, i, count, own)
+        pass_to_root(sheet, len(part), count, trees.is_chain)
+        for i in upto(first_free + min(end, len(tree)) - begin if len(sweep.likeliest) else 0):
+            column = likeliest_column(sheet, i, count, trees.is_chain)
+            if i >= first_free:
+                sweep.likeliest[part[i]], sweep.chance[part[i]] = (
+                    sheet.groups[column],
+                    sheet.marginal[i, column],
+                )
         draw_rows(sheet, len(part), count, trees.is_chain, stream)
         for i in upto(len(part)):
             if sweep.drawn[part[i]] != sheet.groups[sheet.drawn[i]]:

@@ -17,6 +17,7 @@ from covns_pymoo.kernels.communities.tree_draw import (
     draw_rows,
     hold_row,
     open_row,
+    pass_to_root,
     upto,
 )
 from covns_pymoo.kernels.jit import kernel, step
@@ -60,6 +61,7 @@ def sweep_roles(
             visits[slot] = as_likelihoods(sheet, i, n_roles, labels[slot], chances)
             if trees.is_anchored and t == 0:
                 hold_row(sheet, i, n_roles, labels[slot])
+        pass_to_root(sheet, len(tree), n_roles, trees.is_chain)
         draw_rows(sheet, len(tree), n_roles, trees.is_chain, stream)
         for i in upto(len(tree)):
             labels[tree[i]] = sheet.drawn[i]

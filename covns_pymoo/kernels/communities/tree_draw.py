@@ -56,13 +56,15 @@ class Sheet(NamedTuple):
     belief: np.ndarray
     stay: np.ndarray
     arrive: np.ndarray
+    follows: np.ndarray  # how well a row's beliefs follow from each group of its parent
+    marginal: np.ndarray  # the chance of each group, given all rows
     drawn: np.ndarray  # the column of each row
 
 
 def new_sheet(n_rows: int, n_columns: int) -> Sheet:
-    belief, stay, arrive = np.empty((3, n_rows, n_columns))
+    belief, stay, arrive, follows, marginal = np.empty((5, n_rows, n_columns))
     groups, cell = np.arange(n_columns, dtype=np.uint32), np.empty((n_rows, n_columns), np.int64)
-    return Sheet(groups, cell, belief, stay, arrive, np.empty(n_rows, np.uint32))
+    return Sheet(groups, cell, belief, stay, arrive, follows, marginal, np.empty(n_rows, np.uint32))
 
 
 @step
@@ -121,10 +123,37 @@ def as_likelihoods(sheet: Sheet, i: Any, count: int, own: Any, chances: Chances)
 
 
 @step
-def draw_rows(sheet: Sheet, size: int, count: int, is_chain: bool, stream: np.ndarray) -> None:
-    """Draw a column for each of the first `size` rows. Their likelihoods are used up."""
+def pass_to_root(sheet: Sheet, size: int, count: int, is_chain: bool) -> None:
+    """Let the beliefs of each of the first `size` rows take in those of its descendants."""
     for child in range(size - 1, 0, -1):
         _pass_to_parent(sheet, np.uint32(child), np.uint32(child - 1 if is_chain else 0), count)
+
+
+@step
+def likeliest_column(sheet: Sheet, i: Any, count: int, is_chain: bool) -> Any:
+    """Work out the marginals of row i, after `pass_to_root` and after those of its parent."""
+    belief, stay, arrive, marginal = sheet.belief, sheet.stay, sheet.arrive, sheet.marginal
+    parent, best = np.uint32(i - 1 if is_chain and i else 0), np.uint32(0)
+    leaving, total = 0.0 if i else 1.0, 1e-300
+    for j in upto(count):
+        marginal[i, j] = 0.0
+        if i:
+            came = marginal[parent, j] / sheet.follows[i, j]
+            left = came * (1 - stay[i, j]) / (1 - arrive[i, j])
+            marginal[i, j], leaving = came * stay[i, j] - left * arrive[i, j], leaving + left
+    for j in upto(count):
+        marginal[i, j] = belief[i, j] * max(marginal[i, j] + arrive[i, j] * leaving, 0.0)
+        total += marginal[i, j]
+        best = j if marginal[i, j] > marginal[i, best] else best
+    scale = 1 / total
+    for j in upto(count):
+        marginal[i, j] *= scale
+    return best
+
+
+@step
+def draw_rows(sheet: Sheet, size: int, count: int, is_chain: bool, stream: np.ndarray) -> None:
+    """Draw a column for each of the first `size` rows, after `pass_to_root`. Their beliefs are used up."""
     for i in upto(size):
         parent = sheet.drawn[i - 1 if is_chain else 0] if i else np.uint32(count)
         leave = (1 - sheet.stay[i, parent]) / (1 - sheet.arrive[i, parent]) if i else 1.0
@@ -147,7 +176,10 @@ def _pass_to_parent(sheet: Sheet, child: Any, parent: Any, count: int) -> None:
         anywhere += arrive[child, j] * belief[child, j]
     for j in upto(count):
         elsewhere = max(anywhere - arrive[child, j] * belief[child, j], 0.0) / (1 - arrive[child, j])
-        belief[parent, j] *= stay[child, j] * belief[child, j] + (1 - stay[child, j]) * elsewhere + 1e-100
+        sheet.follows[child, j] = (
+            stay[child, j] * belief[child, j] + (1 - stay[child, j]) * elsewhere + 1e-100
+        )
+        belief[parent, j] *= sheet.follows[child, j]
         highest = max(highest, belief[parent, j])
     scale = 1 / highest
     for j in upto(count):

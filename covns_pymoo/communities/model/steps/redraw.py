@@ -6,7 +6,7 @@ import numpy as np
 from numba import config
 
 from covns_pymoo.communities import tuning
-from covns_pymoo.communities.model.fit import Fit
+from covns_pymoo.communities.model.fit import Fit, Marginals
 from covns_pymoo.communities.multilayer.partitions import stacked_network
 from covns_pymoo.kernels.communities.path_sampler import (
     Limits,
@@ -45,18 +45,29 @@ class Redraw:
         limits = Limits(tuning.CANDIDATES, tuning.STRETCH, max(1, batch))
         guide, terms = fit.edges[0].network, stacked_network(affinities)
         posterior = Posterior(guide, terms, trees, groups.cells, scores, fit.chances, limits)
-        return redrawn(posterior, groups.labels, fit.visits, random)
+        return redrawn(posterior, groups.labels, fit.visits, random, fit.marginals)
 
 
 def redrawn(
-    posterior: Posterior, labels: np.ndarray, visits: np.ndarray, random: np.random.Generator
+    posterior: Posterior,
+    labels: np.ndarray,
+    visits: np.ndarray,
+    random: np.random.Generator,
+    marginals: Marginals | None = None,
 ) -> np.ndarray:
-    """The labels after one sweep, on the allowed threads. It writes to `visits` and to the totals."""
+    """The labels after one sweep, on the allowed threads. It writes to `visits`, `marginals` and the totals.
+
+    A node whose marginals are all settled is not drawn again.
+    """
     trees, limits, n_groups = posterior.trees, posterior.limits, len(posterior.cells.first)
     sizes = np.diff(trees.starts)
     queue = _queue(len(sizes), limits.batch, random)
+    likeliest, chance = (marginals.likeliest, marginals.chance) if marginals else Marginals.unknown(0)[:2]
+    if marginals and chance.any():
+        queue = queue[np.minimum.reduceat(chance[trees.order], trees.starts[:-1])[queue] < tuning.SETTLED]
     seeds, has_changed = new_seeds(random, len(queue)), np.zeros(len(queue), bool)
-    sweep = Sweep(queue, seeds, has_changed, labels.copy(), labels.copy(), visits, np.zeros(2, np.int64))
+    seen, drawn, batch = labels.copy(), labels.copy(), np.zeros(2, np.int64)
+    sweep = Sweep(queue, seeds, has_changed, seen, drawn, visits, likeliest, chance, batch)
 
     n_rows = min(sizes.max(), limits.stretch + 2) if trees.is_chain else sizes.max()
     n_columns = min(n_groups, limits.candidates + n_rows)
@@ -68,7 +79,9 @@ def redrawn(
         take_turns(posterior, sweep, new_sheet(n_rows, n_columns), new_candidates(n_groups), clock, parts)
 
     map_threads(join, range(threads))
-    return sweep.labels
+    if marginals:
+        marginals.drawn[:] = seen
+    return seen
 
 
 def _queue(n_trees: int, n_lanes: int, random: np.random.Generator) -> np.ndarray:
