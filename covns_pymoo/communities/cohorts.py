@@ -28,8 +28,8 @@ from covns_pymoo.communities.confidence import witness
 from covns_pymoo.communities.findings import Findings
 from covns_pymoo.communities.fitting.arguments import USUAL
 from covns_pymoo.communities.fitting.pipeline import follow
-from covns_pymoo.communities.fitting.sampler import Sweeps
 from covns_pymoo.communities.fitting.planning import Plan, with_regimes
+from covns_pymoo.communities.fitting.sampler import Sweeps
 from covns_pymoo.communities.fitting.selection import Chosen, SearchSpace
 from covns_pymoo.communities.fitting.weights import Weighing
 from covns_pymoo.communities.model.models import Model, RoleModel

@@ -1,10 +1,11 @@
 """How sure `track` is of each node, move and event: the model's own chances, and what replicates show."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import compress
-from typing import NamedTuple
+from operator import call
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,16 @@ from covns_pymoo.communities.fitting.pipeline import Fitted
 from covns_pymoo.communities.fitting.planning import Plan
 from covns_pymoo.communities.fitting.posterior import Paths
 from covns_pymoo.communities.overlaps import Overlaps, find_overlaps
+from covns_pymoo.threads import map_threads
 
 
 class Assessed(NamedTuple):
-    """An answer, how sure each part of it is, and the number of replicates that this rests on."""
+    """An answer, how sure each part of it is, the number of replicates that this rests on, and its overlaps."""
 
     lineage: Lineage
     confidence: Recurrence
     n_replicates: int
+    overlaps: Overlaps
 
 
 def assess(fitted: Fitted, timeline: Timeline) -> Assessed:
@@ -35,17 +38,20 @@ def assess(fitted: Fitted, timeline: Timeline) -> Assessed:
     answer = _lineage(timeline, graphs)
     of_nodes = np.concatenate([each.confidence for each in graphs])
     of_moves = np.concatenate([each.step_confidence for each in graphs])[answer.moves.entry]
-    others = replicates or fitted.samples
-    seen = recurrence(answer, others, partial(witness, plan, timeline), plan.whole.noise.slack) or unknown(
-        answer
-    )
+    as_witness = partial(witness, plan, timeline)
+    jobs: list[Callable[[], Any]] = [
+        partial(recurrence, answer, replicates or fitted.samples, as_witness, plan.whole.noise.slack),
+        partial(overlaps_of, fitted, answer),
+    ]
+    seen, overlaps = map_threads(call, jobs, plan.whole.useful_threads)
+    seen = seen or unknown(answer)
     own = seen._replace(nodes=of_nodes, moves=of_moves)
     if replicates:
         certain = np.array(1.0)
         own = own._replace(
             differences=of_nodes[answer.differences.entry], events=certain, change_points=certain
         )
-    return Assessed(*believed(answer, combined(own, seen, len(replicates))), len(replicates))
+    return Assessed(*believed(answer, combined(own, seen, len(replicates))), len(replicates), overlaps)
 
 
 def overlaps_of(fitted: Fitted, answer: Lineage) -> Overlaps:

@@ -12,7 +12,7 @@ from covns_pymoo.communities.arrivals.growth import Growth
 from covns_pymoo.communities.caution import caution
 from covns_pymoo.communities.compare.lineage import Timeline
 from covns_pymoo.communities.compare.scores import number_nodes
-from covns_pymoo.communities.confidence import assess, overlaps_of
+from covns_pymoo.communities.confidence import assess
 from covns_pymoo.communities.detection import Input, among, named_graphs, solve
 from covns_pymoo.communities.findings import Tracks
 from covns_pymoo.communities.fitting.answer import modularity_of
@@ -232,7 +232,7 @@ class Tracking(Arguments):
         kinds, resolution = plan.kinds(len(names)), plan.chosen.settings.resolution
         series, ordered = [graphs.series[name] for name in names], plan.chosen.settings.ordered
         timeline = Timeline(names, listed, series, ordered, kinds, graphs.has_several_series)
-        lineage, confidence, n_replicates = assess(fitted, timeline)
+        lineage, confidence, n_replicates, overlaps = assess(fitted, timeline)
 
         tests = dict(zip(plan.whole.positions, plan.tests, strict=False))
         tracks = Tracks(
@@ -245,7 +245,7 @@ class Tracking(Arguments):
             plan.roles_predict_better,
             kinds,
             isinstance(plan.whole.noise, BareMatrices),
-            overlaps_of(fitted, lineage),
+            overlaps,
         )
         settings = (
             options.record() | self.aim.record() | self._used(plan, list(_layers(graphs)), carries_over)

@@ -29,6 +29,8 @@ FOLDS = 7
 FEWEST_FOLDS = 2  # that choose the settings,
 FEWEST_PROBED = 8  # and the fewest graphs
 FIRST_LOOK = (4000, 1, 2)  # the held-out edges, fewest folds and fewest graphs that may be enough
+ENOUGH_EDGES = 300_000  # in a sum of graphs for that look, or for a trial of roles,
+ENOUGH_DEGREE = 30  # if they give it this mean degree
 EDGES_FOR_A_GRAPH = 500  # held out for one graph's evidence, if it has so many
 REFERENCE_PAIRS = (1500, 60_000)  # stand for the pairs of a fold: the least for a probe, and those for all
 REFERENCE_FOR_AN_EDGE = 50  # the most of those for each held-out edge
@@ -54,7 +56,6 @@ CRUMB = 0.15  # of the mean size. A smaller community does not count towards `n_
 ROLE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)
 USUAL_ROLES = 3  # where their choice begins
 MANY_ROLES = 8  # at least so many are tried beside communities
-ROLE_EDGES, ROLE_DEGREE = 300_000, 30  # are enough for a sum on which roles are tried
 ROLE_ATTEMPTS = 4
 ITERATIONS = 10  # of the power method, k-means, EM and Newton's method
 ACROSS = 2.0  # the factor by which two roles deal more with each other than inside
@@ -91,9 +92,9 @@ STRETCH = 24  # a longer path is redrawn in parts
 BATCHES = 32  # the fewest batches of nodes in a sweep, if there are so many nodes
 STRAYS = 0.25  # where a group has less than this of its largest share of the nodes, it is not merged
 NEGLIGIBLE = 0.01  # of the labels that a sweep draws anew. A sweep that regroups fewer is quiet
-STEADY = 0.05  # the burn-in can end once a sweep changes the number of moves by less
-SETTLED = 0.95  # a node whose labels all have this chance is drawn again only under new rates
-KNOWN = 0.2  # over the most samples. They end once a few more change less than that share of the answer
+STEADY = 0.03  # the burn-in can end once a sweep changes the number of moves by less
+SETTLED = 0.98  # a node whose labels all have this chance is drawn again only under new rates
+KNOWN = 0.1  # over the most samples. They end once a few more change less than that share of the answer
 REFIT_EVERY = 5  # samples from one fit of the rates to the next
 
 # Work, by effort
@@ -108,7 +109,7 @@ TAIL_GRAPHS = (3, 60)  # the fewest and the most of those graphs
 
 # Confidence
 PARTS = 5  # a replicate leaves out one of so many parts of the pairs
-REPLICATE_SWEEPS = (8, 3, 1)  # its burn-in, samples and quiet sweeps
+REPLICATE_SWEEPS = (5, 2, 1)  # its burn-in, samples and quiet sweeps
 FEWEST_REPLICATES = 4
 VOTE_ERROR = 0.08  # the standard error of a node's confidence, as a root mean square, that is enough
 RESAMPLE_SHARE = 0.5  # the size of the resample of the held-out pairs that chooses its settings

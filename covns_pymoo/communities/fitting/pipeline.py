@@ -17,7 +17,7 @@ from covns_pymoo.communities.fitting.posterior import Paths, Sample, likeliest, 
 from covns_pymoo.communities.fitting.sampler import FOLLOWING, Sweeps, sample
 from covns_pymoo.communities.fitting.selection import SearchSpace
 from covns_pymoo.communities.fitting.start import Init, Start, find_start
-from covns_pymoo.communities.fitting.timescales import graft_prices
+from covns_pymoo.communities.fitting.timescales import graft_prices, unnumbered
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.multilayer.network import Multilayer, fold_of
 from covns_pymoo.communities.multilayer.partitions import Partition
@@ -27,7 +27,7 @@ from covns_pymoo.communities.search.run import SEARCHING
 from covns_pymoo.communities.search.settings import SearchOptions
 
 REPLICATING = "Running on resampled pairs, for the confidence (Ctrl-C keeps the best so far)"
-SAMPLES_KEPT = 10  # stand in for replicates where there are none
+SAMPLES_KEPT = 5  # stand in for replicates where there are none
 
 
 class Fitted(NamedTuple):
@@ -83,12 +83,14 @@ def fit_from(
         effort = "thorough" if options.time_limit else options.effort  # as long as the limit allows
         return _swept(plan, start, Sweeps(*tuning.SWEEPS[effort]), options.seed, own, anchors)
 
-    paths, draws, alone = runner.for_a_share(1 if n_replicates == 0 else 0.4).stage(
+    paths, draws, grafted_in = runner.for_a_share(1 if n_replicates == 0 else 0.4).stage(
         "sweeps", FOLLOWING, sweep
     )
     answer, sure = completed(plan, Paths(*paths)), np.ones(len(plan.multilayer.listed))
     samples = [completed(plan, Paths(labels, sure, sure)) for labels in draws]
-    n_edges, shared = int(plan.multilayer.sizes.sum()), (plan._replace(alone=alone), _for_a_rerun(options))
+    stretches, n_edges = unnumbered(*start.stretches), int(plan.multilayer.sizes.sum())
+    alone = sorted({*grafted_in, *(t for t, stretch in enumerate(stretches) if len(stretch) == 1)})
+    shared = plan._replace(stretches=stretches, alone=alone), _for_a_rerun(options)
 
     def replicated(count: int) -> list[Paths]:
         outcomes = runner.for_items_of(n_edges).stages(
@@ -102,7 +104,7 @@ def fit_from(
 
 
 def _replicates_needed(plan: Plan, answer: Paths, first: list[Paths], effort: str) -> int:
-    """A vote's variance is about the share of the nodes that it puts elsewhere, so the count grows with that."""
+    """The variance of a vote is about the share of the nodes that it puts elsewhere. Two run at a time."""
     graph = np.repeat(np.arange(len(plan.whole)), [len(nodes) for nodes in plan.whole.nodes])
     elsewhere = [np.mean(~agrees(graph, answer.labels, each.labels)) for each in first]
     needed = 2 * math.ceil(np.mean(elsewhere or [0]) / tuning.VOTE_ERROR**2 / 2)
@@ -110,11 +112,11 @@ def _replicates_needed(plan: Plan, answer: Paths, first: list[Paths], effort: st
 
 
 class _Swept(NamedTuple):
-    """The answer for the listed nodes of a plan's multilayer, some draws, and the graphs with groups of their own."""
+    """The answer for the listed nodes of a plan's multilayer, some draws, and the graphs with grafts."""
 
     paths: Paths
     draws: list[np.ndarray]
-    alone: list[int]
+    grafted_in: list[int]
 
 
 def _swept(
@@ -134,10 +136,8 @@ def _swept(
         Sample._make(column[own] for column in each)
         for each in sample(layout, plan.space.model, settings, first, sweeps, seed, runner)
     ]
-    labels, alone = (
-        first[own] if plan.keeps_start else likeliest([each.likeliest for each in samples]),
-        {*start.alone},
-    )
+    labels = first[own] if plan.keeps_start else likeliest([each.likeliest for each in samples])
+    grafted_in = []
     if plan.space.n_communities:
         labels = with_the_same_groups(multilayer, first[own], labels)
     elif plan.may_regroup and plan.space.model.is_built_in and start.own:
@@ -147,12 +147,12 @@ def _swept(
         )
         if (is_grafted := labels != swept).any():
             samples = [each.with_labels(is_grafted, labels) for each in samples]
-            alone |= {t for t, rows in enumerate(multilayer.by_graph(is_grafted)) if rows.any()}
+            grafted_in = [t for t, rows in enumerate(multilayer.by_graph(is_grafted)) if rows.any()]
     paths = with_chances(
         labels, samples, multilayer.owners, multilayer.noise.slack if settings.ordered else 0
     )
     return _Swept(
-        paths, [each.drawn for each in samples[:: math.ceil(len(samples) / SAMPLES_KEPT)]], sorted(alone)
+        paths, [each.drawn for each in samples[:: math.ceil(len(samples) / SAMPLES_KEPT)]], grafted_in
     )
 
 
@@ -162,7 +162,7 @@ def _for_a_rerun(options: SearchOptions) -> SearchOptions:
 
 def follow(plan: Plan, options: SearchOptions, sweeps: Sweeps, runner: Runner) -> Paths:
     """A start and its sweeps, with the answer for the plan's whole multilayer."""
-    start = find_start(plan, options, runner, is_a_rerun=True)
+    start = find_start(plan, options, runner)
     return completed(plan, _swept(plan, start, sweeps, options.seed, runner).paths)
 
 

@@ -19,7 +19,7 @@ from covns_pymoo.communities.fitting.selection import (
     choose,
     compare_roles,
 )
-from covns_pymoo.communities.fitting.timescales import search_kinds
+from covns_pymoo.communities.fitting.timescales import numbered, search_kinds, unnumbered
 from covns_pymoo.communities.fitting.weights import Weighing, lasting_layers, layer_factors
 from covns_pymoo.communities.model.layouts import layout_kind
 from covns_pymoo.communities.multilayer.likeness import drifts, loads_of, seriation
@@ -40,7 +40,7 @@ class Plan(NamedTuple):
         misfits: The graphs that no groups fit.
         tests: What held-out edges say of each graph, if there was time for that.
         roles_predict_better: Whether they do so, and were not taken.
-        alone: The graphs that are also solved alone, unless all are.
+        alone: For a replicate, the graphs that are solved alone beside those stretches. Else all are sought anew.
     """
 
     whole: Multilayer
@@ -168,14 +168,12 @@ def _searched(plan: Plan, runner: Runner, price: float | None = None) -> tuple[n
         found, stretches = search_kinds(
             multilayer, settings, own.for_a_share(1 / 3), plan.is_resolution_chosen, price
         )
-        distinct = {stretch: at for at, stretch in enumerate(dict.fromkeys(stretches))}
-        return found.kind_of_graph, list(distinct), [distinct[each] for each in stretches]
+        return found.kind_of_graph, *numbered(stretches)
 
     name = _stage_name(f"stretches at {tuple(settings)}{f', price {price}' if price else ''}", plan)
     if_late = multilayer.kind_of_graph, [range(len(multilayer))], [0] * len(multilayer)
     kinds, distinct, taken = runner.stage(name, CHOOSING, search, if_late)
-    stretches = list(map(tuple, distinct))
-    return kinds.copy(), [stretches[at] for at in taken]
+    return kinds.copy(), unnumbered(distinct, taken)
 
 
 def _reweighed(plan: Plan, weighing: Weighing) -> Plan:

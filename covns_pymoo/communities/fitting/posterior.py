@@ -43,7 +43,9 @@ class Sample(NamedTuple):
     def with_labels(self, rows: np.ndarray, labels: np.ndarray) -> "Sample":
         """With those rows certain to have their `labels`."""
         certain = labels, labels, np.full(len(labels), 255)
-        return Sample._make(narrowed(np.where(rows, new, old)) for old, new in zip(self, certain, strict=True))
+        return Sample._make(
+            narrowed(np.where(rows, new, old)) for old, new in zip(self, certain, strict=True)
+        )
 
 
 def narrowed(labels: np.ndarray) -> np.ndarray:

@@ -104,11 +104,13 @@ def choose(
         settings = settings._replace(resolution=resolution)
 
     looks: list[_Look] = []
-    for probes in looks_for(multilayer, effort):
+    all_probes = looks_for(multilayer, effort)
+    for probes in all_probes:
         try:
             rivals = looks[-1].rivals() if looks else ()
+            summed = stretches if probes is all_probes[-1] else _cut_short(multilayer, stretches)
             looks.append(
-                _look(HeldOut(multilayer, probes), stretches, space.model, settings, free, rivals, runner)
+                _look(HeldOut(multilayer, probes), summed, space.model, settings, free, rivals, runner)
             )
         except Overtime:
             if not looks:
@@ -141,15 +143,16 @@ class _Look(NamedTuple):
     scores: dict[Settings, Score]
 
     def rivals(self) -> list[Settings]:
-        """The best, and those that more edges could show to be clearly better. None, unless groups show."""
+        """The best, and those that more edges could put in its place. There are none unless groups show."""
         if self.test.verdict != STRUCTURE:
             return []
-        ours = self.scores.get(self.best)
-        return [self.best] + [
-            each
-            for each, own in self.scores.items()
-            if ours and own.nats + tuning.DECISIVE * own.error_of_lead(ours) > (1 + tuning.MARGIN) * ours.nats
-        ]
+        return [self.best, *filter(self._could_win, self.scores)]
+
+    def _could_win(self, settings: Settings) -> bool:
+        """A plainer one need only come within the margin, and any other must lead by as much."""
+        ours, theirs = self.scores[self.best], self.scores[settings]
+        margin = -tuning.MARGIN if _plainness(settings) > _plainness(self.best) else tuning.MARGIN
+        return theirs.nats + tuning.DECISIVE * theirs.error_of_lead(ours) > (1 + margin) * ours.nats
 
     def is_decisive(self) -> bool:
         return len(self.rivals()) == 1
@@ -198,6 +201,10 @@ def _best_along(name: str, origin: Settings, score: Callable[[Settings], Score])
     best, at = origin, GRIDS[name].index(getattr(origin, name))
     for values in (GRIDS[name][at + 1 :], GRIDS[name][:at][::-1]):
         failures = 0
+        if len(values) >= tuning.PATIENCE and values[0] > getattr(origin, name) and name == "resolution":
+            farthest = score(origin.changed(name, values[tuning.PATIENCE - 1]))
+            if _are_the_same(score(best), farthest):  # and so are those between
+                values, failures = values[tuning.PATIENCE :], tuning.PATIENCE - 1
         for other in (origin.changed(name, value) for value in values):
             ours, theirs = score(best), score(other)
             best, failures = (other, 0) if theirs.nats > ours.nats else (best, failures + 1)
@@ -207,6 +214,14 @@ def _best_along(name: str, origin: Settings, score: Callable[[Settings], Score])
             if is_far_worse or failures == tuning.PATIENCE:
                 break
     return best
+
+
+def _are_the_same(ours: Score, theirs: Score) -> bool:
+    """Whether they surely lie within the margin of each other."""
+    return (
+        abs(ours.nats - theirs.nats) + tuning.DECISIVE * ours.error_of_lead(theirs)
+        < tuning.MARGIN * ours.nats
+    )
 
 
 def _plainest(scores: dict[Settings, Score]) -> Settings:
@@ -219,11 +234,14 @@ def _plainest(scores: dict[Settings, Score]) -> Settings:
     tied = [each for each, own in scores.items() if best.lead_over(own) < 1]
     least, middle = best.nats - tuning.MARGIN * abs(best.nats), median_low({each.resolution for each in tied})
 
-    def plainness(settings: Settings) -> tuple[float, ...]:
-        _, resolution, power, _, n_roles = settings
-        return resolution == 1, -n_roles, -power, resolution == middle, scores[settings].nats
+    def preference(settings: Settings) -> tuple[float, ...]:
+        return *_plainness(settings), settings.resolution == middle, scores[settings].nats
 
-    return max((each for each, own in scores.items() if each in tied or own.nats >= least), key=plainness)
+    return max((each for each, own in scores.items() if each in tied or own.nats >= least), key=preference)
+
+
+def _plainness(settings: Settings) -> tuple[float, ...]:
+    return settings.resolution == 1, -settings.n_roles, -settings.weight_power
 
 
 def _on_resamples(scores: dict[Settings, Score]) -> list[Settings]:
@@ -246,7 +264,10 @@ def compare_roles(
     are found on a long sum of graphs, so for that they need only beat the communities of that sum.
     """
     held_out, settings = HeldOut(multilayer, looks_for(multilayer, "fast")[0]), chosen.settings
-    sums, power = _long_sums(multilayer), settings.weight_power
+    sums: Sequence[Stretch] = [tuple(range(len(multilayer)))] * len(multilayer)
+    if chosen.verdict == STRUCTURE:
+        stretches, sums = _cut_short(multilayer, stretches), _cut_short(multilayer, sums)
+    power = settings.weight_power
     communities = held_out.partitions(stretches, settings, runner)
     theirs = held_out.score(model, power, communities)
     outcome = NO_BETTER
@@ -266,11 +287,14 @@ def compare_roles(
     return outcome
 
 
-def _long_sums(multilayer: Multilayer) -> list[Stretch]:
-    """For each graph all of them, or of a large family as many around it as show roles well."""
-    enough = max(tuning.ROLE_EDGES, tuning.ROLE_DEGREE * multilayer.n_nodes / 2)
-    n_sums = min(max(int(multilayer.sizes.sum() / enough), 1), len(multilayer))
-    return [tuple(own.tolist()) for own in np.array_split(np.arange(len(multilayer)), n_sums) for _ in own]
+def _cut_short(multilayer: Multilayer, stretches: Sequence[Stretch]) -> Sequence[Stretch]:
+    """In a large family, only as much of each graph's stretch as lies around it and shows most groups well."""
+    enough = max(tuning.ENOUGH_EDGES, tuning.ENOUGH_DEGREE * multilayer.n_nodes / 2)
+    n_blocks = min(int(multilayer.sizes.sum() / enough), len(multilayer))
+    if n_blocks < 2:
+        return stretches
+    block = np.arange(len(multilayer)) * n_blocks // len(multilayer)
+    return [tuple(other for other in own if block[other] == block[t]) for t, own in enumerate(stretches)]
 
 
 def _role_counts(communities: Partition, verdict: str | None) -> list[int]:

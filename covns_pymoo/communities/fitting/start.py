@@ -11,9 +11,8 @@ from scipy import sparse
 
 from covns_pymoo.communities import tuning
 from covns_pymoo.communities.compare.ids import carry_ids
-from covns_pymoo.communities.fitting.held_out import SEED
 from covns_pymoo.communities.fitting.planning import Plan
-from covns_pymoo.communities.fitting.timescales import Scales, Taken, switch_price
+from covns_pymoo.communities.fitting.timescales import Scales, Taken, numbered, scales_of, switch_price
 from covns_pymoo.communities.multilayer.network import Multilayer, Stretch
 from covns_pymoo.communities.multilayer.partitions import (
     NO_PARTITION,
@@ -40,14 +39,14 @@ class Start(NamedTuple):
         curves: For each graph, rows of (evaluations, best Q) on its stretch.
         gains: Three rows: a gain in Q, the graph whose stretch gave it, and the one whose stretch took it.
         own: Labels from each partition of the graphs alone, to graft from.
-        alone: The graphs that take a partition of their own.
+        stretches: The one that each graph has taken, `numbered`.
     """
 
     labels: np.ndarray
     curves: list[list[list[float]]]
     gains: np.ndarray = np.empty((3, 0))
     own: Sequence[np.ndarray] = ()
-    alone: Sequence[int] = ()
+    stretches: tuple[Sequence[Stretch], Sequence[int]] = (), ()
 
     def convergence(self) -> list[np.ndarray]:
         return [np.reshape(curve, (-1, 2)) for curve in self.curves]
@@ -64,32 +63,28 @@ class _Solved(NamedTuple):
     gains: np.ndarray = np.empty((3, 0))
 
 
-def find_start(
-    plan: Plan, options: SearchOptions, runner: Runner, init: Init = None, is_a_rerun: bool = False
-) -> Start:
-    """Solve the plan's stretches, improve the partitions that are taken, and match their labels.
-
-    A rerun searches once, with a seed of its own. The answer begins from what the plan has solved.
-    """
+def find_start(plan: Plan, options: SearchOptions, runner: Runner, init: Init = None) -> Start:
+    """Search the time scales, improve the partitions that are taken, and match their labels."""
     multilayer, settings = plan.multilayer, plan.chosen.settings
     if not multilayer.sizes.any():
         return Start(np.empty(0, int), [[]] * len(multilayer))
-    seed = options.seed if is_a_rerun or settings.n_roles else SEED
-    stretches = () if plan.misfits else plan.stretches  # which were found with the noise of those
-    in_time = runner.for_a_share(1 / 2)
-    scales = Scales(multilayer, settings, seed, in_time, plan.is_resolution_chosen, stretches, plan.alone)
+    in_time, is_chosen = runner.for_a_share(1 / 2), plan.is_resolution_chosen
+    if plan.alone is None and not settings.n_roles:
+        scales = scales_of(multilayer, settings, in_time, is_chosen)
+    else:
+        scales = Scales(multilayer, settings, options.seed, in_time, is_chosen, plan.stretches, plan.alone)
     taken = scales.taken(switch_price(settings))
     if settings.n_roles:
         return Start(taken.partitions[0].labels_of(multilayer.listed), [[]] * len(multilayer))
     is_asked_for = options.algorithm != SearchOptions.algorithm or options.effort == "thorough"
     if is_asked_for or init is not None or not plan.may_regroup:
         solved = _searched(plan, taken.stretches, options, runner, init)
-    elif is_a_rerun:
+    elif plan.alone is not None:
         solved = _Solved(taken.partitions, [[]] * len(multilayer))
     else:
         solved = _restarted(plan, taken, options.seed, runner)
-    alone = [t for t, stretch in enumerate(taken.stretches) if len(stretch) == 1]
-    return Start(_matched(multilayer, solved.partitions), solved.curves, solved.gains, scales.own(), alone)
+    labels = _matched(multilayer, solved.partitions)
+    return Start(labels, solved.curves, solved.gains, scales.own(), numbered(taken.stretches))
 
 
 def _restarted(plan: Plan, taken: Taken, seed: int, runner: Runner) -> _Solved:

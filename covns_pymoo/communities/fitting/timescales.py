@@ -10,6 +10,7 @@ import math
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -27,8 +28,7 @@ from covns_pymoo.communities.multilayer.partitions import (
     partition_each,
 )
 from covns_pymoo.communities.runner import Overtime, Runner
-
-_Job = tuple[Stretch, Settings]
+from covns_pymoo.threads import map_threads
 
 
 class Taken(NamedTuple):
@@ -41,11 +41,14 @@ class Taken(NamedTuple):
 class Scales:
     """The stretches of each kind of a multilayer, with their partitions. If time is up, only the longest.
 
-    A resolution that was chosen for the family may not suit a graph that regroups. So if it `is_chosen`, each
-    graph alone is solved at 1 and at a high one, and its likelihood decides.
+    A stretch is solved from the partition of the one that holds it, where that fits it better than chance could.
+    Each graph alone is solved afresh. A resolution that was chosen for the family may not suit a graph that
+    regroups. So if it `is_chosen`, that is at a high one and then at 1, and its likelihood decides.
 
-    After an earlier search, only the `stretches` that the graphs took there need be solved, and only the
-    graphs that are to be tried `alone`.
+    A rerun solves only the `stretches` that the graphs have taken, and the graphs that are to be tried `alone`.
+
+    Attributes:
+        is_complete: Whether there was time for all.
     """
 
     def __init__(
@@ -58,33 +61,77 @@ class Scales:
         stretches: Sequence[Stretch] = (),
         alone: Collection[int] | None = None,
     ) -> None:
-        self._multilayer = multilayer
-        levels = [[(stretch, settings) for stretch in level] for level in _levels(multilayer, settings)]
-        self._n_coarser = len(levels) - 1
-        if self._n_coarser and stretches:
-            levels, self._n_coarser = [[(stretch, settings) for stretch in stretches], levels[-1]], 1
-        if settings.coupling and all(len(stretch) == 1 for stretch, _ in levels[-1]) and len(multilayer) > 1:
-            levels[-1:] = _each_alone(levels[0], settings, is_chosen, alone if self._n_coarser else None)
-
-        solved: dict[_Job, Partition] = {}
+        self._multilayer, self._seed = multilayer, seed
         self._by_level: list[Taken] = []
+        levels = _levels(multilayer, settings)
+        coarser = [list(stretches)] if stretches and len(levels) > 1 else levels[:-1]
+        self._n_coarser, self.is_complete = len(coarser), False
         with suppress(Overtime):
-            for level in levels:
-                in_time = runner if solved else runner.regardless()
-                if new := list(dict.fromkeys(job for job in level if job not in solved)):
-                    aggregates = [Aggregate(stretch) for stretch, _ in new]
-                    solved |= zip(
-                        new, partition_each(multilayer, aggregates, new[0][1], seed, in_time), strict=True
-                    )
-                self._by_level.append(
-                    Taken([stretch for stretch, _ in level], [solved[job] for job in level])
+            for level in coarser:
+                self._add(level, settings, self._fitting_parents(level, settings), runner)
+            finest = [
+                own if alone is None or t in alone or not coarser else None
+                for t, own in enumerate(levels[-1])
+            ]
+            are_alone = settings.coupling and len(set(levels[-1])) == len(multilayer) > 1
+            if is_chosen and are_alone and any(finest):
+                self._add(
+                    finest,
+                    settings._replace(resolution=max(settings.resolution, tuning.HIGH_RESOLUTION)),
+                    {},
+                    runner,
                 )
+                self._add(
+                    finest,
+                    settings._replace(resolution=1.0),
+                    dict(zip(*self._by_level[-1], strict=True)),
+                    runner,
+                )
+            elif any(finest):
+                self._add(finest, settings, {}, runner)
+            self.is_complete = True
         by_level = [level.partitions for level in self._by_level]
         self._gains = likelihoods(multilayer, settings.weight_power, by_level) if len(by_level) > 1 else None
 
+    def _add(
+        self,
+        level: Sequence[Stretch | None],
+        settings: Settings,
+        starts: dict[Stretch, Partition],
+        runner: Runner,
+    ) -> None:
+        """Solve one more level. A graph that has no stretch in it stays as it is at the first."""
+        new = [Aggregate(stretch) for stretch in dict.fromkeys(level) if stretch]
+        runner = runner if self._by_level else runner.regardless()
+        given = {Aggregate(stretch): partition for stretch, partition in starts.items()}
+        found = partition_each(self._multilayer, new, settings, self._seed, runner, given)
+        solved = {each.stretch: partition for each, partition in zip(new, found, strict=True)}
+        stretches = [own or self._by_level[0].stretches[t] for t, own in enumerate(level)]
+        partitions = [solved[own] if own else self._by_level[0].partitions[t] for t, own in enumerate(level)]
+        self._by_level.append(Taken(stretches, partitions))
+
+    def _fitting_parents(self, level: Sequence[Stretch], settings: Settings) -> dict[Stretch, Partition]:
+        """Those of the level before that reach a higher modularity than any partition of noise would.
+
+        That is about the root of the dispersion over the mean strength (Reichardt and Bornholdt 2006).
+        """
+        multilayer = self._multilayer
+
+        def fits(stretch: Stretch) -> bool:
+            ties = multilayer.summed(stretch, settings.weight_power)
+            if not ties.size or multilayer.objective.signed:
+                return False
+            strength = 2 * ties.weights.sum() / len(ties.compact()[0])
+            modularity = self._by_level[-1].partitions[stretch[0]].modularity(ties, multilayer.directed, 1.0)
+            return modularity > math.sqrt(ties.dispersion(multilayer.directed) / strength)
+
+        stretches = list(dict.fromkeys(level)) if self._by_level else []
+        fitting = compress(stretches, map_threads(fits, stretches, multilayer.useful_threads))
+        return {stretch: self._by_level[-1].partitions[stretch[0]] for stretch in fitting}
+
     def own(self) -> list[np.ndarray]:
-        """Labels for the listed nodes from each partition of the graphs alone."""
-        levels = self._by_level[self._n_coarser :]
+        """Labels for the listed nodes from each partition of the graphs alone, the coarser first."""
+        levels = self._by_level[self._n_coarser :][::-1]
         return [side_by_side_labels(level.partitions, self._multilayer.nodes) for level in levels]
 
     def taken(self, price: float) -> Taken:
@@ -101,6 +148,27 @@ class Scales:
             [level.stretches[t] for t, level in enumerate(levels)],
             [level.partitions[t] for t, level in enumerate(levels)],
         )
+
+
+def scales_of(multilayer: Multilayer, settings: Settings, runner: Runner, is_chosen: bool) -> Scales:
+    """All scales, whatever the user's seed. The multilayer keeps them, since the plan and the start ask alike."""
+    scales = multilayer.solved.get((settings, is_chosen)) or Scales(
+        multilayer, settings, SEED, runner, is_chosen
+    )
+    if scales.is_complete:
+        multilayer.solved[settings, is_chosen] = scales
+    return scales
+
+
+def numbered(stretches: Sequence[Stretch]) -> tuple[list[Stretch], list[int]]:
+    """For a checkpoint: the different ones, and the place of each among those."""
+    place = {stretch: at for at, stretch in enumerate(dict.fromkeys(stretches))}
+    return list(place), [place[each] for each in stretches]
+
+
+def unnumbered(distinct: Sequence[Sequence[int]], places: Sequence[int]) -> list[Stretch]:
+    stretches = list(map(tuple, distinct))
+    return [stretches[at] for at in places]
 
 
 def switch_price(settings: Settings) -> float:
@@ -135,21 +203,6 @@ def _levels(multilayer: Multilayer, settings: Settings) -> list[list[Stretch]]:
         levels += [] if is_mostly_alone else [level]
     by_graph = [{t: stretch for stretch in level for t in stretch} for level in levels]
     return [[own[t] for t in everything] for own in by_graph if max(map(len, own.values())) <= longest]
-
-
-def _each_alone(
-    coarsest: list[_Job], settings: Settings, is_chosen: bool, graphs: Collection[int] | None
-) -> list[list[_Job]]:
-    """The levels at which some graphs, or all, are solved alone. The others stay as at the `coarsest`."""
-    if graphs is not None and not graphs:
-        return []
-    resolutions = (
-        (1.0, max(settings.resolution, tuning.HIGH_RESOLUTION)) if is_chosen else (settings.resolution,)
-    )
-    return [
-        [((t,), own) if graphs is None or t in graphs else job for t, job in enumerate(coarsest)]
-        for own in (settings._replace(resolution=each) for each in resolutions)
-    ]
 
 
 class _Path(NamedTuple):
@@ -271,9 +324,9 @@ def search_kinds(
 
     Sums over several kinds are blurred, so the search is made once more within the kinds that it finds.
     """
-    scales = Scales(multilayer, settings, SEED, runner, is_chosen)
+    scales = scales_of(multilayer, settings, runner, is_chosen)
     if 0 < settings.coupling < 1 and not (settings.n_roles or multilayer.are_subjects):
         earlier, multilayer = multilayer, multilayer.of_kinds(kinds_of(scales.taken(1).partitions))
         if not np.array_equal(earlier.kind_of_graph, multilayer.kind_of_graph):
-            scales = Scales(multilayer, settings, SEED, runner, is_chosen)
+            scales = scales_of(multilayer, settings, runner, is_chosen)
     return multilayer, scales.taken(switch_price(settings) if price is None else price).stretches

@@ -72,7 +72,7 @@ def loads_of(multilayer: Multilayer) -> np.ndarray:
     else:
         start = np.random.default_rng(0).normal(size=n_nodes)
         try:
-            directions = eigsh(of_the_sum, count, which="LA", v0=start, tol=1e-2)[1]
+            directions = eigsh(of_the_sum, count, which="LA", v0=start, tol=0.1)[1]
         except ArpackError:  # as when all weights cancel, and any will do
             directions = np.eye(n_nodes, count)
 

@@ -1,7 +1,7 @@
 """A family as a multilayer network: edge lists between nodes that are numbered alike in all its graphs."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -117,6 +117,10 @@ class Multilayer:
     are_subjects: bool = False
     noise: Noise = field(default_factory=Noise)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A cluster gets the edges, and nothing that was worked out from them."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def __len__(self) -> int:
         return len(self.ties)
 
@@ -167,7 +171,7 @@ class Multilayer:
 
     @cached_property
     def solved(self) -> dict[Any, Any]:
-        """The partitions of its sums that have been found, for `partition_each`."""
+        """What searches have found on it, by all that the outcome depends on."""
         return {}
 
     @cached_property

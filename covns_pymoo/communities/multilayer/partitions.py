@@ -1,7 +1,7 @@
 """Quick partitions of sums of graphs: communities by one run of Leiden's method, or roles."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -78,6 +78,7 @@ class Partition(NamedTuple):
 
 
 NO_PARTITION = Partition(np.empty(0, int), np.empty(0, int))
+_Starts = Sequence[Partition | None]
 
 
 class Aggregate(NamedTuple):
@@ -114,17 +115,25 @@ class Aggregate(NamedTuple):
 
 
 def partition_each(
-    multilayer: Multilayer, aggregates: Sequence[Aggregate], settings: Settings, seed: int, runner: Runner
+    multilayer: Multilayer,
+    aggregates: Sequence[Aggregate],
+    settings: Settings,
+    seed: int,
+    runner: Runner,
+    starts: Mapping[Aggregate, Partition] | None = None,
 ) -> list[Partition]:
     """A partition of each aggregate. It is the same on any number of threads, and on a cluster.
 
-    The multilayer keeps what has been solved, since stages often ask for the same.
+    Communities that have `starts` are only improved from those, which is several times quicker. The
+    multilayer keeps the others, since stages often ask for the same.
     """
     what_matters = settings._replace(coupling=0.0, ordered=True)
-    batches = [(tuple(own), what_matters, seed) for own in _batches(multilayer, aggregates)]
-    new = [batch for batch in batches if batch not in multilayer.solved]
-    multilayer.solved.update(zip(new, runner.map(_solve, multilayer, new), strict=True))
-    return list(chain.from_iterable(map(multilayer.solved.__getitem__, batches)))
+    keys = [(tuple(own), what_matters, seed) for own in _batches(multilayer, aggregates)]
+    solved = {} if starts else multilayer.solved
+    new = [key for key in keys if key not in solved]
+    batches = [(*key, [(starts or {}).get(each) for each in key[0]]) for key in new]
+    solved.update(zip(new, runner.map(_solve, multilayer, batches), strict=True))
+    return list(chain.from_iterable(solved[key] for key in keys))
 
 
 def _batches(multilayer: Multilayer, aggregates: Sequence[Aggregate]) -> Iterator[list[Aggregate]]:
@@ -141,16 +150,16 @@ def _batches(multilayer: Multilayer, aggregates: Sequence[Aggregate]) -> Iterato
 
 
 def _solve(
-    multilayer: Multilayer, batch: tuple[Sequence[Aggregate], Settings, int], halt: np.ndarray
+    multilayer: Multilayer, batch: tuple[Sequence[Aggregate], Settings, int, _Starts], halt: np.ndarray
 ) -> list[Partition]:
-    aggregates, settings, seed = batch
+    aggregates, settings, seed, starts = batch
     graphs = [each.ties(multilayer, settings) for each in aggregates]
     stretch, fold, attempt = aggregates[0]
     random = np.random.default_rng([seed, stretch[0], len(stretch), 0 if fold is None else fold + 1, attempt])
     if settings.n_roles:
         return [_roles(ties, multilayer.directed, settings.n_roles, random) for ties in graphs]
     at_first = [1.0 if each.attempt % 2 else tuning.FINER_AT_FIRST for each in aggregates]
-    return leiden(graphs, multilayer, settings.resolution, new_context(random, halt), at_first)
+    return leiden(graphs, multilayer, settings.resolution, new_context(random, halt), at_first, starts)
 
 
 def _roles(ties: Ties, directed: bool, count: int, random: np.random.Generator) -> Partition:
@@ -162,12 +171,18 @@ def _roles(ties: Ties, directed: bool, count: int, random: np.random.Generator) 
 
 
 def leiden(
-    graphs: Sequence[Ties], like: Multilayer, resolution: float, context: Context, at_first: Sequence[float] = ()
+    graphs: Sequence[Ties],
+    like: Multilayer,
+    resolution: float,
+    context: Context,
+    at_first: Sequence[float] = (),
+    starts: _Starts = (),
 ) -> list[Partition]:
     """The communities of each of `graphs`, which have the direction and the objective of a multilayer.
 
     The first of two passes is at a resolution that is higher by any factor `at_first`. Otherwise faint groups
-    run together as they grow, and no later pass parts them. Very faint ones do better without it.
+    run together as they grow, and no later pass parts them. Very faint ones do better without it. If all have
+    `starts`, the second pass is enough.
     """
     if like.objective.signed:  # a node may then join strangers, and would roam into the other graphs
         return [leiden_on(as_task(ties, like, resolution), context) for ties in graphs]
@@ -175,10 +190,13 @@ def leiden(
     sizes = [len(own) for own in nodes]
     ties, graph = side_by_side(parts, sizes), np.repeat(np.arange(len(sizes)), sizes)
     labels = singletons(len(graph))
+    for start, own, first in zip(starts, nodes, np.cumsum([0, *sizes]), strict=False):
+        if start:
+            labels[first : first + len(own)] = first + places_of(start.labels_of(own))
     if ties.size:
         strengths = null_strengths(ties, graph, like.directed) * resolution**0.5
-        links = ties.links(len(graph))
-        for own in (strengths * np.sqrt(at_first or [1.0] * len(graphs))[graph, None], strengths):
+        links, finer = ties.links(len(graph)), np.sqrt(at_first or [1.0] * len(graphs))[graph, None]
+        for own in [strengths] if starts and all(starts) else [strengths * finer, strengths]:
             descend(as_network(links, own), labels, 1, context)
     by_graph = np.split(labels, np.cumsum(sizes)[:-1])
     return [Partition(own, places_of(x)) for own, x in zip(nodes, by_graph, strict=True)]

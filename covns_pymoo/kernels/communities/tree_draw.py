@@ -133,7 +133,8 @@ def pass_to_root(sheet: Sheet, size: int, count: int, is_chain: bool) -> None:
 def likeliest_column(sheet: Sheet, i: Any, count: int, is_chain: bool) -> Any:
     """Work out the marginals of row i, after `pass_to_root` and after those of its parent."""
     belief, stay, arrive, marginal = sheet.belief, sheet.stay, sheet.arrive, sheet.marginal
-    parent, best = np.uint32(i - 1 if is_chain and i else 0), np.uint32(0)
+    parent = np.uint32(i - 1 if is_chain and i else 0)
+    best: Any = np.uint32(0)
     leaving, total = 0.0 if i else 1.0, 1e-300
     for j in upto(count):
         marginal[i, j] = 0.0

@@ -21,7 +21,8 @@ from covns_pymoo.kernels.rng import new_seeds
 from covns_pymoo.kernels.turns import new_clock
 from covns_pymoo.threads import allowed_threads, map_threads
 
-MOST_IN_A_BATCH = 128  # nodes, so that what the next batch reads is still in the cache
+MOST_IN_A_BATCH = 64  # nodes, so that what the next batch reads is still in the cache
+LONGEST_LANE = 16
 SLOTS_FOR_A_THREAD = 200  # in each batch, or it would mostly wait
 
 
@@ -85,12 +86,14 @@ def redrawn(
 
 
 def _queue(n_trees: int, n_lanes: int, random: np.random.Generator) -> np.ndarray:
-    """Trees lie in the order of their slots. Each batch takes the next from each *lane* of those.
+    """Trees lie in the order of their slots, and are cut into *lanes*. A batch takes the next from each of some.
 
     So memory is read in order, and nodes that stand together are never drawn from one state. Lanes begin
     at random places, so that no two nodes always are.
     """
-    length = math.ceil(n_trees / n_lanes)
-    places = (np.arange(length)[:, None] + random.integers(length, size=n_lanes)) % length
-    queue = (np.arange(n_lanes) * length + places).ravel()
+    n_windows = math.ceil(n_trees / (n_lanes * LONGEST_LANE))
+    length = math.ceil(n_trees / (n_lanes * n_windows))
+    lanes = np.arange(n_windows * n_lanes).reshape(n_windows, 1, n_lanes)
+    places = (np.arange(length)[:, None] + random.integers(length, size=lanes.shape)) % length
+    queue = (lanes * length + places).ravel()
     return queue[queue < n_trees]
