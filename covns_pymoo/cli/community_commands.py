@@ -1,6 +1,7 @@
 """`covns detect` and `covns track`."""
 
 import re
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -107,7 +108,7 @@ def track(
     ] = None,
     replicates: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Reruns on resampled pairs, for the confidence. Default: by effort."),
+        typer.Option(metavar="N", help="Reruns on resampled pairs, for the confidence. Default: as needed."),
     ] = None,
     ordered: Annotated[
         bool | None, typer.Option("--ordered/--unordered", help="Time, or layers. Default: decide.")
@@ -122,21 +123,31 @@ def track(
     output: dict[str, Any],
 ) -> None:
     """Use the whole family to find the true groups, who moved, and how sure that is."""
-    from covns_pymoo.communities.tracking import Tracking
+    with _head_start(search.get("n_jobs")):
+        from covns_pymoo.communities.tracking import Tracking
 
-    goal = Tracking(
-        _aim(aim, reading),
-        coupling=_parsed("--coupling", coupling, "auto", "all"),
-        resolution=_parsed("--resolution", resolution, "auto"),
-        weight_power=_parsed("--weight-power", weight_power, "auto"),
-        ordered=ordered,
-        model=model,
-        memory="auto" if memory is None else memory,
-        replicates=replicates,
-        by=reading.get("by"),
-        synchronous=synchronous,
-    )
-    solve(goal, inputs, reading, search, output | {"moves": True})
+        goal = Tracking(
+            _aim(aim, reading),
+            coupling=_parsed("--coupling", coupling, "auto", "all"),
+            resolution=_parsed("--resolution", resolution, "auto"),
+            weight_power=_parsed("--weight-power", weight_power, "auto"),
+            ordered=ordered,
+            model=model,
+            memory="auto" if memory is None else memory,
+            replicates=replicates,
+            by=reading.get("by"),
+            synchronous=synchronous,
+        )
+        solve(goal, inputs, reading, search, output | {"moves": True})
+
+
+def _head_start(n_jobs: int | None) -> AbstractContextManager[None]:
+    """In a first run, a helper compiles the sampler while this process imports and reads."""
+    from covns_pymoo.kernels.communities.path_sampler import COMPILE_SAMPLER, take_turns
+    from covns_pymoo.kernels.helper import helping
+    from covns_pymoo.kernels.jit import is_cached
+
+    return nullcontext() if n_jobs == 1 or is_cached(take_turns) else helping(COMPILE_SAMPLER)
 
 
 def _aim(given: dict[str, Any], reading: dict[str, Any]) -> Any:

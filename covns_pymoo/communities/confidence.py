@@ -23,7 +23,7 @@ from covns_pymoo.threads import map_threads
 
 
 class Assessed(NamedTuple):
-    """An answer, how sure each part of it is, the number of replicates that this rests on, and its overlaps."""
+    """An answer, how sure each part of it is, on how many replicates that rests, and its overlaps."""
 
     lineage: Lineage
     confidence: Recurrence

@@ -104,7 +104,7 @@ SWEEPS = {"fast": (8, 20, 2), "normal": (20, 50, 3), "thorough": (60, 200, 20)} 
 REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}  # the most
 
 # Updates
-TAIL_DEGREE = 60  # the edges of a typical node in the old graphs that are drawn again
+TAIL_DEGREE = 30  # the edges of a typical node in the old graphs that are drawn again
 TAIL_GRAPHS = (3, 60)  # the fewest and the most of those graphs
 
 # Confidence

@@ -51,7 +51,9 @@ def step(function: F) -> F:
 
 def either_way(function: Any) -> Any:
     """A function that stays plain Python, and that kernels take in as a part of themselves."""
-    overload(function, inline="always", strict=False)(wraps(function)(lambda *_: function))
+    overload(function, inline="always", strict=False)(wraps(function, updated=())(lambda *_: function))
+    # With these, numba takes it in before it infers types, and so does not compile it on its own as well.
+    function.targetoptions, function.py_func = {"inline": "always"}, function
     return function
 
 

@@ -168,7 +168,7 @@ def compile_kernels(with_moves: bool = True, with_rules: bool = False) -> None:
     problem = CommunityDetection(1 - np.eye(4), max_size=3 if with_rules else None)
     context, labels = new_context(np.random.default_rng(0)), singletons(4)
     is_cold = not with_rules and not is_compiled(with_moves)
-    with compiling(compile_parts if is_cold else None, with_moves):
+    with compiling(f"{compile_parts.__module__}:compile_parts" if is_cold else None, with_moves):
         for move in [Descent(), Shake(1), Heat(1)] if with_moves else [Descent()]:
             labels = move.apply(problem.network, labels, context)
         problem.modularity(problem._space.leave(labels))

@@ -13,8 +13,7 @@ import pytest
 from covns_pymoo import CommunityDetection
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.descent import through_levels
-from covns_pymoo.kernels.communities.warm_up import compile_parts
-from covns_pymoo.kernels.helper import compiling
+from covns_pymoo.kernels.helper import compiling, helping, wait_for
 from covns_pymoo.threads import allowing
 
 SCRIPT = """
@@ -57,9 +56,9 @@ def leave_a_mark(path):
     time.sleep(600)
 
 
-def test_a_helper_works_meanwhile_and_is_never_waited_for(tmp_path):
+def test_a_helper_works_meanwhile_and_ends_with_the_block(tmp_path):
     mark = tmp_path / "it's here"
-    with pytest.raises(KeyboardInterrupt), allowing(2), compiling(leave_a_mark, str(mark)):
+    with pytest.raises(KeyboardInterrupt), allowing(2), compiling(f"{__name__}:leave_a_mark", str(mark)):
         for _ in range(1200):
             if mark.exists():
                 raise KeyboardInterrupt
@@ -69,8 +68,18 @@ def test_a_helper_works_meanwhile_and_is_never_waited_for(tmp_path):
 
 def test_one_thread_or_no_interpreter_means_no_helper(monkeypatch):
     monkeypatch.setattr(sys, "executable", "/no/python")
-    with allowing(2), compiling(compile_parts, True):
+    with allowing(2), compiling("time:sleep", 600):
         assert not gc.isenabled()
     monkeypatch.delattr(subprocess, "Popen")
-    with allowing(1), compiling(compile_parts, True):
+    with allowing(1), compiling("time:sleep", 600):
         assert not gc.isenabled()
+
+
+def test_a_helper_is_started_once_and_can_be_waited_for(tmp_path):
+    with (
+        allowing(2),
+        helping("os:mkdir", str(tmp_path / "early")),
+        compiling("os:mkdir", str(tmp_path / "late")),
+    ):
+        wait_for("os:mkdir")
+        assert [path.name for path in tmp_path.iterdir()] == ["early"]

@@ -40,7 +40,7 @@ class Plan(NamedTuple):
         misfits: The graphs that no groups fit.
         tests: What held-out edges say of each graph, if there was time for that.
         roles_predict_better: Whether they do so, and were not taken.
-        alone: For a replicate, the graphs that are solved alone beside those stretches. Else all are sought anew.
+        alone: In a replicate, which solves only those stretches, the graphs that are solved alone too.
     """
 
     whole: Multilayer

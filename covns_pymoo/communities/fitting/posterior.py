@@ -72,7 +72,7 @@ def _commonest(samples: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def with_chances(labels: np.ndarray, samples: Sequence[Sample], nodes: np.ndarray, slack: int = 1) -> Paths:
-    """The labels of the listed `nodes`, with their mean chance, and the share of the draws that take each step.
+    """The labels of the listed `nodes`, their mean chance, and the share of draws that take each step.
 
     A change also counts if it is made up to `slack` of the node's appearances sooner or later.
     """

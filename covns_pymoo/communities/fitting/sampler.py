@@ -104,7 +104,7 @@ class _Chain:
         return int(np.count_nonzero(self.labels[children] != self.labels[self._layout.parent[children]]))
 
     def sample(self, steps: Sequence[Step], keeps_rates: bool) -> Sample:
-        """After a sweep. Where no step has given the marginals of the label that was drawn, it is their mode."""
+        """After a sweep. A label that was drawn without any marginals counts as their mode."""
         self._wants_marginals = True
         self.sweep(steps, keeps_rates)
         assert self._fit is not None and self._fit.marginals is not None

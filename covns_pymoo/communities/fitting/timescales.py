@@ -41,11 +41,11 @@ class Taken(NamedTuple):
 class Scales:
     """The stretches of each kind of a multilayer, with their partitions. If time is up, only the longest.
 
-    A stretch is solved from the partition of the one that holds it, where that fits it better than chance could.
-    Each graph alone is solved afresh. A resolution that was chosen for the family may not suit a graph that
-    regroups. So if it `is_chosen`, that is at a high one and then at 1, and its likelihood decides.
+    A stretch is solved from the partition of the one that holds it, where that fits it better than chance
+    could. Each graph alone is solved afresh. A resolution that was chosen for the family may not suit a graph
+    that regroups. So if it `is_chosen`, that is at a high one and then at 1, and its likelihood decides.
 
-    A rerun solves only the `stretches` that the graphs have taken, and the graphs that are to be tried `alone`.
+    A rerun solves only the `stretches` that were taken, and the graphs that are to be tried `alone`.
 
     Attributes:
         is_complete: Whether there was time for all.
@@ -151,7 +151,7 @@ class Scales:
 
 
 def scales_of(multilayer: Multilayer, settings: Settings, runner: Runner, is_chosen: bool) -> Scales:
-    """All scales, whatever the user's seed. The multilayer keeps them, since the plan and the start ask alike."""
+    """All scales, whatever the seed. The multilayer keeps them, since the plan and the start ask alike."""
     scales = multilayer.solved.get((settings, is_chosen)) or Scales(
         multilayer, settings, SEED, runner, is_chosen
     )

@@ -26,7 +26,7 @@ class Parts(NamedTuple):
 
 
 class Marginals(NamedTuple):
-    """What drawing a slot has shown: its likeliest label given the other nodes, its chance, and the label drawn."""
+    """For each slot, its likeliest label given the other nodes, the chance of that, and the label drawn."""
 
     likeliest: np.ndarray
     chance: np.ndarray

@@ -25,7 +25,7 @@ class Groups:
 
     def __init__(self, layout: Layout, labels: np.ndarray) -> None:
         self.layout = layout
-        self.labels = labels
+        self.labels = labels = labels.astype(np.int32, copy=False)
         first, last = _spans(layout, labels)
         lengths = np.maximum(last - first + 1, 0)
         self.cells = Cells(first, last, np.cumsum(lengths) - lengths - first)

@@ -45,7 +45,7 @@ def seriation(multilayer: Multilayer) -> list[int]:
 
 
 def drifts(rows: np.ndarray, graphs_by_kind: Sequence[Stretch]) -> bool:
-    """Whether the `loads_of` graphs are clearly more like those of the next of their kind than of a far one."""
+    """Whether graphs are clearly more like the next of their kind than like a far one, by `loads_of`."""
     near, far = [], []
 
     def at_lag(graphs: Stretch, lag: int) -> list[float]:

@@ -22,7 +22,7 @@ from covns_pymoo.kernels.communities.network import (
 from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.kernels.communities.prefetch import look_ahead
 from covns_pymoo.kernels.communities.rules import Ledger, book, open_ledger, roams, toll, widen
-from covns_pymoo.kernels.jit import kernel, step
+from covns_pymoo.kernels.jit import either_way, kernel, step
 from covns_pymoo.kernels.rng import below
 
 TOLERANCE = 1e-11  # of a node's own weight: a smaller gain is rounding
@@ -151,7 +151,7 @@ def move_nodes(network: Network, labels: np.ndarray, context: Context) -> float:
     return total
 
 
-@kernel
+@either_way
 def refine(network: Network, labels: np.ndarray, context: Context) -> np.ndarray:
     """Connected blocks within the communities: each node still alone joins the block that pays most."""
     blocks = singletons(len(labels))

@@ -8,7 +8,7 @@ from covns_pymoo.kernels.communities.network import Network, add, links, strengt
 from covns_pymoo.kernels.communities.prefetch import look_ahead, prefetch
 from covns_pymoo.kernels.communities.relabel import renumber
 from covns_pymoo.kernels.communities.rules import gathered_rules
-from covns_pymoo.kernels.jit import kernel
+from covns_pymoo.kernels.jit import either_way, kernel
 from covns_pymoo.threads import SLICE, allowed_threads, map_threads, shares_of
 
 
@@ -141,7 +141,7 @@ def gather(network: Network, nodes: np.ndarray, blocks: np.ndarray, n_blocks: in
     return Network(new_starts, new_neighbours[:size], new_weights[:size], new_strengths, rules)
 
 
-@kernel
+@either_way
 def contract(network: Network, blocks: np.ndarray, n_blocks: int) -> Network:
     """The network with one node for each block."""
     return gather(network, grouped(blocks, n_blocks), blocks, n_blocks)

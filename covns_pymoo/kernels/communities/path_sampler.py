@@ -23,10 +23,11 @@ from covns_pymoo.kernels.communities.tree_draw import (
     pass_to_root,
     upto,
 )
-from covns_pymoo.kernels.jit import kernel, lean_kernel, step
+from covns_pymoo.kernels.jit import either_way, kernel, lean_kernel, step
 from covns_pymoo.kernels.rng import below
 from covns_pymoo.kernels.turns import ALONE, NONE_LEFT, OVER, begin_turn, end_turn, part_start
 
+COMPILE_SAMPLER = "covns_pymoo.communities.fitting.warm_up:use_sampler"  # for a helper
 _whole: Any = np.int64  # one type for all counts and groups, or numba compiles a step for each
 
 
@@ -135,7 +136,7 @@ def _row(term: Any, slot: Any, labels: np.ndarray) -> Any:
     return np.uint32(term * len(labels) + slot)
 
 
-@step
+@either_way
 def _enter(posterior: Posterior, sweep: Sweep, v: int) -> None:
     """Let the other nodes see the labels that were drawn for tree v."""
     trees, labels, totals = posterior.trees, sweep.labels, posterior.scores.totals
@@ -150,7 +151,7 @@ def _enter(posterior: Posterior, sweep: Sweep, v: int) -> None:
         labels[slot] = sweep.drawn[slot]
 
 
-@step
+@either_way
 def _redraw(posterior: Posterior, sweep: Sweep, at: int, sheet: Sheet, candidates: Candidates) -> None:
     """Draw the tree at that place of the queue. A long chain is drawn one part after another."""
     trees, stretch = posterior.trees, posterior.limits.stretch
@@ -162,13 +163,22 @@ def _redraw(posterior: Posterior, sweep: Sweep, at: int, sheet: Sheet, candidate
     while begin < len(tree):
         part = tree[max(0, begin - 1) : end + 1]  # with the slot at either side, which stays as it is
         first_free = min(begin, 1)
-        count = _choose_candidates(posterior, sweep, part, sheet, candidates, stream)
+        count = _choose_candidates(
+            posterior.guide,
+            sweep.labels,
+            sweep.drawn,
+            part,
+            posterior.limits,
+            sheet.groups,
+            candidates,
+            stream,
+        )
         for i in upto(len(part)):
             slot = part[i]
             own = candidates.place[np.uint32(sweep.drawn[slot])] - 1
             open_row(sheet, i, count, trees, slot, posterior.cells, posterior.chances)
             if first_free <= i < first_free + min(end, len(tree)) - begin:
-                _score(posterior, sweep.labels, slot, sheet, i, count, candidates)
+                _score(posterior.terms, posterior.scores, sweep.labels, slot, sheet, i, count, candidates)
                 sweep.visits[slot] = as_likelihoods(sheet, i, count, own, posterior.chances)
             else:
                 hold_row(sheet, i, count, own)
@@ -191,17 +201,19 @@ def _redraw(posterior: Posterior, sweep: Sweep, at: int, sheet: Sheet, candidate
 
 @step
 def _choose_candidates(
-    posterior: Posterior,
-    sweep: Sweep,
+    guide: Network,
+    labels: np.ndarray,
+    drawn: np.ndarray,
     part: np.ndarray,
-    sheet: Sheet,
+    limits: Limits,
+    groups: np.ndarray,
     candidates: Candidates,
     stream: np.ndarray,
 ) -> int:
     """List the groups that pull hardest, or random ones if too few pull, and then the slots' own."""
-    pull, n_groups = candidates.pull, len(posterior.cells.first)
-    wanted, count = min(posterior.limits.candidates, n_groups), _whole(0)
-    n_pulled = _add_pulls(posterior.guide, part, sweep.labels, candidates) if wanted < n_groups else 0
+    pull, n_groups = candidates.pull, len(candidates.pull) - 1
+    wanted, count = min(limits.candidates, n_groups), _whole(0)
+    n_pulled = _add_pulls(guide, part, labels, candidates) if wanted < n_groups else 0
     pulled = candidates.pulled[:n_pulled]
     for _ in range(min(wanted, n_pulled)):
         strongest = pulled[0]
@@ -209,15 +221,15 @@ def _choose_candidates(
             if pull[group] > pull[strongest]:
                 strongest = group
         pull[strongest] = 0
-        count = _listed(_whole(strongest), count, sheet, candidates)
+        count = _listed(_whole(strongest), count, groups, candidates.place)
     for group in pulled:
         pull[group] = 0
     other = below(stream, n_groups)
     while count < wanted:
-        count = _listed(other, count, sheet, candidates)
+        count = _listed(other, count, groups, candidates.place)
         other = other + 1 if other + 1 < n_groups else 0
     for slot in part:
-        count = _listed(_whole(sweep.drawn[slot]), count, sheet, candidates)
+        count = _listed(_whole(drawn[slot]), count, groups, candidates.place)
     return count
 
 
@@ -238,17 +250,18 @@ def _add_pulls(network: Network, part: np.ndarray, labels: np.ndarray, candidate
 
 
 @step
-def _listed(group: int, count: int, sheet: Sheet, candidates: Candidates) -> int:
+def _listed(group: int, count: int, groups: np.ndarray, place: np.ndarray) -> int:
     """Make a group a candidate, if it is none yet, and give their number."""
-    if candidates.place[group]:
+    if place[group]:
         return count
-    candidates.place[group], sheet.groups[count] = count + 1, group
+    place[group], groups[count] = count + 1, group
     return count + 1
 
 
 @step
 def _score(
-    posterior: Posterior,
+    network: Network,
+    scores: Scores,
     labels: np.ndarray,
     slot: Any,
     sheet: Sheet,
@@ -257,7 +270,7 @@ def _score(
     candidates: Candidates,
 ) -> None:
     """Add to row i the log-likelihood of a slot in each candidate, whose totals are taken without it."""
-    network, (reward, penalty, totals) = posterior.terms, posterior.scores
+    reward, penalty, totals = scores
     link = candidates.link  # here it is by place, so that 0 takes the groups that are no candidates
     for term in upto(len(totals)):
         row = _row(term, slot, labels)

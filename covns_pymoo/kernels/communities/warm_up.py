@@ -5,8 +5,10 @@ import numpy as np
 from covns_pymoo.kernels.communities.context import new_context
 from covns_pymoo.kernels.communities.heat import anneal
 from covns_pymoo.kernels.communities.network import Network, quality
+from covns_pymoo.kernels.communities.node_moves import refine
 from covns_pymoo.kernels.communities.partition import contract, lift, lower, overlay, split_disconnected
 from covns_pymoo.kernels.communities.relabel import renumber
+from covns_pymoo.kernels.communities.rows import summed_rows
 from covns_pymoo.kernels.communities.shake import Members, chain, collect, disturb
 
 
@@ -17,6 +19,7 @@ def compile_parts(with_moves: bool) -> None:
         new_context(np.random.default_rng(0)),
     )
     contract(pair, labels, renumber(labels))
+    refine(pair, labels, context)
     lift(lower(labels, labels, 1), labels, labels)
     quality(pair, labels)
     if with_moves:
@@ -27,3 +30,4 @@ def compile_parts(with_moves: bool) -> None:
         anneal(pair, labels.copy(), 1.0, 1.0, 1, context)
     split_disconnected(pair, labels)
     overlay(labels, labels)
+    summed_rows(labels, labels, np.ones(2), 1, both_ways=True)
