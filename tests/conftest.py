@@ -9,6 +9,12 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def no_lines_of_progress(monkeypatch):
+    """Whether a command logs any depends on the clock."""
+    monkeypatch.setattr("covns_pymoo.cli.progress.FIRST_SECONDS", 1e6)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data sets beside the checkout. They are not ours to ship."""

@@ -107,7 +107,7 @@ def track(
             counts again in each graph. "auto" takes memory where edges carry over from window to window,
             or where hidden pairs show that a repeat tells next to nothing.
         replicates: How often to run again on resampled pairs, or times. The confidence is then how often a
-            part of the answer comes back. None is 4 if those agree, and else up to 5, 10 or 20, by `effort`.
+            part of the answer comes back. None is 5 if those agree, and else up to 10, or 20 if "thorough".
             With 0 there is one run. Its confidence is the model's own chance, and on real data too high.
         seed: Without a time limit, a seed gives the same answer for any `n_jobs`.
         effort: "fast", "normal" or "thorough".

@@ -16,6 +16,7 @@ LEAST_NATS = 5  # partitions with shorter descriptions cannot be told apart
 RECENT = 30  # partitions that a new one is compared with
 MOST_SUMMED_EDGES = 2_000_000  # in a stretch,
 ALWAYS_SUMMED = 4  # unless it has no more than so many graphs
+SOLVED_AFRESH = 100_000  # the most edges of a stretch that never starts from a longer one's partition
 LEIDEN_PASSES = 2
 FINER_AT_FIRST = 1.25  # the factor on the resolution in a first pass
 RESTARTS = 3  # the most of Leiden's method on a stretch that is taken
@@ -92,6 +93,7 @@ STRETCH = 24  # a longer path is redrawn in parts
 BATCHES = 32  # the fewest batches of nodes in a sweep, if there are so many nodes
 STRAYS = 0.25  # where a group has less than this of its largest share of the nodes, it is not merged
 NEGLIGIBLE = 0.01  # of the labels that a sweep draws anew. A sweep that regroups fewer is quiet
+FEW_EDGES = 1000  # in a community of one graph. With more, fewer quiet sweeps are needed
 STEADY = 0.03  # the burn-in can end once a sweep changes the number of moves by less
 SETTLED = 0.98  # a node whose labels all have this chance is drawn again only under new rates
 KNOWN = 0.1  # over the most samples. They end once a few more change less than that share of the answer
@@ -100,17 +102,18 @@ REFIT_EVERY = 5  # samples from one fit of the rates to the next
 # Work, by effort
 HELD_OUT_EDGES = {"fast": 4000, "normal": 20_000, "thorough": 60_000}  # behind the choice of settings
 EPOCHS = {"fast": 2, "normal": 4, "thorough": 40}  # of a search by CoVNS
-SWEEPS = {"fast": (8, 20, 2), "normal": (20, 50, 3), "thorough": (60, 200, 20)}  # burn-in, samples, quiet
+SWEEPS = {"fast": (8, 20, 6), "normal": (20, 50, 8), "thorough": (60, 200, 20)}  # burn-in, samples, quiet
 REPLICATES = {"fast": 5, "normal": 10, "thorough": 20}  # the most
 
 # Updates
-TAIL_DEGREE = 30  # the edges of a typical node in the old graphs that are drawn again
+TAIL_DEGREE = 60  # the edges of a typical node in the old graphs that are drawn again
 TAIL_GRAPHS = (3, 60)  # the fewest and the most of those graphs
 
 # Confidence
 PARTS = 5  # a replicate leaves out one of so many parts of the pairs
-REPLICATE_SWEEPS = (5, 2, 1)  # its burn-in, samples and quiet sweeps
-FEWEST_REPLICATES = 4
+PLAIN_REPLICATE = (6, 2, 1)  # its burn-in, samples and quiet sweeps,
+REGROUPING_REPLICATE = (10, 2, 5)  # and those where the answer's sweeps merged or split groups
+FIRST_REPLICATES = 4  # tell how many are needed
 VOTE_ERROR = 0.08  # the standard error of a node's confidence, as a root mean square, that is enough
 RESAMPLE_SHARE = 0.5  # the size of the resample of the held-out pairs that chooses its settings
 FIRM = 0.45  # where a graph's groups come back less than this, all its nodes are less sure

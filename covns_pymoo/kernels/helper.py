@@ -27,7 +27,7 @@ def compiling(also: str | None = None, *arguments: object) -> Iterator[None]:
 
 @contextmanager
 def helping(function: str, *arguments: object) -> Iterator[None]:
-    """Let a helper call a function with literal arguments, unless one does already. It ends with the block."""
+    """Let a helper call a function with literal arguments, unless one does. It ends with the block."""
     with ExitStack() as cleanup:
         if (
             function not in _running

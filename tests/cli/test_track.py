@@ -33,7 +33,7 @@ def test_track_finds_the_teams_of_the_example_and_detect_points_to_it(covns):
     assert min(graph["known"]["ari"] for graph in summary()["graphs"]) > 0.9
     assert f"Used coupling {summary()['settings']['coupling']:g}, resolution 1" in out
     assert f"Moves: {len(Path('out/moves.csv').read_text().splitlines()) - 1}." in out
-    assert f"Stability {summary()['stability']:.2f}, from 10 replicates." in out
+    assert f"Stability {summary()['stability']:.2f}, from 5 replicates." in out
     assert "use covns track" in covns("detect", *MEETINGS, *known, "--effort", "fast")[1]
     assert max(graph["known"]["ari"] for graph in summary()["graphs"]) < 0.6
 

@@ -135,7 +135,7 @@ def test_replicates_that_a_time_limit_overtakes_are_left_out_and_that_is_said(mo
     clock = Clock()
 
     def show(doing, done):
-        if doing.startswith("Running on resampled") and done >= 2 / 5:
+        if doing.startswith("Running on resampled") and done >= 2 / 4:
             clock.skipped = 1e9
 
     monkeypatch.setattr(runner, "time", clock)
@@ -177,3 +177,10 @@ def test_where_two_halves_of_a_firms_mail_disagree_no_node_is_sure(data):
     halves = [scores.answer_of(follow(scores.half(family, 1, side), effort="normal")) for side in (0, 1)]
     seen = scores.halves_test(*halves)
     assert seen["sure"] == 0 or seen["sure agree"] >= 0.93
+
+
+def test_a_clear_family_gets_few_replicates_and_a_doubtful_one_all():
+    clear, doubtful = (planted(TINY._replace(mixing=mixing), 1)[0] for mixing in (0.2, 0.7))
+    counts = [follow(graphs, effort="normal").tracks.n_replicates for graphs in (clear, doubtful)]
+    assert counts == [5, 10]
+    assert follow(clear, replicates=7).tracks.n_replicates == 7

@@ -25,7 +25,7 @@ def as_table(graphs, layer):
 
 def test_noise_counts_for_little_however_heavy():
     log, truth = planted_kinds.layers(RECIPE, [1, 0.55, 1], seed=1)
-    log.loc[::2, ["source", "target"]] = log.loc[::2, ["target", "source"]].to_numpy()
+    log.loc[::2, ["source", "target"]] = log.loc[::2, ["target", "source"]].to_numpy(copy=True)
     log["weight"] = np.where(log["layer"] == 1, 1, 1000)
     found = track(log, by="layer", directed=True, replicates=2, **QUICK)
     alone = one_run(log[log["layer"] == 1].drop(columns="layer"), directed=True, **QUICK)

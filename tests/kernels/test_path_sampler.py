@@ -8,6 +8,7 @@ import pytest
 
 from covns_pymoo import Graph
 from covns_pymoo.communities.model.edges import edges_of
+from covns_pymoo.communities.model.fit import Marginals
 from covns_pymoo.communities.model.groups import Groups
 from covns_pymoo.communities.model.layouts import Chain, Star
 from covns_pymoo.communities.model.steps.redraw import redrawn
@@ -53,7 +54,7 @@ class Toy:
         graphs = np.where(self.layout.graph < len(listed), self.layout.graph, -1)
         self.slots = list(zip(graphs, self.layout.node, strict=True))
 
-    def draws(self, labels, trees, limits):
+    def posterior(self, labels, trees, limits):
         [edges] = edges_of(self.layout, self.layout.multilayer.scaled(1))
         groups = Groups(self.layout, labels)
         each_cell = np.ones((1, len(groups.group)))
@@ -61,8 +62,10 @@ class Toy:
         scores = Scores(REWARD * each_cell, PENALTY * each_cell, totals[None])
         arrive = ARRIVE / ARRIVE[: self.k].sum()
         chances = Chances(SHARE[groups.group], STAY[groups.group], arrive[groups.group], 0.0)
-        posterior = Posterior(edges.network, edges.network, trees, groups.cells, scores, chances, limits)
-        random = np.random.default_rng(1)
+        return Posterior(edges.network, edges.network, trees, groups.cells, scores, chances, limits)
+
+    def draws(self, labels, trees, limits):
+        posterior, random = self.posterior(labels, trees, limits), np.random.default_rng(1)
         for _ in range(40_000):
             labels = redrawn(posterior, labels, 0.0 * labels, random)
             yield tuple(labels)
@@ -119,3 +122,24 @@ def test_two_nodes_that_have_only_each_other_still_agree_when_drawn_in_batches()
     for _ in range(3):
         labels = redrawn(posterior, labels, 0.0 * labels, random)
     assert np.array_equal(labels[::2], labels[1::2])
+
+
+@pytest.mark.parametrize("kind", [Chain, Star])
+def test_the_marginals_of_a_node_are_those_of_all_its_paths_and_a_settled_one_is_left_alone(kind):
+    toy = Toy(kind, True, [[0, 1, 2, 3]] * 3, 3)
+    labels, random = np.arange(len(toy.slots), dtype=np.int32) % 3, np.random.default_rng(1)
+    own, exact = np.flatnonzero(toy.layout.node == 0), np.zeros((len(labels), 3))
+    for path in product(range(3), repeat=len(own)):
+        state = labels.copy()
+        state[own] = path
+        exact[own, path] += np.exp(log_weight(dict(zip(toy.slots, state, strict=True)), *toy.definition))
+    only_node_0 = toy.layout.trees._replace(starts=toy.layout.trees.starts[:2])
+    marginals = Marginals.unknown(len(labels))
+    redrawn(toy.posterior(labels, only_node_0, Limits(16, 24, 1)), labels, 0.0 * labels, random, marginals)
+    assert marginals.likeliest[own].tolist() == exact[own].argmax(axis=1).tolist()
+    assert marginals.chance[own] == pytest.approx(exact[own].max(axis=1) / exact[own].sum(axis=1), rel=1e-5)
+
+    marginals.chance[:] = toy.layout.node != 0
+    posterior = toy.posterior(labels, toy.layout.trees, Limits(16, 24, 1))
+    draws = np.array([redrawn(posterior, labels, 0.0 * labels, random, marginals) for _ in range(20)])
+    assert set(toy.layout.node[(draws != labels).any(axis=0)]) == {0}

@@ -83,14 +83,16 @@ def fit_from(
         effort = "thorough" if options.time_limit else options.effort  # as long as the limit allows
         return _swept(plan, start, Sweeps(*tuning.SWEEPS[effort]), options.seed, own, anchors)
 
-    paths, draws, grafted_in = runner.for_a_share(1 if n_replicates == 0 else 0.4).stage(
+    paths, draws, grafted_in, has_regrouped = runner.for_a_share(1 if n_replicates == 0 else 0.4).stage(
         "sweeps", FOLLOWING, sweep
     )
     answer, sure = completed(plan, Paths(*paths)), np.ones(len(plan.multilayer.listed))
     samples = [completed(plan, Paths(labels, sure, sure)) for labels in draws]
     stretches, n_edges = unnumbered(*start.stretches), int(plan.multilayer.sizes.sum())
     alone = sorted({*grafted_in, *(t for t, stretch in enumerate(stretches) if len(stretch) == 1)})
-    shared = plan._replace(stretches=stretches, alone=alone), _for_a_rerun(options)
+    # A replicate need look hard only for what the answer has: its stretches, its grafts and its regroupings.
+    sweeps = Sweeps(*(tuning.REGROUPING_REPLICATE if has_regrouped else tuning.PLAIN_REPLICATE))
+    shared = plan._replace(stretches=stretches, alone=alone), _for_a_rerun(options), sweeps
 
     def replicated(count: int) -> list[Paths]:
         outcomes = runner.for_items_of(n_edges).stages(
@@ -99,24 +101,35 @@ def fit_from(
         return [Paths(labels, percent / 100, percent / 100) for labels, percent in outcomes]
 
     if n_replicates is None:
-        n_replicates = _replicates_needed(plan, answer, replicated(tuning.FEWEST_REPLICATES), options.effort)
+        n_replicates = _replicates_needed(plan, answer, replicated(tuning.FIRST_REPLICATES), options.effort)
     return Fitted(plan, start, answer, samples, replicated(n_replicates), n_replicates)
 
 
 def _replicates_needed(plan: Plan, answer: Paths, first: list[Paths], effort: str) -> int:
-    """The variance of a vote is about the share of the nodes that it puts elsewhere. Two run at a time."""
+    """As many rounds over the parts as a node's confidence needs.
+
+    The variance of a vote is about the share of the nodes that a replicate puts elsewhere.
+    """
     graph = np.repeat(np.arange(len(plan.whole)), [len(nodes) for nodes in plan.whole.nodes])
-    elsewhere = [np.mean(~agrees(graph, answer.labels, each.labels)) for each in first]
-    needed = 2 * math.ceil(np.mean(elsewhere or [0]) / tuning.VOTE_ERROR**2 / 2)
-    return min(max(needed, tuning.FEWEST_REPLICATES), tuning.REPLICATES[effort])
+    elsewhere = np.mean([np.mean(~agrees(graph, answer.labels, each.labels)) for each in first] or [0])
+    n_rounds = max(math.ceil(elsewhere / tuning.VOTE_ERROR**2 / tuning.PARTS), 1)
+    return min(n_rounds * tuning.PARTS, tuning.REPLICATES[effort])
 
 
 class _Swept(NamedTuple):
-    """The answer for the listed nodes of a plan's multilayer, some draws, and the graphs with grafts."""
+    """The outcome of sweeps and grafts.
+
+    Attributes:
+        paths: The answer for the listed nodes of the plan's multilayer.
+        draws: Some of the labels that were drawn for them.
+        grafted_in: The graphs that got a graft.
+        has_regrouped: Whether the sweeps merged or split groups of the start.
+    """
 
     paths: Paths
     draws: list[np.ndarray]
     grafted_in: list[int]
+    has_regrouped: bool
 
 
 def _swept(
@@ -124,7 +137,7 @@ def _swept(
 ) -> _Swept:
     multilayer, settings = plan.multilayer, plan.chosen.settings
     if not multilayer.sizes.any():
-        return _Swept(Paths(np.empty(0, np.int32), np.empty(0), np.empty(0)), [], [])
+        return _Swept(Paths(np.empty(0, np.int32), np.empty(0), np.empty(0)), [], [], False)
     drawn, first = multilayer, start.labels
     if anchors:
         drawn = multilayer.after_an_anchor(anchors.nodes, multilayer.kind_of_graph[0])
@@ -132,10 +145,8 @@ def _swept(
     first, sweeps = places_of(first), sweeps if plan.may_regroup else sweeps._replace(quiet=None)
     layout = layout_kind(settings)(drawn, settings.coupling)
     own = slice(len(first) - len(start.labels), None)
-    samples = [
-        Sample._make(column[own] for column in each)
-        for each in sample(layout, plan.space.model, settings, first, sweeps, seed, runner)
-    ]
+    samples, has_regrouped = sample(layout, plan.space.model, settings, first, sweeps, seed, runner)
+    samples = [Sample._make(column[own] for column in each) for each in samples]
     labels = first[own] if plan.keeps_start else likeliest([each.likeliest for each in samples])
     grafted_in = []
     if plan.space.n_communities:
@@ -152,7 +163,10 @@ def _swept(
         labels, samples, multilayer.owners, multilayer.noise.slack if settings.ordered else 0
     )
     return _Swept(
-        paths, [each.drawn for each in samples[:: math.ceil(len(samples) / SAMPLES_KEPT)]], grafted_in
+        paths,
+        [each.drawn for each in samples[:: math.ceil(len(samples) / SAMPLES_KEPT)]],
+        grafted_in,
+        has_regrouped,
     )
 
 
@@ -166,13 +180,13 @@ def follow(plan: Plan, options: SearchOptions, sweeps: Sweeps, runner: Runner) -
     return completed(plan, _swept(plan, start, sweeps, options.seed, runner).paths)
 
 
-def _replicate(shared: tuple[Plan, SearchOptions], number: int, halt: np.ndarray) -> np.ndarray:
+def _replicate(shared: tuple[Plan, SearchOptions, Sweeps], number: int, halt: np.ndarray) -> np.ndarray:
     """Two rows: the labels from resampled data, and their confidence in percent.
 
     It finds its own start, under one of the settings that might as well have been chosen. It depends on the
     seed and its number alone, so it can run anywhere.
     """
-    plan, options = shared
+    plan, options, sweeps = shared
     chosen, multilayer = plan.chosen, plan.multilayer
     if chosen.alternatives:
         chosen = chosen._replace(settings=chosen.alternatives[number % len(chosen.alternatives)])
@@ -183,7 +197,7 @@ def _replicate(shared: tuple[Plan, SearchOptions], number: int, halt: np.ndarray
         return np.array([plan.whole.listed, np.zeros_like(plan.whole.listed)])
     seed = int(np.random.default_rng([options.seed, number]).integers(2**31))
     runner = Runner(monitor=Monitor(lambda *_: runner.check_the_time()), halt=halt)
-    paths = follow(plan, replace(options, seed=seed), Sweeps(*tuning.REPLICATE_SWEEPS), runner)
+    paths = follow(plan, replace(options, seed=seed), sweeps, runner)
     return np.array([paths.labels, np.rint(100 * paths.confidence)], np.int32)
 
 

@@ -225,6 +225,8 @@ def with_regimes(plan: Plan, runner: Runner) -> Plan:
     settings, verdict = plan.chosen.settings, plan.chosen.verdict
     kinds, stretches = _searched(plan, runner)
     tests = _tests(plan, stretches, (), runner)
+    if tests and not plan.whole.are_subjects:
+        kinds = _confirmed(plan, kinds, stretches, tests, runner)
     suspects, cleared = poorly_predicted(tests, verdict), {}
     may_differ = not (plan.keeps_start or settings.n_roles)
     if may_differ and 0 < len(suspects) < len(kinds):
@@ -250,6 +252,27 @@ def with_regimes(plan: Plan, runner: Runner) -> Plan:
     )
 
 
+def _confirmed(
+    plan: Plan, kinds: np.ndarray, stretches: list[Stretch], tests: list[HeldOutTest], runner: Runner
+) -> np.ndarray:
+    """Without the kinds whose held-out edges the groups of the commonest predict well too.
+
+    A small graph's own partition can look unlike the others by chance.
+    """
+    commonest = np.bincount(kinds).argmax()
+    usual, others = np.flatnonzero(kinds == commonest), np.flatnonzero(kinds != commonest)
+    if not len(others):
+        return kinds
+    borrowed = [stretches[usual[np.abs(usual - t).argmin()]] for t in range(len(kinds))]
+    theirs = _tests(plan, borrowed, (), runner, others.tolist(), "tests of the usual groups")
+    fit = [
+        x.verdict == STRUCTURE and x.evidence > tuning.POOR * tests[t].evidence
+        for t, x in zip(others, theirs, strict=False)
+    ]
+    n_fitting = np.bincount(kinds[others[: len(fit)]], fit, kinds.max() + 1)
+    return np.where((n_fitting == np.bincount(kinds))[kinds], commonest, kinds)
+
+
 def _cleared(
     plan: Plan, stretches: list[Stretch], tests: list[HeldOutTest], suspects: list[int], runner: Runner
 ) -> dict[int, HeldOutTest]:
@@ -257,13 +280,20 @@ def _cleared(
     shorter = _searched(plan, runner, price=1.0)[1]
     if not (others := [t for t in suspects if shorter[t] != stretches[t]]):
         return {}
-    again = dict(zip(others, _tests(plan, shorter, (), runner, others), strict=False))
+    again = dict(
+        zip(others, _tests(plan, shorter, (), runner, others, "tests of shorter stretches"), strict=False)
+    )
     still = poorly_predicted([again.get(t, test) for t, test in enumerate(tests)], plan.chosen.verdict)
     return {t: test for t, test in again.items() if t not in still}
 
 
 def _tests(
-    plan: Plan, stretches: list[Stretch], in_full: Sequence[int], runner: Runner, graphs: Sequence[int] = ()
+    plan: Plan,
+    stretches: list[Stretch],
+    in_full: Sequence[int],
+    runner: Runner,
+    graphs: Sequence[int] = (),
+    name: str = "tests",
 ) -> list[HeldOutTest]:
     """One of those `graphs` or else of each, or none if there is no time."""
 
@@ -271,5 +301,6 @@ def _tests(
         own.check_the_time()
         return tests_by_graph(plan.multilayer, stretches, plan.chosen.settings, own, in_full, graphs)
 
-    name = "tests of shorter stretches" if graphs else f"tests, {len(in_full)} in full"
-    return [HeldOutTest(*each) for each in runner.stage(name, CHOOSING, test, [])]
+    return [
+        HeldOutTest(*each) for each in runner.stage(f"{name}, {len(in_full)} in full", CHOOSING, test, [])
+    ]

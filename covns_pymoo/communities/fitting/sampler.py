@@ -1,5 +1,6 @@
 """Drawing the labels again and again: fit the model to them, take its steps, and repeat."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -36,6 +37,13 @@ class Sweeps(NamedTuple):
     quiet: int | None = None
 
 
+class Drawn(NamedTuple):
+    """The samples of a chain, and whether its burn-in changed whole groups."""
+
+    samples: list[Sample]
+    has_regrouped: bool
+
+
 def sample(
     layout: Layout,
     model: Model,
@@ -44,15 +52,16 @@ def sample(
     sweeps: Sweeps,
     seed: int,
     runner: Runner,
-) -> list[Sample]:
-    """One for the listed nodes from each counted sweep. They end once a few more hardly change the answer.
+) -> Drawn:
+    """A sample for the listed nodes from each counted sweep, until a few more hardly change the answer.
 
     There is always one. The burn-in may take half of the time that is left, and the samples the rest.
     """
     chain = _Chain(_parts(layout, model, settings), layout, start, np.random.default_rng(seed))
-    total = sweeps.burn_in + sweeps.counted
-    for number in _burn_in(chain, model, sweeps, runner.for_a_share(1 / 2)):
-        runner.show(number / total)
+    total, were_quiet = sweeps.burn_in + sweeps.counted, []
+    for is_quiet in _burn_in(chain, model, sweeps, runner.for_a_share(1 / 2)):
+        were_quiet.append(is_quiet)
+        runner.show(len(were_quiet) / total)
 
     samples: list[Sample] = []
     answer = chain.labels[layout.listed]
@@ -66,25 +75,28 @@ def sample(
                 and np.mean(answer != before) * sweeps.counted <= tuning.KNOWN
             ):
                 break
-    return samples
+    return Drawn(samples, not all(were_quiet))
 
 
 def _sampling(model: Model) -> list[Step]:
     return [step for step in model.steps if step.samples]
 
 
-def _burn_in(chain: "_Chain", model: Model, sweeps: Sweeps, runner: Runner) -> Iterator[int]:
-    """Sweep until whole groups are quiet, and the number of moves has ceased to drift. Yields each count."""
-    n_quiet, n_moves = 0, chain.n_moves
-    for number in range(sweeps.burn_in):
-        yield number
+def _burn_in(chain: "_Chain", model: Model, sweeps: Sweeps, runner: Runner) -> Iterator[bool]:
+    """Sweep until whole groups are quiet, and the number of moves is steady. Yields whether each was quiet.
+
+    Where groups have many edges, a few tries at changing them show as much as many would elsewhere.
+    """
+    n_quiet, n_moves, enough = 0, chain.n_moves, tuning.REFIT_EVERY
+    if sweeps.quiet:
+        enough = min(sweeps.quiet, 1 + math.ceil(sweeps.quiet * tuning.FEW_EDGES / chain.edges_of_a_cell))
+    for _ in range(sweeps.burn_in):
         if runner.is_late:
             return
-        regroups = n_quiet < (sweeps.quiet or 0)
-        is_quiet = chain.sweep(model.steps if regroups else _sampling(model))
+        is_quiet = chain.sweep(model.steps if sweeps.quiet and n_quiet < enough else _sampling(model))
+        yield is_quiet
         n_quiet, before, n_moves = n_quiet + 1 if is_quiet else 0, n_moves, chain.n_moves
-        is_steady = abs(n_moves - before) <= tuning.STEADY * n_moves
-        if is_steady and n_quiet >= (sweeps.quiet or tuning.REFIT_EVERY):
+        if n_quiet >= enough and abs(n_moves - before) <= tuning.STEADY * n_moves:
             return
 
 
@@ -97,6 +109,11 @@ class _Chain:
         self._visits = np.zeros(len(self.labels))
         self._fit: Fit | None = None
         self._wants_marginals = False
+
+    @property
+    def edges_of_a_cell(self) -> float:
+        """The mean over the communities of all graphs."""
+        return self._layout.multilayer.sizes.sum() / np.count_nonzero(Groups(self._layout, self.labels).sizes)
 
     @property
     def n_moves(self) -> int:

@@ -150,9 +150,8 @@ class _Look(NamedTuple):
 
     def _could_win(self, settings: Settings) -> bool:
         """A plainer one need only come within the margin, and any other must lead by as much."""
-        ours, theirs = self.scores[self.best], self.scores[settings]
         margin = -tuning.MARGIN if _plainness(settings) > _plainness(self.best) else tuning.MARGIN
-        return theirs.nats + tuning.DECISIVE * theirs.error_of_lead(ours) > (1 + margin) * ours.nats
+        return _could_lead(self.scores[settings], self.scores[self.best], margin)
 
     def is_decisive(self) -> bool:
         return len(self.rivals()) == 1
@@ -257,7 +256,7 @@ def _on_resamples(scores: dict[Settings, Score]) -> list[Settings]:
 def compare_roles(
     multilayer: Multilayer, stretches: Sequence[Stretch], model: Model, chosen: Chosen, runner: Runner
 ) -> str:
-    """How roles predict, beside the chosen communities. Only a few numbers of them are tried.
+    """How roles predict, beside the chosen communities. Fewer are tried only while that is in doubt.
 
     Roles often predict better where communities are what people mean, since they also learn which
     communities are close. So they are needed only if some deal more with each other than inside. Roles
@@ -284,11 +283,15 @@ def compare_roles(
         ):
             return NEEDED
         outcome = BETTER if _leads(ours, theirs) else outcome
+        if chosen.verdict == STRUCTURE and (
+            outcome == BETTER or not _could_lead(ours, theirs, tuning.MARGIN)
+        ):
+            break
     return outcome
 
 
 def _cut_short(multilayer: Multilayer, stretches: Sequence[Stretch]) -> Sequence[Stretch]:
-    """In a large family, only as much of each graph's stretch as lies around it and shows most groups well."""
+    """In a large family, only as much of each graph's stretch around it as shows most groups well."""
     enough = max(tuning.ENOUGH_EDGES, tuning.ENOUGH_DEGREE * multilayer.n_nodes / 2)
     n_blocks = min(int(multilayer.sizes.sum() / enough), len(multilayer))
     if n_blocks < 2:
@@ -298,11 +301,17 @@ def _cut_short(multilayer: Multilayer, stretches: Sequence[Stretch]) -> Sequence
 
 
 def _role_counts(communities: Partition, verdict: str | None) -> list[int]:
-    """Enough to split each community in two. Where there are none, few roles may be all that shows."""
+    """From enough to split each community in two, down to one for each."""
     sizes = np.bincount(communities.labels, minlength=1)
-    n_groups = sizes.sum() ** 2 / max(sizes @ sizes, 1)
-    wanted = [max(2 * n_groups, tuning.MANY_ROLES)] if verdict == STRUCTURE else [2, 4, tuning.MANY_ROLES]
-    return [min(tuning.ROLE_COUNTS, key=lambda count: abs(count - each)) for each in wanted]
+    n_groups = sizes.sum() ** 2 / max(sizes @ sizes, 1) if verdict == STRUCTURE else 2
+    wanted = max(2 * n_groups, tuning.MANY_ROLES), 2 * n_groups, n_groups
+    return list(
+        dict.fromkeys(min(tuning.ROLE_COUNTS, key=lambda count: abs(count - each)) for each in wanted)
+    )
+
+
+def _could_lead(ours: Score, theirs: Score, margin: float) -> bool:
+    return ours.nats + tuning.DECISIVE * ours.error_of_lead(theirs) > (1 + margin) * theirs.nats
 
 
 def _leads(ours: Score, theirs: Score) -> bool:

@@ -41,9 +41,11 @@ class Taken(NamedTuple):
 class Scales:
     """The stretches of each kind of a multilayer, with their partitions. If time is up, only the longest.
 
-    A stretch is solved from the partition of the one that holds it, where that fits it better than chance
-    could. Each graph alone is solved afresh. A resolution that was chosen for the family may not suit a graph
-    that regroups. So if it `is_chosen`, that is at a high one and then at 1, and its likelihood decides.
+    A large stretch is solved from the partition of the one that holds it, where that fits it better than
+    chance could. That may miss a split, which among so many edges the sweeps soon find.
+
+    A resolution that was chosen for the family may not suit a graph that regroups. So if it `is_chosen`, each
+    graph alone is solved at a high one and from there at 1, and its likelihood decides.
 
     A rerun solves only the `stretches` that were taken, and the graphs that are to be tried `alone`.
 
@@ -119,13 +121,16 @@ class Scales:
 
         def fits(stretch: Stretch) -> bool:
             ties = multilayer.summed(stretch, settings.weight_power)
-            if not ties.size or multilayer.objective.signed:
+            if multilayer.objective.signed:
                 return False
             strength = 2 * ties.weights.sum() / len(ties.compact()[0])
             modularity = self._by_level[-1].partitions[stretch[0]].modularity(ties, multilayer.directed, 1.0)
             return modularity > math.sqrt(ties.dispersion(multilayer.directed) / strength)
 
-        stretches = list(dict.fromkeys(level)) if self._by_level else []
+        large = [
+            own for own in dict.fromkeys(level) if multilayer.sizes[list(own)].sum() > tuning.SOLVED_AFRESH
+        ]
+        stretches = large if self._by_level else []
         fitting = compress(stretches, map_threads(fits, stretches, multilayer.useful_threads))
         return {stretch: self._by_level[-1].partitions[stretch[0]] for stretch in fitting}
 

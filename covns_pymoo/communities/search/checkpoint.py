@@ -13,7 +13,7 @@ from covns_pymoo.errors import InputError
 from covns_pymoo.files import atomic
 from covns_pymoo.graphs.graph import Graph
 
-FORMAT = 5  # earlier formats have the same layout, and other stages of `track` and of the choice of settings
+FORMAT = 6  # earlier formats have the same layout, and other stages of `track` and of the choice of settings
 FILE_NAME = "checkpoint.npz"
 _RECORD = "checkpoint_record"
 

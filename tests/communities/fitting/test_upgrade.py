@@ -27,7 +27,8 @@ def resumed(sample, folder):
 
 
 @pytest.mark.parametrize(
-    "sample", ["choice", "search", "paths", "format2", "format3", "format4", "replicates", "format5"]
+    "sample",
+    ["choice", "search", "paths", "format2", "format3", "format4", "replicates", "format5", "format6"],
 )
 def test_a_stored_checkpoint_restarts_or_resumes_to_the_groups_of_its_release(sample, tmp_path):
     summary = resumed(sample, tmp_path)

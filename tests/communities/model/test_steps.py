@@ -23,8 +23,8 @@ MILD = SMALL._replace(mixing=0.45, stay=0.99, n_nodes=400)
 def drawn_from(graphs, start, kind=Chain, sweeps=(20, 20, 8)):
     series = as_multilayer(graphs, [np.arange(graphs[0].n_nodes)] * len(graphs))
     first = start[:, series.codes].ravel()
-    samples = sample(kind(series, 0.7), Model(), Settings(0.7), first, Sweeps(*sweeps), 1, Runner())
-    return likeliest(samples).reshape(len(graphs), -1), series.codes
+    samples = sample(kind(series, 0.7), Model(), Settings(0.7), first, Sweeps(*sweeps), 1, Runner()).samples
+    return likeliest([each.likeliest for each in samples]).reshape(len(graphs), -1), series.codes
 
 
 def worst_ari(found, truth):

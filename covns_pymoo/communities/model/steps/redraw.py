@@ -86,7 +86,7 @@ def redrawn(
 
 
 def _queue(n_trees: int, n_lanes: int, random: np.random.Generator) -> np.ndarray:
-    """Trees lie in the order of their slots, and are cut into *lanes*. A batch takes the next from each of some.
+    """Trees lie in the order of their slots, cut into *lanes*. A batch takes the next from each of some.
 
     So memory is read in order, and nodes that stand together are never drawn from one state. Lanes begin
     at random places, so that no two nodes always are.
