@@ -1,26 +1,35 @@
-"""One timed `track` on a planted family. It takes and prints JSON, and runs on earlier commits too."""
+"""One timed `track` on a family. It takes and prints JSON, and runs on earlier commits too."""
 
 import json
 import resource
 import sys
 import warnings
+from pathlib import Path
 
 from benchmarks.common import timed
+from benchmarks.following_families import load
 from benchmarks.following_scores import mean_ami
 from benchmarks.planted import Recipe, planted
-from covns_pymoo import track
+from covns_pymoo import Graph, track
 
 
-def measure(recipe: Recipe, seed: int, arguments: dict) -> dict[str, float]:
+def _family(family: list | str, seed: int, data: Path) -> tuple[list[Graph], list[dict]]:
+    """From a recipe, or by its name."""
+    if isinstance(family, str):
+        graphs, truth = load(family, data, seed)
+        return list(graphs.values()), truth
+    drawn, rows = planted(Recipe(*family), seed)
+    return drawn, [dict(enumerate(row)) for row in rows.tolist()]
+
+
+def measure(family: list | str, seed: int, arguments: dict, data: str) -> dict[str, float]:
     warnings.simplefilter("ignore")
     track(planted(Recipe(n_nodes=100, n_graphs=4), 0)[0], seed=0, **arguments)  # loads the kernels
-    graphs, truth = planted(recipe, seed)
+    graphs, truth = _family(family, seed, Path(data))
     found, seconds = timed(lambda: track(graphs, seed=seed, **arguments))
     gib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    true = [dict(enumerate(row)) for row in truth.tolist()]
-    return {"seconds": seconds, "gib": gib, "ami": mean_ami(graphs, true, found.membership)}
+    return {"seconds": seconds, "gib": gib, "ami": mean_ami(graphs, truth, found.membership)}
 
 
 if __name__ == "__main__":
-    recipe, seed, arguments = json.loads(sys.argv[1])
-    print(json.dumps(measure(Recipe(*recipe), seed, arguments)))
+    print(json.dumps(measure(*json.loads(sys.argv[1]))))

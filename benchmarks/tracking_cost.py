@@ -12,7 +12,8 @@ from benchmarks.planted import Recipe, planted
 from benchmarks.revisions import ROOT, baseline_folder, python
 from covns_pymoo import detect, track
 
-WAYS = {"`replicates=0`": {"replicates": 0}, "default": {}, "one thread": {"replicates": 0, "n_jobs": 1}}
+WAYS = {"`replicates=0`": {"replicates": 0}, "default": {}, "one thread": {"n_jobs": 1}}
+REAL = ("highschool2013, 1 h", "email_eu")
 LIMITED = {
     "`track()`": track,
     "`track(n_communities=7)`": partial(track, n_communities=7),
@@ -22,18 +23,25 @@ LIMITS = (0.001, 1, 4)
 Runs = list[dict[str, float]]
 
 
-def _once(settings: Settings, recipe: Recipe, seed: int, arguments: dict, source: Path = ROOT) -> dict:
-    asked = ["-m", "benchmarks.one_track", json.dumps([recipe, seed, arguments])]
+def _once(settings: Settings, recipe: Recipe | str, seed: int, arguments: dict, source: Path = ROOT) -> dict:
+    asked = [
+        "-m",
+        "benchmarks.one_track",
+        json.dumps([recipe, seed, arguments, str(settings.data.resolve())]),
+    ]
     return json.loads(python(source, asked, settings.scratch / f"kernels of {source.name}"))
 
 
-def _side_by_side(settings: Settings, recipe: Recipe, baseline: Path | None) -> dict[str, Runs]:
-    """Seed by seed, so that a slow spell of the machine hits all alike. The baseline has its defaults."""
-    runs: dict[str, Runs] = {way: [] for way in WAYS} | ({"baseline": []} if baseline else {})
+def _side_by_side(settings: Settings, recipe: Recipe | str, baseline: Path | None) -> dict[str, Runs]:
+    """Seed by seed, so that a slow spell of the machine hits all alike."""
+    ways = {way: (arguments, ROOT) for way, arguments in WAYS.items()}
+    if baseline:
+        ways |= {f"baseline, {way}": (WAYS[way], baseline) for way in list(WAYS)[:2]}
+    runs: dict[str, Runs] = {way: [] for way in ways}
     for seed in settings.seeds:
-        for way, own in runs.items():
-            source = baseline if way == "baseline" else ROOT
-            own.append(_once(settings, recipe, seed, WAYS.get(way, {}), source))
+        for way, (arguments, source) in ways.items():
+            known = {"ordered": True} if isinstance(recipe, str) else {}  # as their names would tell
+            runs[way].append(_once(settings, recipe, seed, arguments | known, source))
     return runs
 
 
@@ -53,7 +61,7 @@ def _costs(families: dict[str, dict[str, Runs]]) -> str:
     rows = []
     for name, runs in families.items():
         once, default, alone = (runs[way] for way in WAYS)
-        speed_up = _ratio(alone, once)
+        speed_up = _ratio(alone, default)
         figures = f"{_seconds(once):.1f}", _ami(once), f"{_seconds(default):.1f}", _ami(default)
         rows.append([name, *figures, f"{speed_up:.2f}", f"{2 / speed_up - 1:.0%}"])
     return table(["Family", "`replicates=0`", "AMI", "Default", "AMI", "Speed-up", "Serial share"], rows)
@@ -61,20 +69,21 @@ def _costs(families: dict[str, dict[str, Runs]]) -> str:
 
 def _beside_the_baseline(families: dict[str, dict[str, Runs]]) -> str:
     rows = [
-        [name, way, f"{_seconds(own):.2f}", f"{_ratio(own, runs['baseline']):.2f}", _ami(own)]
+        [name, way, f"{_seconds(ours):.2f}", f"{_ratio(ours, theirs):.2f}", _ami(ours), _ami(theirs)]
         for name, runs in families.items()
-        for way, own in runs.items()
+        for way in list(WAYS)[:2]
+        for ours, theirs in [(runs[way], runs[f"baseline, {way}"])]
     ]
-    return table(["Family", "Run", "Seconds", "Ratio to the baseline", "AMI"], rows)
+    return table(["Family", "Run", "Seconds", "Ratio to the baseline", "AMI", "That of the baseline"], rows)
 
 
 def _growth(settings: Settings, recipe: Recipe, usual: Runs) -> str:
     rows = []
     for what in ("nodes", "graphs", "groups"):
         bigger = recipe._replace(**{f"n_{what}": 10 * getattr(recipe, f"n_{what}")})
-        runs = [_once(settings, bigger, seed, {"replicates": 0}) for seed in settings.seeds]
+        runs = [_once(settings, bigger, seed, {}) for seed in settings.seeds]
         rows.append([f"Ten times the {what}", f"{_seconds(runs):.1f}", f"{_ratio(runs, usual):.1f}"])
-    return table(["`faint`, with `replicates=0`", "Seconds", "Ratio"], rows)
+    return table(["`faint`", "Seconds", "Ratio"], rows)
 
 
 def _under_limits(settings: Settings, recipe: Recipe) -> str:
@@ -100,6 +109,7 @@ def run(settings: Settings) -> str:
     families = {
         "`faint`": _side_by_side(settings, faint, baseline),
         "20 graphs of 100,000 edges": _side_by_side(settings, large, baseline),
+        **{name: _side_by_side(settings, name, baseline) for name in (() if settings.quick else REAL)},
     }
     if baseline:
         print(f"Beside {settings.baseline}:\n\n{_beside_the_baseline(families)}\n", flush=True)
@@ -112,22 +122,23 @@ def run(settings: Settings) -> str:
         limited = _under_limits(settings, middling)
     return f"""
 Seconds on two cores: medians over {len(settings.seeds)} seeds. They include all choosing of settings, and
-not compiling. `faint` is the [planted family](tracking.md#the-planted-families), and the others have its
-recipe.
+not compiling. `faint` is the [planted family](tracking.md#the-planted-families), and the larger ones have
+its recipe.
 
 ## A run
 
-The speed-up is that of two threads over one, with `replicates=0`. The serial share is 2 ÷ speed-up − 1
+The speed-up is that of two threads over one, with the defaults. The serial share is 2 ÷ speed-up − 1
 (Karp and Flatt), so it includes what the threads cost each other.
 
 {_costs(families)}
 
-On `faint` and one thread, `replicates=0` takes {_ratio(families["`faint`"]["one thread"], peer):.2f} of the
-time of one run of leidenalg's multislice at coupling 1.
+On `faint` the defaults take {_ratio(families["`faint`"]["default"], peer):.2f} of the time of one converged
+run of leidenalg's multislice at coupling 1, which has one thread. On one thread they take
+{_ratio(families["`faint`"]["one thread"], peer):.2f}.
 
 ## Growth
 
-{_growth(settings, faint, families["`faint`"]["`replicates=0`"])}
+{_growth(settings, faint, families["`faint`"]["default"])}
 
 In one run with the defaults, {huge.n_graphs} graphs of {huge.n_nodes * huge.degree // 2:,} edges took
 {largest["seconds"]:.0f} s. The process held at most {largest["gib"]:.1f} GiB, with the graphs themselves.

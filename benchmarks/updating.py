@@ -9,6 +9,7 @@ import pandas as pd
 
 from benchmarks import planted_kinds
 from benchmarks.common import Settings, table, timed
+from benchmarks.following_families import load
 from benchmarks.following_scores import mean_ami
 from benchmarks.planted import RECIPES, Recipe, planted
 from covns_pymoo import GuessWarning, track
@@ -122,27 +123,29 @@ def quality(settings: Settings, pool: ProcessPoolExecutor) -> str:
     )
 
 
+def _costs(graphs: list, seed: int) -> list[float]:
+    """The seconds of a new run on all graphs, and of adding the last to a result for the others."""
+    follow = partial(track, ordered=True, seed=seed)
+    earlier = follow(graphs[:-1])
+    return [timed(partial(follow, graphs))[1], timed(partial(earlier.update, graphs[-1:]))[1]]
+
+
 def cost(settings: Settings) -> str:
-    recipe, seconds = RECIPES["faint"]._replace(n_graphs=101), []
-    for seed in settings.seeds[:3]:
-        graphs, _ = planted(recipe, seed)
-        follow = partial(track, ordered=True, seed=seed)
-        short, (long, fresh) = follow(graphs[:10]), timed(partial(follow, graphs[:100]))
-        updates = [partial(found.update, [graphs[len(found)]]) for found in (long, short)]
-        seconds.append([fresh, *(timed(update)[1] for update in updates)])
-    fresh, to_long, to_short = np.transpose(seconds)
-    rows = [
-        [name, f"{np.median(own):.1f}", f"{np.median(to_long / own):.2f} (at most {max(to_long / own):.2f})"]
-        for name, own in (
-            ("A fresh run on 100", fresh),
-            ("Adding one to 10", to_short),
-            ("Adding one to 100", to_long),
-        )
-    ]
+    def like_faint(count: int, seed: int) -> list:
+        return planted(RECIPES["faint"]._replace(n_graphs=count + 1), seed)[0]
+
+    families = {f"faint, {count} and one": partial(like_faint, count) for count in (10, 30, 100)}
+    for name in ("italy", "email_eu", "ants1"):
+        families[name] = lambda seed, name=name: list(load(name, settings.data, seed)[0].values())
+    rows = []
+    for name, family in families.items():
+        fresh, update = np.transpose([_quietly(_costs, family(seed), seed) for seed in settings.seeds])
+        rows.append([name, len(family(1)), *(f"{np.median(x):.2f}" for x in (fresh, update, update / fresh))])
     return (
-        f"## Time\n\nGraphs like those of faint, with the defaults, replicates included, on {len(seconds)} "
-        "seeds. Writing the folder is not counted; that takes time in proportion to the whole history.\n\n"
-        + table(["Job", "Seconds", "Adding one to 100, as a share"], rows)
+        "## Time\n\nSeconds to add the last graph, with the defaults, replicates included. An update follows "
+        "enough old graphs again for a typical node to have 60 edges there, so it saves least on few and "
+        "sparse ones. Writing the folder is not counted; that takes time in proportion to the whole "
+        "history.\n\n" + table(["Family", "Graphs", "A new run", "An update", "Ratio"], rows)
     )
 
 
