@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 
-from benchmarks.following_families import load
+from benchmarks import following_families
 from benchmarks.planted import RECIPES, planted
 from benchmarks.planted_series import SUBJECTS, factors, kinds
 from covns_pymoo import Graph, GuessWarning, correlations, detect, load, read_graphs, track
@@ -131,5 +131,5 @@ def test_a_run_that_found_kinds_resumes_to_the_same_answer(tmp_path, monkeypatch
 
 
 def test_a_day_that_the_usual_groups_predict_as_well_as_any_is_no_kind_of_its_own(data):
-    found = one_run(load("hospital", data, 1)[0], ordered=True, seed=1)
+    found = one_run(following_families.load("hospital", data, 1)[0], ordered=True, seed=1)
     assert set(found.kinds) == {0} and found.unusual().empty

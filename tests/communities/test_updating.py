@@ -46,13 +46,20 @@ def test_graphs_that_come_one_by_one_are_followed_and_the_past_stays():
     ours, theirs = (mean_ami(graphs, as_dicts(truth), each.membership) for each in (found, whole))
     assert ours > theirs - 0.05
     assert set(found.ids[-1]) == set(found.ids[0])
-    sure = found.moves().query("confidence > 0.8 and graph > '4'")
-    near = [
-        len(set(truth[int(k) - 2 : int(k) + 2, node]))
-        for k, node in zip(sure["graph"], sure["node"], strict=True)
-    ]
-    assert len(near) > 3 and np.mean(np.array(near) > 1) > 0.9
     assert found.update([graphs[-1]]) is found and found.update(graphs, revise=2) is found
+
+
+def test_the_sure_moves_of_updates_are_true():
+    are_true = []
+    for seed in range(1, 7):
+        graphs, truth = planted(SMALL, seed)
+        found = track(graphs[:5], ordered=True, **FAST)
+        for graph in graphs[5:]:
+            found = found.update([graph])
+        for move in found.moves().query("confidence > 0.8 and graph > '4'").itertuples():
+            around = truth[int(move.graph) - 2 : int(move.graph) + 2, move.node]
+            are_true.append(len(set(around)) > 1)
+    assert len(are_true) > 30 and np.mean(are_true) > 0.9
 
 
 def test_revising_changes_only_the_last_graphs_and_lists_that():

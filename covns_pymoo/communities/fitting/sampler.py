@@ -108,7 +108,7 @@ class _Chain:
         self.labels = layout.slot_labels(start)
         self._visits = np.zeros(len(self.labels))
         self._fit: Fit | None = None
-        self._wants_marginals = False
+        self._n_sweeps, self._wants_marginals = 0, False
 
     @property
     def edges_of_a_cell(self) -> float:
@@ -149,6 +149,7 @@ class _Chain:
                 else:
                     regrouped += n_changed
                 self.labels, fit = labels, None
+        self._n_sweeps += 1
         return regrouped <= tuning.NEGLIGIBLE * redrawn
 
     def _fitted(self, keeps_rates: bool) -> Fit:
@@ -156,7 +157,7 @@ class _Chain:
         if self._fit and keeps_rates and self._fit.groups.has_the_cells_of(groups):
             return self._fit.with_groups(groups)
         marginals = Marginals.unknown(len(self.labels)) if self._wants_marginals else None
-        self._fit = Fit(self._parts, groups, self._visits, marginals)
+        self._fit = Fit(self._parts, groups, self._visits, self._n_sweeps, marginals)
         return self._fit
 
 

@@ -105,6 +105,8 @@ def choose(
 
     looks: list[_Look] = []
     all_probes = looks_for(multilayer, effort)
+    if settings.n_roles:  # whose search succeeds by luck, which one fold does not even out
+        all_probes = all_probes[-1:]
     for probes in all_probes:
         try:
             rivals = looks[-1].rivals() if looks else ()
@@ -231,7 +233,8 @@ def _plainest(scores: dict[Settings, Score]) -> Settings:
     """
     best = max(scores.values(), key=lambda each: each.nats)
     tied = [each for each, own in scores.items() if best.lead_over(own) < 1]
-    least, middle = best.nats - tuning.MARGIN * abs(best.nats), median_low({each.resolution for each in tied})
+    margin = tuning.ROLE_MARGIN if tied[0].n_roles else tuning.MARGIN
+    least, middle = best.nats - margin * abs(best.nats), median_low({each.resolution for each in tied})
 
     def preference(settings: Settings) -> tuple[float, ...]:
         return *_plainness(settings), settings.resolution == middle, scores[settings].nats
@@ -282,7 +285,7 @@ def compare_roles(
             or _leads(ours, held_out.score(model, power, held_out.partitions(sums, settings, runner)))
         ):
             return NEEDED
-        outcome = BETTER if _leads(ours, theirs) else outcome
+        outcome = BETTER if _leads(ours, theirs, errors=1) else outcome  # as for a setting
         if chosen.verdict == STRUCTURE and (
             outcome == BETTER or not _could_lead(ours, theirs, tuning.MARGIN)
         ):
@@ -314,8 +317,8 @@ def _could_lead(ours: Score, theirs: Score, margin: float) -> bool:
     return ours.nats + tuning.DECISIVE * ours.error_of_lead(theirs) > (1 + margin) * theirs.nats
 
 
-def _leads(ours: Score, theirs: Score) -> bool:
-    return ours.lead_over(theirs) > tuning.DECISIVE and ours.nats > (1 + tuning.MARGIN) * theirs.nats
+def _leads(ours: Score, theirs: Score, errors: float = tuning.DECISIVE) -> bool:
+    return ours.lead_over(theirs) > errors and ours.nats > (1 + tuning.MARGIN) * theirs.nats
 
 
 def _share_across(ties: Ties, roles: Partition) -> float:

@@ -127,9 +127,7 @@ class Scales:
             modularity = self._by_level[-1].partitions[stretch[0]].modularity(ties, multilayer.directed, 1.0)
             return modularity > math.sqrt(ties.dispersion(multilayer.directed) / strength)
 
-        large = [
-            own for own in dict.fromkeys(level) if multilayer.sizes[list(own)].sum() > tuning.SOLVED_AFRESH
-        ]
+        large = [own for own in dict.fromkeys(level) if multilayer.sizes[list(own)].sum() > tuning.LARGE_SUM]
         stretches = large if self._by_level else []
         fitting = compress(stretches, map_threads(fits, stretches, multilayer.useful_threads))
         return {stretch: self._by_level[-1].partitions[stretch[0]] for stretch in fitting}

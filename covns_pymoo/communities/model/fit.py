@@ -50,8 +50,14 @@ class Fit:
     """
 
     def __init__(
-        self, parts: Parts, groups: Groups, visits: np.ndarray, marginals: Marginals | None = None
+        self,
+        parts: Parts,
+        groups: Groups,
+        visits: np.ndarray,
+        n_sweeps: int = 0,
+        marginals: Marginals | None = None,
     ) -> None:
+        self.n_sweeps = n_sweeps  # before this one
         self.marginals = marginals  # under these rates, if they are wanted
         self.groups, self.layout, self.visits = groups, groups.layout, visits
         self.edges, self._terms, self._dynamics = parts

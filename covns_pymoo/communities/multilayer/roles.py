@@ -40,7 +40,7 @@ class Roles(NamedTuple):
 def find_roles(ties: Ties, directed: bool, count: int, random: np.random.Generator) -> Roles:
     """The likeliest of several attempts at so many roles, in a graph whose nodes all have a tie.
 
-    They end once one is as good as the best before it.
+    Attempts on a large graph differ little, and end once one is as good as the best before it.
     """
     graph = _Graph(ties.summed(), directed)
     points = graph.embedding(count)
@@ -49,7 +49,7 @@ def find_roles(ties: Ties, directed: bool, count: int, random: np.random.Generat
         roles = graph.improved(np.eye(count)[_clusters(points, graph.out + graph.into, count, random)])
         likelihood, best = graph.log_likelihood(roles), max(found, default=-np.inf)
         found[likelihood] = roles
-        if abs(likelihood - best) <= tuning.AS_GOOD * likelihood:
+        if ties.size > tuning.LARGE_SUM and abs(likelihood - best) <= tuning.AS_GOOD * likelihood:
             break
     return found[max(found)]
 

@@ -16,6 +16,8 @@ from covns_pymoo.kernels.communities.descent import descend
 from covns_pymoo.kernels.communities.partition import singletons
 from covns_pymoo.threads import SLICE, map_slices, map_threads, shares_of
 
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+WHOLE_LIVES = 0.25  # of the tries
 SHARE = 2 * SLICE  # links, of which about half lie inside a stretch
 
 
@@ -42,11 +44,14 @@ class Split:
 
 
 def _stretches(fit: Fit, random: np.random.Generator) -> np.ndarray:
-    """The stretch of each slot. Those of a group have one random length, now and then its whole life."""
+    """The stretch of each slot. Those of a group have one length, now and then its whole life.
+
+    Sweep by sweep the lengths follow the golden ratio, so that a few tries cover all scales.
+    """
     labels, n_graphs = fit.groups.labels, fit.layout.n_graphs
     n_groups = labels.max() + 1
-    is_whole = random.random(n_groups) < 0.25
-    length = np.where(is_whole, np.inf, n_graphs ** random.random(n_groups))
+    scale = (fit.n_sweeps * GOLDEN_RATIO + np.arange(n_groups) * 2**0.5) % 1 / (1 - WHOLE_LIVES)
+    length = np.where(scale > 1, np.inf, n_graphs**scale)
     shift = random.random(n_groups)
     position = (fit.layout.graph / length[labels] + shift[labels]).astype(np.int64)
     return places_of(labels * np.int64(n_graphs + 1) + position)
