@@ -47,7 +47,8 @@ def find_overlaps(
     entries = timeline.entries
     move_rate = (entries.has_moved(ids).sum() + 1) / (np.sum(entries.previous != NONE) + 2)
     chances = _chances(network, cells, claims, move_rate)
-    claims, votes = claims.take(chances >= tuning.BELIEVED), [chances[chances >= tuning.BELIEVED]]
+    is_likely = chances >= tuning.BELIEVED
+    claims, votes = claims.take(is_likely), [chances[is_likely]]
     for labels in replicates if len(claims.entry) else ():
         theirs = _Cells(network, translated(entries.graph, labels, ids))
         restated, holds = _restated(claims, cells, theirs)

@@ -118,18 +118,17 @@ class Scales:
         That is about the root of the dispersion over the mean strength (Reichardt and Bornholdt 2006).
         """
         multilayer = self._multilayer
+        if not self._by_level or multilayer.objective.signed:
+            return {}
 
         def fits(stretch: Stretch) -> bool:
             ties = multilayer.summed(stretch, settings.weight_power)
-            if multilayer.objective.signed:
-                return False
             strength = 2 * ties.weights.sum() / len(ties.compact()[0])
             modularity = self._by_level[-1].partitions[stretch[0]].modularity(ties, multilayer.directed, 1.0)
             return modularity > math.sqrt(ties.dispersion(multilayer.directed) / strength)
 
         large = [own for own in dict.fromkeys(level) if multilayer.sizes[list(own)].sum() > tuning.LARGE_SUM]
-        stretches = large if self._by_level else []
-        fitting = compress(stretches, map_threads(fits, stretches, multilayer.useful_threads))
+        fitting = compress(large, map_threads(fits, large, multilayer.useful_threads))
         return {stretch: self._by_level[-1].partitions[stretch[0]] for stretch in fitting}
 
     def own(self) -> list[np.ndarray]:
