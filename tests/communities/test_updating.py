@@ -189,3 +189,18 @@ def test_any_small_log_can_be_saved_loaded_and_continued(tmp_path, rows, solve, 
     assert_past_stays(found, later, max(len(found) - revise, 0))
     later.save(tmp_path, report=False)
     assert load(tmp_path).to_frame().equals(later.to_frame())
+
+
+@pytest.mark.parametrize("solve", [detect, track])
+@pytest.mark.parametrize("has_names", [False, True])
+def test_a_new_window_never_takes_the_place_of_an_old_one(solve, has_names):
+    graphs = planted(SMALL, 1)[0][:5]
+    rows = [(a, b, 10 * t) for t, graph in enumerate(graphs) for a, b, _ in zip(*graph.edges(), strict=True)]
+    windows = read_graphs(pd.DataFrame(rows, columns=["source", "target", "time"]), window=10, directed=False)
+    names, listed = list(windows), list(windows.values())
+    found = solve(dict(zip(names[:3], listed[:3], strict=True)) if has_names else listed[:3], **FAST)
+    with pytest.raises(InputError, match="has another graph named"):
+        found.update({found.names[0]: listed[3]})
+    found = found.update([listed[3]]).update([listed[4]])
+    assert [graph.window.start for graph in found.graphs] == [graph.window.start for graph in listed]
+    assert len(set(found.names)) == 5

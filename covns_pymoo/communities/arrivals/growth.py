@@ -149,7 +149,11 @@ def _matched(
         first, ours = window_of(given[0]), window_of(old[0])
         if _windows_overlap(earlier) and (first.start > ours.start or first.earliest > ours.earliest):
             raise InputError("with --cumulative, --step or --end, an update needs the whole log")
-        return matching.by_time(old, given)
+        match = matching.by_time(old, given)
+        if not has_keys and _are_ready(arrival.inputs):
+            return match._replace(new=matching.numbered_after(old, match.new))
+        matching.refuse_taken_names(old, match.new)
+        return match
     if not (has_keys or reading.splits) and [each.name for each in given] == list(
         map(str, range(len(given)))
     ):

@@ -67,10 +67,23 @@ def by_position(old: list[Snapshot], given: list[Snapshot], increment: bool | No
     else:
         starts = range(max(len(old) - len(given), 0), len(old))
         first = next((k for k in starts if all(map(Snapshot.equals, old[k:], given))), len(old))
-    n_old, names = len(old) - first, {each.name for each in old}
+    n_old = len(old) - first
+    return Match(dict(enumerate(given[:n_old], first)), numbered_after(old, given[n_old:]))
+
+
+def numbered_after(old: list[Snapshot], new: list[Snapshot]) -> list[Snapshot]:
+    """Graphs that came without names, named by their positions after the old ones."""
+    names = {each.name for each in old}
     unused = (name for k in count(len(old)) if (name := str(k)) not in names)
-    new = [each._replace(name=next(unused)) for each in given[n_old:]]
-    return Match(dict(enumerate(given[:n_old], first)), new)
+    return [each._replace(name=next(unused)) for each in new]
+
+
+def refuse_taken_names(old: list[Snapshot], new: list[Snapshot]) -> None:
+    """A new graph would take the place of the old one that has its name."""
+    names = {each.name for each in old}
+    for snapshot in new:
+        if snapshot.name in names:
+            raise snapshot.error(f"the result has another graph named {snapshot.name!r}; rename this one")
 
 
 def by_name(old: list[Snapshot], given: list[Snapshot], are_all_new: bool) -> Match:
